@@ -1,0 +1,136 @@
+//! A checked gateway file, with the profiles that it names.
+
+use std::net::SocketAddr;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::link::{Link, TrafficMode};
+use super::profile::Profile;
+use crate::numbering::Phase;
+use crate::st763::UserPart;
+use crate::wire::mtp3::{Cic, PointCode};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Config {
+    /// Present whenever there is an MTP3 link.
+    pub point_code: Option<PointCode>,
+    pub metrics_listen: SocketAddr,
+    /// `None` for the default place.
+    pub control_socket: Option<PathBuf>,
+    pub audit: Option<Audit>,
+    pub timers: Timers,
+    /// The most octets that may wait to be sent on one connection.
+    pub queue_limit: usize,
+    /// Names are unique, and no two share a point code.
+    pub neighbours: Vec<Neighbour>,
+}
+
+impl Config {
+    pub fn neighbour(&self, id: NeighbourId) -> &Neighbour {
+        &self.neighbours[id.0]
+    }
+
+    pub fn neighbour_ids(&self) -> impl Iterator<Item = NeighbourId> + use<> {
+        (0..self.neighbours.len()).map(NeighbourId)
+    }
+
+    pub fn find(&self, name: &str) -> Option<NeighbourId> {
+        self.neighbour_ids().find(|&id| self.neighbour(id).name == name)
+    }
+
+    /// Whether traffic from one neighbour may go to another.
+    pub fn may_reach(&self, from: NeighbourId, to: NeighbourId) -> bool {
+        match (&self.neighbour(from).kind, &self.neighbour(to).kind) {
+            (Kind::TransferPoint, _) | (_, Kind::TransferPoint) => false,
+            (Kind::Peer(peer), Kind::Peer(_)) => peer.transit_to.contains(&to),
+            (Kind::Switch(_), _) | (_, Kind::Switch(_)) => from != to,
+        }
+    }
+}
+
+/// A place in [`Config::neighbours`]. It does not outlive a reload; the neighbour's name does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NeighbourId(pub usize);
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Neighbour {
+    pub name: String,
+    /// Not empty. The first is the adjacent point of its MTP3 links.
+    pub point_codes: Vec<PointCode>,
+    pub kind: Kind,
+    pub links: Vec<Link>,
+    /// Transfer points through which it is reached, after its own links and in this order.
+    pub via: Vec<NeighbourId>,
+    /// `None` leaves the choice to its ASPs.
+    pub traffic_mode: Option<TrafficMode>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Kind {
+    /// One of the operator's own exchanges.
+    Switch(Switch),
+    /// Another operator's exchange.
+    Peer(Box<Peer>),
+    /// A signal transfer point with switches or peers behind it. It sends no calls of its own.
+    TransferPoint,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Switch {
+    pub user_part: UserPart,
+    pub phase: Phase,
+    pub en_bloc: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Peer {
+    pub profile: Profile,
+    pub transit_to: Vec<NeighbourId>,
+    /// The switches and circuits that it may use; empty if it may use any.
+    pub circuits: Vec<CircuitRange>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct CircuitRange {
+    /// A switch, or a peer with which it exchanges transit traffic.
+    pub with: NeighbourId,
+    pub cics: RangeInclusive<Cic>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Audit {
+    pub path: PathBuf,
+    pub mask_numbers: bool,
+    /// The most records a second for each rule.
+    pub records_per_second: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Timers {
+    /// Between repetitions of a REL that the gateway sent (Q.764 T1).
+    pub t1: Duration,
+    /// From the first REL to the reset, and between resets (Q.764 T5 and T17).
+    pub t5: Duration,
+    /// How long a held IAM waits for the next digit.
+    pub overlap: Duration,
+    /// Between repetitions of a TUP failure or clear-forward signal (Q.724 T3, T4 and T6).
+    pub tup_repeat: Duration,
+    /// From the first of those to the reset, and between resets (Q.724 T5, T7 and T19).
+    pub tup_reset: Duration,
+    /// How long traffic waits for an application server to return (RFC 4666 T(r)).
+    pub recovery: Duration,
+}
+
+impl Default for Timers {
+    fn default() -> Self {
+        Self {
+            t1: Duration::from_secs(15),
+            t5: Duration::from_secs(300),
+            overlap: Duration::from_secs(4),
+            tup_repeat: Duration::from_secs(10),
+            tup_reset: Duration::from_secs(60),
+            recovery: Duration::from_secs(2),
+        }
+    }
+}

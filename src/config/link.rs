@@ -1,0 +1,109 @@
+//! A checked signalling link.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use ipnet::IpNet;
+
+use crate::wire::mtp3::NetworkIndicator;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Link {
+    /// Unique within its neighbour; by default its place there, from `0`.
+    pub name: String,
+    /// Links with a higher value carry traffic only while all those with a lower one are down.
+    pub priority: u8,
+    pub network_indicator: NetworkIndicator,
+    pub protocol: Protocol,
+    pub endpoint: Endpoint,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Protocol {
+    M3ua(M3ua),
+    M2pa(Mtp),
+    Mtp2(Mtp),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct M3ua {
+    pub role: Role,
+    pub routing_context: Option<u32>,
+    pub network_appearance: Option<u32>,
+    /// What we send in ASPUP; as an SGP, what we require there.
+    pub asp_identifier: Option<u32>,
+    /// How long a link may be silent before BEAT is sent; after twice as long it is closed.
+    pub heartbeat: Option<Duration>,
+    /// Whether the neighbour may register routing keys.
+    pub registration: bool,
+}
+
+/// The gateway's own role on an M3UA link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Sgp,
+    Asp,
+    /// With a single exchange, the side that connects sends ASPUP and ASPAC (RFC 4666 §4.3).
+    Ipsp {
+        double_exchange: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TrafficMode {
+    Override,
+    Loadshare,
+    Broadcast,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mtp {
+    /// The signalling link code, 0 to 15, unique within the neighbour's link set.
+    pub slc: u8,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Endpoint {
+    /// Several addresses, all with one port, only over SCTP. `allow` is empty only on loopback.
+    Listen { transport: Transport, addresses: Vec<SocketAddr>, allow: Vec<IpNet> },
+    /// `bind` holds our own addresses, and is empty where the kernel chooses them.
+    Connect { transport: Transport, addresses: Vec<SocketAddr>, bind: Vec<SocketAddr> },
+    /// A Unix SOCK_SEQPACKET socket that the gateway listens on.
+    Socket(PathBuf),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Transport {
+    Sctp(Sctp),
+    Tcp,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sctp {
+    /// How many streams to ask for in each direction.
+    pub streams: u16,
+    pub rto_initial: Duration,
+    pub rto_min: Duration,
+    pub rto_max: Duration,
+    pub heartbeat: Duration,
+    pub path_retransmissions: u16,
+    pub association_retransmissions: u16,
+}
+
+impl Default for Sctp {
+    /// The kernel's defaults take minutes to notice a dead path; these take a few seconds,
+    /// which is within what an exchange waits for an answer. One stream for each of the
+    /// sixteen SLS values, and one for management.
+    fn default() -> Self {
+        Self {
+            streams: 17,
+            rto_initial: Duration::from_millis(500),
+            rto_min: Duration::from_millis(250),
+            rto_max: Duration::from_millis(1000),
+            heartbeat: Duration::from_millis(1000),
+            path_retransmissions: 3,
+            association_retransmissions: 8,
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `varco` command.
+
+fn main() -> std::process::ExitCode {
+    varco::internal::main()
+}

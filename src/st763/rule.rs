@@ -1,0 +1,263 @@
+//! Every rule, declared once. The metrics, `varco rules` and the manual derive from this table.
+
+use std::fmt;
+
+use super::{Interface, Part, UserPart};
+
+/// Which way a message crosses the border with a peer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Direction {
+    /// From the peer.
+    In,
+    /// To the peer.
+    Out,
+}
+
+impl Direction {
+    pub(crate) const BOTH: [Self; 2] = [Self::In, Self::Out];
+
+    #[must_use]
+    pub(crate) fn reversed(self) -> Self {
+        match self {
+            Self::In => Self::Out,
+            Self::Out => Self::In,
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::In => "in",
+            Self::Out => "out",
+        }
+    }
+}
+
+/// Whether a rule acts, only reports, or is not applied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mode {
+    Enforce,
+    Monitor,
+    Off,
+}
+
+impl Mode {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Enforce => "enforce",
+            Self::Monitor => "monitor",
+            Self::Off => "off",
+        }
+    }
+}
+
+/// What a rule does to a message, from the mildest to the gravest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Action {
+    /// Writes it to the audit log.
+    Record,
+    /// Changes a value.
+    Rewrite,
+    /// Removes a parameter or a field.
+    Strip,
+    /// Drops the message; the call goes on.
+    Discard,
+    /// Refuses the call.
+    Release,
+}
+
+impl Action {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Record, Self::Rewrite, Self::Strip, Self::Discard, Self::Release];
+
+    /// The name in metrics and reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Record => "record",
+            Self::Rewrite => "rewrite",
+            Self::Strip => "strip",
+            Self::Discard => "discard",
+            Self::Release => "release",
+        }
+    }
+}
+
+/// Where a rule comes from.
+enum Source {
+    /// The same clause for every interface.
+    Clause(&'static str),
+    /// A clause of each of the Parts 1A to 5A of ST 763; empty where the rule does not apply.
+    Parts([&'static str; 5]),
+    /// Our own rule, which ST 763 neither asks for nor forbids.
+    Agreement,
+}
+
+use Source::{Agreement, Clause, Parts};
+
+const UNRECOGNISED: Source = Parts(["§3.1.2", "§3.2.1", "§3.4.3", "§1.1.1", "§1.2.3"]);
+const SIGNALLING: Source = Parts(["§3", "§3", "§3", "§1", "§1.1"]);
+const VALUES: Source = Parts(["§3.1.3.1.2", "§3.2.2.1.2", "§3.4.4", "§1.1.2.1.2", "§1.2.4"]);
+
+const fn tup(part_2a: &'static str, part_3a: &'static str) -> Source {
+    Parts(["", part_2a, part_3a, "", ""])
+}
+
+const ANY: Option<UserPart> = None;
+const ISUP: Option<UserPart> = Some(UserPart::Isup);
+const TUP: Option<UserPart> = Some(UserPart::Tup);
+
+macro_rules! rules {
+    ($($variant:ident $id:literal $user_part:ident [$($action:ident)+] $source:expr,
+       $summary:literal;)*) => {
+        /// A screening rule.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Rule {
+            $(#[doc = $summary] $variant,)*
+        }
+
+        impl Rule {
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name in profiles, metrics and reports, such as `leading-zero`.
+            pub fn id(self) -> &'static str {
+                match self { $(Self::$variant => $id,)* }
+            }
+
+            /// When the rule acts, and how. † marks a choice that ST 763 leaves to us.
+            pub(crate) fn summary(self) -> &'static str {
+                match self { $(Self::$variant => $summary,)* }
+            }
+
+            /// Everything that it may do, the usual action first.
+            pub(crate) fn actions(self) -> &'static [Action] {
+                match self { $(Self::$variant => &[$(Action::$action),+],)* }
+            }
+
+            /// `None` if it applies to both.
+            pub(crate) fn user_part(self) -> Option<UserPart> {
+                match self { $(Self::$variant => $user_part,)* }
+            }
+
+            fn source(self) -> Source {
+                match self { $(Self::$variant => $source,)* }
+            }
+        }
+    };
+}
+
+rules! {
+    Origin "origin" ANY [Discard] Agreement,
+        "The originating point code is not one of the sender's. Always enforced.";
+    Destination "destination" ANY [Discard] Agreement,
+        "The destination is unknown, or is a peer outside `transit_to`. Always enforced.";
+    NetworkIndicator "network-indicator" ANY [Discard] SIGNALLING,
+        "The network indicator is not national, or not what the link is configured for.";
+    UserPart "user-part" ANY [Discard] SIGNALLING,
+        "The message is not of the interface's user part. SCCP passes unread, but on A only if `sccp` is agreed.";
+    Malformed "malformed" ANY [Discard] SIGNALLING,
+        "The message is too short or too long, or a pointer or length leads outside it.";
+    UnknownMessage "unknown-message" ISUP [Discard Rewrite] UNRECOGNISED,
+        "A type from 00 to DF that the interface lacks and that is not agreed. Where SGM may not pass, the bit that announces it is cleared.";
+    NationalMessage "national-message" ISUP [Discard] UNRECOGNISED,
+        "A type from E0 to FF that is not agreed.";
+    UnknownParameter "unknown-parameter" ISUP [Strip Rewrite] UNRECOGNISED,
+        "A parameter from 00 to DF that this message may not carry and that is not agreed, a repeated parameter, or octets that belong to none. Optional backward bit B is cleared where diversion may not be notified.";
+    NationalParameter "national-parameter" ISUP [Strip Rewrite] UNRECOGNISED,
+        "A parameter from E0 to FF that is not agreed. Forward bit M is cleared where `diversion-restriction` needs an agreement and has none.";
+    ForwardTransfer "forward-transfer" ISUP [Discard] Parts(["§3.1.3.1.1", "", "", "", ""]),
+        "FOT, unless it is agreed.";
+    CongestionLevel "congestion-level" ISUP [Strip]
+        Parts(["§3.1.3.2", "§3.2.2.1.1", "", "§1.1.2.1.1", ""]),
+        "The automatic congestion level: on A unless `congestion-control` is agreed, and always on B2, C2 and F.";
+    Cug "cug" ISUP [Release Strip] Clause("ST 763 Part 1A §3.1.5.5"),
+        "A closed user group call whose interlock code is not agreed, going out too†. Without outgoing access it is released with cause 29; with it, it becomes an ordinary call.";
+    CallingCategory "calling-category" ISUP [Rewrite Release] VALUES,
+        "A category that the interface does not admit becomes 10. A test call is released instead, with cause 21†: as an ordinary call it would lift a maintenance block.";
+    ChargeIndicator "charge-indicator" ISUP [Rewrite]
+        Parts(["§3.1.3.1.2", "", "§3.4.4", "", "§1.2.4"]),
+        "\"No charge\" and \"no indication\" become \"charge\", on A unless `no-charge` is agreed. On A that could bill a free call, so there the default is to monitor†.";
+    AddressSignal "address-signal" ISUP [Release Strip] VALUES,
+        "A signal from 10 to 14 that is neither admitted nor agreed, other than the C that begins a routing number. A called or subsequent number is released with cause 28; a calling or connected one is stripped.";
+    SpareValue "spare-value" ISUP [Rewrite Strip Discard Release] UNRECOGNISED,
+        "A value that Q.763 does not assign, a bearer other than 0, 2 and 3, or a called number of an inadmissible nature or plan. Spare bits are sent as 0.";
+    LeadingZero "leading-zero" ANY [Rewrite] Clause("ST 763-16 §2, §4"),
+        "A national geographic number goes without its 0 to phases 0 to 4, and with it to 5 and 6.";
+    MobileZero "mobile-zero" ANY [Rewrite Release] Clause("ST 763-16 §4.1–§4.7, A.4.4"),
+        "The 0 before a mobile number is removed from a national number, and after a carrier code is written as the receiver's phase has it.";
+    NumberForm "number-form" ANY [Rewrite Release] Clause("ST 763-16 A.4"),
+        "Dialled forms become interconnect forms. A 0 before a mobile number from phase 4 on, and a dialled number in decade 2, 6 or 9, are released with cause 28†.";
+    Diversion "diversion" ISUP [Rewrite Strip Discard Release] Clause("ST 763-9 §6"),
+        "As the serving network, a diverted call going out is released over `max` diversions (cause 21†) or for 64 kbit/s unrestricted (cause 88), and otherwise coded as §6.3 says. COM is discarded on any diverted call.";
+    VpnAccess "vpn-access" ANY [Rewrite Release] Clause("ST 763-20 §6.4"),
+        "A called number 149… leaves as a subscriber number. Over 24 digits, or complete with under 6, it is released with cause 28†.";
+    EasyAccess "easy-access" ANY [Rewrite Release] Clause("Easy Access district calls §6"),
+        "As the access network, a district call by carrier selection leaves as C11…. As the carrier, C11… coming in must bear one of our codes (cause 28†), and the code is removed going out.";
+    EasyAccessLength "easy-access-length" ANY [Release] Clause("Easy Access district calls §7"),
+        "A C11… number of over 16 signals is released with cause 28†. Numbers have grown since, so the default is to monitor†.";
+    CircuitRange "circuit-range" ANY [Discard] Agreement,
+        "The message is for a switch or a circuit that the peer's `circuits` do not list†.";
+    NumberBarred "number-barred" ANY [Release] Agreement,
+        "The longest prefix that matches the called or calling number is denied. The cause is 21 unless configured†.";
+    CallRate "call-rate" ANY [Release] Agreement,
+        "New calls beyond the profile's limit are released with cause 42†.";
+    Mcid "mcid" ISUP [Record] Clause("ST 763-16 A.2.9.2"),
+        "Each identification request and response is written to the audit log, with the identity as it was received.";
+    TupReserved "tup-reserved" TUP [Rewrite Discard] tup("§3.1.1.1", "§3.3.2"),
+        "Reserved bits are sent as 0, and a reserved failure signal becomes \"call failure\". A reserved supervision signal or an unknown heading is discarded.";
+    TupCategory "tup-category" TUP [Rewrite] tup("§3.1.1.1.1", "§3.3.2.1"),
+        "A call from the mobile side carries \"national subscriber\" and no satellite, unless it was forwarded from the fixed network.";
+    TupDigitalPath "tup-digital-path" TUP [Release] tup("§3.1.1.1.1", "§3.3.2.1"),
+        "A call that asks for a digital path is refused with the \"no digital path\" signal, on D1 and E1 too†.";
+    TupCug "tup-cug" TUP [Release Strip] tup("§3.1.1.1.2", "§3.3.2.2"),
+        "A closed user group call is refused without outgoing access, and with it becomes an ordinary call. The interlock code and origin zone are dropped.";
+    TupCalledIdentity "tup-called-identity" TUP [Rewrite Discard] tup("§3.1.1.1.14", "§3.3.2.14"),
+        "A request for the called line's identity is cleared, and the message that would answer it is discarded.";
+    TupTrunkIdentity "tup-trunk-identity" TUP [Strip] tup("§3.1.1.1.4", "§3.3.2.4"),
+        "The trunk identity is stripped from GSM.";
+    TupCharge "tup-charge" TUP [Rewrite Discard] tup("§3.1.1.1.8", "§3.3.2.8"),
+        "Every ACM becomes \"with charge\". Tariff band and metering messages are discarded.";
+    TupNotApplicable "tup-not-applicable" TUP [Discard] tup("§3.1.1.1.6", "§3.3.2.6"),
+        "The continuity check request and \"identification not provided\" are discarded.";
+    TupAddress "tup-address" TUP [Release Rewrite Strip] tup("§3.1.1.1.1", "§3.3.2.1"),
+        "Signals 10 to 14 need agreement, digits beyond 15 go in a SAM, and a failed continuity check clears the call.";
+}
+
+impl Rule {
+    pub(crate) const COUNT: usize = Self::ALL.len();
+
+    /// Whether the rule can ever act on this interface.
+    pub(crate) fn applies_to(self, interface: Interface) -> bool {
+        self.user_part().is_none_or(|user_part| user_part == interface.user_part())
+            && !matches!(self.source(), Parts(parts) if parts[interface.part() as usize].is_empty())
+    }
+
+    /// Whether a profile can neither monitor it nor turn it off: it guards the other peers.
+    pub(crate) fn is_always_enforced(self) -> bool {
+        matches!(self, Self::Origin | Self::Destination)
+    }
+
+    /// Its mode in an enforcing profile that does not name it.
+    pub(crate) fn default_mode(self, interface: Interface) -> Mode {
+        match (self, interface) {
+            (Self::ChargeIndicator, Interface::A) | (Self::EasyAccessLength, _) => Mode::Monitor,
+            _ => Mode::Enforce,
+        }
+    }
+
+    /// The clause that asks for the rule on this interface.
+    pub fn clause(self, interface: Interface) -> impl fmt::Display {
+        let part: Part = interface.part();
+        fmt::from_fn(move |f| match self.source() {
+            Clause(clause) => f.write_str(clause),
+            Parts(parts) => write!(f, "ST 763 Part {}A {}", part as u8 + 1, parts[part as usize]),
+            Agreement => f.write_str("bilateral agreement"),
+        })
+    }
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.id())
+    }
+}

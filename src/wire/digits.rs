@@ -1,0 +1,84 @@
+//! Address signals as ISUP and TUP pack them: four bits each, the first in the low nibble.
+
+use std::fmt;
+
+/// The end-of-pulsing signal (ST), which closes a called number.
+pub const END_OF_PULSING: u8 = 0xF;
+
+/// A borrowed run of packed address signals.
+///
+/// It prints one hexadecimal character a signal, so code 11 is `B` and end of pulsing is `F`.
+#[derive(Clone, Copy, Default)]
+pub struct Signals<'a> {
+    octets: &'a [u8],
+    len: usize,
+}
+
+impl<'a> Signals<'a> {
+    /// The first `len` signals of `octets`, or all that they hold if that is fewer.
+    pub fn new(octets: &'a [u8], len: usize) -> Self {
+        Self { octets, len: len.min(octets.len() * 2) }
+    }
+
+    /// How many signals there are, end of pulsing included.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there is no signal.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The signals in sending order, each 0 to 15.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = u8> + Clone + use<'a> {
+        let octets = self.octets;
+        (0..self.len).map(move |at| (octets[at / 2] >> (at % 2 * 4)) & 0xF)
+    }
+}
+
+impl PartialEq for Signals<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other.iter())
+    }
+}
+
+impl Eq for Signals<'_> {}
+
+impl fmt::Display for Signals<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.iter().try_for_each(|signal| write!(f, "{signal:X}"))
+    }
+}
+
+impl fmt::Debug for Signals<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Signals({self})")
+    }
+}
+
+/// Packs signals two to an octet, with a zero filler after an odd number of them.
+pub fn pack(signals: impl IntoIterator<Item = u8>) -> impl Iterator<Item = u8> {
+    let mut signals = signals.into_iter();
+    std::iter::from_fn(move || {
+        let low = signals.next()? & 0xF;
+        Some(low | signals.next().unwrap_or(0) << 4)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_signal_is_in_the_low_nibble() {
+        let octets = [0x60, 0x21, 0x0F];
+        assert_eq!(Signals::new(&octets, 5).to_string(), "0612F");
+        assert_eq!(pack([0, 6, 1, 2, 15]).collect::<Vec<_>>(), octets);
+    }
+
+    #[test]
+    fn a_count_beyond_the_octets_is_cut_to_them() {
+        assert_eq!(Signals::new(&[0x21], 9).to_string(), "12");
+    }
+}

@@ -1,0 +1,200 @@
+//! Parsing: a checked view of a message (Q.763 §1).
+
+use arrayvec::ArrayVec;
+use nom::bytes::complete::take;
+use nom::multi::length_data;
+use nom::number::complete::{le_u16, u8 as octet};
+use nom::{IResult, Parser};
+
+use super::{Cause, Layout, MessageType, Number, Parameter, ParameterCode};
+use crate::wire::mtp3::{Cic, MAX_PAYLOAD};
+
+const END_OF_OPTIONAL_PARAMETERS: u8 = 0;
+
+/// The IAM has the most mandatory parameters.
+const MOST_MANDATORY: usize = 5;
+
+/// Why octets are no ISUP message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DecodeError {
+    /// The octets end before the type, the fixed part or the pointers do.
+    #[error("{0} octets are too few for the message's type, fixed part and pointers")]
+    TooShort(usize),
+    /// There are more octets than a signal unit holds.
+    #[error("{0} octets are more than the {MAX_PAYLOAD} that follow a routing label")]
+    TooLong(usize),
+    /// The pointer to a mandatory parameter is 0 or leads past the end.
+    #[error("the pointer to {0} leads outside the message")]
+    Pointer(ParameterCode),
+    /// The pointer to the optional part leads past the end.
+    #[error("the pointer to the optional part leads outside the message")]
+    OptionalPointer,
+    /// A parameter's length leads past the end.
+    #[error("the length of {0} leads outside the message")]
+    Length(ParameterCode),
+}
+
+/// A message whose pointers and lengths all lead inside it.
+#[derive(Clone, Debug)]
+pub struct Message<'a> {
+    circuit_octets: u16,
+    kind: MessageType,
+    body: &'a [u8],
+    mandatory: ArrayVec<Parameter<'a>, MOST_MANDATORY>,
+    /// Whole optional parameters, without the closing octet.
+    optional: &'a [u8],
+    compact: bool,
+}
+
+impl<'a> Message<'a> {
+    /// Reads a message from its circuit identification code on.
+    pub fn parse(octets: &'a [u8]) -> Result<Self, DecodeError> {
+        if octets.len() > MAX_PAYLOAD {
+            return Err(DecodeError::TooLong(octets.len()));
+        }
+        let (rest, circuit_octets) =
+            le_u16::<_, ()>(octets).map_err(|_| DecodeError::TooShort(octets.len()))?;
+        Self::parse_from_type(circuit_octets, rest)
+    }
+
+    fn parse_from_type(circuit_octets: u16, octets: &'a [u8]) -> Result<Self, DecodeError> {
+        let too_short = |_| DecodeError::TooShort(octets.len() + 2);
+        let (body, kind) = octet::<_, ()>.map(MessageType).parse(octets).map_err(too_short)?;
+        let mandatory = ArrayVec::new();
+        let mut message =
+            Self { circuit_octets, kind, body, mandatory, optional: &[], compact: true };
+        let Some(layout) = kind.layout() else { return Ok(message) };
+
+        let mut rest = body;
+        for &code in layout.fixed {
+            let value;
+            (rest, value) = take(*code.lengths().start())(rest).map_err(too_short)?;
+            message.mandatory.push(Parameter { code, value });
+        }
+        let (_, pointers) = take(layout.pointers())(rest).map_err(too_short)?;
+        message.follow_pointers(layout, pointers, rest)?;
+        Ok(message)
+    }
+
+    /// `area` begins with the pointers, each of which counts from its own place.
+    fn follow_pointers(
+        &mut self,
+        layout: &Layout,
+        pointers: &[u8],
+        area: &'a [u8],
+    ) -> Result<(), DecodeError> {
+        // Where the next part begins if there is no gap and no overlap.
+        let mut expected = pointers.len();
+        for (place, &pointer) in pointers.iter().enumerate() {
+            let start = place + usize::from(pointer);
+            let target = area.get(start..).filter(|target| pointer != 0 && !target.is_empty());
+            let rest = match layout.variable.get(place) {
+                Some(&code) => {
+                    let target = target.ok_or(DecodeError::Pointer(code))?;
+                    let (rest, value) = value(target).map_err(|_| DecodeError::Length(code))?;
+                    self.mandatory.push(Parameter { code, value });
+                    rest
+                }
+                None if pointer == 0 => continue,
+                None => self.read_optional(target.ok_or(DecodeError::OptionalPointer)?)?,
+            };
+            self.compact &= start == expected;
+            expected = area.len() - rest.len();
+        }
+        self.compact &= expected == area.len();
+        Ok(())
+    }
+
+    /// Returns what follows the optional part.
+    fn read_optional(&mut self, part: &'a [u8]) -> Result<&'a [u8], DecodeError> {
+        let mut rest = part;
+        while let [code @ 1..=u8::MAX, after @ ..] = rest {
+            (rest, _) = value(after).map_err(|_| DecodeError::Length(ParameterCode(*code)))?;
+        }
+        self.optional = &part[..part.len() - rest.len()];
+        let after = rest.strip_prefix(&[END_OF_OPTIONAL_PARAMETERS]);
+        self.compact &= after.is_some();
+        Ok(after.unwrap_or(rest))
+    }
+
+    /// The circuit that the message is about.
+    pub fn cic(&self) -> Cic {
+        Cic::from_low_bits(self.circuit_octets)
+    }
+
+    /// The circuit identification code with the four spare bits above it.
+    pub(crate) fn circuit_octets(&self) -> u16 {
+        self.circuit_octets
+    }
+
+    /// The message type.
+    pub fn kind(&self) -> MessageType {
+        self.kind
+    }
+
+    /// Every octet after the type: all there is to a message of unknown layout.
+    pub fn body(&self) -> &'a [u8] {
+        self.body
+    }
+
+    /// Whether the parameters follow one another in order, with nothing between or after them
+    /// but the octet that closes an optional part.
+    pub fn is_compact(&self) -> bool {
+        self.compact
+    }
+
+    /// The mandatory parameters in the order of the layout, then the optional ones as they came.
+    pub fn parameters(&self) -> impl Iterator<Item = Parameter<'a>> {
+        self.mandatory.iter().copied().chain(self.optional_parameters())
+    }
+
+    /// The optional parameters as they came.
+    pub fn optional_parameters(&self) -> impl Iterator<Item = Parameter<'a>> + use<'a> {
+        let mut rest = self.optional;
+        std::iter::from_fn(move || {
+            let (after, (code, value)) = (octet.map(ParameterCode), value).parse(rest).ok()?;
+            rest = after;
+            Some(Parameter { code, value })
+        })
+    }
+
+    /// The content of the first parameter with this code.
+    pub fn get(&self, code: ParameterCode) -> Option<&'a [u8]> {
+        self.parameters().find(|parameter| parameter.code == code).map(|found| found.value)
+    }
+
+    /// The first parameter with this code, read as a number.
+    pub fn number(&self, code: ParameterCode) -> Option<Number<'a>> {
+        Number::parse(code, self.get(code)?)
+    }
+
+    /// The cause value, if the message carries one.
+    pub fn cause(&self) -> Option<Cause> {
+        Cause::parse(self.get(ParameterCode::CAUSE)?)
+    }
+
+    /// The message inside a pass-along message; `None` for any other type.
+    pub fn passed_along(&self) -> Option<Result<Self, DecodeError>> {
+        (self.kind == MessageType::PAM)
+            .then(|| Self::parse_from_type(self.circuit_octets, self.body))
+    }
+
+    /// The circuits that a group message acts on: those with their status bit set or, in a
+    /// message without status bits, the whole range (Q.763 §3.43).
+    pub fn group(&self) -> impl Iterator<Item = Cic> + use<'a> {
+        let first = self.cic();
+        let group = self.get(ParameterCode::RANGE_AND_STATUS).and_then(<[u8]>::split_first);
+        group.into_iter().flat_map(move |(&range, status)| {
+            let marked = move |place: usize| {
+                status.is_empty()
+                    || status.get(place / 8).is_some_and(|o| o >> (place % 8) & 1 == 1)
+            };
+            first.group(range).enumerate().filter(move |(place, _)| marked(*place)).map(|(_, c)| c)
+        })
+    }
+}
+
+fn value(input: &[u8]) -> IResult<&[u8], &[u8], ()> {
+    length_data(octet).parse(input)
+}

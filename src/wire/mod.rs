@@ -1,0 +1,5 @@
+//! Message formats: parsers to borrowed views, and encoders. Nothing here knows any policy.
+
+pub mod digits;
+pub mod isup;
+pub mod mtp3;
