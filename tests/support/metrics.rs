@@ -1,0 +1,59 @@
+//! A scraper of the Prometheus text format.
+
+use std::io::{Read, Write};
+use std::net::{SocketAddr, TcpStream};
+
+use super::PATIENCE;
+
+/// The status and body of an HTTP response.
+pub fn http_get(address: SocketAddr, path: &str) -> (u16, String) {
+    let mut stream = TcpStream::connect(address).unwrap();
+    stream.set_read_timeout(Some(PATIENCE)).unwrap();
+    let request = format!("GET {path} HTTP/1.1\r\nHost: {address}\r\nConnection: close\r\n\r\n");
+    stream.write_all(request.as_bytes()).unwrap();
+    let mut response = String::new();
+    stream.read_to_string(&mut response).unwrap();
+    let (head, body) = response.split_once("\r\n\r\n").expect("an HTTP response");
+    (head.split(' ').nth(1).unwrap().parse().unwrap(), body.to_owned())
+}
+
+/// One scrape. `labels` select series, as in `peer=acme,direction=in`; none selects all.
+pub struct Metrics(Vec<Series>);
+
+struct Series {
+    name: String,
+    labels: Vec<String>,
+    value: f64,
+}
+
+impl Metrics {
+    pub fn parse(text: &str) -> Self {
+        let samples = text.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+        Self(samples.map(Series::parse).collect())
+    }
+
+    pub fn has(&self, name: &str, labels: &str) -> bool {
+        self.values(name, labels).next().is_some()
+    }
+
+    pub fn sum(&self, name: &str, labels: &str) -> u64 {
+        self.values(name, labels).sum::<f64>() as u64
+    }
+
+    fn values(&self, name: &str, labels: &str) -> impl Iterator<Item = f64> {
+        let selected = move |series: &&Series| {
+            let bears = |label| series.labels.iter().any(|own| own == label);
+            series.name == name && labels.split_terminator(',').all(bears)
+        };
+        self.0.iter().filter(selected).map(|series| series.value)
+    }
+}
+
+impl Series {
+    fn parse(line: &str) -> Self {
+        let (key, value) = line.rsplit_once(' ').unwrap();
+        let (name, labels) = key.trim_end_matches('}').split_once('{').unwrap_or((key, ""));
+        let labels = labels.split(',').map(|label| label.replace('"', "")).collect();
+        Self { name: name.to_owned(), labels, value: value.parse().unwrap() }
+    }
+}
