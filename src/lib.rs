@@ -14,6 +14,7 @@ mod wire;
 pub use wire::digits::Signals;
 pub use wire::isup;
 pub use wire::mtp3::{Cic, Label, Msu, NetworkIndicator, PointCode, ServiceIndicator};
+pub use wire::tup;
 
 /// What the binary, the benchmarks and the tests need. It is no part of the library's API, and
 /// may change in any release.

@@ -3,3 +3,4 @@
 pub mod digits;
 pub mod isup;
 pub mod mtp3;
+pub mod tup;

@@ -1,0 +1,165 @@
+//! The messages and signals, apart from the headings that a dialect gives them.
+
+use std::fmt;
+
+/// What follows the heading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Format {
+    Empty,
+    Initial,
+    InitialWithDetails,
+    Signals,
+    OneSignal,
+    Information,
+    Request,
+    AddressComplete,
+    ExtendedFailure,
+    Range,
+    RangeAndStatus,
+    Congestion,
+    Opaque,
+}
+
+macro_rules! kinds {
+    ($($name:ident $heading:tt $format:ident $title:literal,)*) => {
+        /// A message or signal, by Q.723's abbreviation.
+        ///
+        /// The last five exist only in the Italian TUP. ST 763 describes them without naming them,
+        /// so their abbreviations are ours, and only a dialect file gives them a heading.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Kind {
+            $(#[doc = concat!("The ", $title, " message or signal.")] $name,)*
+        }
+
+        impl Kind {
+            /// Every kind, in the order of Q.723's headings.
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+
+            /// The abbreviation, such as `IAM`.
+            pub const fn name(self) -> &'static str {
+                match self { $(Self::$name => stringify!($name),)* }
+            }
+
+            /// The name in full, such as `initial address`.
+            pub const fn title(self) -> &'static str {
+                match self { $(Self::$name => $title,)* }
+            }
+
+            pub(super) const fn q723_heading(self) -> Option<u8> {
+                match self { $(Self::$name => kinds!(@heading $heading),)* }
+            }
+
+            pub(super) const fn format(self) -> Format {
+                match self { $(Self::$name => Format::$format,)* }
+            }
+        }
+    };
+    (@heading -) => { None };
+    (@heading $code:literal) => { Some($code) };
+}
+
+// Abbreviation, Q.723's heading (H1, then H0), body, title.
+kinds! {
+    IAM 0x11 Initial "initial address",
+    IAI 0x21 InitialWithDetails "initial address with additional information",
+    SAM 0x31 Signals "subsequent address",
+    SAO 0x41 OneSignal "subsequent address with one signal",
+    GSM 0x12 Information "general forward set-up information",
+    COT 0x32 Empty "continuity",
+    CCF 0x42 Empty "continuity failure",
+    GRQ 0x13 Request "general request",
+    ACM 0x14 AddressComplete "address complete",
+    CHG 0x24 Opaque "charging",
+    SEC 0x15 Empty "switching equipment congestion",
+    CGC 0x25 Empty "circuit group congestion",
+    NNC 0x35 Empty "national network congestion",
+    ADI 0x45 Empty "address incomplete",
+    CFL 0x55 Empty "call failure",
+    SSB 0x65 Empty "subscriber busy",
+    UNN 0x75 Empty "unallocated number",
+    LOS 0x85 Empty "line out of service",
+    SST 0x95 Empty "send special information tone",
+    ACB 0xA5 Empty "access barred",
+    DPN 0xB5 Empty "digital path not provided",
+    MPR 0xC5 Empty "misdialled trunk prefix",
+    EUM 0xF5 ExtendedFailure "extended unsuccessful backward set-up",
+    ANU 0x06 Empty "answer, unqualified",
+    ANC 0x16 Empty "answer, charge",
+    ANN 0x26 Empty "answer, no charge",
+    CBK 0x36 Empty "clear-back",
+    CLF 0x46 Empty "clear-forward",
+    RAN 0x56 Empty "re-answer",
+    FOT 0x66 Empty "forward transfer",
+    CCL 0x76 Empty "calling party clear",
+    RLG 0x17 Empty "release guard",
+    BLO 0x27 Empty "blocking",
+    BLA 0x37 Empty "blocking acknowledgement",
+    UBL 0x47 Empty "unblocking",
+    UBA 0x57 Empty "unblocking acknowledgement",
+    CCR 0x67 Empty "continuity check request",
+    RSC 0x77 Empty "reset circuit",
+    MGB 0x18 RangeAndStatus "maintenance group blocking",
+    MBA 0x28 RangeAndStatus "maintenance group blocking acknowledgement",
+    MGU 0x38 RangeAndStatus "maintenance group unblocking",
+    MUA 0x48 RangeAndStatus "maintenance group unblocking acknowledgement",
+    HGB 0x58 RangeAndStatus "hardware group blocking",
+    HBA 0x68 RangeAndStatus "hardware group blocking acknowledgement",
+    HGU 0x78 RangeAndStatus "hardware group unblocking",
+    HUA 0x88 RangeAndStatus "hardware group unblocking acknowledgement",
+    GRS 0x98 Range "circuit group reset",
+    GRA 0xA8 RangeAndStatus "circuit group reset acknowledgement",
+    SGB 0xB8 RangeAndStatus "software group blocking",
+    SBA 0xC8 RangeAndStatus "software group blocking acknowledgement",
+    SGU 0xD8 RangeAndStatus "software group unblocking",
+    SUA 0xE8 RangeAndStatus "software group unblocking acknowledgement",
+    ACC 0x1A Congestion "automatic congestion control",
+    INP - Opaque "identification not provided",
+    OFR - Empty "offering or recall",
+    RRQ - Empty "release request",
+    MPM - Opaque "metering",
+    CDI - Opaque "called line identity",
+}
+
+impl Kind {
+    pub(crate) const COUNT: usize = Self::ALL.len();
+
+    /// Whether it seizes a circuit: IAM or IAI.
+    pub const fn starts_call(self) -> bool {
+        matches!(self, Self::IAM | Self::IAI)
+    }
+
+    /// Whether it is one of the three answer signals.
+    pub const fn answers_call(self) -> bool {
+        matches!(self, Self::ANU | Self::ANC | Self::ANN)
+    }
+
+    /// Whether it is CLF, which ends every call, whichever side gave up first.
+    pub const fn ends_call(self) -> bool {
+        matches!(self, Self::CLF)
+    }
+
+    /// Whether it is an unsuccessful backward signal, which asks for a CLF.
+    pub fn is_failure(self) -> bool {
+        (Self::SEC..=Self::EUM).contains(&self)
+    }
+
+    /// What says the nearest thing in a dialect that lacks this kind.
+    pub(super) fn substitute(self) -> Option<Self> {
+        match self {
+            Self::IAI => Some(Self::IAM),
+            Self::SAO => Some(Self::SAM),
+            Self::ANU | Self::ANN | Self::RAN => Some(Self::ANC),
+            Self::OFR => Some(Self::FOT),
+            Self::FOT => Some(Self::OFR),
+            Self::RRQ => Some(Self::CFL),
+            _ => self.is_failure().then_some(Self::CFL),
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
