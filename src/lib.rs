@@ -13,6 +13,7 @@ mod wire;
 
 pub use wire::digits::Signals;
 pub use wire::isup;
+pub use wire::m3ua;
 pub use wire::mtp3::{Cic, Label, Msu, NetworkIndicator, PointCode, ServiceIndicator};
 pub use wire::tup;
 

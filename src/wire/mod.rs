@@ -2,5 +2,6 @@
 
 pub mod digits;
 pub mod isup;
+pub mod m3ua;
 pub mod mtp3;
 pub mod tup;

@@ -1,0 +1,80 @@
+//! Writing messages.
+
+use super::message::VERSION;
+use super::parameter::PREFIX_LEN;
+use super::{HEADER_LEN, MessageType, ProtocolData, Tag};
+
+/// Appends one message to a buffer. The message is whole and padded after every call, so there
+/// is nothing to finish.
+///
+/// # Panics
+///
+/// Each method panics if its parameter would exceed the 65,535 octets that a length can express.
+#[derive(Debug)]
+pub struct Encoder<'a> {
+    out: &'a mut Vec<u8>,
+    start: usize,
+}
+
+impl<'a> Encoder<'a> {
+    /// Starts a message after whatever `out` already holds.
+    #[inline]
+    pub fn new(out: &'a mut Vec<u8>, kind: MessageType) -> Self {
+        let start = out.len();
+        let [class, code] = kind.0.to_be_bytes();
+        out.extend_from_slice(&[VERSION, 0, class, code, 0, 0, 0, HEADER_LEN as u8]);
+        Self { out, start }
+    }
+
+    /// Adds a parameter with this value.
+    pub fn parameter(&mut self, tag: Tag, value: &[u8]) -> &mut Self {
+        self.nested(tag, |encoder| encoder.out.extend_from_slice(value))
+    }
+
+    /// Adds a parameter that holds one 32-bit number.
+    #[inline]
+    pub fn number(&mut self, tag: Tag, value: u32) -> &mut Self {
+        self.nested(tag, |encoder| encoder.out.extend_from_slice(&value.to_be_bytes()))
+    }
+
+    /// Adds a parameter that lists 32-bit numbers, unless there are none. An `Option` thus
+    /// gives an optional parameter.
+    #[inline]
+    pub fn numbers(&mut self, tag: Tag, values: impl IntoIterator<Item = u32>) -> &mut Self {
+        let mut values = values.into_iter().peekable();
+        if values.peek().is_none() {
+            return self;
+        }
+        self.nested(tag, |encoder| {
+            values.for_each(|value| encoder.out.extend_from_slice(&value.to_be_bytes()));
+        })
+    }
+
+    /// Adds the protocol data of a DATA message.
+    #[inline]
+    pub fn protocol_data(&mut self, data: &ProtocolData<'_>) -> &mut Self {
+        let octets = [data.service.0, data.network.0, data.priority, data.sls];
+        let label = [data.opc.to_be_bytes(), data.dpc.to_be_bytes(), octets];
+        self.nested(Tag::PROTOCOL_DATA, |encoder| {
+            encoder.out.extend_from_slice(label.as_flattened());
+            encoder.out.extend_from_slice(data.payload);
+        })
+    }
+
+    /// Adds a parameter whose value is the parameters that `fill` adds.
+    #[inline]
+    pub fn nested(&mut self, tag: Tag, fill: impl FnOnce(&mut Self)) -> &mut Self {
+        let at = self.out.len();
+        let [high, low] = tag.0.to_be_bytes();
+        self.out.extend_from_slice(&[high, low, 0, 0]);
+        fill(self);
+        let length = self.out.len() - at;
+        let field = u16::try_from(length).expect("a parameter is at most 65,535 octets");
+        self.out[at + 2..at + PREFIX_LEN].copy_from_slice(&field.to_be_bytes());
+        self.out.resize(at + length.next_multiple_of(4), 0);
+
+        let total = (self.out.len() - self.start) as u32;
+        self.out[self.start + 4..self.start + HEADER_LEN].copy_from_slice(&total.to_be_bytes());
+        self
+    }
+}
