@@ -2,6 +2,8 @@
 
 pub mod digits;
 pub mod isup;
+pub mod m2pa;
 pub mod m3ua;
+pub mod mtp2;
 pub mod mtp3;
 pub mod tup;
