@@ -1,0 +1,155 @@
+//! The one-octet codes of ISUP, each given by name or by number.
+
+use std::marker::PhantomData;
+
+use serde_json::{Value as Json, json};
+
+use crate::config::diagnostic::{did_you_mean, folded};
+use crate::config::reader::{Node, Reader, Value};
+use crate::config::values::{Scalar, integer};
+use crate::wire::isup::{MessageType, ParameterCode};
+
+/// A table of names for codes.
+pub trait Names {
+    const WHAT: &str;
+    const EXAMPLE: &str;
+
+    /// The names that the schema offers.
+    fn names() -> impl Iterator<Item = (&'static str, u8)>;
+
+    /// Other names that are understood.
+    fn aliases() -> impl Iterator<Item = (&'static str, u8)>;
+}
+
+fn named(name: fn(u8) -> Option<&'static str>) -> impl Iterator<Item = (&'static str, u8)> {
+    (0..=u8::MAX).filter_map(move |code| Some((name(code)?, code)))
+}
+
+/// Messages of the earlier editions of Q.763, which the later ones dropped.
+const WITHDRAWN_MESSAGES: [(&str, u8); 8] = [
+    ("CMR", 0x1C),
+    ("CMC", 0x1D),
+    ("CMRJ", 0x1E),
+    ("FAD", 0x22),
+    ("FAI", 0x23),
+    ("CSVR", 0x25),
+    ("CSVS", 0x26),
+    ("DRS", 0x27),
+];
+
+pub struct Messages;
+
+impl Names for Messages {
+    const WHAT: &str = "an ISUP message";
+    const EXAMPLE: &str = r#""FOT" or 0xE5"#;
+
+    fn names() -> impl Iterator<Item = (&'static str, u8)> {
+        named(|code| MessageType(code).name()).chain(WITHDRAWN_MESSAGES)
+    }
+
+    fn aliases() -> impl Iterator<Item = (&'static str, u8)> {
+        named(|code| MessageType(code).title())
+    }
+}
+
+pub struct Parameters;
+
+impl Names for Parameters {
+    const WHAT: &str = "an ISUP parameter";
+    const EXAMPLE: &str = r#""hop-counter" or 0xF3"#;
+
+    fn names() -> impl Iterator<Item = (&'static str, u8)> {
+        named(|code| ParameterCode(code).name())
+    }
+
+    fn aliases() -> impl Iterator<Item = (&'static str, u8)> {
+        use ParameterCode as P;
+        let aliases = [
+            ("called-number", P::CALLED_NUMBER),
+            ("calling-number", P::CALLING_NUMBER),
+            ("calling-category", P::CALLING_CATEGORY),
+            ("calling-party's-category", P::CALLING_CATEGORY),
+            ("closed-user-group-interlock-code", P::CUG_INTERLOCK_CODE),
+            ("congestion-level", P::AUTOMATIC_CONGESTION_LEVEL),
+            ("propagation-delay", P::PROPAGATION_DELAY_COUNTER),
+            ("redirection-number-restriction-indicator", P::REDIRECTION_NUMBER_RESTRICTION),
+            ("signaling-point-code", P::SIGNALLING_POINT_CODE),
+        ];
+        aliases.into_iter().map(|(name, code)| (name, code.0))
+    }
+}
+
+pub struct Categories;
+
+impl Names for Categories {
+    const WHAT: &str = "a calling party's category";
+    const EXAMPLE: &str = r#""payphone" or 15"#;
+
+    fn names() -> impl Iterator<Item = (&'static str, u8)> {
+        let operators = ["french", "english", "german", "russian", "spanish"];
+        let others = ["national-operator", "ordinary", "priority", "data", "test"];
+        let rest = [("unknown", 0), ("payphone", 15)];
+        operators.into_iter().zip(1..).chain(others.into_iter().zip(9..)).chain(rest)
+    }
+
+    fn aliases() -> impl Iterator<Item = (&'static str, u8)> {
+        [("data-call", 12), ("test-call", 13)].into_iter()
+    }
+}
+
+pub struct Code<N>(pub u8, PhantomData<N>);
+
+impl<N: Names> Code<N> {
+    /// Whether the table knows the code.
+    pub fn is_named(&self) -> bool {
+        N::names().any(|(_, code)| code == self.0)
+    }
+}
+
+/// A name without the last word that people often leave out or get wrong.
+fn stem(name: &str) -> String {
+    let name = folded(name);
+    let endings = ["indicators", "indicator", "information", "info", "parameter", "message"];
+    endings.iter().find_map(|ending| name.strip_suffix(ending)).unwrap_or(&name).to_owned()
+}
+
+/// A code, before a doubt about its base has been raised.
+struct Written<N>(Code<N>);
+
+impl<N: Names> Scalar for Written<N> {
+    const WHAT: &str = N::WHAT;
+
+    fn parse(text: &str) -> Result<Self, String> {
+        let only = |form: fn(&str) -> String| {
+            let wanted = form(text);
+            let mut found = N::names().chain(N::aliases()).filter(|(name, _)| form(name) == wanted);
+            found.next().filter(|first| found.all(|other| other.1 == first.1)).map(|(_, code)| code)
+        };
+        // Two characters that are no decimal number can only be hexadecimal, as in `E5`.
+        let hex = || u8::from_str_radix(text, 16).ok().filter(|_| text.len() == 2);
+        let code = integer(text).or_else(hex).or_else(|| only(folded)).or_else(|| only(stem));
+        code.map(|code| Self(Code(code, PhantomData))).ok_or_else(|| {
+            did_you_mean(text, N::names().map(|(name, _)| name)).unwrap_or_else(|| {
+                format!("write a name or a code from 0 to 255, as in {}", N::EXAMPLE)
+            })
+        })
+    }
+}
+
+impl<N: Names> Value for Code<N> {
+    fn read(node: &Node<'_>, reader: &mut Reader<'_>) -> Option<Self> {
+        let Written(code) = Written::read(node, reader)?;
+        let value = code.0;
+        if (10..100).contains(&value) && node.value.as_str() == Some(&value.to_string()) {
+            reader
+                .warn(&node.place, format!("this is read as decimal {value}, or 0x{value:02X}"))
+                .help(format!("write {value} without quotes, or 0x{value} if it is hexadecimal"));
+        }
+        Some(code)
+    }
+
+    fn schema() -> Json {
+        let names: Vec<_> = N::names().map(|(name, _)| name).collect();
+        json!({ "anyOf": [{ "enum": names }, <u8 as Value>::schema()] })
+    }
+}

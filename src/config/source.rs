@@ -1,0 +1,98 @@
+//! The text of a file, however it was saved, and places in it.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Ten thousand peers take half of this.
+const MAX_FILE_MIB: usize = 4;
+
+/// Where files come from.
+#[derive(Clone, Copy, Debug)]
+pub enum Files<'a> {
+    Disk,
+    /// Each path with its text.
+    Memory(&'a [(&'a str, &'a str)]),
+}
+
+impl Files<'_> {
+    pub fn open(self, path: &Path) -> io::Result<Source> {
+        let Self::Memory(files) = self else {
+            return Source::decode(path, &read_bounded(path)?);
+        };
+        let file = files.iter().find(|(name, _)| Path::new(name) == path);
+        Source::decode(path, file.ok_or(io::ErrorKind::NotFound)?.1.as_bytes())
+    }
+}
+
+fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
+    let (limit, mut octets) = (MAX_FILE_MIB << 20, Vec::new());
+    File::open(path)?.take(limit as u64 + 1).read_to_end(&mut octets)?;
+    if octets.len() > limit {
+        return Err(io::Error::other(format!("it is over the limit of {MAX_FILE_MIB} MiB")));
+    }
+    Ok(octets)
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Source {
+    pub path: PathBuf,
+    /// With `\n` at the end of each line.
+    pub text: String,
+    /// The file is in some code page, so its characters beyond ASCII are a guess.
+    pub is_guessed: bool,
+}
+
+impl Source {
+    fn decode(path: &Path, octets: &[u8]) -> io::Result<Self> {
+        // A TOML file begins with an ASCII character, which gives away UTF-16 without a mark.
+        let encoding: &Encoding = match octets {
+            [1..=0x7F, 0, ..] => UTF_16LE,
+            [0, 1..=0x7F, ..] => UTF_16BE,
+            _ if str::from_utf8(octets).is_ok() => UTF_8,
+            _ => WINDOWS_1252,
+        };
+        // A byte-order mark overrides the encoding.
+        let (text, encoding, is_damaged) = encoding.decode(octets);
+        if text.contains('\0') {
+            return Err(io::Error::other("it is not text in UTF-8, UTF-16 or Windows-1252"));
+        }
+        Ok(Self {
+            path: path.to_owned(),
+            text: text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n"),
+            is_guessed: is_damaged || encoding == WINDOWS_1252,
+        })
+    }
+}
+
+/// A stretch of a file.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub source: Arc<Source>,
+    pub range: Range<usize>,
+}
+
+impl Place {
+    /// Another stretch of the same file.
+    #[must_use]
+    pub fn at(&self, range: Range<usize>) -> Self {
+        let text = &self.source.text;
+        let range = text.floor_char_boundary(range.start)..text.ceil_char_boundary(range.end);
+        Self { source: Arc::clone(&self.source), range }
+    }
+
+    pub fn text(&self) -> &str {
+        self.source.text.get(self.range.clone()).unwrap_or_default()
+    }
+
+    /// The line and column where it starts, each from 1.
+    pub fn position(&self) -> (usize, usize) {
+        let before = &self.source.text[..self.range.start];
+        let column = before.chars().rev().take_while(|&c| c != '\n').count();
+        (before.matches('\n').count() + 1, column + 1)
+    }
+}
