@@ -5,6 +5,7 @@
 
 mod cli;
 mod config;
+mod link;
 mod numbering;
 mod st763;
 #[cfg(test)]

@@ -1,0 +1,127 @@
+//! Telling each neighbour about the destinations that it may reach, and about no others.
+
+use std::time::{Duration, Instant};
+
+use arrayvec::ArrayVec;
+
+use super::route::{LANES, Route};
+use super::{ConnectionId, Links, Phase, Reach, Trouble};
+use crate::config::gateway::NeighbourId;
+use crate::wire::m3ua::AffectedPointCode;
+use crate::wire::mtp3::PointCode;
+
+/// How long before the same trouble is reported again, or news is offered again to a neighbour
+/// that had no room for it.
+const REPEAT: Duration = Duration::from_secs(1);
+
+/// How long new calls are shed after a destination reports congestion. It says so again for as
+/// long as that lasts, and need not say when it ends.
+const CONGESTION: Duration = Duration::from_secs(1);
+
+/// What a neighbour has last been told. Whatever is not here is prohibited.
+#[derive(Debug, Default)]
+pub struct Told(Vec<(PointCode, Reach)>);
+
+impl Told {
+    /// Takes on the present state, and returns what in it is news.
+    pub fn update(&mut self, present: &[(PointCode, Reach)]) -> Vec<(PointCode, Reach)> {
+        if self.0 == present {
+            return Vec::new();
+        }
+        let withdrawn = self.0.iter().filter(|(code, _)| present.iter().all(|new| new.0 != *code));
+        let mut news: Vec<_> = withdrawn.map(|&(code, _)| (code, Reach::Prohibited)).collect();
+        news.extend(present.iter().filter(|&entry| !self.0.contains(entry)));
+        self.0 = present.to_vec();
+        news
+    }
+}
+
+/// The troubles that a neighbour has lately been told of. Its size is the most in any second.
+#[derive(Debug, Default)]
+pub struct Reports(ArrayVec<(PointCode, Trouble, Instant), 16>);
+
+impl Reports {
+    fn admit(&mut self, about: PointCode, trouble: Trouble, now: Instant) -> bool {
+        self.0.retain(|&mut (.., sent)| now < sent + REPEAT);
+        self.0.iter().all(|&(code, told, _)| (code, told) != (about, trouble))
+            && self.0.try_push((about, trouble, now)).is_ok()
+    }
+}
+
+impl Links {
+    /// Tells a neighbour that its traffic has met with trouble, at most once a second for each
+    /// destination and trouble.
+    pub fn report(&mut self, to: NeighbourId, about: PointCode, trouble: Trouble, now: Instant) {
+        let Some(neighbour) = self.neighbours.get_mut(to.0) else { return };
+        if !neighbour.reports.admit(about, trouble, now) {
+            return;
+        }
+        let Some(route) = self.routes.get(neighbour.routes.start) else { return };
+        let (concerned, hop) = (route.point_code, route.via.unwrap_or(to));
+        for id in self.neighbours[hop.0].sessions.clone() {
+            self.with_session(id, |session| session.report(concerned, about, trouble));
+        }
+    }
+
+    /// Acts on trouble that a neighbour reports with a destination that it speaks for, and
+    /// passes it on to those that may send there.
+    pub(super) fn handle_trouble(&mut self, about: PointCode, trouble: Trouble, now: Instant) {
+        let Some(&index) = self.route_to.get(&about) else { return };
+        if trouble == Trouble::Congested {
+            self.routes[index].congested_until = Some(now + CONGESTION);
+            self.wake_at(now + CONGESTION);
+        }
+        for id in self.neighbour_ids() {
+            let (listener, route) = (&self.neighbours[id.0], &self.routes[index]);
+            let is_adjacent =
+                self.routes[listener.routes.clone()].iter().all(|own| own.via.is_none());
+            if is_adjacent && route.via != Some(id) && listener.hears.contains(&index) {
+                self.report(id, about, trouble, now);
+            }
+        }
+    }
+
+    pub(super) fn announce_routes(&mut self, to: NeighbourId, now: Instant) {
+        if self.neighbours[to.0].sessions.is_empty() {
+            return;
+        }
+        let present: Vec<_> =
+            self.view(to).map(|(route, reach)| (route.point_code, reach)).collect();
+        for id in self.neighbours[to.0].sessions.clone() {
+            if self.with_session(id, |session| session.announce(&present)) == Some(false) {
+                self.wake_at(now + REPEAT);
+            }
+        }
+    }
+
+    /// Answers a DAUD (RFC 4666 §4.5.3). A destination that the neighbour may not reach is
+    /// answered like one that does not exist.
+    pub(super) fn answer_audit(
+        &mut self,
+        id: ConnectionId,
+        from: NeighbourId,
+        asked: impl Iterator<Item = AffectedPointCode> + Clone,
+    ) {
+        let (mut congested, mut states) = (Vec::new(), Vec::new());
+        let is_asked = |code| asked.clone().any(|affected| affected.covers(code));
+        for (route, reach) in self.view(from).filter(|(route, _)| is_asked(route.point_code)) {
+            states.push((route.point_code, reach));
+            if (0..LANES).any(|sls| self.is_lane_congested(route, sls)) {
+                congested.push(route.point_code);
+            }
+        }
+        states.extend(self.point_code.filter(|&own| is_asked(own)).zip(Some(Reach::Allowed)));
+        let unknown = asked.clone().filter(|one| !states.iter().any(|&(code, _)| one.covers(code)));
+        self.with_session(id, |session| session.answer_audit(&congested, &states, unknown));
+    }
+
+    /// The routes that a neighbour can use now. One that leads through the neighbour itself is
+    /// not among them, or two mates would pass its traffic back and forth.
+    fn view(&self, of: NeighbourId) -> impl Iterator<Item = (&Route, Reach)> {
+        let routes = self.neighbours[of.0].hears.iter().map(|&index| &self.routes[index]);
+        routes
+            .filter(move |route| self.phase == Phase::Running && route.via != Some(of))
+            .map(|route| (route, route.reach))
+            .filter(|&(_, reach)| reach != Reach::Prohibited)
+    }
+}

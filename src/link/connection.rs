@@ -1,0 +1,175 @@
+//! Connections: their beginning, their frames and their end.
+
+use std::time::Instant;
+
+use super::m3ua::Session;
+use super::{ConnectionId, Inbound, LinkEvent, LinkId, Links, Neighbour, Outbox, Phase, Refusal};
+use crate::config::gateway::NeighbourId;
+use crate::config::link::{Endpoint, Protocol};
+use crate::wire::mtp3::NetworkIndicator;
+
+/// The most connections to one M3UA link: twice as many as SLS can share the load among.
+pub const MAX_CONNECTIONS: usize = 32;
+
+/// An association, or what stands in for one.
+#[derive(Debug)]
+pub struct Connection {
+    /// Gone, if a reload has removed it and the connection is being closed.
+    pub(super) link: LinkId,
+    /// `None` likewise.
+    pub(super) owner: Option<NeighbourId>,
+    pub(super) network: NetworkIndicator,
+    pub(super) is_closing: bool,
+    pub(super) carrier: Carrier,
+}
+
+#[derive(Debug)]
+pub enum Carrier {
+    M3ua(Box<Session>),
+}
+
+impl Connection {
+    pub(super) fn outbox(&self) -> &Outbox {
+        match &self.carrier {
+            Carrier::M3ua(session) => &session.outbox,
+        }
+    }
+
+    pub(super) fn outbox_mut(&mut self) -> &mut Outbox {
+        match &mut self.carrier {
+            Carrier::M3ua(session) => &mut session.outbox,
+        }
+    }
+}
+
+impl Links {
+    /// Takes on a connection with this many outbound streams: 1, unless it is SCTP.
+    /// `None` refuses it.
+    pub fn handle_connected(
+        &mut self,
+        id: LinkId,
+        streams: u16,
+        now: Instant,
+    ) -> Option<ConnectionId> {
+        let link = self.links.get(id).filter(|_| self.phase == Phase::Running)?;
+        if link.connections.len() >= MAX_CONNECTIONS {
+            self.refuse(id, Refusal::Other("refused a connection: the link has too many"));
+            return None;
+        }
+        let (owner, outbox) = (link.owner, Outbox::new(self.queue_limit));
+        let carrier = match &link.config.protocol {
+            Protocol::M3ua(settings) => {
+                let is_client = matches!(link.config.endpoint, Endpoint::Connect { .. });
+                Carrier::M3ua(Box::new(Session::new(settings, is_client, streams, outbox, now)))
+            }
+            Protocol::M2pa(_) | Protocol::Mtp2(_) => return None,
+        };
+        let connection = self.connections.insert(Connection {
+            link: id,
+            owner: Some(owner),
+            network: link.config.network_indicator,
+            is_closing: false,
+            carrier,
+        });
+        self.links[id].connections.push(connection);
+        self.neighbours[owner.0].sessions.push(connection);
+        self.settle(now);
+        Some(connection)
+    }
+
+    /// Forgets a connection. The traffic that it had not sent takes another route, in order.
+    pub fn handle_closed(&mut self, id: ConnectionId, now: Instant) {
+        self.detach(id);
+        let Some(connection) = self.connections.remove(id) else { return };
+        match connection.carrier {
+            Carrier::M3ua(session) => self.retrieve(id, &session.outbox),
+        }
+        self.settle(now);
+    }
+
+    /// Takes one whole frame, and returns the user part's message in it, if any.
+    #[inline]
+    pub fn handle_frame<'a>(
+        &mut self,
+        id: ConnectionId,
+        frame: &'a [u8],
+        now: Instant,
+    ) -> Option<Inbound<'a>> {
+        let connection = self.connections.get_mut(id)?;
+        let (from, expected_network) = (connection.owner?, connection.network);
+        let msu = match &mut connection.carrier {
+            Carrier::M3ua(session) => match session.receive(frame, now) {
+                Ok(msu) => msu,
+                Err(other) => {
+                    self.handle_m3ua(id, from, frame, other, now);
+                    return None;
+                }
+            },
+        };
+        Some(Inbound { from, expected_network, msu })
+    }
+
+    /// What waits to be sent on a connection.
+    pub fn outbox(&mut self, id: ConnectionId) -> Option<&mut Outbox> {
+        Some(self.connections.get_mut(id)?.outbox_mut())
+    }
+
+    pub(super) fn session(&self, id: ConnectionId) -> Option<&Session> {
+        match &self.connections.get(id)?.carrier {
+            Carrier::M3ua(session) => Some(session),
+        }
+    }
+
+    /// Acts on an M3UA connection, and notes whether that gave it something to send.
+    #[inline]
+    pub(super) fn with_session<T>(
+        &mut self,
+        id: ConnectionId,
+        act: impl FnOnce(&mut Session) -> T,
+    ) -> Option<T> {
+        self.with_session_of(id, |session, _| act(session))
+    }
+
+    /// The same, with the neighbours in view.
+    #[inline]
+    pub(super) fn with_session_of<T>(
+        &mut self,
+        id: ConnectionId,
+        act: impl FnOnce(&mut Session, &[Neighbour]) -> T,
+    ) -> Option<T> {
+        let Carrier::M3ua(session) = &mut self.connections.get_mut(id)?.carrier;
+        let was_empty = session.outbox.is_empty();
+        let result = act(session, &self.neighbours);
+        if was_empty && !session.outbox.is_empty() {
+            self.writable.push_back(id);
+        }
+        Some(result)
+    }
+
+    /// Asks for a connection to be closed. Until it has been, only its traffic is read.
+    pub(super) fn close(&mut self, id: ConnectionId, why: &'static str) {
+        self.detach(id);
+        self.events.push_back(LinkEvent::Close(id, why));
+    }
+
+    fn detach(&mut self, id: ConnectionId) {
+        let Some(connection) = self.connections.get_mut(id) else { return };
+        connection.is_closing = true;
+        if let Some(link) = self.links.get_mut(connection.link) {
+            link.connections.retain(|&other| other != id);
+            self.neighbours[link.owner.0].sessions.retain(|&other| other != id);
+        }
+    }
+
+    /// Records that a link is up, or why it is down.
+    pub(super) fn set_link_state(&mut self, id: LinkId, state: Result<(), &'static str>) {
+        if std::mem::replace(&mut self.links[id].is_up, state.is_ok()) != state.is_ok() {
+            let event = state.map_or_else(|why| LinkEvent::Down(id, why), |()| LinkEvent::Up(id));
+            self.events.push_back(event);
+        }
+    }
+
+    pub(super) fn refuse(&mut self, link: LinkId, why: Refusal) {
+        self.events.push_back(LinkEvent::Refused { link, why });
+    }
+}
