@@ -3,6 +3,7 @@
 use std::net::SocketAddr;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::link::{Link, TrafficMode};
@@ -10,6 +11,7 @@ use super::profile::Profile;
 use crate::numbering::Phase;
 use crate::st763::UserPart;
 use crate::wire::mtp3::{Cic, PointCode};
+use crate::wire::tup::Dialect;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Config {
@@ -79,6 +81,8 @@ pub enum Kind {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Switch {
     pub user_part: UserPart,
+    /// The codes of its TUP.
+    pub dialect: Arc<Dialect>,
     pub phase: Phase,
     pub en_bloc: bool,
 }

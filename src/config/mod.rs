@@ -4,6 +4,7 @@
 //! and `profile` hold what comes out. Nothing here runs on the relay's path.
 
 mod diagnostic;
+pub(crate) mod dialect;
 mod file;
 pub mod gateway;
 pub mod link;

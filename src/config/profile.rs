@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroU32;
+use std::sync::Arc;
 
 use jiff::civil::Date;
 
@@ -9,6 +10,7 @@ use crate::numbering::{Digits, Phase, Plan};
 use crate::st763::isup::Service;
 use crate::st763::{CodeSet, Direction, Interface, Mode, Rule};
 use crate::wire::isup::Cause;
+use crate::wire::tup::Dialect;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Profile {
@@ -17,6 +19,10 @@ pub struct Profile {
     pub mode: Mode,
     /// The peer is an international switching centre.
     pub international_centre: bool,
+    /// The codes of the peer's TUP.
+    pub dialect: Arc<Dialect>,
+    /// Which network is the mobile one, on B1 and C1.
+    pub mobile_side: MobileSide,
     pub agreed: Agreed,
     pub numbering: Numbering,
     pub diversion: Diversion,
@@ -35,6 +41,8 @@ impl Profile {
             interface,
             mode: Mode::Enforce,
             international_centre: false,
+            dialect: Arc::default(),
+            mobile_side: MobileSide::Peer,
             agreed: Agreed::default(),
             numbering: Numbering { phase: Phase::CURRENT, en_bloc: false, plan: Plan::default() },
             diversion: Diversion::Transit,
@@ -78,6 +86,13 @@ pub struct Numbering {
     /// The peer sends every called number whole in the IAM, so none is ever held.
     pub en_bloc: bool,
     pub plan: Plan,
+}
+
+/// The mobile one of a fixed and a mobile network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MobileSide {
+    Peer,
+    Home,
 }
 
 /// Our network's role in diverted calls (ST 763-9 §2.2).

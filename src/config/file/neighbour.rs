@@ -9,6 +9,7 @@ use super::ProfileFile;
 use super::link::LinkTable;
 use super::overlap::{Sockets, Unique};
 use crate::config::diagnostic::suggest;
+use crate::config::dialect::DialectKey;
 use crate::config::gateway::{CircuitRange, Kind, Neighbour, NeighbourId, Peer, Switch};
 use crate::config::link::{Link, Protocol, TrafficMode};
 use crate::config::reader::{At, Field, List, Reader, table};
@@ -51,6 +52,8 @@ neighbour_table!(SwitchTable {
     via: List<Name>,
     /// The call control protocol that it speaks. The default is "isup".
     user_part: UserPart,
+    /// The codes of its TUP: "st763", which is the default, "q723", or a dialect file.
+    dialect: DialectKey,
     /// Its phase of the numbering plan, 0 to 6. The default is 6.
     numbering_phase: Phase,
     /// It sends each called number whole in the IAM, so that none is ever held.
@@ -201,7 +204,7 @@ impl<'a> Neighbourhood<'a> {
         entry.point_codes.items().iter().for_each(|code| self.claim_point_code(code, reader));
 
         let (kind, via) = match entry.own {
-            Own::Switch(switch) => (Some(Kind::Switch(switch.check())), &switch.via),
+            Own::Switch(switch) => (Some(Kind::Switch(switch.check(reader))), &switch.via),
             Own::Peer(peer) => (self.peer(peer, reader).map(Box::new).map(Kind::Peer), &peer.via),
             Own::TransferPoint => (Some(Kind::TransferPoint), &Field::Absent),
         };
@@ -299,9 +302,11 @@ impl<'a> Neighbourhood<'a> {
 }
 
 impl SwitchTable {
-    fn check(&self) -> Switch {
+    fn check(&self, reader: &mut Reader<'_>) -> Switch {
+        let user_part = self.user_part.or(UserPart::Isup);
         Switch {
-            user_part: self.user_part.or(UserPart::Isup),
+            user_part,
+            dialect: DialectKey::check(&self.dialect, user_part, reader),
             phase: self.numbering_phase.or(Phase::CURRENT),
             en_bloc: self.en_bloc.or(false),
         }

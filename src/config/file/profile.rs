@@ -7,12 +7,13 @@ use serde_json::Value as Json;
 
 use super::agreed::AgreedTable;
 use super::numbering::{BarringTable, CarrierSelectionTable, NumberingTable, VpnAccessTable};
-use crate::config::profile::{Diversion, Profile};
+use crate::config::dialect::DialectKey;
+use crate::config::profile::{Diversion, MobileSide, Profile};
 use crate::config::reader::{At, Keys, List, Node, Reader, Value, table};
 use crate::config::schema;
 use crate::config::source::Place;
 use crate::config::values::{Within, choice};
-use crate::st763::{Interface, Mode, Rule};
+use crate::st763::{Interface, Mode, Part, Rule, UserPart};
 
 table! {
     pub struct ProfileFile {
@@ -23,6 +24,10 @@ table! {
         /// The peer is an international switching centre, to which the Italian additions do not
         /// apply.
         international_centre: bool,
+        /// The codes of the peer's TUP: "st763", which is the default, "q723", or a dialect file.
+        dialect: DialectKey,
+        /// On B1 and C1, whose network is the mobile one. The default is "peer".
+        mobile_side: MobileSide,
         /// What the two operators have agreed beyond the interface's base.
         agreed: AgreedTable,
         /// How the peer's numbers are read and written (ST 763-16).
@@ -80,6 +85,8 @@ choice!(
     [("transit", Self::Transit), ("serving", Self::Serving)]
 );
 
+choice!(MobileSide, "a side of the interface", [("peer", Self::Peer), ("home", Self::Home)]);
+
 pub struct RulesTable(Vec<(Rule, At<Mode>)>);
 
 impl Value for RulesTable {
@@ -117,6 +124,8 @@ impl ProfileFile {
         let mut profile = Profile { barring, carrier_selection, ..Profile::new(interface) };
         profile.mode = self.mode.or(ProfileMode(profile.mode)).0;
         profile.international_centre = self.is_international_centre(interface, reader);
+        profile.dialect = DialectKey::check(&self.dialect, interface.user_part(), reader);
+        profile.mobile_side = self.mobile_side(interface, reader);
         if let Some(agreed) = self.agreed.get() {
             profile.agreed = agreed.check(interface, profile.international_centre, reader);
         }
@@ -135,6 +144,17 @@ impl ProfileFile {
         let rate = self.limits.get().and_then(|limits| limits.calls_per_second.get());
         profile.calls_per_second = rate.and_then(|rate| NonZeroU32::new(rate.0));
         Some(profile)
+    }
+
+    fn mobile_side(&self, interface: Interface, reader: &mut Reader<'_>) -> MobileSide {
+        let has_sides =
+            (interface.part(), interface.user_part()) == (Part::FixedMobile, UserPart::Tup);
+        if let Some(place) = self.mobile_side.place().filter(|_| !has_sides) {
+            reader
+                .warn(place, format!("`mobile_side` has no effect on interface {interface}"))
+                .help("remove it: it is for B1 and C1");
+        }
+        self.mobile_side.or(MobileSide::Peer)
     }
 
     fn is_international_centre(&self, interface: Interface, reader: &mut Reader<'_>) -> bool {

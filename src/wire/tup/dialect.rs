@@ -25,6 +25,10 @@ macro_rules! categories {
                 match self { $(Self::$variant => $name,)* }
             }
 
+            pub(crate) const fn description(self) -> &'static str {
+                match self { $(Self::$variant => $doc,)* }
+            }
+
             /// Its code in Q.723, which is also its code in ISUP.
             pub const fn itu_code(self) -> u8 {
                 match self { $(Self::$variant => $code,)* }
@@ -167,6 +171,12 @@ impl Dialect {
         if let Some(heading) = heading {
             self.kinds[heading as usize] = Some(kind);
         }
+    }
+}
+
+impl Default for Dialect {
+    fn default() -> Self {
+        Self::st763().clone()
     }
 }
 

@@ -19,6 +19,10 @@ macro_rules! fields {
                 match self { $(Self::$variant => $name,)* }
             }
 
+            pub(crate) const fn about(self) -> &'static str {
+                match self { $(Self::$variant => $doc,)* }
+            }
+
             /// How many bits it takes.
             pub(crate) const fn width(self) -> u32 {
                 match self { $(Self::$variant => $width,)* }
