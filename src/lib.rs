@@ -6,6 +6,7 @@
 mod cli;
 mod config;
 mod link;
+mod lab;
 mod numbering;
 mod st763;
 #[cfg(test)]

@@ -83,7 +83,7 @@ impl Daemon {
 
     /// Runs another `varco` command in the daemon's folder, where its file is `varco.toml`.
     pub fn command(&self, arguments: &[&str]) -> Output {
-        varco().args(arguments).current_dir(self.setup.folder()).output().unwrap()
+        self.setup.varco().args(arguments).output().unwrap()
     }
 
     /// What it has written to standard error so far.
@@ -151,10 +151,6 @@ impl Drop for Daemon {
 }
 
 fn spawn(setup: &Setup) -> Child {
-    varco()
-        .args(["run", "--config", "varco.toml"])
-        .current_dir(setup.folder())
-        .stderr(File::create(setup.path(LOG)).unwrap())
-        .spawn()
-        .unwrap()
+    let log = File::create(setup.path(LOG)).unwrap();
+    setup.varco().args(["run", "--config", "varco.toml"]).stderr(log).spawn().unwrap()
 }

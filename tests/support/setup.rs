@@ -2,10 +2,11 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use tempfile::TempDir;
 
-use super::{ACME, Daemon, HOME, Transport};
+use super::{ACME, Daemon, HOME, Transport, varco};
 
 /// A gateway file and its profiles. Every port is 0, so parallel tests cannot collide.
 pub struct Setup {
@@ -53,6 +54,13 @@ impl Setup {
     pub fn start(self) -> Daemon {
         self.write("varco.toml", &self.config);
         Daemon::start(self)
+    }
+
+    /// The built binary, with this folder as its own and as the place for control sockets.
+    pub fn varco(&self) -> Command {
+        let (mut command, folder) = (varco(), self.folder());
+        command.current_dir(folder).envs([("XDG_RUNTIME_DIR", folder), ("TMPDIR", folder)]);
+        command
     }
 
     pub fn write(&self, name: &str, contents: &str) {
