@@ -8,6 +8,7 @@ mod config;
 mod link;
 mod lab;
 mod numbering;
+mod rules;
 mod st763;
 #[cfg(test)]
 mod testing;

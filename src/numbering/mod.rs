@@ -1,9 +1,23 @@
 //! The Italian numbering plan and its phases (ST 763-16), as pure functions on digits.
+//!
+//! A number dialled with overlap may be too short to be read. Every function here then answers
+//! [`Undecided`], and does so only if more digits could change its answer.
 
+mod carrier;
 mod digits;
+mod form;
+mod national;
+mod number;
 mod phase;
 mod plan;
+mod tables;
+#[cfg(test)]
+mod tests;
 
-pub use digits::{Digits, DigitsError};
+pub use carrier::{CarrierPrefix, Selection};
+pub use digits::Digits;
+pub use form::Form;
+pub use number::{Nature, Number, Reading, Undecided};
 pub use phase::Phase;
 pub use plan::{Plan, ServiceNumber};
+pub use tables::Tables;

@@ -245,13 +245,16 @@ impl Rule {
         }
     }
 
-    /// The clause that asks for the rule on this interface.
-    pub fn clause(self, interface: Interface) -> impl fmt::Display {
-        let part: Part = interface.part();
-        fmt::from_fn(move |f| match self.source() {
-            Clause(clause) => f.write_str(clause),
-            Parts(parts) => write!(f, "ST 763 Part {}A {}", part as u8 + 1, parts[part as usize]),
-            Agreement => f.write_str("bilateral agreement"),
+    /// The clause that asks for the rule, on this interface if one is given.
+    pub fn clause<I: Into<Option<Interface>>>(self, interface: I) -> impl fmt::Display + use<I> {
+        let part: Option<Part> = interface.into().map(Interface::part);
+        fmt::from_fn(move |f| match (self.source(), part) {
+            (Clause(clause), _) => f.write_str(clause),
+            (Parts(parts), Some(part)) => {
+                write!(f, "ST 763 Part {}A {}", part as u8 + 1, parts[part as usize])
+            }
+            (Parts(_), None) => f.write_str("ST 763"),
+            (Agreement, _) => f.write_str("bilateral agreement"),
         })
     }
 }

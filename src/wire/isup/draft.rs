@@ -138,10 +138,13 @@ impl Draft {
         self.entries.iter().position(|entry| entry.code == code)
     }
 
-    pub(crate) fn at(&self, index: usize) -> Option<Parameter<'_>> {
-        self.entries
-            .get(index)
-            .map(|&entry| Parameter { code: entry.code, value: self.value(entry) })
+    pub(crate) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub(crate) fn at(&self, index: usize) -> Parameter<'_> {
+        let entry = self.entries[index];
+        Parameter { code: entry.code, value: self.value(entry) }
     }
 
     pub(crate) fn value_mut(&mut self, index: usize) -> &mut [u8] {
@@ -156,6 +159,10 @@ impl Draft {
     pub(crate) fn truncate_at(&mut self, index: usize, len: usize) {
         let entry = &mut self.entries[index];
         entry.len = entry.len.min(u8::try_from(len).unwrap_or(u8::MAX));
+    }
+
+    pub(crate) fn swap(&mut self, one: usize, other: usize) {
+        self.entries.swap(one, other);
     }
 
     pub(crate) fn remove_at(&mut self, index: usize) {

@@ -51,6 +51,10 @@ pub const REDIRECTING: Indicator = (P::REDIRECTION_INFORMATION, Field::new(1, 0x
 pub const ORIGINAL_REASON: Indicator = (P::REDIRECTION_INFORMATION, Field::new(1, 0xF0));
 pub const REDIRECTION_COUNTER: Indicator = (P::REDIRECTION_INFORMATION, Field::new(2, 0x07));
 pub const REDIRECTING_REASON: Indicator = (P::REDIRECTION_INFORMATION, Field::new(2, 0xF0));
+pub const NOTIFICATION: Indicator = (P::CALL_DIVERSION_INFORMATION, Field::new(1, 0x07));
+pub const REDIRECTION_PRESENTATION: Indicator =
+    (P::REDIRECTION_NUMBER_RESTRICTION, Field::new(1, 0x03));
+pub const USER_TO_USER_RESPONSE: Indicator = (P::USER_TO_USER_INDICATORS, Field::new(1, 0x01));
 
 // The two header octets that every number but the subsequent one begins with.
 pub const ODD: Field = Field::new(1, 0x80);

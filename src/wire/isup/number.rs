@@ -71,10 +71,10 @@ impl<'a> Number<'a> {
     }
 
     /// The content of the same parameter with other signals, and with `fields` set.
-    pub(crate) fn rewritten(
+    pub(crate) fn rewritten<'f>(
         &self,
         signals: impl Iterator<Item = u8>,
-        fields: &[(Field, u8)],
+        fields: impl IntoIterator<Item = &'f (Field, u8)>,
     ) -> Result<ArrayVec<u8, 255>, EncodeError> {
         let mut value: ArrayVec<u8, 255> =
             self.qualifier.iter().chain(self.header).copied().collect();
@@ -84,7 +84,7 @@ impl<'a> Number<'a> {
         }
         let header = &mut value[self.qualifier.len()..];
         field::ODD.write(header, u8::from(count % 2 == 1));
-        fields.iter().for_each(|&(field, to)| field.write(header, to));
+        fields.into_iter().for_each(|&(field, to)| field.write(header, to));
         Ok(value)
     }
 }

@@ -1,0 +1,97 @@
+//! A plan made ready for look-ups.
+
+use super::number::any;
+use super::{Digits, Nature, Number, Plan, Reading, ServiceNumber};
+
+/// The single European number, the police, the fire brigade and the ambulance.
+const EMERGENCY_NUMBERS: [&str; 4] = ["112", "113", "115", "118"];
+
+/// A district code has at most three digits after its 0.
+const DISTRICT_DIGITS: usize = 3;
+
+/// Hardly a geographic number is longer, so a service number of this length need not be shown to
+/// be complete.
+const LONG_SERVICE_NUMBER: u8 = 9;
+
+#[derive(Clone, Debug)]
+pub struct Tables {
+    /// For each value of three digits, the length of the district code that begins it, or 0.
+    district_len: Box<[u8; 1000]>,
+    mobile_prefixes: Vec<Digits>,
+    service_numbers: Vec<ServiceNumber>,
+    emergency_prefixes: Vec<Digits>,
+}
+
+impl Tables {
+    pub fn new(plan: &Plan) -> Self {
+        let mut district_len = Box::new([0; 1000]);
+        for code in plan.districts.iter().filter_map(|code| code.strip_prefix('0')) {
+            let (digits, values) = completions(code);
+            district_len[values].fill(digits as u8);
+        }
+        Self {
+            district_len,
+            mobile_prefixes: plan.mobile_prefixes.clone(),
+            service_numbers: plan.service_numbers.clone(),
+            emergency_prefixes: plan.emergency_prefixes.clone(),
+        }
+    }
+
+    /// The district code, without its 0, that stands after the first `start` signals.
+    pub fn district_at<'a>(&self, number: &'a Number, start: usize) -> Reading<Option<&'a str>> {
+        let rest = number.after(start);
+        let (digits, values) = completions(rest);
+        let lengths = &self.district_len[values];
+        match usize::from(lengths[0]) {
+            len @ 1.. if len <= digits => Ok(Some(&rest[..len])),
+            _ if digits < rest.len() || lengths.iter().all(|&len| len == 0) => Ok(None),
+            _ => number.unless_more_follows(None),
+        }
+    }
+
+    /// Whether a number that a district code begins, but no 0, is nevertheless a mobile one.
+    pub(super) fn is_mobile(&self, number: &Number) -> Reading<bool> {
+        let by_length = match number.digits.len() {
+            _ if !number.digits.starts_with('3') => Ok(false),
+            ..10 => number.unless_more_follows(false),
+            len => Ok(len == 10),
+        };
+        any(self.mobile_prefixes.iter().map(|prefix| number.begins(prefix)).chain([by_length]))
+    }
+
+    pub(super) fn is_service(&self, number: &Number) -> Reading<bool> {
+        any(self.service_numbers.iter().map(|&ServiceNumber { prefix, len }| {
+            let dialled = number.digits.len();
+            if dialled > usize::from(len) || !number.begins(&prefix)? {
+                return Ok(false);
+            }
+            let whole = dialled == usize::from(len);
+            if whole && len >= LONG_SERVICE_NUMBER {
+                Ok(true)
+            } else {
+                number.unless_more_follows(whole)
+            }
+        }))
+    }
+
+    pub fn is_emergency(&self, called: &Number) -> Reading<bool> {
+        // Without its 0, a Turin number begins with 11.
+        let may_be_turin =
+            called.nature == Nature::National && called.phase.may_omit_leading_zero();
+        let whole = EMERGENCY_NUMBERS.iter().map(|number| {
+            if called.digits.len() > number.len() || !called.begins(number)? {
+                return Ok(false);
+            }
+            if may_be_turin { called.unless_more_follows(true) } else { Ok(true) }
+        });
+        any(whole.chain(self.emergency_prefixes.iter().map(|prefix| called.begins(prefix))))
+    }
+}
+
+/// How many decimal digits begin `text`, up to three, and the three-digit values that they begin.
+fn completions(text: &str) -> (usize, std::ops::Range<usize>) {
+    let digits = text.bytes().take(DISTRICT_DIGITS).take_while(u8::is_ascii_digit);
+    let (count, value) = digits.fold((0, 0), |(n, v), c| (n + 1, v * 10 + usize::from(c - b'0')));
+    let scale = [1000, 100, 10, 1][count];
+    (count, value * scale..(value + 1) * scale)
+}

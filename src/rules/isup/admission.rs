@@ -1,0 +1,109 @@
+//! The messages and parameters that an interface and an agreement admit, as look-up tables.
+
+use crate::config::profile::Agreed;
+use crate::st763::CodeSet;
+use crate::st763::isup::{
+    BASE, COMPATIBILITY, DIVERSION_NOTIFICATION, Grant, SEGMENTABLE, Service, Terms, Variant,
+};
+use crate::wire::isup::{MessageType as M, ParameterCode as P};
+
+#[derive(Clone, Debug)]
+pub struct Admission {
+    pub messages: CodeSet,
+    /// The optional parameters of each message type.
+    pub parameters: Box<[CodeSet; 256]>,
+    /// FAR is agreed by name, and so for any facility, not only as a part of MCID.
+    pub any_facility: bool,
+    pub congestion_level: bool,
+    /// Forward call indicators bit M.
+    pub diversion_restriction: bool,
+    /// Optional backward call indicators bit B.
+    pub diversion_may_occur: bool,
+}
+
+impl Admission {
+    pub fn new(agreed: &Agreed, variant: &Variant) -> Self {
+        let has =
+            |service: Service| service.terms(variant).admit(agreed.services.contains(&service));
+        let level_agreed = agreed.parameters.contains(P::AUTOMATIC_CONGESTION_LEVEL.0);
+        let mut admission = Self {
+            messages: CodeSet::EMPTY,
+            parameters: Box::new([CodeSet::EMPTY; 256]),
+            any_facility: agreed.messages.contains(M::FAR.0),
+            congestion_level: has(Service::CongestionControl)
+                || variant.congestion_level.admit(level_agreed),
+            diversion_restriction: has(Service::DiversionRestriction),
+            diversion_may_occur: false,
+        };
+
+        admission.grant(BASE);
+        if variant.diversion_notification == Terms::Always {
+            admission.grant(DIVERSION_NOTIFICATION);
+        }
+        Service::ALL
+            .iter()
+            .filter(|&&service| has(service))
+            .for_each(|s| admission.grant(s.grant()));
+        if variant.forward_transfer != Terms::Always {
+            admission.messages.remove(M::FOT.0);
+        }
+        admission.agree(agreed);
+        admission.settle_mcid_compatibility(variant.mcid_compatibility);
+        admission.protect_redirection_number();
+        admission
+    }
+
+    pub fn admits(&self, message: M, parameter: P) -> bool {
+        self.parameters[usize::from(message.0)].contains(parameter.0)
+    }
+
+    fn parameters_mut(&mut self, message: M) -> &mut CodeSet {
+        &mut self.parameters[usize::from(message.0)]
+    }
+
+    fn grant(&mut self, grant: Grant) {
+        for &(message, parameters) in grant {
+            self.messages.insert(message.0);
+            self.parameters_mut(message).extend(parameters.iter().map(|parameter| parameter.0));
+        }
+    }
+
+    /// An agreed parameter may go in any message. An agreed message may carry whatever another
+    /// may, but a segment only what can be segmented: it must not become a way round the IAM's rules.
+    fn agree(&mut self, agreed: &Agreed) {
+        let anywhere = self.parameters.iter().fold(CodeSet::EMPTY, |all, &set| all.union(set));
+        let segmentable =
+            SEGMENTABLE.iter().map(|p| p.0).filter(|&code| anywhere.contains(code)).collect();
+        for message in (0..=u8::MAX).map(M) {
+            let implied = match message {
+                _ if self.messages.contains(message.0) || message == M::FOT => CodeSet::EMPTY,
+                M::SGM => segmentable,
+                _ => anywhere,
+            };
+            let parameters = self.parameters_mut(message);
+            *parameters = parameters.union(implied).union(agreed.parameters);
+        }
+        self.messages = self.messages.union(agreed.messages);
+    }
+
+    fn settle_mcid_compatibility(&mut self, terms: Terms) {
+        for message in [M::IDR, M::IRS] {
+            for parameter in COMPATIBILITY {
+                match terms {
+                    Terms::Always => self.parameters_mut(message).insert(parameter.0),
+                    Terms::ByAgreement => {}
+                    Terms::Never => self.parameters_mut(message).remove(parameter.0),
+                }
+            }
+        }
+    }
+
+    /// What restricts a redirection number may come in a later message than the number does, so
+    /// the number passes only where those parameters would too.
+    fn protect_redirection_number(&mut self) {
+        self.diversion_may_occur = self.admits(M::ACM, P::CALL_DIVERSION_INFORMATION);
+        if !self.diversion_may_occur || !self.admits(M::ANM, P::REDIRECTION_NUMBER_RESTRICTION) {
+            self.parameters.iter_mut().for_each(|set| set.remove(P::REDIRECTION_NUMBER.0));
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Unknown and national messages and parameters (ST 763 Part 1A §3.1.2 and its twins), forward
+//! transfer and the congestion level. None of these disturbs the call or sends anything back.
+
+use super::admission::Admission;
+use super::{Place, first_optional, retain};
+use crate::rules::judge::{Judge, Step};
+use crate::st763::{Action, CodeSet, Rule};
+use crate::wire::isup::field::{self, Indicator};
+use crate::wire::isup::{Draft, Message, MessageType as M, Number, Parameter, ParameterCode as P};
+
+impl Admission {
+    pub fn screen_type(&self, message: &Message, judge: &mut Judge) -> Step {
+        let kind = message.kind();
+        let is_admitted = self.messages.contains(kind.0)
+            && (kind != M::FAR
+                || self.any_facility
+                || message.get(P::FACILITY) == Some(&[field::FACILITY_MCID]));
+        match kind {
+            _ if is_admitted => Ok(()),
+            M::FOT => judge.discard(Rule::ForwardTransfer),
+            _ if kind.is_national() => judge.discard(Rule::NationalMessage),
+            _ => judge.discard(Rule::UnknownMessage),
+        }
+    }
+
+    pub fn screen_parameters(
+        &self,
+        message: &Message,
+        draft: &mut Draft,
+        judge: &mut Judge,
+    ) -> Step {
+        if !message.is_compact() {
+            // A draft holds only the parameters, so encoding it is all that this takes.
+            _ = judge.hit(Rule::UnknownParameter, Action::Strip);
+        }
+        let mut lost_restriction = false;
+        retain(draft, first_optional(draft), |draft, index| {
+            let code = draft.at(index).code;
+            let first = draft.position(code).filter(|&first| first < index && is_single(code));
+            let Some(rule) = self.broken_rule(draft.kind(), draft.at(index), first.is_some())
+            else {
+                return Ok(Place::Keep);
+            };
+            let place = Place::stripped_by(rule, judge);
+            match first {
+                _ if place == Place::Keep => {}
+                // Of two that disagree, the one that withholds the number stays.
+                Some(first) if restricts(draft.at(index)) && !restricts(draft.at(first)) => {
+                    draft.swap(first, index);
+                }
+                Some(_) => {}
+                None => lost_restriction |= RESTRICT_REDIRECTION.contains(&code),
+            }
+            Ok(place)
+        })?;
+        if lost_restriction {
+            draft.remove(P::REDIRECTION_NUMBER);
+        }
+        self.clear_announcements(draft, judge);
+        Ok(())
+    }
+
+    fn broken_rule(&self, message: M, parameter: Parameter, is_repeat: bool) -> Option<Rule> {
+        let Parameter { code, value } = parameter;
+        // Part 1A §3.1.5.1.1.
+        let is_well_formed = code != P::INCOMING_TRUNK_IDENTITY
+            || (code.lengths().contains(&value.len()) && value.is_ascii());
+        match code {
+            P::AUTOMATIC_CONGESTION_LEVEL if !self.congestion_level => Some(Rule::CongestionLevel),
+            _ if self.admits(message, code) && !is_repeat && is_well_formed => None,
+            _ if code.is_national() => Some(Rule::NationalParameter),
+            _ => Some(Rule::UnknownParameter),
+        }
+    }
+
+    /// Clears the bits that stand for a message or a service that may not cross.
+    fn clear_announcements(&self, draft: &mut Draft, judge: &mut Judge) {
+        let segments = self.messages.contains(M::SGM.0);
+        let bits: [(bool, Indicator, Rule); 4] = [
+            (segments, field::FORWARD_SEGMENTED, Rule::UnknownMessage),
+            (segments, field::BACKWARD_SEGMENTED, Rule::UnknownMessage),
+            (self.diversion_may_occur, field::DIVERSION_MAY_OCCUR, Rule::UnknownParameter),
+            (self.diversion_restriction, field::DIVERSION_RESTRICTED, Rule::NationalParameter),
+        ];
+        for (is_admitted, bit, rule) in bits {
+            if !is_admitted && draft.field(bit) == Some(1) && judge.hit(rule, Action::Rewrite) {
+                draft.set_field(bit, 0);
+            }
+        }
+    }
+}
+
+/// The parameters that can forbid showing the redirection number.
+const RESTRICT_REDIRECTION: [P; 2] =
+    [P::CALL_DIVERSION_INFORMATION, P::REDIRECTION_NUMBER_RESTRICTION];
+
+/// Nothing is known of an agreed national parameter, so it may be repeated.
+fn is_single(code: P) -> bool {
+    code.name().is_some() && !code.is_repeatable()
+}
+
+/// Whether a parameter forbids showing a number.
+fn restricts(Parameter { code, value }: Parameter) -> bool {
+    let (field, presentable) = match code {
+        P::REDIRECTION_NUMBER_RESTRICTION => (field::REDIRECTION_PRESENTATION.1, CodeSet::of(&[0])),
+        P::CALL_DIVERSION_INFORMATION => (field::NOTIFICATION.1, CodeSet::of(&[2])),
+        P::REDIRECTION_INFORMATION => (field::REDIRECTING.1, CodeSet::of(&[0, 1, 3])),
+        P::CALLED_NUMBER | P::SUBSEQUENT_NUMBER => return false,
+        _ => return Number::parse(code, value).is_some_and(|n| n.field(field::PRESENTATION) != 0),
+    };
+    field.read(value).is_some_and(|value| !presentable.contains(value))
+}

@@ -1,0 +1,36 @@
+//! `cug`: closed user group calls (ST 763 Part 1A §3.1.5.5).
+
+use crate::rules::judge::{Judge, Step};
+use crate::st763::{Action, Rule};
+use crate::wire::isup::{Cause, Draft, ParameterCode as P, field};
+
+const WITH_OUTGOING_ACCESS: u8 = 2;
+const WITHOUT_OUTGOING_ACCESS: u8 = 3;
+
+/// Comes before repeated parameters are stripped, and looks at every one: whichever of them the
+/// sender meant, a closed call must not become an open one.
+pub fn screen(iam: &mut Draft, agreed: &[[u8; 4]], judge: &mut Judge) -> Step {
+    let (indicators, cug_call) = field::CUG_CALL;
+    let all = |code| iam.parameters().filter(move |p| p.code == code).map(|p| p.value);
+    let indicator = all(indicators).filter_map(|value| cug_call.read(value)).max();
+    if indicator < Some(WITH_OUTGOING_ACCESS) {
+        return Ok(());
+    }
+    let is_agreed = |code: &[u8]| agreed.iter().any(|agreed| agreed == code);
+    if iam.get(P::CUG_INTERLOCK_CODE).is_some() && all(P::CUG_INTERLOCK_CODE).all(is_agreed) {
+        return Ok(());
+    }
+    if indicator == Some(WITHOUT_OUTGOING_ACCESS) {
+        judge.release(Rule::Cug, Cause::FACILITY_REJECTED)?;
+    }
+    // An emergency call gets here too, and as an ordinary call no exchange will refuse it.
+    if judge.hit(Rule::Cug, Action::Strip) {
+        iam.remove(P::CUG_INTERLOCK_CODE);
+        for index in 0..iam.len() {
+            if iam.at(index).code == indicators {
+                cug_call.write(iam.value_mut(index), 0);
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,68 @@
+//! `diversion` (ST 763-9). In transit everything passes unchanged (§6.2), so most of this is the
+//! serving network's part (§6.3).
+
+use crate::config::profile::Diversion;
+use crate::rules::judge::{Judge, Step};
+use crate::st763::{Action, Direction, Rule};
+use crate::wire::isup::field::{self, Indicator};
+use crate::wire::isup::{Cause, Draft, MessageType as M, ParameterCode as P};
+
+const UNCONDITIONAL: u8 = 3;
+
+/// The generic notification "call is diverting", without its extension bit.
+const CALL_IS_DIVERTING: u8 = 123;
+
+/// What the serving network sends, whatever its exchange did (ST 763 Part 1A §3.1.4.1).
+const CODINGS: [(Indicator, u8); 3] = [
+    (field::DIVERSION_RESTRICTED, 0),
+    (field::ORIGINAL_REASON, UNCONDITIONAL),
+    (field::REDIRECTING_REASON, UNCONDITIONAL),
+];
+
+pub fn screen(draft: &mut Draft, role: Diversion, judge: &mut Judge) -> Step {
+    match draft.kind() {
+        M::IAM => judge.call.diverted = draft.field(field::REDIRECTING).is_some_and(|r| r != 0),
+        M::ACM | M::CPG => judge.call.diverted |= notifies_diversion(draft),
+        // Annex A.4.2: the offering signal must not cross on a diverted call.
+        M::COM if judge.call.diverted => return judge.discard(Rule::Diversion),
+        _ => return Ok(()),
+    }
+    match role {
+        Diversion::Serving { max } if draft.kind() == M::IAM && is_served(role, judge) => {
+            serve(draft, max, judge)
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Whether the message goes out on a call that our own network has diverted.
+pub fn is_served(role: Diversion, judge: &Judge) -> bool {
+    role != Diversion::Transit && judge.crossing.direction == Direction::Out && judge.call.diverted
+}
+
+fn notifies_diversion(draft: &Draft) -> bool {
+    draft.parameters().any(|parameter| match parameter.code {
+        P::CALL_DIVERSION_INFORMATION | P::REDIRECTION_NUMBER => true,
+        P::GENERIC_NOTIFICATION => parameter.value.iter().any(|n| n & 0x7F == CALL_IS_DIVERTING),
+        _ => false,
+    })
+}
+
+fn serve(iam: &mut Draft, max: u8, judge: &mut Judge) -> Step {
+    if iam.field(field::REDIRECTION_COUNTER) > Some(max) {
+        judge.release(Rule::Diversion, Cause::CALL_REJECTED)?;
+    }
+    if iam.field(field::MEDIUM) == Some(field::MEDIUM_64K_UNRESTRICTED) {
+        judge.release(Rule::Diversion, Cause::INCOMPATIBLE_DESTINATION)?;
+    }
+    let is_coded = CODINGS.iter().all(|&(indicator, value)| iam.field(indicator) == Some(value));
+    if is_coded || !judge.hit(Rule::Diversion, Action::Rewrite) {
+        return Ok(());
+    }
+    // The Blue Book leaves out the second octet on a first diversion.
+    if let Some(&[first]) = iam.get(P::REDIRECTION_INFORMATION) {
+        iam.set(P::REDIRECTION_INFORMATION, &[first, 1])?;
+    }
+    CODINGS.iter().for_each(|&(indicator, value)| iam.set_field(indicator, value));
+    Ok(())
+}

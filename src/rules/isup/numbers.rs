@@ -1,0 +1,190 @@
+//! Between ISUP's number parameters and the rules on numbers.
+
+use super::{Place, diversion, first_optional, retain};
+use crate::config::profile::Diversion;
+use crate::numbering::{Digits, Nature, Number};
+use crate::rules::judge::{Judge, Step};
+use crate::rules::numbers::{self, Called, Policy};
+use crate::rules::{Crossing, MoreDigits};
+use crate::st763::{Action, Rule};
+use crate::wire::digits::END_OF_PULSING;
+use crate::wire::isup::field::{self, Field, PLAN_E164};
+use crate::wire::isup::{
+    self, Cause, Draft, Message, NatureOfAddress, Parameter, ParameterCode as P,
+};
+
+const NATURES: [(NatureOfAddress, Nature); 4] = [
+    (NatureOfAddress::SUBSCRIBER, Nature::Subscriber),
+    (NatureOfAddress::UNKNOWN, Nature::Unknown),
+    (NatureOfAddress::NATIONAL, Nature::National),
+    (NatureOfAddress::INTERNATIONAL, Nature::International),
+];
+
+/// E.164, data, telex, private, and national use.
+const ASSIGNED_PLANS: [u8; 5] = [1, 3, 4, 5, 6];
+
+/// The natures of address that a parameter may have; `None` for one that no interface admits
+/// unasked. ST 763-9 §5.2 makes some of them spare in the diversion numbers.
+fn assigned_natures(code: P) -> Option<&'static [u8]> {
+    match code {
+        P::CALLING_NUMBER | P::CONNECTED_NUMBER => Some(&[1, 2, 3, 4, 5]),
+        P::ORIGINAL_CALLED_NUMBER => Some(&[1, 3, 4]),
+        P::REDIRECTING_NUMBER => Some(&[3, 4]),
+        P::REDIRECTION_NUMBER => Some(&[2, 3, 4, 5, 6, 7, 8]),
+        _ => None,
+    }
+}
+
+fn nature(coded: &isup::Number) -> Option<Nature> {
+    NATURES.iter().find(|(code, _)| *code == coded.nature()).map(|&(_, nature)| nature)
+}
+
+/// The digits before any ST, and whether there is one. `None` if no number is that long.
+fn digits(coded: &isup::Number) -> Option<(Digits, bool)> {
+    let signals = coded.signals();
+    let digits = Digits::from_signals(signals.iter().take_while(|&s| s != END_OF_PULSING))?;
+    Some((digits, digits.len() < signals.len()))
+}
+
+/// A nature of address that the plan does not know is read as unknown.
+fn read(coded: &isup::Number, crossing: &Crossing, is_whole: bool) -> Option<Number> {
+    let (digits, has_end) = digits(coded)?;
+    let nature = nature(coded).unwrap_or(Nature::Unknown);
+    Some(Number { nature, digits, complete: has_end || is_whole, phase: crossing.from })
+}
+
+pub fn read_called(iam: &Message, crossing: &Crossing) -> Option<Number> {
+    read(&iam.number(P::CALLED_NUMBER)?, crossing, crossing.more_digits == MoreDigits::None)
+}
+
+/// Puts `number` in the parameter at `index`, which keeps its ST and every field not in `fields`.
+fn write(draft: &mut Draft, index: usize, number: &Number, fields: &[(Field, u8)]) -> Step {
+    let Parameter { code, value } = draft.at(index);
+    let Some(coded) = isup::Number::parse(code, value) else { return Ok(()) };
+    let end = coded.signals().iter().find(|&signal| signal == END_OF_PULSING);
+    let nature = NATURES.iter().find(|(_, nature)| *nature == number.nature);
+    let nature = nature.map(|(code, _)| (field::NATURE, code.0));
+    let value = coded.rewritten(number.digits.signals().chain(end), nature.iter().chain(fields))?;
+    Ok(draft.replace_at(index, &value)?)
+}
+
+pub fn screen_called(
+    iam: &Message,
+    number: Option<Number>,
+    draft: &mut Draft,
+    plan: &Policy,
+    judge: &mut Judge,
+) -> Step {
+    let refuse = |judge: &mut Judge| judge.release(Rule::SpareValue, Cause::INVALID_NUMBER_FORMAT);
+    let coded = iam.number(P::CALLED_NUMBER).filter(|coded| nature(coded).is_some());
+    let (Some(coded), Some(number), Some(index)) =
+        (coded, number, draft.position(P::CALLED_NUMBER))
+    else {
+        return refuse(judge);
+    };
+    let is_e164 = coded.field(field::PLAN) == PLAN_E164;
+    let received =
+        Called { number, is_public: is_e164 && coded.field(field::NO_INTERNAL_ROUTING) == 1 };
+    let caller = iam.number(P::CALLING_NUMBER).and_then(|coded| read(&coded, judge.crossing, true));
+
+    let mut called = received;
+    plan.called(&mut called, caller.as_ref().filter(|caller| !caller.digits.is_empty()), judge)?;
+    if !is_e164 && !called.is_public {
+        refuse(judge)?;
+    }
+    if called == received {
+        return Ok(());
+    }
+    let public = [(field::NO_INTERNAL_ROUTING, 1), (field::PLAN, PLAN_E164)];
+    write(draft, index, &called.number, if called.is_public { &public } else { &[] })
+}
+
+pub fn screen_subsequent(sam: &Message, judge: &mut Judge) -> Step {
+    match sam.number(P::SUBSEQUENT_NUMBER).as_ref().and_then(digits) {
+        Some((digits, is_last)) => numbers::subsequent(&digits, is_last, judge),
+        None => judge.release(Rule::SpareValue, Cause::INVALID_NUMBER_FORMAT),
+    }
+}
+
+/// Screens every number that only tells of a line (ST 763-16, "Scopo").
+pub fn screen_identities(
+    draft: &mut Draft,
+    plan: &Policy,
+    role: Diversion,
+    judge: &mut Judge,
+) -> Step {
+    let is_served = diversion::is_served(role, judge);
+    retain(draft, first_optional(draft), |draft, index| {
+        let Parameter { code, value } = draft.at(index);
+        match isup::Number::parse(code, value) {
+            // "Not available" is coded with no digits, and with every other field 0.
+            Some(coded) if code != P::SUBSEQUENT_NUMBER && !coded.signals().is_empty() => {
+                let mut identity = Identity::read(code, &coded, judge.crossing);
+                let received = identity;
+                let place = identity.screen(plan, is_served, judge)?;
+                if let (Some(number), true) = (identity.number, identity != received) {
+                    write(draft, index, &number, &[(field::PLAN, identity.plan)])?;
+                }
+                Ok(place)
+            }
+            _ => Ok(Place::Keep),
+        }
+    })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Identity {
+    code: P,
+    coded_nature: NatureOfAddress,
+    plan: u8,
+    /// `None` unless it is whole, and of a nature that the numbering plan knows.
+    number: Option<Number>,
+}
+
+impl Identity {
+    fn read(code: P, coded: &isup::Number, crossing: &Crossing) -> Self {
+        let has_flag = matches!(code, P::CALLING_NUMBER | P::GENERIC_NUMBER);
+        let is_incomplete = has_flag && coded.field(field::INCOMPLETE) == 1;
+        let is_readable = !is_incomplete && nature(coded).is_some();
+        let number = is_readable.then(|| read(coded, crossing, true)).flatten();
+        Self { code, coded_nature: coded.nature(), plan: coded.field(field::PLAN), number }
+    }
+
+    fn screen(&mut self, plan: &Policy, is_served: bool, judge: &mut Judge) -> Step<Place> {
+        let tells_of_diverter =
+            matches!(self.code, P::REDIRECTING_NUMBER | P::ORIGINAL_CALLED_NUMBER);
+        let is_served = is_served && (tells_of_diverter || self.code == P::REDIRECTION_NUMBER);
+        let must_be_national = is_served && tells_of_diverter && !plan.goes_abroad(judge);
+        if is_served {
+            self.code_as_served(must_be_national, judge);
+        }
+        if let Some(number) = self.number.as_mut().filter(|_| self.plan == PLAN_E164) {
+            plan.identity(number, judge)?;
+        }
+
+        let nature = self.number.map(|number| number.nature);
+        let coded = NATURES.iter().find(|&&(_, known)| Some(known) == nature);
+        let coded = coded.map_or(self.coded_nature, |&(coded, _)| coded);
+        let is_assigned = assigned_natures(self.code).is_none_or(|natures| {
+            natures.contains(&coded.0) && ASSIGNED_PLANS.contains(&self.plan)
+        });
+        if !is_assigned && Place::stripped_by(Rule::SpareValue, judge) == Place::Strip {
+            return Ok(Place::Strip);
+        }
+        if must_be_national && nature != Some(Nature::National) {
+            return Ok(Place::stripped_by(Rule::Diversion, judge));
+        }
+        Ok(Place::Keep)
+    }
+
+    /// ST 763-9 §6.3 point 5.
+    fn code_as_served(&mut self, must_be_national: bool, judge: &mut Judge) {
+        let Some(number) = self.number else { return };
+        let converted = number.identity_form().unwrap_or(number);
+        let national = converted.without_country_code().ok().flatten().filter(|_| must_be_national);
+        let served = Self { plan: PLAN_E164, number: national.or(self.number), ..*self };
+        if served != *self && judge.hit(Rule::Diversion, Action::Rewrite) {
+            *self = served;
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! `spare-value`: values that no edition of Q.763 assigns (ST 763 Part 1A §3.1.2 point 4).
+//!
+//! The remedies rest on a secondary account of Q.763 Annex A, since the text of Q.767 §4.1.1 was
+//! not at hand. Causes are never touched, and the natures of address are judged with the numbers.
+
+use super::{Place, first_optional, retain};
+use crate::rules::judge::{Judge, Step};
+use crate::st763::{Action, CodeSet, Rule};
+use crate::wire::digits::END_OF_PULSING;
+use crate::wire::isup::field::{self, Field};
+use crate::wire::isup::{
+    Cause, Draft, Message, MessageType, Number, Parameter, ParameterCode as P,
+};
+
+#[derive(Clone, Copy)]
+enum Remedy {
+    Set(u8),
+    Strip,
+    Discard,
+    Release(Cause),
+}
+
+struct Check {
+    field: Field,
+    assigned: CodeSet,
+    otherwise: Remedy,
+}
+
+const fn check(field: Field, assigned: &[u8], otherwise: Remedy) -> Check {
+    Check { field, assigned: CodeSet::of(assigned), otherwise }
+}
+
+const fn spare(octet: u8, mask: u8) -> Check {
+    check(Field::new(octet, mask), &[0], Set(0))
+}
+
+use Remedy::{Discard, Release, Set, Strip};
+
+const REASONS: &[u8] = &[0, 1, 2, 3, 4, 5, 6];
+
+/// A doubtful presentation becomes "restricted", never the reverse.
+const PRESENTATION: Check =
+    check(field::PRESENTATION, &[0, 1, 2], Set(field::PRESENTATION_RESTRICTED));
+
+/// The three service fields of the user-to-user indicators.
+const fn user_services(assigned: &[u8]) -> [Check; 3] {
+    [
+        check(Field::new(1, 0x06), assigned, Set(0)),
+        check(Field::new(1, 0x18), assigned, Set(0)),
+        check(Field::new(1, 0x60), assigned, Set(0)),
+    ]
+}
+
+/// The checks on a parameter's fields; `None` for one that no interface admits unasked.
+fn checks(Parameter { code, value }: Parameter) -> Option<&'static [Check]> {
+    Some(match code {
+        P::NATURE_OF_CONNECTION => {
+            &const {
+                [
+                    check(field::SATELLITES.1, &[0, 1, 2], Set(2)),
+                    check(field::CONTINUITY_CHECK.1, &[0, 1, 2], Discard),
+                    spare(1, 0xE0),
+                ]
+            }
+        }
+        P::FORWARD_CALL_INDICATORS => {
+            &const {
+                [
+                    check(field::ISUP_PREFERENCE.1, &[0, 1, 2], Release(Cause::PROTOCOL_ERROR)),
+                    spare(2, 0xE8),
+                ]
+            }
+        }
+        P::TRANSMISSION_MEDIUM => {
+            &const { [check(field::MEDIUM.1, &[0, 2, 3], Release(Cause::BEARER_NOT_IMPLEMENTED))] }
+        }
+        P::OPTIONAL_FORWARD_INDICATORS => {
+            &const { [check(field::CUG_CALL.1, &[0, 2, 3], Set(0)), spare(1, 0x78)] }
+        }
+        P::BACKWARD_CALL_INDICATORS => {
+            &const {
+                [
+                    check(field::CHARGE.1, &[0, 1, 2], Set(2)),
+                    check(field::CALLED_STATUS.1, &[0, 1, 2], Set(0)),
+                    check(field::CALLED_CATEGORY.1, &[0, 1, 2], Set(0)),
+                ]
+            }
+        }
+        P::OPTIONAL_BACKWARD_INDICATORS => &const { [spare(1, 0xF0)] },
+        P::EVENT_INFORMATION => &const { [check(field::EVENT.1, &[1, 2, 3, 4, 5, 6], Discard)] },
+        P::AUTOMATIC_CONGESTION_LEVEL => &const { [check(Field::new(1, 0xFF), &[1, 2], Strip)] },
+        P::GROUP_SUPERVISION_TYPE => {
+            &const { [check(field::GROUP_SUPERVISION.1, &[0, 1], Discard), spare(1, 0xFC)] }
+        }
+        P::FACILITY => &const { [check(field::FACILITY.1, &[2, field::FACILITY_MCID], Discard)] },
+        P::CONTINUITY | P::SUSPEND_RESUME | P::ACCESS_DELIVERY => &const { [spare(1, 0xFE)] },
+        P::MCID_REQUEST | P::MCID_RESPONSE => &const { [spare(1, 0xFC)] },
+        P::SIGNALLING_POINT_CODE => &const { [spare(2, 0xC0)] },
+        P::USER_TO_USER_INDICATORS => match field::USER_TO_USER_RESPONSE.1.read(value) {
+            Some(1) => &const { user_services(&[0, 1, 2]) },
+            _ => &const { user_services(&[0, 2, 3]) },
+        },
+        P::REDIRECTION_INFORMATION => {
+            &const {
+                [
+                    check(field::REDIRECTING.1, &[0, 1, 2, 3, 4, 5, 6], Set(4)),
+                    check(field::ORIGINAL_REASON.1, REASONS, Set(0)),
+                    check(field::REDIRECTION_COUNTER.1, &[1, 2, 3, 4, 5], Set(5)),
+                    check(field::REDIRECTING_REASON.1, REASONS, Set(0)),
+                    spare(1, 0x08),
+                    spare(2, 0x08),
+                ]
+            }
+        }
+        P::CALL_DIVERSION_INFORMATION => {
+            &const {
+                [
+                    check(field::NOTIFICATION.1, &[0, 1, 2, 3], Set(1)),
+                    check(Field::new(1, 0x78), REASONS, Set(0)),
+                    spare(1, 0x80),
+                ]
+            }
+        }
+        P::REDIRECTION_NUMBER_RESTRICTION => {
+            &const {
+                [
+                    check(
+                        field::REDIRECTION_PRESENTATION.1,
+                        &[0, 1],
+                        Set(field::PRESENTATION_RESTRICTED),
+                    ),
+                    spare(1, 0xFC),
+                ]
+            }
+        }
+        P::CALLED_NUMBER | P::REDIRECTION_NUMBER => &const { [spare(2, 0x0F)] },
+        P::SUBSEQUENT_NUMBER => &const { [spare(1, 0x7F)] },
+        P::CALLING_NUMBER => &[PRESENTATION],
+        P::CONNECTED_NUMBER => &const { [PRESENTATION, spare(2, 0x80)] },
+        P::REDIRECTING_NUMBER | P::ORIGINAL_CALLED_NUMBER => {
+            &const { [PRESENTATION, spare(2, 0x83)] }
+        }
+        P::CUG_INTERLOCK_CODE => &[],
+        _ => return None,
+    })
+}
+
+pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Step {
+    if !judge.applies(Rule::SpareValue) {
+        return Ok(());
+    }
+    if message.circuit_octets() != message.cic().value() && rewrites(judge) {
+        draft.clear_spare_circuit_bits();
+    }
+    let first_optional = first_optional(draft);
+    retain(draft, 0, |draft, index| {
+        let Some(checks) = checks(draft.at(index)) else { return Ok(Place::Keep) };
+        let is_optional = index >= first_optional;
+        if is_optional && screen_length(draft, index, judge) == Place::Strip {
+            return Ok(Place::Strip);
+        }
+        for Check { field, assigned, otherwise } in checks {
+            if field.read(draft.at(index).value).is_none_or(|value| assigned.contains(value)) {
+                continue;
+            }
+            match *otherwise {
+                Set(value) if rewrites(judge) => field.write(draft.value_mut(index), value),
+                Set(_) => {}
+                // An optional value is never a reason to lose the message.
+                _ if is_optional => return Ok(Place::stripped_by(Rule::SpareValue, judge)),
+                Strip => {}
+                Discard if draft.kind() == MessageType::IAM => {
+                    judge.discard_call(Rule::SpareValue)?
+                }
+                Discard => judge.discard(Rule::SpareValue)?,
+                Release(cause) => judge.release(Rule::SpareValue, cause)?,
+            }
+        }
+        screen_padding(draft, index, judge)?;
+        Ok(Place::Keep)
+    })
+}
+
+fn rewrites(judge: &mut Judge) -> bool {
+    judge.hit(Rule::SpareValue, Action::Rewrite)
+}
+
+/// Octets beyond a parameter's length are cut off, which keeps whatever it restricts.
+fn screen_length(draft: &mut Draft, index: usize, judge: &mut Judge) -> Place {
+    let Parameter { code, value } = draft.at(index);
+    let lengths = code.lengths();
+    if value.len() < *lengths.start() {
+        return Place::stripped_by(Rule::SpareValue, judge);
+    }
+    if value.len() > *lengths.end() && rewrites(judge) {
+        draft.truncate_at(index, *lengths.end());
+    }
+    Place::Keep
+}
+
+/// A number ends with its ST, if it has one, and its filler is 0.
+fn screen_padding(draft: &mut Draft, index: usize, judge: &mut Judge) -> Step {
+    let Parameter { code, value } = draft.at(index);
+    let Some(number) = Number::parse(code, value) else { return Ok(()) };
+    let signals = number.signals();
+    let len = signals.iter().position(|s| s == END_OF_PULSING).map_or(signals.len(), |at| at + 1);
+    let has_filler = signals.len() % 2 == 1 && value.last().is_some_and(|last| last >> 4 != 0);
+    if (len < signals.len() || has_filler) && rewrites(judge) {
+        let clean = number.rewritten(signals.iter().take(len), &[])?;
+        draft.replace_at(index, &clean)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,105 @@
+//! `calling-category`, `charge-indicator` and `address-signal`: the values that an interface
+//! admits only by agreement (ST 763 Part 1A §3.1.3.1.2 and its twins).
+
+use jiff::civil::Date;
+
+use super::{Place, retain};
+use crate::config::profile::Agreed;
+use crate::rules::judge::{Judge, Step};
+use crate::st763::isup::{Service, Variant};
+use crate::st763::{Action, CodeSet, Rule};
+use crate::wire::isup::{Cause, Draft, MessageType, Number, Parameter, ParameterCode as P, field};
+
+const CHARGE: u8 = 2;
+
+/// The digits and end of pulsing.
+const PLAIN_SIGNALS: CodeSet = CodeSet::of(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 15]);
+
+/// The signal that begins a routing number (ST 763-16 §4.9).
+const ROUTING_NUMBER: u8 = 0xC;
+
+#[derive(Clone, Debug)]
+pub struct Values {
+    categories: CodeSet,
+    test_calls_until: Option<Date>,
+    no_charge: bool,
+    called_signals: CodeSet,
+    identity_signals: CodeSet,
+}
+
+impl Values {
+    pub fn new(agreed: &Agreed, variant: &Variant) -> Self {
+        let others = variant.other_categories.admit(true).then_some(agreed.categories);
+        let identity_signals = PLAIN_SIGNALS.union(agreed.address_signals);
+        Self {
+            categories: variant.categories.union(others.unwrap_or_default()),
+            test_calls_until: agreed.test_calls_until,
+            no_charge: variant.no_charge.admit(agreed.services.contains(&Service::NoCharge)),
+            called_signals: identity_signals.union(variant.called_signals),
+            identity_signals,
+        }
+    }
+
+    pub fn screen(&self, draft: &mut Draft, judge: &mut Judge) -> Step {
+        retain(draft, 0, |draft, index| {
+            match draft.at(index).code {
+                P::CALLING_CATEGORY => self.category(draft, index, judge)?,
+                P::BACKWARD_CALL_INDICATORS => self.charge(draft.value_mut(index), judge),
+                _ => return self.signals(draft.kind(), draft.at(index), judge),
+            }
+            Ok(Place::Keep)
+        })
+    }
+
+    fn category(&self, draft: &mut Draft, index: usize, judge: &mut Judge) -> Step {
+        let Some(&category) = draft.at(index).value.first() else { return Ok(()) };
+        let is_test = category == field::CATEGORY_TEST_CALL;
+        if self.categories.contains(category)
+            || (is_test && self.test_calls_until >= Some(judge.crossing.today))
+        {
+            return Ok(());
+        }
+        if is_test && draft.kind() == MessageType::IAM {
+            return judge.release(Rule::CallingCategory, Cause::CALL_REJECTED);
+        }
+        if judge.hit(Rule::CallingCategory, Action::Rewrite) {
+            draft.value_mut(index)[0] = field::CATEGORY_ORDINARY;
+        }
+        Ok(())
+    }
+
+    fn charge(&self, indicators: &mut [u8], judge: &mut Judge) {
+        let (_, charge) = field::CHARGE;
+        let is_uncharged = charge.read(indicators).is_some_and(|value| value < CHARGE);
+        if is_uncharged && !self.no_charge && judge.hit(Rule::ChargeIndicator, Action::Rewrite) {
+            charge.write(indicators, CHARGE);
+        }
+    }
+
+    fn signals(
+        &self,
+        message: MessageType,
+        parameter: Parameter,
+        judge: &mut Judge,
+    ) -> Step<Place> {
+        let Parameter { code, value } = parameter;
+        let (admitted, routes_call) = match (code, message) {
+            (P::CALLED_NUMBER, MessageType::IAM) | (P::SUBSEQUENT_NUMBER, MessageType::SAM) => {
+                (&self.called_signals, true)
+            }
+            (P::CALLING_NUMBER | P::CONNECTED_NUMBER, _) => (&self.identity_signals, false),
+            _ => return Ok(Place::Keep),
+        };
+        let Some(number) = Number::parse(code, value) else { return Ok(Place::Keep) };
+        let mut signals = number.signals().iter().peekable();
+        signals.next_if(|&first| first == ROUTING_NUMBER && code == P::CALLED_NUMBER);
+        if signals.all(|signal| admitted.contains(signal)) {
+            return Ok(Place::Keep);
+        }
+        if routes_call {
+            judge.release(Rule::AddressSignal, Cause::INVALID_NUMBER_FORMAT)?;
+            return Ok(Place::Keep);
+        }
+        Ok(Place::stripped_by(Rule::AddressSignal, judge))
+    }
+}

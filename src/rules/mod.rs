@@ -1,0 +1,94 @@
+//! A profile compiled to tables: a message goes in, and a verdict comes out. Nothing here keeps
+//! state; what a rule must know of the call so far is handed to it as a [`Call`].
+
+mod call;
+mod crossing;
+mod isup;
+mod judge;
+mod numbers;
+#[cfg(test)]
+pub mod testing;
+mod verdict;
+
+pub use call::Call;
+pub use crossing::{Crossing, Limits, MoreDigits};
+pub use verdict::{Hit, Screening, Verdict};
+
+use crate::config::profile::Profile;
+use crate::numbering::Phase;
+use crate::st763::isup::{Service, Variant};
+use crate::st763::{Action, Interface, Mode, Rule};
+use crate::wire::isup::Message;
+use crate::wire::mtp3::ServiceIndicator;
+use judge::Modes;
+
+/// Everything that one peer's profile admits, ready for constant-time look-ups.
+#[derive(Clone, Debug)]
+pub struct Screen {
+    interface: Interface,
+    phase: Phase,
+    modes: Modes,
+    admits_sccp: bool,
+    numbers: numbers::Policy,
+    isup: isup::Policy,
+}
+
+impl Screen {
+    pub fn new(profile: &Profile) -> Self {
+        let variant = Variant::of(profile.interface, profile.international_centre);
+        Self {
+            interface: profile.interface,
+            phase: profile.numbering.phase,
+            modes: Modes::new(profile),
+            admits_sccp: variant.sccp.admit(profile.agreed.services.contains(&Service::Sccp)),
+            numbers: numbers::Policy::new(profile),
+            isup: isup::Policy::new(profile, variant),
+        }
+    }
+
+    pub fn interface(&self) -> Interface {
+        self.interface
+    }
+
+    /// The peer's numbering phase.
+    pub fn phase(&self) -> Phase {
+        self.phase
+    }
+
+    /// What comes of breaking `rule`; `None` if it is off.
+    pub fn hit(&self, rule: Rule, action: Action) -> Option<Hit> {
+        self.modes.hit(rule, action)
+    }
+
+    pub fn enforces(&self, rule: Rule) -> bool {
+        self.modes.of(rule) == Mode::Enforce
+    }
+
+    /// Whether messages of this user part may cross the interface.
+    pub fn admits(&self, service: ServiceIndicator) -> bool {
+        service == self.interface.user_part().service()
+            || (service == ServiceIndicator::SCCP && self.admits_sccp)
+    }
+
+    /// Screens an ISUP message. `call` is what earlier messages on its circuit have shown.
+    pub fn isup(&self, message: &Message, crossing: &Crossing, call: Call) -> Screening {
+        self.modes.judge(crossing, call, |judge| self.isup.screen(message, &self.numbers, judge))
+    }
+
+    /// Screens the octets of one message of the interface's user part, on a circuit of which
+    /// nothing is known.
+    pub fn octets(&self, payload: &[u8], crossing: &Crossing) -> Screening {
+        match Message::parse(payload) {
+            Ok(message) => self.isup(&message, crossing, Call::default()),
+            Err(_) => self.malformed(crossing),
+        }
+    }
+
+    /// The screening of a message that does not parse.
+    pub fn malformed(&self, crossing: &Crossing) -> Screening {
+        self.modes.judge(crossing, Call::default(), |judge| {
+            judge.discard(Rule::Malformed)?;
+            Ok(None)
+        })
+    }
+}

@@ -1,0 +1,108 @@
+//! `easy-access` and `easy-access-length` (Carrier Selection Easy Access: district calls).
+
+use super::{Called, Policy, Role, rewrite};
+use crate::config::profile::CarrierRole;
+use crate::numbering::{CarrierPrefix, Digits, Nature, Number, Reading, Selection};
+use crate::rules::call::Dialling;
+use crate::rules::judge::{Judge, Step};
+use crate::st763::{Direction, Rule};
+use crate::wire::isup::Cause;
+
+/// §7.
+const MOST_SIGNALS: u8 = 16;
+
+impl Policy {
+    pub(super) fn carrier_codes(&self) -> &[Digits] {
+        self.carrier.as_ref().map_or(&[], |carrier| &carrier.codes)
+    }
+
+    fn plays(&self, role: CarrierRole) -> bool {
+        self.carrier.as_ref().is_some_and(|carrier| carrier.role == role)
+    }
+
+    /// The carrier prefix, if it bears a code of the agreement. Any does where none is listed.
+    fn agreed_prefix(
+        &self,
+        number: &Number,
+        selection: Selection,
+    ) -> Reading<Option<CarrierPrefix>> {
+        let codes = self.carrier_codes();
+        Ok(number
+            .carrier_prefix(selection, codes)?
+            .filter(|found| found.is_listed || codes.is_empty()))
+    }
+
+    /// §6.1: the access network marks a call that stays in the caller's district.
+    pub(super) fn route_district_call(
+        &self,
+        called: &mut Called,
+        caller: Option<&Number>,
+        judge: &mut Judge,
+    ) -> Step {
+        if !self.plays(CarrierRole::Access) || judge.crossing.direction != Direction::Out {
+            return Ok(());
+        }
+        let district = caller.and_then(|caller| self.tables.district_of(caller));
+        let routed = self.routing_number(&called.number, district);
+        // §6.3.1 also holds for a routing number that our own exchange has formed.
+        let is_coded = called.is_public && routed == Ok(Some(called.number));
+        if !is_coded {
+            called.is_public |=
+                rewrite(Rule::EasyAccess, &mut called.number, routed, Role::Called, judge)?;
+        }
+        Ok(())
+    }
+
+    fn routing_number(&self, number: &Number, district: Option<Digits>) -> Reading<Option<Number>> {
+        let routed = |number| Some(Number { nature: Nature::Subscriber, ..number });
+        if self.agreed_prefix(number, Selection::District)?.is_some() {
+            return Ok(routed(*number));
+        }
+        let Some(district) = district else { return Ok(None) };
+        Ok(match self.agreed_prefix(number, Selection::EasyAccess)? {
+            Some(prefix) if number.has_at(prefix.len, &district)? => {
+                let dialled = Selection::EasyAccess.header().len();
+                routed(number.spliced(0, dialled, Selection::District.header()))
+            }
+            _ => None,
+        })
+    }
+
+    /// §6.2: the carrier takes only calls that chose it, and hands them on without its code.
+    pub(super) fn remove_carrier(&self, called: &mut Called, judge: &mut Judge) -> Step {
+        if !self.plays(CarrierRole::Carrier) {
+            return Ok(());
+        }
+        let number = &mut called.number;
+        if judge.crossing.direction == Direction::Out {
+            let bare = self.without_own_code(number);
+            called.is_public |= rewrite(Rule::EasyAccess, number, bare, Role::Called, judge)?;
+        } else if judge.decided(Rule::EasyAccess, self.chose_another(number))? == Some(true) {
+            judge.release(Rule::EasyAccess, Cause::INVALID_NUMBER_FORMAT)?;
+        }
+        Ok(())
+    }
+
+    fn chose_another(&self, number: &Number) -> Reading<bool> {
+        Ok(number.begins(Selection::District.header())?
+            && self.agreed_prefix(number, Selection::District)?.is_none())
+    }
+
+    fn without_own_code(&self, number: &Number) -> Reading<Option<Number>> {
+        for selection in [Selection::EasyAccess, Selection::Preselection, Selection::District] {
+            if let Some(prefix) = self.agreed_prefix(number, selection)? {
+                return self.tables.without_carrier(number, prefix);
+            }
+        }
+        Ok(None)
+    }
+}
+
+pub(super) fn check_length(dialling: Dialling, judge: &mut Judge) -> Step {
+    match dialling.len_after(Selection::District.header()) {
+        Some(len) if len > MOST_SIGNALS => {
+            judge.release(Rule::EasyAccessLength, Cause::INVALID_NUMBER_FORMAT)
+        }
+        _ => Ok(()),
+    }
+}

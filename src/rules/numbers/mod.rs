@@ -1,0 +1,106 @@
+//! The rules on telephone numbers, which are the same in ISUP and in TUP.
+
+mod barring;
+mod easy_access;
+mod phases;
+#[cfg(test)]
+mod tests;
+mod vpn;
+
+use super::call::Dialling;
+use super::judge::{Judge, Step};
+use crate::config::profile::{Barring, CarrierSelection, Party, Profile, VpnAccess};
+use crate::numbering::{Number, Reading, Tables};
+use crate::st763::{Action, Rule};
+
+#[derive(Clone, Debug)]
+pub struct Policy {
+    tables: Tables,
+    international_centre: bool,
+    carrier: Option<CarrierSelection>,
+    vpn: VpnAccess,
+    barring: Vec<Barring>,
+}
+
+/// A called number under screening.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Called {
+    pub number: Number,
+    /// It is coded as E.164 with routing to an internal network number not allowed, as the
+    /// access services ask. TUP has no such coding, so there it is always true.
+    pub is_public: bool,
+}
+
+/// What a number is to the call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Role {
+    /// It routes the call: it can be incomplete, barred, or an emergency number.
+    Called,
+    /// It only tells of a line, and is never a reason to fail the call.
+    Identity,
+}
+
+impl Policy {
+    pub fn new(profile: &Profile) -> Self {
+        Self {
+            tables: Tables::new(&profile.numbering.plan),
+            international_centre: profile.international_centre,
+            carrier: profile.carrier_selection.clone(),
+            vpn: profile.vpn_access.clone(),
+            barring: profile.barring.clone(),
+        }
+    }
+
+    /// Comes before every other rule on an initial address message, so that they all know
+    /// whether it begins an emergency call.
+    pub fn begin_call(&self, called: Option<&Number>, judge: &mut Judge) {
+        judge.begin_call(called.map_or(Ok(false), |called| self.tables.is_emergency(called)));
+    }
+
+    /// Comes after every other rule, since it may hold a call that they could refuse at once.
+    /// `caller` is the calling number as it was received.
+    pub fn called(&self, called: &mut Called, caller: Option<&Number>, judge: &mut Judge) -> Step {
+        if let Some(caller) = caller {
+            self.bar(Party::Calling, caller, judge)?;
+        }
+        self.vpn_access(called, judge)?;
+        self.remove_carrier(called, judge)?;
+        self.called_form(&mut called.number, judge)?;
+        self.bar(Party::Called, &called.number, judge)?;
+        self.write_for_receiver(&mut called.number, Role::Called, judge)?;
+        self.route_district_call(called, caller, judge)?;
+        judge.call.dialling = Dialling::of(&called.number);
+        check_length(called.number.complete, judge)
+    }
+}
+
+/// Screens digits that follow a called number which has already gone on.
+pub fn subsequent(digits: &str, is_last: bool, judge: &mut Judge) -> Step {
+    judge.call.dialling = judge.call.dialling.map(|dialling| dialling.then(digits));
+    check_length(is_last, judge)
+}
+
+fn check_length(is_complete: bool, judge: &mut Judge) -> Step {
+    let Some(dialling) = judge.call.dialling else { return Ok(()) };
+    vpn::check_length(dialling, is_complete, judge)?;
+    easy_access::check_length(dialling, judge)
+}
+
+/// Puts `rewritten` in the place of `number` if `rule` finds one, and says whether it did.
+fn rewrite(
+    rule: Rule,
+    number: &mut Number,
+    rewritten: Reading<Option<Number>>,
+    role: Role,
+    judge: &mut Judge,
+) -> Step<bool> {
+    let Some(rewritten) = judge.decided(rule, rewritten)?.flatten() else { return Ok(false) };
+    if role == Role::Called && rewritten.digits != number.digits && judge.spares_call(rule)? {
+        return Ok(false);
+    }
+    let is_enforced = judge.hit(rule, Action::Rewrite);
+    if is_enforced {
+        *number = rewritten;
+    }
+    Ok(is_enforced)
+}

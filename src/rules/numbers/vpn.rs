@@ -1,0 +1,61 @@
+//! `vpn-access` (ST 763-20).
+
+use std::ops::RangeInclusive;
+
+use super::{Called, Policy, Role, rewrite};
+use crate::numbering::{Nature, Number};
+use crate::rules::call::Dialling;
+use crate::rules::judge::{Judge, Step};
+use crate::st763::Rule;
+use crate::wire::isup::Cause;
+
+/// §3.
+const ACCESS_CODE: &str = "149";
+
+/// §6.4, table 2.
+const DIGITS: RangeInclusive<u8> = 6..=24;
+
+/// The last phase of Annex A in which a routing number may be used.
+const LAST_DUAL_PHASE: u8 = 1;
+
+impl Policy {
+    pub(super) fn vpn_access(&self, called: &mut Called, judge: &mut Judge) -> Step {
+        if called.number.nature == Nature::International {
+            return Ok(());
+        }
+        self.convert_routing_number(&mut called.number, judge)?;
+        if called.number.nature == Nature::Subscriber && called.is_public {
+            return Ok(());
+        }
+        let number = &mut called.number;
+        let is_access = number.begins(ACCESS_CODE);
+        let coded =
+            is_access.map(|yes| yes.then_some(Number { nature: Nature::Subscriber, ..*number }));
+        called.is_public |= rewrite(Rule::VpnAccess, number, coded, Role::Called, judge)?;
+        Ok(())
+    }
+
+    fn convert_routing_number(&self, number: &mut Number, judge: &mut Judge) -> Step {
+        for (routing_number, code) in &self.vpn.routing_numbers {
+            if judge.decided(Rule::VpnAccess, number.begins(routing_number))? != Some(true) {
+                continue;
+            }
+            if self.vpn.migration_phase > LAST_DUAL_PHASE {
+                return judge.release(Rule::VpnAccess, Cause::INVALID_NUMBER_FORMAT);
+            }
+            let converted = number.spliced(0, routing_number.len(), code);
+            return rewrite(Rule::VpnAccess, number, Ok(Some(converted)), Role::Called, judge)
+                .map(drop);
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn check_length(dialling: Dialling, is_complete: bool, judge: &mut Judge) -> Step {
+    match dialling.len_after(ACCESS_CODE) {
+        Some(len) if len > *DIGITS.end() || (is_complete && len < *DIGITS.start()) => {
+            judge.release(Rule::VpnAccess, Cause::INVALID_NUMBER_FORMAT)
+        }
+        _ => Ok(()),
+    }
+}
