@@ -70,6 +70,12 @@ impl Screen {
             || (service == ServiceIndicator::SCCP && self.admits_sccp)
     }
 
+    /// Whether an identification can cross and is recorded, so that callers must be remembered.
+    pub fn records_mcid(&self) -> bool {
+        self.modes.of(Rule::Mcid) != Mode::Off
+            && (self.isup.admits_mcid() || !self.enforces(Rule::UnknownMessage))
+    }
+
     /// Screens an ISUP message. `call` is what earlier messages on its circuit have shown.
     pub fn isup(&self, message: &Message, crossing: &Crossing, call: Call) -> Screening {
         self.modes.judge(crossing, call, |judge| self.isup.screen(message, &self.numbers, judge))

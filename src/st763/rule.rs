@@ -5,7 +5,7 @@ use std::fmt;
 use super::{Interface, Part, UserPart};
 
 /// Which way a message crosses the border with a peer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Direction {
     /// From the peer.
     In,

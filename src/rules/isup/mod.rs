@@ -37,6 +37,11 @@ impl Policy {
         }
     }
 
+    pub fn admits_mcid(&self) -> bool {
+        let messages = [MessageType::IDR, MessageType::IRS, MessageType::FAR];
+        messages.iter().any(|message| self.admission.messages.contains(message.0))
+    }
+
     /// The message as rewritten, or `None` if it goes on as it is.
     pub fn screen(
         &self,

@@ -1,0 +1,57 @@
+//! A map whose every entry has a deadline.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
+
+/// The few circuits that have a procedure running, so that the slots of the rest can stay small.
+#[derive(Debug)]
+pub struct Deadlines<K, V> {
+    entries: BTreeMap<K, (Instant, V)>,
+    order: BTreeSet<(Instant, K)>,
+}
+
+impl<K, V> Default for Deadlines<K, V> {
+    fn default() -> Self {
+        Self { entries: BTreeMap::new(), order: BTreeSet::new() }
+    }
+}
+
+impl<K: Copy + Ord, V> Deadlines<K, V> {
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    pub fn insert(&mut self, key: K, deadline: Instant, value: V) {
+        self.remove(key);
+        self.entries.insert(key, (deadline, value));
+        self.order.insert((deadline, key));
+    }
+
+    pub fn get_mut(&mut self, key: K) -> Option<&mut V> {
+        self.entries.get_mut(&key).map(|(_, value)| value)
+    }
+
+    pub fn remove(&mut self, key: K) -> Option<V> {
+        let (deadline, value) = self.entries.remove(&key)?;
+        self.order.remove(&(deadline, key));
+        Some(value)
+    }
+
+    pub fn earliest(&self) -> Option<Instant> {
+        self.order.first().map(|&(deadline, _)| deadline)
+    }
+
+    /// Takes out an entry whose deadline has come.
+    pub fn pop_due(&mut self, now: Instant) -> Option<(K, V)> {
+        let &(_, key) = self.order.first().filter(|&&(deadline, _)| deadline <= now)?;
+        Some((key, self.remove(key)?))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (K, &V)> {
+        self.entries.iter().map(|(&key, (_, value))| (key, value))
+    }
+}

@@ -1,0 +1,172 @@
+//! The calls that cross an ISUP border.
+
+mod hold;
+mod mcid;
+mod refusal;
+mod seizure;
+mod step;
+#[cfg(test)]
+mod tests;
+
+use std::time::Instant;
+
+use super::deadlines::Deadlines;
+use super::guard::{Guard, settle};
+use super::slot::{Progress, Slot};
+use super::table::{End, Table};
+use super::{CallMark, CircuitStatus, Context, Fate, Passage};
+use crate::rules::{Call, Verdict};
+use crate::st763::Rule;
+use crate::wire::isup::{Cause, Message};
+use crate::wire::mtp3::Msu;
+use hold::Held;
+use mcid::Caller;
+use refusal::{Refusals, Side};
+use step::Step;
+
+/// A message at the border.
+struct Arrival<'a> {
+    msu: &'a Msu<'a>,
+    message: &'a Message<'a>,
+    sender: End,
+    passage: &'a Passage,
+}
+
+#[derive(Debug, Default)]
+pub struct Calls {
+    slots: Table<Slot>,
+    /// Kept only where MCID is agreed.
+    callers: Table<Caller>,
+    /// By the end that sent the IAM.
+    held: Deadlines<End, Box<Held>>,
+    refusals: Refusals,
+}
+
+impl Calls {
+    pub fn handle(
+        &mut self,
+        guard: &mut Guard,
+        msu: &Msu,
+        passage: &Passage,
+        cx: &mut Context,
+    ) -> Fate {
+        let Ok(message) = &Message::parse(msu.payload) else {
+            let screening = guard.screen.malformed(&guard.crossing(None, passage, cx));
+            return settle(screening, msu, passage.direction, cx);
+        };
+        let sender = End::sender(msu.label, message.cic(), passage.direction);
+        let arrival = Arrival { msu, message, sender, passage };
+        let step = Step::of(message);
+
+        if self.refusals.absorbs(sender, step, msu, cx)
+            || self.joins_held(guard, &arrival, step, cx)
+        {
+            return Fate::Absorbed;
+        }
+        if step == Step::Seize {
+            cx.mark(sender.sends, CallMark::Attempt);
+            self.held.remove(sender);
+            let crossing = guard.crossing(Some(sender), passage, cx);
+            return self.seize(guard, &arrival, crossing, cx);
+        }
+        self.relay(guard, &arrival, step, cx)
+    }
+
+    /// Screens any message but an IAM, and follows the call by it.
+    fn relay(&mut self, guard: &Guard, arrival: &Arrival, step: Step, cx: &mut Context) -> Fate {
+        let Arrival { msu, message, sender, passage } = *arrival;
+        let slot = self.slots.slot(sender.circuit);
+        // Digits from the called side belong to a call that has lost a dual seizure.
+        let is_from_loser = step == Step::Address && slot.is_called_side(sender.sends);
+        if is_from_loser && slot.has_silent_loser {
+            return Fate::Absorbed;
+        }
+        let call = if is_from_loser { Call::default() } else { slot.call };
+        let screening =
+            guard.screen.isup(message, &guard.crossing(Some(sender), passage, cx), call);
+        if !is_from_loser {
+            slot.call = screening.call;
+        }
+
+        match screening.verdict {
+            Verdict::Pass | Verdict::Rewrite(_) => self.follow(arrival, step, cx),
+            Verdict::Release(cause) if !is_from_loser && slot.progress != Progress::Releasing => {
+                slot.release(sender.sends.reversed(), cause, cx);
+                *slot = Slot::default();
+                self.refusals.release_sender(arrival, Side::Calling, cause, cx);
+                self.refusals.release_receiver(arrival, Side::Called, cause, cx);
+            }
+            Verdict::Release(_) | Verdict::Discard | Verdict::Hold => {}
+        }
+        if screening.hits.iter().any(|hit| hit.rule == Rule::Mcid) {
+            self.report_mcid(arrival, cx);
+        }
+        settle(screening, msu, sender.sends, cx)
+    }
+
+    /// Brings the circuit's state up to date with a message that goes on.
+    fn follow(&mut self, arrival: &Arrival, step: Step, cx: &mut Context) {
+        let Arrival { message, sender, .. } = *arrival;
+        let slot = self.slots.slot(sender.circuit);
+        match step {
+            Step::Address => self.refusals.stop_repeating(sender.other()),
+            Step::Proceed => {
+                slot.proceed(sender.sends);
+                self.refusals.forget(sender.other());
+            }
+            Step::Answer => {
+                slot.answer(sender.sends, cx);
+                self.refusals.forget(sender.other());
+            }
+            Step::Release => {
+                slot.release(
+                    sender.sends,
+                    message.cause().unwrap_or(Cause::NORMAL_UNSPECIFIED),
+                    cx,
+                );
+                self.end_procedures(sender);
+            }
+            Step::Reset | Step::Recheck => {
+                slot.progress = Progress::Releasing;
+                self.end_procedures(sender);
+            }
+            Step::ResetGroup => {
+                for end in message.group().map(|cic| sender.on(cic)) {
+                    *self.slots.slot(end.circuit) = Slot::default();
+                    self.end_procedures(end);
+                }
+            }
+            Step::Complete => *slot = Slot::default(),
+            Step::Seize | Step::Within | Step::Maintain => {}
+        }
+    }
+
+    /// The exchanges are clearing the circuit between themselves, and need each other's answers.
+    fn end_procedures(&mut self, one: End) {
+        for end in [one, one.other()] {
+            self.held.remove(end);
+            self.refusals.forget(end);
+        }
+    }
+
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        self.held.earliest().into_iter().chain(self.refusals.poll_timeout()).min()
+    }
+
+    pub fn handle_timeout(&mut self, guard: &mut Guard, cx: &mut Context) {
+        self.refusals.handle_timeout(cx);
+        self.expire_held(guard, cx);
+    }
+
+    pub fn circuits(&self) -> impl Iterator<Item = CircuitStatus> {
+        let calls = self.slots.iter().filter_map(|(circuit, slot)| {
+            Some(CircuitStatus { circuit, state: slot.state()?, direction: slot.direction })
+        });
+        let held = self.held.iter().map(|(End { circuit, sends }, _)| CircuitStatus {
+            circuit,
+            state: "held",
+            direction: Some(sends),
+        });
+        calls.chain(held).chain(self.refusals.circuits())
+    }
+}

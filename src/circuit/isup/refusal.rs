@@ -1,0 +1,160 @@
+//! Finishing a release that the gateway has begun, in the far exchange's name: REL, repeated on
+//! T1, then RSC after T5 (Q.764 §2.9.6).
+//!
+//! The answer may cross a mate and never be seen here. So the repetitions are bounded, and stop
+//! at any sign of a new call, which one more REL would clear.
+
+use std::time::Instant;
+
+use super::Arrival;
+use super::step::Step;
+use crate::circuit::deadlines::Deadlines;
+use crate::circuit::stage::{Header, header, reply_header};
+use crate::circuit::table::End;
+use crate::circuit::{CircuitStatus, Context, Leg, Report};
+use crate::wire::isup::{Cause, Draft, Location, MessageType};
+use crate::wire::mtp3::{Msu, Payload};
+
+const MOST_RESETS: u8 = 3;
+
+/// The part that an exchange had in the call that is being released.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Calling,
+    Called,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    /// REL is repeated until this time.
+    Releasing {
+        until: Instant,
+    },
+    Resetting {
+        sent: u8,
+    },
+    /// A new call has seized the circuit. Nothing is repeated, but what the exchange sends up to
+    /// its RLC still belongs to the old one.
+    Superseded,
+    /// The exchange's own REL has crossed ours and been answered. Only its RLC is still to come.
+    Crossed,
+}
+
+#[derive(Debug)]
+struct Refusal {
+    /// Of messages to the exchange.
+    header: Header,
+    side: Side,
+    cause: Cause,
+    state: State,
+}
+
+/// The releases under way, by the end that has yet to answer.
+#[derive(Debug, Default)]
+pub struct Refusals(Deadlines<End, Refusal>);
+
+impl Refusals {
+    pub fn release_sender(&mut self, of: &Arrival, side: Side, cause: Cause, cx: &mut Context) {
+        self.begin(of.sender, reply_header(of.msu), side, cause, cx);
+    }
+
+    pub fn release_receiver(&mut self, of: &Arrival, side: Side, cause: Cause, cx: &mut Context) {
+        self.begin(of.sender.other(), header(of.msu), side, cause, cx);
+    }
+
+    fn begin(&mut self, end: End, header: Header, side: Side, cause: Cause, cx: &mut Context) {
+        let state = State::Releasing { until: cx.now + cx.timers.t5 };
+        self.advance(end, Refusal { header, side, cause, state }, cx);
+    }
+
+    /// Sends whatever is next, and waits again.
+    fn advance(&mut self, end: End, mut refusal: Refusal, cx: &mut Context) {
+        let cic = end.circuit.cic;
+        let sent = match refusal.state {
+            State::Releasing { until } if cx.now < until => {
+                let release = Draft::release(cic, refusal.cause, Location::TRANSIT_NETWORK);
+                send(end, refusal.header, release, cx);
+                return self.0.insert(end, until.min(cx.now + cx.timers.t1), refusal);
+            }
+            State::Releasing { .. } => {
+                (cx.report)(Report::Unacknowledged(end.circuit));
+                0
+            }
+            State::Resetting { sent } if sent < MOST_RESETS => sent,
+            State::Resetting { .. } | State::Superseded | State::Crossed => return,
+        };
+        send(end, refusal.header, Draft::bare(cic, MessageType::RSC), cx);
+        refusal.state = State::Resetting { sent: sent + 1 };
+        self.0.insert(end, cx.now + cx.timers.t5, refusal);
+    }
+
+    /// Whether a message belongs to a call that is being released, and so goes no further.
+    pub fn absorbs(&mut self, sender: End, step: Step, msu: &Msu, cx: &mut Context) -> bool {
+        let Some(refusal) = self.0.get_mut(sender) else { return false };
+        let is_of_old_call = match (step, refusal.side) {
+            (Step::Seize | Step::Reset | Step::ResetGroup | Step::Recheck | Step::Maintain, _) => {
+                return false;
+            }
+            (Step::Complete, _) => {
+                self.forget(sender);
+                return true;
+            }
+            _ if refusal.state == State::Crossed => false,
+            (Step::Release, _) => {
+                refusal.state = State::Crossed;
+                acknowledge(sender, msu, cx);
+                true
+            }
+            (Step::Address, side) => side == Side::Calling,
+            (Step::Proceed | Step::Answer, side) => side == Side::Called,
+            (Step::Within, _) => true,
+        };
+        if !is_of_old_call {
+            self.forget(sender);
+        }
+        is_of_old_call
+    }
+
+    /// A new call is on its way to `end`.
+    pub fn stop_repeating(&mut self, end: End) {
+        if let Some(refusal) = self.0.get_mut(end).filter(|refusal| refusal.state != State::Crossed)
+        {
+            refusal.state = State::Superseded;
+        }
+    }
+
+    pub fn forget(&mut self, end: End) {
+        self.0.remove(end);
+    }
+
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        self.0.earliest()
+    }
+
+    pub fn handle_timeout(&mut self, cx: &mut Context) {
+        while let Some((end, refusal)) = self.0.pop_due(cx.now) {
+            self.advance(end, refusal, cx);
+        }
+    }
+
+    pub fn circuits(&self) -> impl Iterator<Item = CircuitStatus> {
+        self.0.iter().filter_map(|(End { circuit, sends }, refusal)| {
+            let state = match refusal.state {
+                State::Releasing { .. } => "refusing",
+                State::Resetting { .. } => "resetting",
+                State::Superseded | State::Crossed => return None,
+            };
+            let direction = if refusal.side == Side::Calling { sends } else { sends.reversed() };
+            Some(CircuitStatus { circuit, state, direction: Some(direction) })
+        })
+    }
+}
+
+/// Answers `release` with RLC.
+pub fn acknowledge(sender: End, release: &Msu, cx: &mut Context) {
+    send(sender, reply_header(release), Draft::bare(sender.circuit.cic, MessageType::RLC), cx);
+}
+
+fn send(to: End, header: Header, payload: Payload, cx: &mut Context) {
+    cx.generate(header, payload, Leg::after_border(to.sends.reversed()));
+}

@@ -1,0 +1,18 @@
+//! What must be remembered of each circuit: calls being refused, and IAMs waiting for digits.
+//!
+//! None of it is needed to relay a call. A message on a circuit of which nothing is known, as
+//! after a restart or at one of a mated pair, is screened and sent on like any other.
+
+mod border;
+mod deadlines;
+mod guard;
+mod isup;
+mod slot;
+mod stage;
+mod table;
+#[cfg(test)]
+mod testing;
+
+pub use border::{Border, CircuitStatus};
+pub use stage::{CallMark, Context, Fate, Generated, Identity, Leg, Passage, Report};
+pub use table::Circuit;

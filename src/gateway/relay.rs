@@ -1,0 +1,159 @@
+//! A message's way from the link that brought it to the link that takes it on.
+
+use std::time::Instant;
+
+use super::directory::Speaker;
+use super::{Event, Gateway, Observer, urgency};
+use crate::circuit::{Fate, Leg, Passage, Report};
+use crate::link::{DropReason, ForeignLabel, Inbound, Trouble, Urgency};
+use crate::numbering::Phase;
+use crate::rules::Hit;
+use crate::st763::{Action, Direction, Rule};
+use crate::wire::mtp3::Msu;
+
+/// What is known of a message on its way.
+#[derive(Clone, Copy)]
+struct Journey {
+    from: Speaker,
+    to: Speaker,
+    now: Instant,
+    foreign_network: bool,
+    emergency: bool,
+}
+
+impl Gateway {
+    /// Applies `origin` and `destination`, which find the two profiles that apply.
+    pub(super) fn receive(&mut self, inbound: &Inbound, now: Instant, observer: &mut impl Observer) {
+        let msu = match &inbound.msu {
+            Ok(msu) => msu,
+            Err(foreign) => {
+                let rule = match foreign {
+                    ForeignLabel::Origin => Rule::Origin,
+                    ForeignLabel::Destination => Rule::Destination,
+                };
+                return observer.observe(Event::ForeignLabel { peer: inbound.from, rule });
+            }
+        };
+        let from = self.directory.find(msu.label.opc).filter(|sender| {
+            sender.id == inbound.from || self.config.neighbour(sender.id).via.contains(&inbound.from)
+        });
+        let peer = from.map_or(inbound.from, |sender| sender.id);
+        observer.observe(Event::Received { peer, msu });
+
+        let to = self.directory.find(msu.label.dpc).filter(|to| self.config.may_reach(peer, to.id));
+        let rule = match (from, to) {
+            (Some(from), Some(to)) => {
+                let foreign_network = msu.network != inbound.expected_network;
+                let journey = Journey { from, to, now, foreign_network, emergency: false };
+                return self.travel(msu, Leg::SenderBorder, journey, observer);
+            }
+            (None, _) => Rule::Origin,
+            (Some(_), None) => Rule::Destination,
+        };
+        let hit = Hit { rule, action: Action::Discard, enforced: true };
+        let report = Report::Hit { direction: Direction::In, hit, before: msu, after: None };
+        observer.observe(Event::Report { peer, report });
+        observer.observe(Event::Discarded { peer });
+        if rule == Rule::Destination && Some(msu.label.dpc) == self.config.point_code {
+            self.links.report(peer, msu.label.dpc, Trouble::UserPartUnavailable(msu.service), now);
+        }
+    }
+
+    pub(super) fn send_generated(&mut self, now: Instant, observer: &mut impl Observer) {
+        while let Some(generated) = self.generated.pop_front() {
+            let msu = &generated.msu();
+            // A timer can outlive the reload that removed one end of its circuit.
+            let ends = self.directory.find(msu.label.opc).zip(self.directory.find(msu.label.dpc));
+            let Some((from, to)) = ends else { continue };
+            observer.observe(Event::Generated { peer: to.id, msu });
+            let journey = Journey { from, to, now, foreign_network: false, emergency: generated.emergency };
+            self.travel(msu, generated.next, journey, observer);
+        }
+    }
+
+    /// Takes a message from `leg` to the end of its story.
+    fn travel(&mut self, msu: &Msu, mut leg: Leg, mut journey: Journey, observer: &mut impl Observer) {
+        let peer = journey.from.id;
+        loop {
+            let fate;
+            (fate, leg) = match leg {
+                Leg::SenderBorder => (self.cross(Direction::In, msu, &mut journey, observer), Leg::Interworking),
+                Leg::Interworking => (Fate::Forward, Leg::ReceiverBorder),
+                Leg::ReceiverBorder => (self.cross(Direction::Out, msu, &mut journey, observer), Leg::Link),
+                Leg::Link => return self.send(msu, &journey, observer),
+            };
+            return match fate {
+                Fate::Forward => continue,
+                Fate::Rewritten(payload) => {
+                    self.travel(&Msu { payload: &payload, ..*msu }, leg, journey, observer);
+                }
+                Fate::Absorbed => observer.observe(Event::Absorbed { peer }),
+                Fate::Discarded => observer.observe(Event::Discarded { peer }),
+                Fate::Shed => self.lose(msu, DropReason::Congestion, &journey, observer),
+            };
+        }
+    }
+
+    /// Crosses the sender's border inwards or the receiver's outwards, if that side is a peer.
+    fn cross(
+        &mut self,
+        direction: Direction,
+        msu: &Msu,
+        journey: &mut Journey,
+        observer: &mut impl Observer,
+    ) -> Fate {
+        let Journey { from, to, now, foreign_network, .. } = *journey;
+        let (peer, phase) = match direction {
+            Direction::In => (from.id, from.phase),
+            Direction::Out => (to.id, self.phase_after_border(from, to.phase)),
+        };
+        if self.borders[peer.0].is_none() {
+            return Fate::Forward;
+        }
+        let congested =
+            urgency::of(msu) == Urgency::NewCall && self.links.is_congested(to.id, msu.label);
+        let en_bloc = from.en_bloc;
+        let passage = Passage { direction, from: phase, to: to.phase, en_bloc, foreign_network, congested };
+        let fate = self.at_border(peer, now, observer, |border, cx| {
+            cx.emergency = journey.emergency;
+            let fate = border.handle(msu, &passage, cx);
+            journey.emergency = cx.emergency;
+            fate
+        });
+        fate.unwrap_or(Fate::Forward)
+    }
+
+    /// The phase by which a sender's numbers are to be read once they have passed its own border.
+    fn phase_after_border(&self, sender: Speaker, receiver: Phase) -> Phase {
+        match &self.borders[sender.id.0] {
+            // Read as phase 5, a number that was rightly left without a 0 might gain one.
+            Some(border) if border.screen().enforces(Rule::LeadingZero) => {
+                if receiver.takes_leading_zero() { Phase::CURRENT } else { receiver }
+            }
+            _ => sender.phase,
+        }
+    }
+
+    fn send(&mut self, msu: &Msu, journey: &Journey, observer: &mut impl Observer) {
+        let peer = journey.to.id;
+        // A wrong indicator that no rule has stopped is not made to look right.
+        let network = if journey.foreign_network { msu.network } else { journey.to.network };
+        let msu = &Msu { network, ..*msu };
+        let urgency = if journey.emergency { Urgency::Emergency } else { urgency::of(msu) };
+        match self.links.send(peer, msu, urgency, journey.now) {
+            Ok(()) => observer.observe(Event::Sent { peer, msu }),
+            Err(reason) => self.lose(msu, reason, journey, observer),
+        }
+    }
+
+    /// Counts a lost message, and tells its sender's MTP why.
+    fn lose(&mut self, msu: &Msu, reason: DropReason, journey: &Journey, observer: &mut impl Observer) {
+        observer.observe(Event::Dropped { peer: journey.to.id, reason });
+        let trouble = match reason {
+            DropReason::NoRoute => Trouble::Unreachable,
+            DropReason::Congestion => Trouble::Congested,
+            _ => return,
+        };
+        self.links.report(journey.from.id, msu.label.dpc, trouble, journey.now);
+    }
+}
