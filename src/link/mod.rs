@@ -24,6 +24,8 @@ mod outbox;
 mod route;
 mod status;
 mod table;
+#[cfg(test)]
+mod tests;
 mod traffic;
 
 use std::collections::{HashMap, VecDeque};

@@ -1,0 +1,148 @@
+//! Whatever the neighbours and the operator do, each message that was accepted is delivered
+//! once and in its circuit's order, or else counted as lost.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::rig::*;
+use crate::link::{ConnectionId, LinkEvent, Urgency};
+use crate::testing::seeded;
+
+const LINKS: usize = 4;
+
+#[derive(Clone, Debug)]
+enum Step {
+    Connect,
+    Close,
+    Say(&'static str),
+    Damaged(&'static str, usize, u8),
+    Read,
+    Lock(bool),
+    Send(u32),
+    Wait(u64),
+    Reload(u8),
+}
+
+fn step() -> impl Strategy<Value = Step> {
+    let message = select(
+        &[
+            "ASPUP",
+            "ASPUP 11=1",
+            "ASPDN",
+            "ASPAC",
+            "ASPAC b=1",
+            "ASPAC b=2",
+            "ASPIA",
+            "ASPUP-ACK",
+            "ASPAC-ACK",
+            "ASPIA-ACK",
+            "ASPDN-ACK",
+            "NTFY alternate",
+            "NTFY pending",
+            "DUNA 12=2002",
+            "DAVA 12=2002",
+            "DRST 12=2002",
+            "SCON 12=2002",
+            "DAUD 12=1001",
+            "DEREG-REQ 6=1",
+        ][..],
+    );
+    prop_oneof![
+        3 => Just(Step::Connect),
+        1 => Just(Step::Close),
+        4 => message.clone().prop_map(Step::Say),
+        1 => (message, any::<usize>(), 4..=255u8).prop_map(|(m, at, to)| Step::Damaged(m, at, to)),
+        3 => Just(Step::Read),
+        1 => any::<bool>().prop_map(Step::Lock),
+        5 => (1..40u32).prop_map(Step::Send),
+        2 => select(&[10, 250, 2500][..]).prop_map(Step::Wait),
+        1 => (0..3u8).prop_map(Step::Reload),
+    ]
+}
+
+fn gateway(priority: u8) -> String {
+    let changing = format!("{SGP}, registration = true, priority = {priority}");
+    pair("", &[SGP, &changing, ASP, &SGP.replace("sgp", "ipsp")])
+}
+
+#[derive(Default)]
+struct Model {
+    open: Vec<ConnectionId>,
+    offered: u32,
+    unaccounted: u64,
+    latest: [u32; 16],
+}
+
+impl Model {
+    fn read(&mut self, rig: &mut Rig, id: ConnectionId) {
+        for number in rig.numbers(id) {
+            let previous = std::mem::replace(&mut self.latest[number as usize % 16], number);
+            assert!(previous < number, "#{number} follows #{previous}");
+            self.unaccounted -= 1;
+        }
+    }
+
+    fn close(&mut self, rig: &mut Rig, id: ConnectionId) {
+        self.open.retain(|&other| other != id);
+        rig.close(id);
+    }
+
+    fn take(&mut self, rig: &mut Rig, step: Step, which: usize) {
+        let link = rig.link("acme", which % LINKS);
+        match (step, self.open.get(which % self.open.len().max(1)).copied()) {
+            (Step::Connect, _) => {
+                let Some(id) = rig.links.handle_connected(link, 1, rig.now) else { return };
+                ["ASPUP", "ASPUP-ACK", "ASPAC", "ASPAC-ACK"].map(|message| rig.say(id, message));
+                self.open.push(id);
+            }
+            (Step::Lock(true), _) => rig.links.lock(link, rig.now),
+            (Step::Lock(false), _) => rig.links.unlock(link, rig.now),
+            (Step::Wait(milliseconds), _) => rig.wait(milliseconds),
+            (Step::Reload(priority), _) => rig.reload(&gateway(priority)),
+            (Step::Send(count), _) => (0..count).for_each(|_| {
+                self.offered += 1;
+                self.unaccounted +=
+                    u64::from(rig.offer("acme", self.offered, Urgency::Call).is_ok());
+            }),
+            (Step::Close, Some(id)) => self.close(rig, id),
+            (Step::Read, Some(id)) => self.read(rig, id),
+            (Step::Say(message), Some(id)) => _ = rig.say(id, message),
+            (Step::Damaged(message, at, octet), Some(id)) => {
+                let mut frame = frame(message);
+                let at = at % frame.len();
+                frame[at] = octet;
+                rig.links.handle_frame(id, &frame, rig.now);
+            }
+            (_, None) => {}
+        }
+    }
+
+    fn handle_events(&mut self, rig: &mut Rig) {
+        while let Some(event) = rig.links.poll_event() {
+            match event {
+                LinkEvent::Lost { count, .. } => self.unaccounted -= count,
+                LinkEvent::Close(id, _) => self.close(rig, id),
+                _ => {}
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn nothing_is_reordered_repeated_or_lost_uncounted(steps in vec((step(), 0..64usize), 0..80)) {
+        let (mut rig, mut model) = (Rig::new(&gateway(0)), Model::default());
+        for (step, which) in steps {
+            model.take(&mut rig, step, which);
+            model.handle_events(&mut rig);
+        }
+        rig.links.shut_down(rig.now);
+        rig.wait(3000);
+        model.handle_events(&mut rig);
+        prop_assert!(rig.links.is_shut_down());
+        prop_assert_eq!(model.unaccounted, 0);
+    }
+}
