@@ -1,0 +1,6 @@
+mod content;
+mod diversion;
+mod modes;
+mod properties;
+mod spare;
+mod values;
