@@ -132,7 +132,8 @@ impl Bench {
     }
 
     pub fn phases(mut self, from: u8, to: u8) -> Self {
-        (self.crossing.from, self.crossing.to) = (Phase::new(from).unwrap(), Phase::new(to).unwrap());
+        (self.crossing.from, self.crossing.to) =
+            (Phase::new(from).unwrap(), Phase::new(to).unwrap());
         self
     }
 
@@ -156,7 +157,12 @@ impl Bench {
     pub fn expect(&self, octets: &[u8], verdict: Verdict, hits: &str) {
         let screening = self.screen(octets);
         let described = screening.hits.iter().map(|hit| {
-            format!("{} {}{}", hit.rule, hit.action.name(), if hit.enforced { "" } else { " (monitor)" })
+            format!(
+                "{} {}{}",
+                hit.rule,
+                hit.action.name(),
+                if hit.enforced { "" } else { " (monitor)" }
+            )
         });
         let got = (screening.verdict, described.collect::<Vec<_>>().join(", "));
         let (interface, crossing) = (self.screen.interface(), &self.crossing);

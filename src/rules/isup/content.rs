@@ -2,11 +2,12 @@
 //! transfer and the congestion level. None of these disturbs the call or sends anything back.
 
 use super::admission::Admission;
+use super::privacy::restricts;
 use super::{Place, first_optional, retain};
 use crate::rules::judge::{Judge, Step};
-use crate::st763::{Action, CodeSet, Rule};
+use crate::st763::{Action, Rule};
 use crate::wire::isup::field::{self, Indicator};
-use crate::wire::isup::{Draft, Message, MessageType as M, Number, Parameter, ParameterCode as P};
+use crate::wire::isup::{Draft, Message, MessageType as M, Parameter, ParameterCode as P};
 
 impl Admission {
     pub fn screen_type(&self, message: &Message, judge: &mut Judge) -> Step {
@@ -33,7 +34,6 @@ impl Admission {
             // A draft holds only the parameters, so encoding it is all that this takes.
             _ = judge.hit(Rule::UnknownParameter, Action::Strip);
         }
-        let mut lost_restriction = false;
         retain(draft, first_optional(draft), |draft, index| {
             let code = draft.at(index).code;
             let first = draft.position(code).filter(|&first| first < index && is_single(code));
@@ -42,20 +42,15 @@ impl Admission {
                 return Ok(Place::Keep);
             };
             let place = Place::stripped_by(rule, judge);
-            match first {
-                _ if place == Place::Keep => {}
-                // Of two that disagree, the one that withholds the number stays.
-                Some(first) if restricts(draft.at(index)) && !restricts(draft.at(first)) => {
-                    draft.swap(first, index);
-                }
-                Some(_) => {}
-                None => lost_restriction |= RESTRICT_REDIRECTION.contains(&code),
+            // Of two that disagree, the one that withholds the number stays.
+            if let Some(first) = first.filter(|&first| !restricts(draft.at(first)))
+                && place == Place::Strip
+                && restricts(draft.at(index))
+            {
+                draft.swap(first, index);
             }
             Ok(place)
         })?;
-        if lost_restriction {
-            draft.remove(P::REDIRECTION_NUMBER);
-        }
         self.clear_announcements(draft, judge);
         Ok(())
     }
@@ -90,23 +85,7 @@ impl Admission {
     }
 }
 
-/// The parameters that can forbid showing the redirection number.
-const RESTRICT_REDIRECTION: [P; 2] =
-    [P::CALL_DIVERSION_INFORMATION, P::REDIRECTION_NUMBER_RESTRICTION];
-
 /// Nothing is known of an agreed national parameter, so it may be repeated.
 fn is_single(code: P) -> bool {
     code.name().is_some() && !code.is_repeatable()
-}
-
-/// Whether a parameter forbids showing a number.
-fn restricts(Parameter { code, value }: Parameter) -> bool {
-    let (field, presentable) = match code {
-        P::REDIRECTION_NUMBER_RESTRICTION => (field::REDIRECTION_PRESENTATION.1, CodeSet::of(&[0])),
-        P::CALL_DIVERSION_INFORMATION => (field::NOTIFICATION.1, CodeSet::of(&[2])),
-        P::REDIRECTION_INFORMATION => (field::REDIRECTING.1, CodeSet::of(&[0, 1, 3])),
-        P::CALLED_NUMBER | P::SUBSEQUENT_NUMBER => return false,
-        _ => return Number::parse(code, value).is_some_and(|n| n.field(field::PRESENTATION) != 0),
-    };
-    field.read(value).is_some_and(|value| !presentable.contains(value))
 }

@@ -5,6 +5,7 @@ mod content;
 mod cug;
 mod diversion;
 mod numbers;
+mod privacy;
 mod spare;
 #[cfg(test)]
 mod tests;
@@ -80,7 +81,11 @@ impl Policy {
             _ if is_mcid(&draft) => _ = judge.hit(Rule::Mcid, Action::Record),
             _ => {}
         }
-        Ok(judge.has_changed().then(|| draft.encode()).transpose()?)
+        if !judge.has_changed() {
+            return Ok(None);
+        }
+        privacy::protect(message, &mut draft);
+        Ok(Some(draft.encode()?))
     }
 
     /// A pass-along message may carry only what could cross by itself, and nothing that seizes

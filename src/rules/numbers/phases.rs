@@ -57,7 +57,11 @@ impl Policy {
 
     fn mobile_zero(&self, number: &mut Number, role: Role, judge: &mut Judge) -> Step {
         let has_zero = self.tables.has_mobile_zero_at(number, 0);
-        if number.phase.allows_mobile_zero() {
+        // An identity cannot be barred, so its late 0 goes wherever the receiver would misread it.
+        let receiver = judge.crossing.to;
+        if number.phase.allows_mobile_zero()
+            || (role == Role::Identity && receiver.allows_mobile_zero())
+        {
             let rewritten = has_zero.map(|has_zero| has_zero.then(|| number.spliced(0, 1, "")));
             return rewrite(Rule::MobileZero, number, rewritten, role, judge).map(drop);
         }

@@ -10,7 +10,8 @@ fn the_messages_of_q767_pass_on_every_interface() {
                   180001020303 190101020303 1a0001020303 1b0101020303 2c0100 07161400";
     for bench in ISUP_INTERFACES.iter().flat_map(|interface| Bench::both(interface, "")) {
         bodies.split_whitespace().for_each(|body| bench.passes(&hex(&format!("0100 {body}"))));
-        let call = [iam(&rome(), &calling(NAT, "0287654321")), sam("12"), acm(""), anm(""), rel(16, "")];
+        let call =
+            [iam(&rome(), &calling(NAT, "0287654321")), sam("12"), acm(""), anm(""), rel(16, "")];
         call.iter().for_each(|message| bench.passes(message));
     }
 }
@@ -36,7 +37,8 @@ fn a_message_outside_the_interface_is_discarded_unless_agreed() {
 #[test]
 fn a_parameter_outside_the_interface_is_stripped_unless_agreed() {
     let caller = calling(NAT, "0287654321");
-    let (clean, laden) = (iam(&rome(), &caller), iam(&rome(), &format!("3d011f {caller} f302abcd")));
+    let (clean, laden) =
+        (iam(&rome(), &caller), iam(&rome(), &format!("3d011f {caller} f302abcd")));
     for interface in ISUP_INTERFACES {
         for bench in Bench::both(interface, "") {
             bench.rewrites(&laden, &clean, "unknown-parameter strip, national-parameter strip");
@@ -72,7 +74,12 @@ fn the_congestion_level_is_stripped_where_it_is_not_used() {
     let (with, without) = (rel(34, "270101"), rel(34, ""));
     for interface in ISUP_INTERFACES {
         let fires = ["A", "B2", "C2", "F"].contains(&interface);
-        Bench::outbound(interface, "").rewrites_if(fires, &with, &without, "congestion-level strip");
+        Bench::outbound(interface, "").rewrites_if(
+            fires,
+            &with,
+            &without,
+            "congestion-level strip",
+        );
     }
     Bench::inbound("A", "agreed.services = ['congestion-control']").passes(&with);
 }
@@ -93,10 +100,15 @@ fn mcid_opens_its_messages_with_the_italian_parameters() {
 
 #[test]
 fn mcid_carries_compatibility_information_only_on_a() {
-    let (with, without) = (message(0x36, "", None, "3b0101 380198"), message(0x36, "", None, "3b0101"));
+    let (with, without) =
+        (message(0x36, "", None, "3b0101 380198"), message(0x36, "", None, "3b0101"));
     Bench::inbound("A", MCID).expect(&with, Verdict::Pass, "mcid record");
     for interface in &ISUP_INTERFACES[1..] {
-        Bench::inbound(interface, MCID).rewrites(&with, &without, "unknown-parameter strip, mcid record");
+        Bench::inbound(interface, MCID).rewrites(
+            &with,
+            &without,
+            "unknown-parameter strip, mcid record",
+        );
     }
 }
 
@@ -106,15 +118,21 @@ fn a_trunk_identity_is_one_to_fifteen_ia5_characters() {
     let bench = Bench::inbound("A", MCID);
     bench.expect(&response(&opt(0xE2, &"41".repeat(15))), Verdict::Pass, "mcid record");
     for bad in ["", "c1", &"41".repeat(16)] {
-        bench.rewrites(&response(&opt(0xE2, bad)), &response(""), "national-parameter strip, mcid record");
+        bench.rewrites(
+            &response(&opt(0xE2, bad)),
+            &response(""),
+            "national-parameter strip, mcid record",
+        );
     }
 }
 
 #[test]
 fn call_offering_and_access_delivery_open_with_their_services() {
-    let delivered = [acm("2e0100"), anm("2e0100"), rel(17, "2e0101"), message(0x2C, "01", None, "2e0100")];
+    let delivered =
+        [acm("2e0100"), anm("2e0100"), rel(17, "2e0101"), message(0x2C, "01", None, "2e0100")];
     for interface in ISUP_INTERFACES {
-        let agreed = Bench::inbound(interface, "agreed.services = ['call-offering', 'access-delivery']");
+        let agreed =
+            Bench::inbound(interface, "agreed.services = ['call-offering', 'access-delivery']");
         agreed.passes(&hex("0100 e0"));
         delivered.iter().for_each(|message| agreed.passes(message));
         agreed.rewrites(&iam(&rome(), "2e0100"), &iam(&rome(), ""), "unknown-parameter strip");
@@ -127,8 +145,14 @@ fn bit_m_passes_on_a_and_elsewhere_by_agreement() {
     let restricted = iam_with("00 2011 0a 00", &rome(), "");
     for interface in ISUP_INTERFACES {
         let bench = Bench::inbound(interface, "");
-        bench.rewrites_if(interface != "A", &restricted, &iam(&rome(), ""), "national-parameter rewrite");
-        Bench::inbound(interface, "agreed.services = ['diversion-restriction']").passes(&restricted);
+        bench.rewrites_if(
+            interface != "A",
+            &restricted,
+            &iam(&rome(), ""),
+            "national-parameter rewrite",
+        );
+        Bench::inbound(interface, "agreed.services = ['diversion-restriction']")
+            .passes(&restricted);
     }
 }
 

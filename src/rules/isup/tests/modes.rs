@@ -8,7 +8,11 @@ const CLOSED: &str = "080103 1a0400390007";
 #[test]
 fn monitor_mode_reports_what_enforcing_would_do_and_changes_nothing() {
     let bench = Bench::inbound("A", MONITOR).phases(6, 0);
-    bench.expect(&iam(&rome(), &format!("f30101 {CLOSED}")), Verdict::Pass, "cug release (monitor)");
+    bench.expect(
+        &iam(&rome(), &format!("f30101 {CLOSED}")),
+        Verdict::Pass,
+        "cug release (monitor)",
+    );
     let chained = "number-form rewrite (monitor), leading-zero rewrite (monitor)";
     bench.expect(&iam(&called(UKN, "0612345F"), ""), Verdict::Pass, chained);
 }
@@ -37,14 +41,17 @@ fn hostile(interface: &str, from: u8, to: u8) -> Bench {
     let keys = "numbering.emergency_prefixes = ['C97']\n\
                 [[barring]]\ndirection = 'in'\nnumber = 'called'\ndeny = ['0', '1', 'C']";
     let mut bench = Bench::inbound(interface, keys).phases(from, to);
-    bench.crossing.limits = crate::rules::Limits { out_of_range: true, over_rate: true, congested: true };
+    bench.crossing.limits =
+        crate::rules::Limits { out_of_range: true, over_rate: true, congested: true };
     bench
 }
 
 #[test]
 fn no_rule_stops_an_emergency_call_or_changes_its_digits() {
     let worst = "0c e001 0d 07";
-    for (interface, from) in ISUP_INTERFACES.into_iter().flat_map(|i| (0..7).map(move |from| (i, from))) {
+    for (interface, from) in
+        ISUP_INTERFACES.into_iter().flat_map(|i| (0..7).map(move |from| (i, from)))
+    {
         for bench in (0..7).map(|to| hostile(interface, from, to)) {
             for digits in ["112F", "113F", "115F", "118F", "C970612"] {
                 for nature in [SUB, NAT, INT, 0x70] {
@@ -64,11 +71,19 @@ fn no_rule_stops_an_emergency_call_or_changes_its_digits() {
 fn an_emergency_call_without_st_is_not_held_unless_it_may_be_for_turin() {
     hostile("A", 6, 0).passes(&iam(&called(NAT, "112"), ""));
     hostile("A", 0, 6).passes(&iam(&called(SUB, "112"), ""));
-    hostile("A", 0, 6).rewrites(&iam(&called(UKN, "112"), ""), &iam(&called(SUB, "112"), ""), "number-form rewrite");
+    hostile("A", 0, 6).rewrites(
+        &iam(&called(UKN, "112"), ""),
+        &iam(&called(SUB, "112"), ""),
+        "number-form rewrite",
+    );
 
     let bench = Bench::inbound("A", "numbering.phase = 0\nnumbering.service_numbers = []");
     bench.holds(&iam(&called(NAT, "112"), ""));
-    bench.rewrites(&iam(&called(NAT, "1123"), ""), &iam(&called(NAT, "01123"), ""), "leading-zero rewrite");
+    bench.rewrites(
+        &iam(&called(NAT, "1123"), ""),
+        &iam(&called(NAT, "01123"), ""),
+        "leading-zero rewrite",
+    );
     bench.more_digits(MoreDigits::None).passes(&iam(&called(NAT, "112"), ""));
 }
 
@@ -79,7 +94,11 @@ fn a_call_is_not_refused_while_it_may_yet_be_an_emergency_call() {
     bench.releases(&iam(&called(SUB, "114"), CLOSED), "cug", 29);
     bench.releases(&iam(&called(NAT, "03"), CLOSED), "cug", 29);
     let open = iam(&called(SUB, "11"), "080100");
-    bench.more_digits(MoreDigits::CannotWait).rewrites(&iam(&called(SUB, "11"), CLOSED), &open, "cug strip");
+    bench.more_digits(MoreDigits::CannotWait).rewrites(
+        &iam(&called(SUB, "11"), CLOSED),
+        &open,
+        "cug strip",
+    );
 }
 
 #[test]

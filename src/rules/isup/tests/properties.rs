@@ -13,7 +13,8 @@ use crate::testing::seeded;
 use crate::wire::isup::{Message, Number, Parameter, ParameterCode as P, field};
 
 const IDENTITIES: [u8; 6] = [0x0A, 0x0B, 0x0C, 0x21, 0x28, 0x3F];
-const OTHERS: [u8; 16] = [3, 8, 0x11, 0x13, 0x1A, 0x20, 0x27, 0x29, 0x2A, 0x2C, 0x2E, 0x36, 0x3D, 0x40, 0xE2, 0xF3];
+const OTHERS: [u8; 16] =
+    [3, 8, 0x11, 0x13, 0x1A, 0x20, 0x27, 0x29, 0x2A, 0x2C, 0x2E, 0x36, 0x3D, 0x40, 0xE2, 0xF3];
 
 prop_compose! {
     fn profiles()(
@@ -48,19 +49,23 @@ fn mixed_profiles() -> impl Strategy<Value = Profile> {
 }
 
 fn digits(most: usize) -> impl Strategy<Value = String> {
-    prop::collection::vec(0..10u8, 0..most).prop_map(|digits| digits.iter().map(u8::to_string).collect())
+    prop::collection::vec(0..10u8, 0..most)
+        .prop_map(|digits| digits.iter().map(u8::to_string).collect())
 }
 
 fn numbers() -> impl Strategy<Value = String> {
-    let heads = "- 0 00 0039 02 06 033 0335 3 331 39 390 11 112 149 1022 102202 C1022 C1122 55 800 B";
+    let heads =
+        "- 0 00 0039 02 06 033 0335 3 331 39 390 11 112 149 1022 102202 C1022 C1122 55 800 B";
     let heads: Vec<_> = heads.split(' ').map(|head| head.trim_matches('-')).collect();
     let second = prop_oneof![4 => select(&[0x10, 0x13, 0x17, 0x90][..]), 1 => any::<u8>()];
-    (1..6u8, second, select(heads), digits(10), select(&["", "F"][..]))
-        .prop_map(|(nature, second, head, tail, end)| number(nature, second, &format!("{head}{tail}{end}")))
+    (1..6u8, second, select(heads), digits(10), select(&["", "F"][..])).prop_map(
+        |(nature, second, head, tail, end)| number(nature, second, &format!("{head}{tail}{end}")),
+    )
 }
 
 fn octets(len: std::ops::Range<usize>) -> impl Strategy<Value = String> {
-    prop::collection::vec(any::<u8>(), len).prop_map(|octets| octets.iter().map(|o| format!("{o:02x}")).collect())
+    prop::collection::vec(any::<u8>(), len)
+        .prop_map(|octets| octets.iter().map(|o| format!("{o:02x}")).collect())
 }
 
 fn messages() -> impl Strategy<Value = Vec<u8>> {
@@ -76,16 +81,19 @@ fn messages() -> impl Strategy<Value = Vec<u8>> {
         2 => (select(&[0x09, 0x10, 0x33, 0x37, 0x38][..]), optional()).prop_map(|(kind, rest)| message(kind, "", None, &rest)),
         1 => optional().prop_map(|rest| rel(16, &rest)),
     ];
-    (plain, prop::bool::weighted(0.1), prop::bool::weighted(0.1)).prop_map(|(mut octets, along, trailing)| {
-        octets.extend(trailing.then_some(0xEE));
-        octets.splice(2..2, along.then_some(0x28));
-        octets
-    })
+    (plain, prop::bool::weighted(0.1), prop::bool::weighted(0.1)).prop_map(
+        |(mut octets, along, trailing)| {
+            octets.extend(trailing.then_some(0xEE));
+            octets.splice(2..2, along.then_some(0x28));
+            octets
+        },
+    )
 }
 
 fn bench(profile: &Profile, outbound: bool, home: u8) -> Bench {
     let peer = profile.numbering.phase.number();
-    let (direction, from, to) = if outbound { (Direction::Out, home, peer) } else { (Direction::In, peer, home) };
+    let (direction, from, to) =
+        if outbound { (Direction::Out, home, peer) } else { (Direction::In, peer, home) };
     Bench::new(profile, direction).phases(from, to).more_digits(MoreDigits::None)
 }
 
@@ -102,15 +110,23 @@ fn shown(octets: &[u8]) -> Vec<P> {
     let outer = Message::parse(octets).unwrap();
     let message = outer.passed_along().map_or(outer, Result::unwrap);
     let any = |code, test: fn(u8) -> bool| {
-        message.parameters().any(|p| p.code == code && p.value.first().is_some_and(|&first| test(first)))
+        message
+            .parameters()
+            .any(|p| p.code == code && p.value.first().is_some_and(|&first| test(first)))
     };
     let is_withheld = |Parameter { code, value }| match code {
         P::REDIRECTION_NUMBER => {
-            any(P::REDIRECTION_NUMBER_RESTRICTION, |v| v & 3 != 0) || any(P::CALL_DIVERSION_INFORMATION, |v| v & 7 != 2)
+            any(P::REDIRECTION_NUMBER_RESTRICTION, |v| v & 3 != 0)
+                || any(P::CALL_DIVERSION_INFORMATION, |v| v & 7 != 2)
         }
         P::REDIRECTING_NUMBER | P::ORIGINAL_CALLED_NUMBER
-            if any(P::REDIRECTION_INFORMATION, |v| matches!(v & 7, 2 | 4)) => true,
-        _ => Number::parse(code, value).is_some_and(|number| number.field(field::PRESENTATION) != 0),
+            if any(P::REDIRECTION_INFORMATION, |v| matches!(v & 7, 2 | 4)) =>
+        {
+            true
+        }
+        _ => {
+            Number::parse(code, value).is_some_and(|number| number.field(field::PRESENTATION) != 0)
+        }
     };
     let of = |code| message.parameters().filter(move |p| p.code == code);
     let codes = IDENTITIES.into_iter().map(P);

@@ -54,7 +54,9 @@ fn a_call_that_cannot_be_carried_is_released() {
         }
         bench.releases(&iam_with("00 e001 0a 00", &rome(), ""), "spare-value", 111);
         let too_long = called(NAT, &"06".repeat(25));
-        for number in [called(0, "0612F"), called(0x70, "0612F"), number(NAT, 0x30, "0612F"), too_long] {
+        for number in
+            [called(0, "0612F"), called(0x70, "0612F"), number(NAT, 0x30, "0612F"), too_long]
+        {
             bench.releases(&iam(&number, ""), "spare-value", 28);
         }
     }

@@ -36,7 +36,11 @@ fn each_interface_admits_its_own_categories() {
             match category {
                 _ if admitted.contains(&category) => bench.passes(&of_category(category)),
                 13 => bench.releases(&of_category(13), "calling-category", 21),
-                _ => bench.rewrites(&of_category(category), &of_category(10), "calling-category rewrite"),
+                _ => bench.rewrites(
+                    &of_category(category),
+                    &of_category(10),
+                    "calling-category rewrite",
+                ),
             }
         }
     }
@@ -57,12 +61,22 @@ fn test_calls_pass_up_to_and_on_the_agreed_day() {
 fn an_uncharged_call_becomes_charged_between_mobile_networks() {
     let messages = |first: &str| {
         let optional = format!("1102 {first}14");
-        [6, 7].map(|kind| message(kind, &format!("{first}14"), None, "")).into_iter().chain([anm(&optional)])
+        [6, 7]
+            .map(|kind| message(kind, &format!("{first}14"), None, ""))
+            .into_iter()
+            .chain([anm(&optional)])
     };
-    for (uncharged, charged) in ["14", "15"].into_iter().flat_map(|first| messages(first).zip(messages("16"))) {
+    for (uncharged, charged) in
+        ["14", "15"].into_iter().flat_map(|first| messages(first).zip(messages("16")))
+    {
         for interface in &ISUP_INTERFACES[1..] {
             let fires = ["D2", "E2", "G"].contains(interface);
-            Bench::outbound(interface, "").rewrites_if(fires, &uncharged, &charged, "charge-indicator rewrite");
+            Bench::outbound(interface, "").rewrites_if(
+                fires,
+                &uncharged,
+                &charged,
+                "charge-indicator rewrite",
+            );
         }
     }
 }
@@ -80,7 +94,8 @@ fn on_a_the_charge_indicator_is_only_monitored_unless_asked() {
 #[test]
 fn signals_10_to_14_in_a_called_number_need_agreement_but_towards_the_mobile_networks() {
     for (value, signal) in (10..).zip(["A", "B", "C", "D", "E"]) {
-        for message in [iam(&called(NAT, &format!("06{signal}1F")), ""), sam(&format!("{signal}1"))] {
+        for message in [iam(&called(NAT, &format!("06{signal}1F")), ""), sam(&format!("{signal}1"))]
+        {
             for interface in ISUP_INTERFACES {
                 match (interface, Bench::inbound(interface, "")) {
                     ("B2" | "C2" | "F", bench) => bench.passes(&message),

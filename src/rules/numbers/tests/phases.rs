@@ -16,17 +16,29 @@ fn dial(nature: u8, digits: &str) -> Vec<u8> {
 #[test]
 fn a_geographic_number_has_its_zero_from_phase_5_on() {
     for (from, to) in every_pair() {
-        for bare in ["612345678F", "2123456F", "471123456", "369123456F", "769123456F", "1801234567F"] {
+        for bare in
+            ["612345678F", "2123456F", "471123456", "369123456F", "769123456F", "1801234567F"]
+        {
             let full = format!("0{bare}");
-            let (sent, wanted) = (if from < 5 { bare } else { &full }, if to < 5 { bare } else { &full });
-            between(from, to).rewrites_if(sent != wanted, &dial(NAT, sent), &dial(NAT, wanted), "leading-zero rewrite");
+            let (sent, wanted) =
+                (if from < 5 { bare } else { &full }, if to < 5 { bare } else { &full });
+            between(from, to).rewrites_if(
+                sent != wanted,
+                &dial(NAT, sent),
+                &dial(NAT, wanted),
+                "leading-zero rewrite",
+            );
         }
     }
 }
 
 #[test]
 fn phase_5_may_send_either_form() {
-    between(5, 6).rewrites(&dial(NAT, "551234567F"), &dial(NAT, "0551234567F"), "leading-zero rewrite");
+    between(5, 6).rewrites(
+        &dial(NAT, "551234567F"),
+        &dial(NAT, "0551234567F"),
+        "leading-zero rewrite",
+    );
     between(5, 6).passes(&dial(NAT, "0551234567F"));
 }
 
@@ -55,7 +67,9 @@ fn other_kinds_of_number_never_gain_a_zero() {
     let numbers = "3351234567 335123456 3311234567 3901234567 C600612345 800123456 803123 199123456 \
                    899123456 892424 187 1240 116000 848123456 7001234567";
     for (from, to) in every_pair() {
-        for digits in numbers.split_whitespace().filter(|digits| from == 6 || !digits.starts_with("70")) {
+        for digits in
+            numbers.split_whitespace().filter(|digits| from == 6 || !digits.starts_with("70"))
+        {
             between(from, to).passes(&dial(NAT, &format!("{digits}F")));
         }
         between(from, to).passes(&dial(INT, "612345678F"));
@@ -68,12 +82,15 @@ fn before_phase_6_the_length_tells_a_district_from_a_mobile_or_service_number() 
         let (sent, full) = (dial(NAT, &format!("{bare}F")), dial(NAT, &format!("0{bare}F")));
         between(0, 6).rewrites(&sent, &full, "leading-zero rewrite");
     }
-    Bench::inbound("A", "numbering = { phase = 0, mobile_prefixes = ['331'] }").passes(&dial(NAT, "331123456F"));
+    Bench::inbound("A", "numbering = { phase = 0, mobile_prefixes = ['331'] }")
+        .passes(&dial(NAT, "331123456F"));
 }
 
 #[test]
 fn from_phase_6_a_repair_never_turns_one_valid_number_into_another() {
-    for valid in ["112345678", "331123456", "432123456", "551234567", "701234567", "801234567", "891234567"] {
+    for valid in
+        ["112345678", "331123456", "432123456", "551234567", "701234567", "801234567", "891234567"]
+    {
         between(6, 6).passes(&dial(NAT, &format!("{valid}F")));
     }
     for bare in ["612345678", "21234567", "411234567", "511234567", "811234567", "911234567"] {
@@ -92,7 +109,12 @@ fn a_zero_before_a_mobile_number_is_removed_up_to_phase_3_and_barred_after() {
             bench.rewrites(&caller("03357654321"), &caller("3357654321"), "mobile-zero rewrite");
         } else {
             bench.releases(&late, "number-form", 28);
-            bench.passes(&caller("03357654321"));
+            bench.rewrites_if(
+                to <= 3,
+                &caller("03357654321"),
+                &caller("3357654321"),
+                "mobile-zero rewrite",
+            );
         }
     }
     between(6, 6).passes(&dial(NAT, "0331123456F"));
@@ -172,7 +194,11 @@ fn dialled_forms_become_those_of_annex_a() {
 fn a_roamers_calling_number_keeps_its_country_code() {
     let from = |nature, digits| iam(&rome(), &calling(nature, digits));
     between(0, 6).passes(&from(INT, "393351234567"));
-    between(6, 6).rewrites(&from(UKN, "0287654321"), &from(NAT, "0287654321"), "number-form rewrite");
+    between(6, 6).rewrites(
+        &from(UKN, "0287654321"),
+        &from(NAT, "0287654321"),
+        "number-form rewrite",
+    );
     between(6, 6).passes(&from(SUB, "3312345"));
 }
 
@@ -199,7 +225,11 @@ fn an_iam_is_held_only_while_more_digits_could_change_its_rewrite() {
         bench.holds(&dial(nature, undecided));
         let verdict = |bench: &Bench, digits| bench.screen(&dial(nature, digits)).verdict;
         assert_ne!(verdict(&bench, decided), crate::rules::Verdict::Hold, "{decided}");
-        assert_ne!(verdict(&bench, &format!("{undecided}F")), crate::rules::Verdict::Hold, "{undecided}F");
+        assert_ne!(
+            verdict(&bench, &format!("{undecided}F")),
+            crate::rules::Verdict::Hold,
+            "{undecided}F"
+        );
     }
 }
 

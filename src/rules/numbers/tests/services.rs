@@ -13,7 +13,12 @@ fn vpn_access_leaves_as_a_public_subscriber_number_with_its_digits_untouched() {
     for interface in ISUP_INTERFACES {
         for bench in Bench::both(interface, "numbering.phase = 0") {
             let digits = "14940335123F";
-            for coded in [called(SUB, digits), called(UKN, digits), public(NAT, digits), number(SUB, 0x80, digits)] {
+            for coded in [
+                called(SUB, digits),
+                called(UKN, digits),
+                public(NAT, digits),
+                number(SUB, 0x80, digits),
+            ] {
                 bench.rewrites(&iam(&coded, ""), &vpn(digits), "vpn-access rewrite");
             }
             bench.passes(&vpn(digits));
@@ -43,7 +48,9 @@ fn vpn_access_has_6_to_24_digits_across_iam_and_sams() {
 fn a_vpn_routing_number_is_converted_only_during_the_migration() {
     let routed = iam(&called(NAT, "C8012555F"), "");
     for phase in 0..4 {
-        let keys = format!("[vpn_access]\nmigration_phase = {phase}\nrouting_numbers = [{{ from = 'C8012', to = '1494' }}]");
+        let keys = format!(
+            "[vpn_access]\nmigration_phase = {phase}\nrouting_numbers = [{{ from = 'C8012', to = '1494' }}]"
+        );
         let bench = Bench::inbound("A", &keys);
         if phase < 2 {
             bench.rewrites(&routed, &vpn("1494555F"), "vpn-access rewrite");
@@ -57,7 +64,9 @@ fn a_vpn_routing_number_is_converted_only_during_the_migration() {
 #[test]
 fn the_access_network_marks_a_call_within_the_callers_district() {
     let bench = Bench::outbound("A", ACCESS);
-    for (caller, number) in [("0287654321", "021234567F"), ("0331987654", "0331123F"), ("011987654", "0111")] {
+    for (caller, number) in
+        [("0287654321", "021234567F"), ("0331987654", "0331123F"), ("011987654", "0111")]
+    {
         for code in ["22", "155"] {
             let caller = calling(NAT, caller);
             let dialled = iam(&called(SUB, &format!("10{code}{number}")), &caller);
@@ -73,7 +82,9 @@ fn the_access_network_marks_a_call_within_the_callers_district() {
 fn the_access_network_leaves_every_other_call_its_carrier_code() {
     let bench = Bench::outbound("A", ACCESS);
     let busto = calling(NAT, "0331987654");
-    for number in ["10220332123F", "10220612345F", "10223311234567F", "102200442012F", "10330331123F"] {
+    for number in
+        ["10220332123F", "10220612345F", "10223311234567F", "102200442012F", "10330331123F"]
+    {
         bench.passes(&iam(&called(SUB, number), &busto));
     }
     for caller in ["", &calling(NAT, "3319876543")] {
@@ -85,7 +96,8 @@ fn the_access_network_leaves_every_other_call_its_carrier_code() {
 #[test]
 fn the_callers_district_is_read_by_the_senders_phase() {
     let caller = calling(NAT, "287654321");
-    let (dialled, routed) = (iam(&called(SUB, "102202123F"), &caller), iam(&public(SUB, "C112202123F"), &caller));
+    let (dialled, routed) =
+        (iam(&called(SUB, "102202123F"), &caller), iam(&public(SUB, "C112202123F"), &caller));
     Bench::outbound("A", ACCESS).phases(0, 0).rewrites(&dialled, &routed, "easy-access rewrite");
 }
 
@@ -110,7 +122,11 @@ fn the_carrier_hands_a_call_on_without_its_code() {
             ("00442012F", INT, "442012F"),
         ] {
             let sent = iam(&called(SUB, &format!("{prefix}{dialled}")), &caller);
-            Bench::outbound("A", CARRIER).rewrites(&sent, &iam(&public(nature, bare), &caller), "easy-access rewrite");
+            Bench::outbound("A", CARRIER).rewrites(
+                &sent,
+                &iam(&public(nature, bare), &caller),
+                "easy-access rewrite",
+            );
         }
     }
     let old = Bench::outbound("A", CARRIER).phases(6, 0);
@@ -122,7 +138,11 @@ fn the_carrier_hands_a_call_on_without_its_code() {
 fn a_district_routing_number_of_over_16_signals_is_monitored_unless_asked() {
     let (longest, too_long) = (vpn("C111550212345678F"), vpn("C1115502123456789"));
     Bench::inbound("A", "").passes(&longest);
-    Bench::inbound("A", "").expect(&too_long, Verdict::Pass, "easy-access-length release (monitor)");
+    Bench::inbound("A", "").expect(
+        &too_long,
+        Verdict::Pass,
+        "easy-access-length release (monitor)",
+    );
     let strict = Bench::inbound("A", "rules.easy-access-length = 'enforce'");
     strict.releases(&too_long, "easy-access-length", 28);
     strict.after(&vpn("C111550212345678")).releases(&sam("9"), "easy-access-length", 28);
@@ -134,11 +154,17 @@ fn barring(number: &str, lists: &str) -> String {
 
 #[test]
 fn the_longest_matching_prefix_decides_whether_a_called_number_is_barred() {
-    let keys = barring("called", "deny = ['899', '00', '899129']\nallow = ['89912', '0044']\ncause = 1");
+    let keys =
+        barring("called", "deny = ['899', '00', '899129']\nallow = ['89912', '0044']\ncause = 1");
     let bench = Bench::inbound("A", &keys);
-    for (nature, digits) in [(NAT, "899000000F"), (NAT, "899129"), (INT, "33"), (UKN, "0033F"), (INT, "39899000F")] {
+    for (nature, digits) in
+        [(NAT, "899000000F"), (NAT, "899129"), (INT, "33"), (UKN, "0033F"), (INT, "39899000F")]
+    {
         bench.releases(&iam(&called(nature, digits), ""), "number-barred", 1);
-        assert!(!matches!(Bench::outbound("A", &keys).screen(&iam(&called(nature, digits), "")).verdict, Verdict::Release(_)));
+        assert!(!matches!(
+            Bench::outbound("A", &keys).screen(&iam(&called(nature, digits), "")).verdict,
+            Verdict::Release(_)
+        ));
     }
     for (nature, digits) in [(NAT, "899120"), (INT, "44"), (NAT, "06")] {
         bench.passes(&iam(&called(nature, digits), ""));
@@ -149,7 +175,9 @@ fn the_longest_matching_prefix_decides_whether_a_called_number_is_barred() {
 #[test]
 fn a_peer_cannot_present_our_ranges_as_its_callers_in_any_spelling() {
     let bench = Bench::inbound("A", &barring("calling", "deny = ['0287']"));
-    for (nature, digits) in [(NAT, "0287654321"), (NAT, "287654321"), (INT, "390287654321"), (UKN, "00390287654")] {
+    for (nature, digits) in
+        [(NAT, "0287654321"), (NAT, "287654321"), (INT, "390287654321"), (UKN, "00390287654")]
+    {
         bench.releases(&iam(&rome(), &calling(nature, digits)), "number-barred", 21);
     }
     bench.passes(&iam(&rome(), &calling(NAT, "0288654321")));
