@@ -18,7 +18,7 @@ const REPEAT: Duration = Duration::from_secs(1);
 /// long as that lasts, and need not say when it ends.
 const CONGESTION: Duration = Duration::from_secs(1);
 
-/// What a neighbour has last been told. Whatever is not here is prohibited.
+/// What a neighbour has last been told. What drops out of it becomes prohibited.
 #[derive(Debug, Default)]
 pub struct Told(Vec<(PointCode, Reach)>);
 
@@ -61,32 +61,44 @@ impl Links {
         for id in self.neighbours[hop.0].sessions.clone() {
             self.with_session(id, |session| session.report(concerned, about, trouble));
         }
+        self.with_set(hop, now, |set| set.report(concerned, about, trouble));
     }
 
     /// Acts on trouble that a neighbour reports with a destination that it speaks for, and
-    /// passes it on to those that may send there.
-    pub(super) fn handle_trouble(&mut self, about: PointCode, trouble: Trouble, now: Instant) {
+    /// passes it on: to the one that it names, or else to all that may send there.
+    pub(super) fn handle_trouble(
+        &mut self,
+        concerned: Option<PointCode>,
+        about: PointCode,
+        trouble: Trouble,
+        now: Instant,
+    ) {
         let Some(&index) = self.route_to.get(&about) else { return };
         if trouble == Trouble::Congested {
             self.routes[index].congested_until = Some(now + CONGESTION);
             self.wake_at(now + CONGESTION);
         }
+        let concerned = concerned.and_then(|code| self.route_to.get(&code));
+        let (concerned, source) =
+            (concerned.map(|&at| self.routes[at].owner), self.routes[index].via);
         for id in self.neighbour_ids() {
-            let (listener, route) = (&self.neighbours[id.0], &self.routes[index]);
+            let listener = &self.neighbours[id.0];
+            // Those behind a transfer point hear what it is told.
             let is_adjacent =
                 self.routes[listener.routes.clone()].iter().all(|own| own.via.is_none());
-            if is_adjacent && route.via != Some(id) && listener.hears.contains(&index) {
+            let is_concerned = concerned.map_or(is_adjacent && source != Some(id), |one| one == id);
+            if is_concerned && listener.hears.contains(&index) {
                 self.report(id, about, trouble, now);
             }
         }
     }
 
     pub(super) fn announce_routes(&mut self, to: NeighbourId, now: Instant) {
-        if self.neighbours[to.0].sessions.is_empty() {
-            return;
-        }
-        let present: Vec<_> =
+        let mut present: Vec<_> =
             self.view(to).map(|(route, reach)| (route.point_code, reach)).collect();
+        // MTP3 takes a destination for available until it hears otherwise; an ASP does not.
+        self.announce_to_set(to, &present, now);
+        present.retain(|&(_, reach)| reach != Reach::Prohibited);
         for id in self.neighbours[to.0].sessions.clone() {
             if self.with_session(id, |session| session.announce(&present)) == Some(false) {
                 self.wake_at(now + REPEAT);
@@ -115,13 +127,13 @@ impl Links {
         self.with_session(id, |session| session.answer_audit(&congested, &states, unknown));
     }
 
-    /// The routes that a neighbour can use now. One that leads through the neighbour itself is
-    /// not among them, or two mates would pass its traffic back and forth.
+    /// The routes that a neighbour may use, as they stand for it. One that leads through the
+    /// neighbour itself is prohibited, or two mates would pass its traffic back and forth.
     fn view(&self, of: NeighbourId) -> impl Iterator<Item = (&Route, Reach)> {
-        let routes = self.neighbours[of.0].hears.iter().map(|&index| &self.routes[index]);
-        routes
-            .filter(move |route| self.phase == Phase::Running && route.via != Some(of))
-            .map(|route| (route, route.reach))
-            .filter(|&(_, reach)| reach != Reach::Prohibited)
+        self.neighbours[of.0].hears.iter().map(move |&index| {
+            let route = &self.routes[index];
+            let is_offered = self.phase == Phase::Running && route.via != Some(of);
+            (route, if is_offered { route.reach } else { Reach::Prohibited })
+        })
     }
 }

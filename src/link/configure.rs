@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::mem;
 use std::time::Instant;
 
+use super::control::Service;
 use super::route::Route;
 use super::{Link, LinkEvent, LinkId, Links, Neighbour};
 use crate::config::gateway::{Config, NeighbourId};
@@ -98,7 +99,10 @@ impl Links {
         const WHY: &str = "the link's configuration has changed";
         for connection in self.links[id].connections.clone() {
             self.with_session(connection, |session| session.abandon(now));
-            self.close(connection, WHY);
+            self.close(connection, WHY, now);
+        }
+        if let Some(slc) = self.links[id].slc() {
+            self.with_set(self.links[id].owner, now, |set| set.remove_link(slc, now));
         }
         self.set_link_state(id, Err(WHY));
         self.links.remove(id);
@@ -121,6 +125,7 @@ impl Links {
                     config: wanted.clone(),
                     connections: Vec::new(),
                     is_locked: locked.contains(&(owner, wanted.name.clone())),
+                    service: Service::Open,
                     is_up: false,
                 });
                 self.events.push_back(LinkEvent::Added(id));
@@ -129,6 +134,9 @@ impl Links {
             self.links[id].owner = owner;
             self.neighbours[owner.0].links.push(id);
         }
+        let mut added = self.neighbours[owner.0].links.clone();
+        added.retain(|id| !kept.contains(id));
+        self.configure_set(owner, &added);
     }
 }
 

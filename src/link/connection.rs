@@ -26,18 +26,26 @@ pub struct Connection {
 #[derive(Debug)]
 pub enum Carrier {
     M3ua(Box<Session>),
+    /// The one connection of the link with this code in its owner's link set.
+    Mtp {
+        slc: u8,
+        streams: u16,
+        outbox: Outbox,
+    },
 }
 
 impl Connection {
     pub(super) fn outbox(&self) -> &Outbox {
         match &self.carrier {
             Carrier::M3ua(session) => &session.outbox,
+            Carrier::Mtp { outbox, .. } => outbox,
         }
     }
 
     pub(super) fn outbox_mut(&mut self) -> &mut Outbox {
         match &mut self.carrier {
             Carrier::M3ua(session) => &mut session.outbox,
+            Carrier::Mtp { outbox, .. } => outbox,
         }
     }
 }
@@ -62,27 +70,36 @@ impl Links {
                 let is_client = matches!(link.config.endpoint, Endpoint::Connect { .. });
                 Carrier::M3ua(Box::new(Session::new(settings, is_client, streams, outbox, now)))
             }
-            Protocol::M2pa(_) | Protocol::Mtp2(_) => return None,
+            Protocol::M2pa(mtp) | Protocol::Mtp2(mtp) => {
+                Carrier::Mtp { slc: mtp.slc, streams, outbox }
+            }
         };
+        let (slc, network) = (link.slc(), link.config.network_indicator);
+        if let (Some(_), Some(&old)) = (slc, link.connections.first()) {
+            self.close(old, "a new connection has replaced it", now);
+        }
         let connection = self.connections.insert(Connection {
             link: id,
             owner: Some(owner),
-            network: link.config.network_indicator,
+            network,
             is_closing: false,
             carrier,
         });
         self.links[id].connections.push(connection);
-        self.neighbours[owner.0].sessions.push(connection);
+        match slc {
+            Some(slc) => _ = self.with_set(owner, now, |set| set.handle_connected(slc, now)),
+            None => self.neighbours[owner.0].sessions.push(connection),
+        }
         self.settle(now);
         Some(connection)
     }
 
     /// Forgets a connection. The traffic that it had not sent takes another route, in order.
     pub fn handle_closed(&mut self, id: ConnectionId, now: Instant) {
-        self.detach(id);
+        self.detach(id, now);
         let Some(connection) = self.connections.remove(id) else { return };
-        match connection.carrier {
-            Carrier::M3ua(session) => self.retrieve(id, &session.outbox),
+        if let Carrier::M3ua(session) = connection.carrier {
+            self.retrieve(id, &session.outbox);
         }
         self.settle(now);
     }
@@ -105,6 +122,12 @@ impl Links {
                     return None;
                 }
             },
+            Carrier::Mtp { .. } if connection.is_closing => return None,
+            &mut Carrier::Mtp { slc, .. } => {
+                let msu = self.with_set(from, now, |set| set.handle_frame(slc, frame, now));
+                self.settle_if_needed(now);
+                Ok(msu.flatten()?)
+            }
         };
         Some(Inbound { from, expected_network, msu })
     }
@@ -117,6 +140,7 @@ impl Links {
     pub(super) fn session(&self, id: ConnectionId) -> Option<&Session> {
         match &self.connections.get(id)?.carrier {
             Carrier::M3ua(session) => Some(session),
+            Carrier::Mtp { .. } => None,
         }
     }
 
@@ -137,7 +161,9 @@ impl Links {
         id: ConnectionId,
         act: impl FnOnce(&mut Session, &[Neighbour]) -> T,
     ) -> Option<T> {
-        let Carrier::M3ua(session) = &mut self.connections.get_mut(id)?.carrier;
+        let Carrier::M3ua(session) = &mut self.connections.get_mut(id)?.carrier else {
+            return None;
+        };
         let was_empty = session.outbox.is_empty();
         let result = act(session, &self.neighbours);
         if was_empty && !session.outbox.is_empty() {
@@ -147,17 +173,21 @@ impl Links {
     }
 
     /// Asks for a connection to be closed. Until it has been, only its traffic is read.
-    pub(super) fn close(&mut self, id: ConnectionId, why: &'static str) {
-        self.detach(id);
+    pub(super) fn close(&mut self, id: ConnectionId, why: &'static str, now: Instant) {
+        self.detach(id, now);
         self.events.push_back(LinkEvent::Close(id, why));
     }
 
-    fn detach(&mut self, id: ConnectionId) {
+    fn detach(&mut self, id: ConnectionId, now: Instant) {
         let Some(connection) = self.connections.get_mut(id) else { return };
-        connection.is_closing = true;
-        if let Some(link) = self.links.get_mut(connection.link) {
-            link.connections.retain(|&other| other != id);
-            self.neighbours[link.owner.0].sessions.retain(|&other| other != id);
+        if std::mem::replace(&mut connection.is_closing, true) {
+            return;
+        }
+        let link = &mut self.links[connection.link];
+        link.connections.retain(|&other| other != id);
+        match (link.owner, link.slc()) {
+            (owner, Some(slc)) => _ = self.with_set(owner, now, |set| set.handle_closed(slc, now)),
+            (owner, None) => self.neighbours[owner.0].sessions.retain(|&other| other != id),
         }
     }
 

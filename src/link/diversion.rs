@@ -61,6 +61,10 @@ impl Links {
                     leaving = leaving.or(self.is_leaving(id).then_some(id));
                 }
                 Path::Session(_) => {}
+                Path::Set(hop) => {
+                    needs_guard |=
+                        was_busy && self.set(hop).is_some_and(|set| set.priority().is_some());
+                }
             }
         }
         if needs_guard {

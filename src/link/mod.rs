@@ -22,6 +22,7 @@ mod mtp2;
 mod mtp3;
 mod outbox;
 mod route;
+mod sets;
 mod status;
 mod table;
 #[cfg(test)]
@@ -39,9 +40,10 @@ pub use status::{LinkStatus, RouteStatus};
 
 use self::announce::Reports;
 use self::connection::Connection;
-use self::control::Phase;
+use self::control::{Phase, Service};
 use self::m3ua::ServerState;
 use self::route::Route;
+use self::sets::Set;
 use self::table::{Key, Table};
 use crate::config::gateway::NeighbourId;
 use crate::config::link::{self as config, TrafficMode};
@@ -69,8 +71,12 @@ pub struct Links {
     phase: Phase,
     /// The last correlation id given to a broadcast.
     correlation: u32,
-    /// No later than the first timer.
+    /// Whether a link set has changed in a way that the routes have yet to follow.
+    is_unsettled: bool,
+    /// When to settle next.
     deadline: Option<Instant>,
+    /// No later than the first timer of any link set.
+    set_deadline: Option<Instant>,
     events: VecDeque<LinkEvent>,
     writable: VecDeque<ConnectionId>,
 }
@@ -91,6 +97,8 @@ struct Neighbour {
     /// The routes that it may use, and so may be told about.
     hears: Vec<usize>,
     server: ServerState,
+    /// Its MTP2 and M2PA links.
+    set: Option<Box<Set>>,
     reports: Reports,
 }
 
@@ -102,19 +110,23 @@ pub struct Link {
     /// Those that are not being closed.
     connections: Vec<ConnectionId>,
     is_locked: bool,
+    /// What its link set, if it is in one, was last told to do with it.
+    service: Service,
     is_up: bool,
 }
 
 impl Links {
     pub fn handle_timeout(&mut self, now: Instant) {
-        if self.deadline.is_some_and(|deadline| deadline <= now) {
-            self.settle(now);
+        if self.set_deadline.is_some_and(|deadline| deadline <= now) {
+            self.handle_set_timeouts(now);
         }
+        self.is_unsettled |= self.deadline.is_some_and(|deadline| deadline <= now);
+        self.settle_if_needed(now);
     }
 
     /// When to call [`Self::handle_timeout`] next.
     pub fn poll_timeout(&self) -> Option<Instant> {
-        self.deadline
+        self.deadline.into_iter().chain(self.set_deadline).min()
     }
 
     pub fn poll_event(&mut self) -> Option<LinkEvent> {
@@ -127,9 +139,22 @@ impl Links {
     }
 
     fn settle(&mut self, now: Instant) {
+        self.is_unsettled = true;
+        self.settle_if_needed(now);
+    }
+
+    #[inline]
+    fn settle_if_needed(&mut self, now: Instant) {
+        while std::mem::take(&mut self.is_unsettled) {
+            self.derive(now);
+        }
+    }
+
+    fn derive(&mut self, now: Instant) {
         self.deadline = None;
         self.advance_phase(now);
         for neighbour in self.neighbour_ids() {
+            self.advance_set(neighbour, now);
             self.advance_sessions(neighbour, now);
             self.update_server(neighbour, now);
         }

@@ -18,6 +18,8 @@ pub const LANES: u8 = 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Path {
     Session(ConnectionId),
+    /// A neighbour's MTP3 link set, which shares the load among its links itself.
+    Set(NeighbourId),
 }
 
 /// The equally good paths that share a route's load.
@@ -100,6 +102,10 @@ impl Route {
     ) -> Option<Self> {
         self.owner = renumber(self.owner)?;
         self.via = self.via.and_then(&renumber);
+        self.paths.all.retain(|path| match path {
+            Path::Session(_) => true,
+            Path::Set(hop) => renumber(*hop).map(|new| *hop = new).is_some(),
+        });
         Some(self)
     }
 }
@@ -178,11 +184,15 @@ impl Links {
     ) -> impl Iterator<Item = (Path, Reach, u8)> {
         let neighbour = &self.neighbours[hop.0];
         let is_adjacent = neighbour.point_codes.contains(&to);
-        neighbour.links.iter().map(|&link| &self.links[link]).flat_map(move |link| {
+        let set =
+            self.set(hop).and_then(|set| Some((Path::Set(hop), set.reach(to), set.priority()?)));
+        let links = neighbour.links.iter().map(|&link| &self.links[link]);
+        let sessions = links.flat_map(move |link| {
             link.connections.iter().filter_map(move |&id| {
                 let session = self.session(id).filter(|session| session.can_send())?;
                 Some((Path::Session(id), session.reach(to, is_adjacent), link.config.priority))
             })
-        })
+        });
+        sessions.chain(set)
     }
 }

@@ -40,12 +40,16 @@ impl Links {
 
     pub fn link(&self, id: LinkId) -> Option<LinkStatus<'_>> {
         let link = self.links.get(id)?;
-        let queued = link.connections.iter().map(|&id| self.connections[id].outbox().len()).sum();
+        let unsent = link.connections.iter().map(|&id| self.connections[id].outbox().len());
+        let (state, queued) = match self.set(link.owner).zip(link.slc()) {
+            Some((set, slc)) => (set.state(slc), set.queued(slc)),
+            None => (self.m3ua_state(link), unsent.sum()),
+        };
         Some(LinkStatus {
             id,
             neighbour: link.owner,
             config: &link.config,
-            state: self.m3ua_state(link),
+            state,
             up: link.is_up,
             locked: link.is_locked,
             queued,

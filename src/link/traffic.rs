@@ -27,7 +27,11 @@ impl Links {
             _ if urgency == Urgency::NewCall && route.congested_until.is_some() => {
                 Err(DropReason::Congestion)
             }
-            Flow::Open => self.transmit(index, msu, Some(urgency), now),
+            Flow::Open => {
+                let result = self.transmit(index, msu, Some(urgency), now);
+                self.settle_if_needed(now);
+                result
+            }
             _ if !route.held.admits(urgency) => Err(DropReason::Congestion),
             Flow::Pending | Flow::Diverting(_) => {
                 hold(&mut route.held, msu);
@@ -46,6 +50,7 @@ impl Links {
     pub(super) fn is_lane_congested(&self, route: &Route, sls: u8) -> bool {
         let is_full = |&path: &Path| match path {
             Path::Session(id) => !self.connections[id].outbox().admits(Urgency::NewCall),
+            Path::Set(hop) => self.set(hop).is_some_and(|set| set.is_congested(sls)),
         };
         match route.flow {
             Flow::Stopped => false,
@@ -75,6 +80,11 @@ impl Links {
             [Path::Session(id)] if !route.paths.is_broadcast => self
                 .with_session(id, |session| session.send_data(msu, urgency, None))
                 .unwrap_or(Err(DropReason::NoRoute)),
+            [Path::Set(hop)] => {
+                let urgency = urgency.unwrap_or(Urgency::Emergency);
+                self.with_set(hop, now, |set| set.send(msu, urgency))
+                    .unwrap_or(Err(DropReason::NoRoute))
+            }
             _ => self.broadcast(index, msu, urgency),
         }
     }
@@ -95,7 +105,7 @@ impl Links {
         });
         let mut result = Err(DropReason::Congestion);
         for path in route.paths.all.clone() {
-            let Path::Session(id) = path;
+            let Path::Session(id) = path else { continue };
             if self.with_session(id, |asp| asp.send_data(msu, urgency, correlation)) == Some(Ok(()))
             {
                 self.routes[index].uncorrelated &= !lane;

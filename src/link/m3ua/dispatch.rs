@@ -146,14 +146,16 @@ impl Links {
         } else if kind == MessageType::DUPU {
             let [.., user] = parameters.required_number(Tag::USER_CAUSE)?.to_be_bytes();
             let trouble = Trouble::UserPartUnavailable(ServiceIndicator(user));
-            about.into_iter().for_each(|code| self.handle_trouble(code, trouble, now));
+            about.into_iter().for_each(|code| self.handle_trouble(None, code, trouble, now));
         } else if parameters
             .number(Tag::CONGESTION_INDICATIONS)?
             .is_some_and(|level| level as u8 == 0)
         {
             about.iter().for_each(|code| self.routes[self.route_to[code]].congested_until = None);
         } else {
-            about.into_iter().for_each(|code| self.handle_trouble(code, Trouble::Congested, now));
+            about
+                .into_iter()
+                .for_each(|code| self.handle_trouble(None, code, Trouble::Congested, now));
         }
         Ok(())
     }

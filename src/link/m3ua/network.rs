@@ -65,7 +65,7 @@ impl Session {
             return false;
         }
         let news = told.update(present);
-        self.send_states(&news);
+        self.send_states(news.into_iter().map(|(code, reach)| (code.into(), reach)));
         true
     }
 
@@ -79,8 +79,8 @@ impl Session {
     ) {
         let congested: Vec<_> = congested.iter().map(|&code| code.into()).collect();
         self.send_about(MessageType::SCON, &congested, |_| {});
-        self.send_about(MessageType::DUNA, &unknown.collect::<Vec<_>>(), |_| {});
-        self.send_states(states);
+        let unknown = unknown.map(|code| (code, Reach::Prohibited));
+        self.send_states(states.iter().map(|&(code, reach)| (code.into(), reach)).chain(unknown));
     }
 
     /// Reports trouble to `concerned`. Only an SGP sends DUNA and DUPU; anyone may send SCON.
@@ -102,9 +102,10 @@ impl Session {
         }
     }
 
-    fn send_states(&mut self, states: &[(PointCode, Reach)]) {
+    fn send_states(&mut self, states: impl Iterator<Item = (AffectedPointCode, Reach)>) {
+        let states: Vec<_> = states.collect();
         for (kind, reach) in ANNOUNCEMENTS {
-            let codes = states.iter().filter(|state| state.1 == reach).map(|state| state.0.into());
+            let codes = states.iter().filter(|state| state.1 == reach).map(|state| state.0);
             self.send_about(kind, &codes.collect::<Vec<_>>(), |_| {});
         }
     }

@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::network::Codes;
 use super::{AspState, Session};
 use crate::config::gateway::NeighbourId;
-use crate::config::link::{Protocol, TrafficMode};
+use crate::config::link::TrafficMode;
 use crate::link::control::Service;
 use crate::link::{ConnectionId, LinkId, Links};
 use crate::wire::m3ua::Status;
@@ -34,11 +34,11 @@ impl Links {
             });
             match outcome.unwrap_or(Ok(None)) {
                 Ok(deadline) => self.wake_at(deadline),
-                Err(why) => self.close(id, why),
+                Err(why) => self.close(id, why, now),
             }
         }
         for id in self.neighbours[owner.0].links.clone() {
-            if let Protocol::M3ua(_) = self.links[id].config.protocol {
+            if self.links[id].slc().is_none() {
                 self.set_link_state(id, self.m3ua_link_state(id));
             }
         }
@@ -124,7 +124,7 @@ impl Links {
         let mut others = self.links[self.connections[id].link].connections.iter().copied();
         if let Some(old) = others.find(|&other| other != id && identifier(other) == Some(own)) {
             self.with_session(old, |session| session.abandon(now));
-            self.close(old, "the same ASP has connected again");
+            self.close(old, "the same ASP has connected again", now);
         }
     }
 

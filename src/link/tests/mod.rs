@@ -1,7 +1,8 @@
-//! The link layer against scripted M3UA neighbours, on a fake clock.
+//! The link layer against scripted neighbours, on a fake clock.
 
 mod asp;
 mod failover;
+mod mixed;
 mod model;
 mod rig;
 mod routes;
