@@ -6,15 +6,20 @@
 mod circuit;
 mod cli;
 mod config;
-mod link;
+mod gateway;
 mod lab;
+mod link;
 mod numbering;
 mod rules;
+mod screening;
 mod st763;
 #[cfg(test)]
 mod testing;
 mod wire;
 
+pub use rules::Hit;
+pub use screening::{Profile, ProfileError, Screening, Verdict};
+pub use st763::{Action, Direction, Interface, Rule};
 pub use wire::digits::Signals;
 pub use wire::isup;
 pub use wire::m3ua;
