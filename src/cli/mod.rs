@@ -1,6 +1,11 @@
 //! The command line: one file a subcommand.
 
+mod check;
+mod completions;
+mod init;
+mod manual;
 mod outcome;
+mod schema;
 
 use std::process::ExitCode;
 
@@ -17,11 +22,23 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Check(check::Args),
+    Init(init::Args),
+    Schema(schema::Args),
+    Manual(manual::Args),
+    Completions(completions::Args),
+}
 
 impl Command {
     fn run(self) -> Outcome {
-        match self {}
+        match self {
+            Self::Check(args) => check::run(args),
+            Self::Init(args) => init::run(args),
+            Self::Schema(args) => schema::run(args),
+            Self::Manual(args) => manual::run(args),
+            Self::Completions(args) => completions::run(args),
+        }
     }
 }
 

@@ -3,3 +3,5 @@
 
 #[path = "../support/mod.rs"]
 pub mod support;
+
+mod config;

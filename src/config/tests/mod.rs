@@ -1,3 +1,9 @@
+mod gateway;
+mod profile;
+mod saved;
+mod shipped;
+
+use super::Severity::{Error, Warning};
 use super::*;
 
 const GATEWAY: &str = r#"
@@ -52,10 +58,32 @@ codes = ["1022", "10155"]
 charge-indicator = "monitor"
 "#;
 
-#[test]
-fn loads() {
-    let loaded =
-        load_from_memory(&[("varco.toml", GATEWAY), ("profiles/acme.toml", PROFILE)]).unwrap();
-    assert!(loaded.warnings.is_empty());
-    assert_eq!(loaded.value.neighbours.len(), 2);
+/// Loads a gateway file that may name `a.toml`, a profile of interface A.
+fn gateway(text: &str) -> Result<Loaded<Config>, Diagnostics> {
+    let profiles = [("a.toml", "interface = 'A'"), ("profiles/acme.toml", PROFILE)];
+    load_from_memory(&[("varco.toml", text), profiles[0], profiles[1]])
+}
+
+#[track_caller]
+fn clean<T>(result: Result<Loaded<T>, Diagnostics>) -> T {
+    let loaded = result.unwrap_or_else(|found| panic!("{found}"));
+    assert!(loaded.warnings.is_empty(), "{}", loaded.warnings);
+    loaded.value
+}
+
+fn findings<T>(result: Result<Loaded<T>, Diagnostics>) -> Diagnostics {
+    result.map_or_else(|found| found, |loaded| loaded.warnings)
+}
+
+/// Asserts that there is one finding, that it points at `text`, that it has a fix, and that it
+/// says `words`.
+#[track_caller]
+fn finds<T>(result: Result<Loaded<T>, Diagnostics>, severity: Severity, text: &str, words: &str) {
+    assert_eq!(result.is_ok(), severity == Warning, "expecting {severity:?} at {text}");
+    let found = findings(result);
+    let [only] = found.iter().collect::<Vec<_>>()[..] else {
+        panic!("expected one finding at {text}, not:\n{found}");
+    };
+    assert_eq!(only.place.as_ref().unwrap().text(), text, "{found}");
+    assert!(only.help.is_some() && only.to_string().contains(words), "no {words:?} in:\n{found}");
 }
