@@ -3,6 +3,7 @@
 //! The library offers the codecs that the daemon is built on, and the screening of one message
 //! by a profile. The daemon itself is the `varco` binary.
 
+mod capture;
 mod circuit;
 mod cli;
 mod config;

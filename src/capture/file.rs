@@ -1,0 +1,212 @@
+//! The file formats: pcap and pcapng, either of them gzipped.
+
+use std::io::{self, Cursor, ErrorKind, Read};
+use std::time::Duration;
+
+use flate2::read::MultiGzDecoder;
+use pcap_file::DataLink;
+use pcap_file::pcap::{PcapReadError, PcapReader, PcapTsResolution};
+use pcap_file::pcapng::{Block, PcapNgReadError, PcapNgReader, blocks};
+
+use super::{Ending, Error};
+
+/// How many octets [`is_capture`] needs.
+pub const MAGIC_LEN: usize = 4;
+
+/// Twice the longest frame that libpcap writes.
+const BUFFER: usize = 512 * 1024;
+
+/// The reader keeps every interface of a section, so their number is what bounds its memory.
+const MOST_INTERFACES: usize = 4096;
+
+/// The rest of pcap's link type field describes check bits.
+const LINK_TYPE_MASK: u32 = 0xFFFF;
+
+pub struct Frame<'a> {
+    pub time: Duration,
+    pub interface: u32,
+    pub link: DataLink,
+    pub octets: &'a [u8],
+    pub is_whole: bool,
+}
+
+enum Format {
+    Gzip,
+    Pcap,
+    PcapNg,
+}
+
+impl Format {
+    fn of(start: &[u8]) -> Option<Self> {
+        match start {
+            [0x1F, 0x8B, ..] => Some(Self::Gzip),
+            [0x0A, 0x0D, 0x0D, 0x0A, ..] => Some(Self::PcapNg),
+            [0xA1, 0xB2, 0xC3, 0xD4, ..]
+            | [0xA1, 0xB2, 0x3C, 0x4D, ..]
+            | [0xD4, 0xC3, 0xB2, 0xA1, ..]
+            | [0x4D, 0x3C, 0xB2, 0xA1, ..] => Some(Self::Pcap),
+            _ => None,
+        }
+    }
+
+    /// The format of `source`, and `source` again from its start.
+    fn sniff<'a>(mut source: impl Read + 'a) -> Result<(Self, Box<dyn Read + 'a>), Error> {
+        let mut start = Vec::new();
+        source.by_ref().take(MAGIC_LEN as u64).read_to_end(&mut start).map_err(Error::Input)?;
+        Ok((Self::of(&start).ok_or(Error::Format)?, Box::new(Cursor::new(start).chain(source))))
+    }
+}
+
+/// Whether a file that begins so is one for [`read`](super::read).
+pub fn is_capture(start: &[u8]) -> bool {
+    Format::of(start).is_some()
+}
+
+pub fn frames(
+    source: impl Read,
+    visit: impl FnMut(Frame<'_>) -> io::Result<()>,
+) -> Result<Ending, Error> {
+    let (format, source) = match Format::sniff(source)? {
+        (Format::Gzip, packed) => Format::sniff(MultiGzDecoder::new(packed))?,
+        plain => plain,
+    };
+    let source = Watched { source, has_ended: false };
+    match format {
+        Format::Pcap => pcap(source, visit),
+        Format::PcapNg => pcapng(source, visit),
+        Format::Gzip => Err(Error::Format),
+    }
+}
+
+fn pcap(
+    mut source: Watched<impl Read>,
+    mut visit: impl FnMut(Frame<'_>) -> io::Result<()>,
+) -> Result<Ending, Error> {
+    let mut reader =
+        PcapReader::with_capacity(&mut source, BUFFER).map_err(|e| Fault::from(e).in_header())?;
+    let header = reader.header();
+    let link = DataLink::from(u32::from(header.datalink) & LINK_TYPE_MASK);
+    let tick = match header.ts_resolution {
+        PcapTsResolution::MicroSecond => Duration::from_micros(1),
+        PcapTsResolution::NanoSecond => Duration::from_nanos(1),
+    };
+    // Raw packets, since real files break the limits in their own headers.
+    let fault = loop {
+        let packet = match reader.next_raw_packet() {
+            Some(Ok(packet)) => packet,
+            Some(Err(error)) => break Fault::from(error),
+            None => return Ok(Ending::Complete),
+        };
+        let time = Duration::from_secs(packet.ts_sec.into()) + tick * packet.ts_frac;
+        let is_whole = packet.incl_len >= packet.orig_len;
+        visit(Frame { time, interface: 0, link, octets: &packet.data, is_whole })
+            .map_err(Error::Visitor)?;
+    };
+    Ok(fault.ending(source.has_ended))
+}
+
+fn pcapng(
+    mut source: Watched<impl Read>,
+    mut visit: impl FnMut(Frame<'_>) -> io::Result<()>,
+) -> Result<Ending, Error> {
+    let mut reader =
+        PcapNgReader::with_capacity(&mut source, BUFFER).map_err(|e| Fault::from(e).in_header())?;
+    let mut time = Duration::ZERO;
+    let fault = loop {
+        let (block, state) = match reader.next_raw_block() {
+            Some(Ok(block)) => block,
+            Some(Err(error)) => break Fault::from(error),
+            None => return Ok(Ending::Complete),
+        };
+        if state.interfaces().len() > MOST_INTERFACES {
+            break Fault::Structure(format!("it describes over {MOST_INTERFACES} interfaces"));
+        }
+        let is_packet = matches!(
+            block.type_,
+            blocks::ENHANCED_PACKET_BLOCK | blocks::SIMPLE_PACKET_BLOCK | blocks::PACKET_BLOCK
+        );
+        let (interface, stamp, sent, octets) = match is_packet.then(|| block.try_into_block(state))
+        {
+            Some(Ok(Block::EnhancedPacket(p))) => {
+                (p.interface_id, p.timestamp, p.original_len, p.data)
+            }
+            Some(Ok(Block::Packet(p))) => {
+                (p.interface_id.into(), p.timestamp, p.original_len, p.data)
+            }
+            // A simple packet has no time of its own.
+            Some(Ok(Block::SimplePacket(p))) => (0, time, p.original_len, p.data),
+            Some(Err(error)) => break Fault::Structure(root_cause(&error)),
+            _ => continue,
+        };
+        time = stamp;
+        let Some(described) = state.interfaces().get(interface as usize) else {
+            break Fault::Structure(format!("interface {interface} is not described"));
+        };
+        let is_whole = octets.len() >= sent as usize;
+        visit(Frame { time, interface, link: described.linktype, octets: &octets, is_whole })
+            .map_err(Error::Visitor)?;
+    };
+    Ok(fault.ending(source.has_ended))
+}
+
+/// Notes the end of its source: the readers give one error for that and for an overlong frame.
+struct Watched<R> {
+    source: R,
+    has_ended: bool,
+}
+
+impl<R: Read> Read for Watched<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let result = self.source.read(buffer);
+        self.has_ended |= match &result {
+            Ok(count) => *count == 0,
+            Err(error) => error.kind() == ErrorKind::UnexpectedEof,
+        };
+        result
+    }
+}
+
+/// Why a reader can go no further.
+enum Fault {
+    OutOfOctets,
+    Structure(String),
+}
+
+impl Fault {
+    fn in_header(self) -> Error {
+        Error::Header(match self {
+            Self::OutOfOctets => "the file ends inside it".to_owned(),
+            Self::Structure(why) => why,
+        })
+    }
+
+    fn ending(self, has_ended: bool) -> Ending {
+        match self {
+            Self::OutOfOctets if has_ended => Ending::CutOff,
+            Self::OutOfOctets => Ending::Damaged(format!("a record claims over {BUFFER} octets")),
+            Self::Structure(why) => Ending::Damaged(why),
+        }
+    }
+}
+
+impl From<PcapReadError> for Fault {
+    fn from(error: PcapReadError) -> Self {
+        match error {
+            PcapReadError::Io(e) if e.kind() == ErrorKind::UnexpectedEof => Self::OutOfOctets,
+            error => Self::Structure(root_cause(&error)),
+        }
+    }
+}
+
+impl From<PcapNgReadError> for Fault {
+    fn from(error: PcapNgReadError) -> Self {
+        match error {
+            PcapNgReadError::Io(e) if e.kind() == ErrorKind::UnexpectedEof => Self::OutOfOctets,
+            error => Self::Structure(root_cause(&error)),
+        }
+    }
+}
+
+fn root_cause(error: &dyn std::error::Error) -> String {
+    error.source().map_or_else(|| error.to_string(), root_cause)
+}

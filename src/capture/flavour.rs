@@ -1,0 +1,75 @@
+//! Tells ITU labels from wider ones.
+//!
+//! Nothing in a unit says how long its label is. But a user part's pointers and lengths come out
+//! exactly only when it is read from the right place, and one link keeps to one standard.
+
+use super::Skipped;
+use crate::wire::isup::Message;
+use crate::wire::mtp3::{Msu, ServiceIndicator};
+
+/// Each foreign label, by the octets that it has beyond ITU's four.
+const FOREIGN: [(usize, Skipped); 2] = [(3, Skipped::AnsiOrChinese), (1, Skipped::Japanese)];
+
+/// How many units in a row it takes to overturn a link's record.
+const MOST_EVIDENCE: i8 = 8;
+
+/// What one link's units have shown so far.
+#[derive(Default)]
+pub struct Flavour {
+    /// Above 0 for ITU, below for `foreign`.
+    evidence: i8,
+    foreign: Option<Skipped>,
+}
+
+impl Flavour {
+    /// `None` if `msu`, which has been read as ITU, is so.
+    pub fn judge(&mut self, msu: &Msu) -> Option<Skipped> {
+        if is_exact(msu.service, msu.payload) {
+            self.evidence = (self.evidence + 1).min(MOST_EVIDENCE);
+            return None;
+        }
+        let fits = |&(extra, _): &(usize, Skipped)| {
+            // Three octets prove too little: many a longer message ends like a bare BLO.
+            let rest = msu.payload.get(extra..).filter(|rest| rest.len() > 3);
+            rest.is_some_and(|rest| {
+                is_exact(msu.service, rest)
+                    || msu.service == ServiceIndicator::ISUP && is_ansi_iam(rest)
+            })
+        };
+        if let Some((_, foreign)) = FOREIGN.into_iter().find(fits) {
+            self.evidence = (self.evidence - 1).max(-MOST_EVIDENCE);
+            self.foreign = Some(foreign);
+        }
+        self.foreign.filter(|_| self.evidence < 0)
+    }
+}
+
+/// Whether `octets` are a common message of `service`, with nothing missing or left over.
+fn is_exact(service: ServiceIndicator, octets: &[u8]) -> bool {
+    match (service, octets) {
+        (ServiceIndicator::ISUP, _) => Message::parse(octets)
+            .is_ok_and(|message| message.kind().layout().is_some() && message.is_compact()),
+        // SLTM and SLTA.
+        (ServiceIndicator::TEST | ServiceIndicator(2), [0x11 | 0x21, len, pattern @ ..]) => {
+            usize::from(len >> 4) == pattern.len()
+        }
+        // UDT and XUDT, whose second pointer leads over the called address, and DT1.
+        (ServiceIndicator::SCCP, [0x09, _, 3, second, _, len, ..]) => {
+            len.wrapping_add(3) == *second
+        }
+        (ServiceIndicator::SCCP, [0x11, _, _, 4, second, _, _, len, ..]) => {
+            len.wrapping_add(4) == *second
+        }
+        (ServiceIndicator::SCCP, [0x06, _, _, _, _, 1, len, data @ ..]) => {
+            usize::from(*len) == data.len()
+        }
+        _ => false,
+    }
+}
+
+/// Whether a message has the layout of ANSI's IAM: no transmission medium, and three pointers,
+/// the first to the user service information.
+pub fn is_ansi_iam(octets: &[u8]) -> bool {
+    matches!(octets, [_, _, 0x01, _, _, _, _, 3, second, _, len @ 2..=11, ..] if *second == len + 3)
+        && !is_exact(ServiceIndicator::ISUP, octets)
+}

@@ -1,0 +1,85 @@
+//! IPv4 and IPv6, fragments included.
+
+use std::io;
+use std::net::IpAddr;
+
+use etherparse::defrag::IpDefragBuf;
+use etherparse::{IpFragOffset, IpNumber, Ipv6ExtensionSlice, LaxIpSlice};
+
+use super::recent::Recent;
+use super::sink::Link;
+use super::{Sink, Skipped, sctp, tcp};
+
+/// Each may take 64 KiB.
+const DATAGRAMS_IN_PIECES: usize = 32;
+
+#[derive(Default)]
+pub struct Hosts {
+    datagrams: Recent<(IpAddr, IpAddr, u32), IpDefragBuf, DATAGRAMS_IN_PIECES>,
+    /// Datagrams begun and not completed, those since forgotten included.
+    incomplete: usize,
+    sctp: sctp::Associations,
+    tcp: tcp::Streams,
+}
+
+impl Hosts {
+    pub fn handle_packet(&mut self, packet: &[u8], sink: &mut Sink) -> io::Result<()> {
+        let Ok((ip, None)) = LaxIpSlice::from_slice(packet) else {
+            return sink.skip(Skipped::Damaged);
+        };
+        let (from, to, protocol) =
+            (ip.source_addr(), ip.destination_addr(), ip.payload_ip_number());
+        if ![IpNumber::SCTP, IpNumber::TCP].contains(&protocol) {
+            return sink.skip(Skipped::OtherTraffic);
+        }
+        sink.link = Link::Hosts(from.min(to), from.max(to));
+
+        let reassembled;
+        let mut payload = ip.payload().payload;
+        if let Some((id, offset, more)) = fragment(&ip) {
+            let datagram = self.datagrams.entry_or((from, to, id), || {
+                self.incomplete += 1;
+                IpDefragBuf::new(protocol, Vec::new(), Vec::new())
+            });
+            if datagram.add(offset, more, payload).is_err() {
+                return sink.skip(Skipped::Damaged);
+            }
+            if !datagram.is_complete() {
+                return Ok(());
+            }
+            self.incomplete -= 1;
+            reassembled = self.datagrams.remove((from, to, id));
+            payload = reassembled.as_ref().map_or(&[], |whole| whole.data());
+        }
+        match protocol {
+            IpNumber::SCTP => self.sctp.handle_packet(payload, sink),
+            _ => self.tcp.handle_segment(from, to, payload, sink),
+        }
+    }
+
+    pub fn finish(self, sink: &mut Sink) -> io::Result<()> {
+        sink.count(Skipped::Fragment, self.incomplete + self.sctp.unused_fragments());
+        self.tcp.finish(sink)
+    }
+}
+
+/// A fragment's identification and offset, and whether more follow it.
+fn fragment(ip: &LaxIpSlice) -> Option<(u32, IpFragOffset, bool)> {
+    match ip {
+        _ if !ip.is_fragmenting_payload() => None,
+        LaxIpSlice::Ipv4(ip) => {
+            let header = ip.header();
+            Some((
+                header.identification().into(),
+                header.fragments_offset(),
+                header.more_fragments(),
+            ))
+        }
+        LaxIpSlice::Ipv6(ip) => ip.extensions().clone().into_iter().find_map(|found| match found {
+            Ipv6ExtensionSlice::Fragment(header) => {
+                Some((header.identification(), header.fragment_offset(), header.more_fragments()))
+            }
+            _ => None,
+        }),
+    }
+}
