@@ -1,11 +1,20 @@
 //! The command line: one file a subcommand.
 
+mod audit;
 mod check;
 mod completions;
+mod decode;
+mod describe;
+mod explain;
 mod init;
+mod input;
 mod manual;
+mod number;
 mod outcome;
+mod rehearsal;
+mod rules;
 mod schema;
+mod terminal;
 
 use std::process::ExitCode;
 
@@ -28,6 +37,11 @@ enum Command {
     Schema(schema::Args),
     Manual(manual::Args),
     Completions(completions::Args),
+    Decode(decode::Args),
+    Explain(explain::Args),
+    Audit(audit::Args),
+    Number(number::Args),
+    Rules(rules::Args),
 }
 
 impl Command {
@@ -38,6 +52,11 @@ impl Command {
             Self::Schema(args) => schema::run(args),
             Self::Manual(args) => manual::run(args),
             Self::Completions(args) => completions::run(args),
+            Self::Decode(args) => decode::run(args),
+            Self::Explain(args) => explain::run(args),
+            Self::Audit(args) => audit::run(args),
+            Self::Number(args) => number::run(args),
+            Self::Rules(args) => rules::run(args),
         }
     }
 }

@@ -25,7 +25,8 @@ pub struct Directory {
 impl Directory {
     pub fn new(config: &Config) -> Self {
         let mut places = vec![u16::MAX; PointCode::COUNT].into_boxed_slice();
-        let speakers: Vec<_> = config.neighbour_ids().filter_map(|id| speaker(config, id)).collect();
+        let speakers: Vec<_> =
+            config.neighbour_ids().filter_map(|id| speaker(config, id)).collect();
         for (place, speaker) in (0..).zip(&speakers) {
             for code in &config.neighbour(speaker.id).point_codes {
                 places[usize::from(code.value())] = place;

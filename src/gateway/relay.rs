@@ -23,7 +23,12 @@ struct Journey {
 
 impl Gateway {
     /// Applies `origin` and `destination`, which find the two profiles that apply.
-    pub(super) fn receive(&mut self, inbound: &Inbound, now: Instant, observer: &mut impl Observer) {
+    pub(super) fn receive(
+        &mut self,
+        inbound: &Inbound,
+        now: Instant,
+        observer: &mut impl Observer,
+    ) {
         let msu = match &inbound.msu {
             Ok(msu) => msu,
             Err(foreign) => {
@@ -35,7 +40,8 @@ impl Gateway {
             }
         };
         let from = self.directory.find(msu.label.opc).filter(|sender| {
-            sender.id == inbound.from || self.config.neighbour(sender.id).via.contains(&inbound.from)
+            sender.id == inbound.from
+                || self.config.neighbour(sender.id).via.contains(&inbound.from)
         });
         let peer = from.map_or(inbound.from, |sender| sender.id);
         observer.observe(Event::Received { peer, msu });
@@ -66,20 +72,31 @@ impl Gateway {
             let ends = self.directory.find(msu.label.opc).zip(self.directory.find(msu.label.dpc));
             let Some((from, to)) = ends else { continue };
             observer.observe(Event::Generated { peer: to.id, msu });
-            let journey = Journey { from, to, now, foreign_network: false, emergency: generated.emergency };
+            let journey =
+                Journey { from, to, now, foreign_network: false, emergency: generated.emergency };
             self.travel(msu, generated.next, journey, observer);
         }
     }
 
     /// Takes a message from `leg` to the end of its story.
-    fn travel(&mut self, msu: &Msu, mut leg: Leg, mut journey: Journey, observer: &mut impl Observer) {
+    fn travel(
+        &mut self,
+        msu: &Msu,
+        mut leg: Leg,
+        mut journey: Journey,
+        observer: &mut impl Observer,
+    ) {
         let peer = journey.from.id;
         loop {
             let fate;
             (fate, leg) = match leg {
-                Leg::SenderBorder => (self.cross(Direction::In, msu, &mut journey, observer), Leg::Interworking),
+                Leg::SenderBorder => {
+                    (self.cross(Direction::In, msu, &mut journey, observer), Leg::Interworking)
+                }
                 Leg::Interworking => (Fate::Forward, Leg::ReceiverBorder),
-                Leg::ReceiverBorder => (self.cross(Direction::Out, msu, &mut journey, observer), Leg::Link),
+                Leg::ReceiverBorder => {
+                    (self.cross(Direction::Out, msu, &mut journey, observer), Leg::Link)
+                }
                 Leg::Link => return self.send(msu, &journey, observer),
             };
             return match fate {
@@ -113,7 +130,8 @@ impl Gateway {
         let congested =
             urgency::of(msu) == Urgency::NewCall && self.links.is_congested(to.id, msu.label);
         let en_bloc = from.en_bloc;
-        let passage = Passage { direction, from: phase, to: to.phase, en_bloc, foreign_network, congested };
+        let passage =
+            Passage { direction, from: phase, to: to.phase, en_bloc, foreign_network, congested };
         let fate = self.at_border(peer, now, observer, |border, cx| {
             cx.emergency = journey.emergency;
             let fate = border.handle(msu, &passage, cx);
@@ -147,7 +165,13 @@ impl Gateway {
     }
 
     /// Counts a lost message, and tells its sender's MTP why.
-    fn lose(&mut self, msu: &Msu, reason: DropReason, journey: &Journey, observer: &mut impl Observer) {
+    fn lose(
+        &mut self,
+        msu: &Msu,
+        reason: DropReason,
+        journey: &Journey,
+        observer: &mut impl Observer,
+    ) {
         observer.observe(Event::Dropped { peer: journey.to.id, reason });
         let trouble = match reason {
             DropReason::NoRoute => Trouble::Unreachable,

@@ -5,3 +5,4 @@
 pub mod support;
 
 mod config;
+mod tools;

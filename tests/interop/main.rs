@@ -6,3 +6,6 @@
 
 #[path = "../support/mod.rs"]
 pub mod support;
+
+mod captures;
+mod vectors;

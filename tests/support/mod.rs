@@ -17,6 +17,7 @@ pub mod m3ua;
 mod metrics;
 mod peer;
 mod setup;
+pub mod tool;
 
 use std::time::{Duration, Instant};
 

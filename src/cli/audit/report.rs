@@ -1,0 +1,185 @@
+//! The audit's result, as text and as JSON.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::tally::{Counts, Example, Tally, Totals};
+use crate::cli::describe::{self, Gist, Octets, PlaceRecord};
+use crate::cli::terminal::{self, Palette, counted};
+use crate::config::profile::Profile;
+
+pub struct Report<'a> {
+    pub tally: &'a Tally,
+    pub paths: &'a [&'a PathBuf],
+    pub profiles: &'a [Profile],
+}
+
+#[derive(Serialize)]
+#[serde(tag = "record", rename_all = "lowercase")]
+enum Record<'a> {
+    Rule {
+        profile: &'a str,
+        rule: &'static str,
+        action: &'static str,
+        mode: &'static str,
+        direction: &'static str,
+        clause: String,
+        calls: u64,
+        messages: u64,
+        examples: Vec<ExampleRecord<'a>>,
+    },
+    Total {
+        profile: &'a str,
+        calls: u64,
+        messages: u64,
+        #[serde(flatten)]
+        totals: &'a Totals,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        differing: Option<u64>,
+    },
+}
+
+#[derive(Serialize)]
+struct ExampleRecord<'a> {
+    #[serde(flatten)]
+    place: PlaceRecord,
+    #[serde(flatten)]
+    gist: Gist<'a>,
+    hex: String,
+    changes: Vec<String>,
+}
+
+impl Report<'_> {
+    fn each(&self) -> impl Iterator<Item = (String, &Profile, &Counts)> {
+        let each = self.paths.iter().zip(self.profiles).zip(&self.tally.profiles);
+        each.map(|((path, profile), counts)| (path.display().to_string(), profile, counts))
+    }
+
+    fn is_comparison(&self) -> bool {
+        self.profiles.len() > 1
+    }
+
+    pub fn write_json(&self, out: &mut impl Write) -> io::Result<()> {
+        for (name, profile, counts) in self.each() {
+            for (key, row) in &counts.rows {
+                let [action, mode, direction] = key.labels();
+                let examples = row.examples.iter().map(|example| ExampleRecord {
+                    place: example.place.into(),
+                    gist: example
+                        .finding
+                        .octets(&profile.dialect)
+                        .map(Octets::gist)
+                        .unwrap_or_default(),
+                    hex: describe::hex(example.finding.msu().payload, ""),
+                    changes: changes(example, profile),
+                });
+                let record = Record::Rule {
+                    profile: &name,
+                    rule: key.rule().id(),
+                    action,
+                    mode,
+                    direction,
+                    clause: key.rule().clause(profile.interface).to_string(),
+                    calls: row.calls,
+                    messages: row.messages,
+                    examples: examples.collect(),
+                };
+                terminal::json_line(out, &record)?;
+            }
+        }
+        let Tally { calls, messages, differing, .. } = *self.tally;
+        let differing = self.is_comparison().then_some(differing);
+        self.each().try_for_each(|(name, _, Counts { totals, .. })| {
+            terminal::json_line(
+                out,
+                &Record::Total { profile: &name, calls, messages, totals, differing },
+            )
+        })
+    }
+
+    pub fn write(&self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
+        let Tally { calls, messages, differing, .. } = *self.tally;
+        let strong = palette.strong;
+        let (all, messages) = (counted(calls, "call"), counted(messages, "message"));
+        writeln!(out, "{strong}{all}{strong:#} with the peer, in {messages}")?;
+        for (name, _, Counts { totals, .. }) in self.each() {
+            let Totals { released, changed, released_if_enforced, changed_if_enforced, held } =
+                *totals;
+            let outcome = |released, changed| {
+                format!(
+                    "{released} released, {changed} changed, {} untouched",
+                    calls - released - changed
+                )
+            };
+            writeln!(out, "{name}: {strong}{}{strong:#}", outcome(released, changed))?;
+            if (released, changed) != (released_if_enforced, changed_if_enforced) {
+                let strict = outcome(released_if_enforced, changed_if_enforced);
+                writeln!(out, "  with its monitored rules enforced: {strict}")?;
+            }
+            if held > 0 {
+                writeln!(out, "  held for more digits: {}", counted(held, "call"))?;
+            }
+        }
+        if self.is_comparison() {
+            writeln!(out, "They differ on {strong}{}{strong:#}.", counted(differing, "call"))?;
+        }
+        for (name, profile, counts) in self.each().filter(|(.., counts)| !counts.rows.is_empty()) {
+            writeln!(out)?;
+            if self.is_comparison() {
+                writeln!(out, "{strong}Only with {name}{strong:#}")?;
+            }
+            write_rules(out, palette, profile, counts)?;
+        }
+        Ok(())
+    }
+}
+
+fn write_rules(
+    out: &mut impl Write,
+    palette: Palette,
+    profile: &Profile,
+    counts: &Counts,
+) -> io::Result<()> {
+    let Palette { accent, faint, .. } = palette;
+    let rows = counts.rows.iter().map(|(key, row)| {
+        let [action, mode, direction] = key.labels().map(str::to_owned);
+        [
+            key.rule().to_string(),
+            action,
+            mode,
+            direction,
+            row.calls.to_string(),
+            row.messages.to_string(),
+        ]
+    });
+    let header = ["RULE", "ACTION", "MODE", "DIRECTION", "CALLS", "MESSAGES"];
+    terminal::table(out, palette, header, &rows.collect::<Vec<_>>())?;
+
+    for (key, row) in counts.rows.iter().filter(|(_, row)| !row.examples.is_empty()) {
+        let ([action, _, direction], rule) = (key.labels(), key.rule());
+        let clause = rule.clause(profile.interface);
+        writeln!(out, "\n{accent}{rule}{accent:#}: {action}, {direction} ({clause})")?;
+        for example in &row.examples {
+            let message = match example.finding.octets(&profile.dialect).map(Octets::gist) {
+                Some(gist @ Gist { cic: Some(cic), .. }) => format!("CIC {cic}  {gist}"),
+                _ => describe::service(example.finding.msu().service).to_string(),
+            };
+            writeln!(out, "  {faint}frame {}{faint:#}  {message}", example.place.frame)?;
+            changes(example, profile).iter().try_for_each(|line| writeln!(out, "    {line}"))?;
+        }
+    }
+    Ok(())
+}
+
+/// What became of the message, by all the rules together.
+fn changes(Example { finding, .. }: &Example, profile: &Profile) -> Vec<String> {
+    match (finding.cause, finding.octets(&profile.dialect), &finding.after) {
+        (Some(cause), ..) => vec![format!("released with {}", describe::cause(cause))],
+        (None, Some(before), Some(after)) if finding.hit.enforced => {
+            describe::changes(before, after)
+        }
+        _ => Vec::new(),
+    }
+}

@@ -1,0 +1,136 @@
+//! `decode --flow`: each call as a ladder, drawn when it ends.
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+
+use super::Seen;
+use crate::capture::Place;
+use crate::cli::describe::{self, Stage};
+use crate::cli::terminal::Palette;
+use crate::wire::mtp3::{Label, PointCode};
+
+/// With this many messages waiting, the older half of the calls are drawn as they stand.
+const MOST_RUNGS: usize = 60_000;
+
+/// The narrowest space between the two exchanges.
+const LEAST_WIDTH: usize = 36;
+
+/// The two point codes, the lower first, and the CIC.
+type Circuit = (Option<(PointCode, PointCode)>, Option<u16>);
+
+#[derive(Default)]
+pub struct Ladders {
+    open: HashMap<Circuit, Ladder>,
+    begun: u64,
+    rungs: usize,
+}
+
+struct Ladder {
+    /// Its place among the calls.
+    serial: u64,
+    cic: Option<u16>,
+    /// Of the first message, whose sender stands on the left.
+    label: Option<Label>,
+    rungs: Vec<Rung>,
+}
+
+struct Rung {
+    place: Option<Place>,
+    leftwards: bool,
+    text: String,
+}
+
+impl Ladders {
+    pub fn add(
+        &mut self,
+        seen: Seen,
+        cic: Option<u16>,
+        text: String,
+        out: &mut impl Write,
+        palette: Palette,
+    ) -> io::Result<()> {
+        if seen.retransmitted {
+            return Ok(());
+        }
+        let circuit = (seen.label.map(|l| (l.opc.min(l.dpc), l.opc.max(l.dpc))), cic);
+        let opc = |label: Option<Label>| label.map(|label| label.opc);
+        let stage = seen.octets.stage();
+        // An IAM that crosses another belongs on its ladder: that is a dual seizure.
+        let crosses = |open: &Ladder| open.rungs.len() == 1 && opc(open.label) != opc(seen.label);
+        if stage == Stage::First && !self.open.get(&circuit).is_some_and(crosses) {
+            self.close(circuit, out, palette)?;
+        }
+        let ladder = self.open.entry(circuit).or_insert_with(|| {
+            self.begun += 1;
+            Ladder { serial: self.begun, cic, label: seen.label, rungs: Vec::new() }
+        });
+        let leftwards = opc(ladder.label) != opc(seen.label);
+        ladder.rungs.push(Rung { place: seen.place, leftwards, text });
+        self.rungs += 1;
+        if stage == Stage::Last {
+            self.close(circuit, out, palette)?;
+        }
+        if self.rungs > MOST_RUNGS {
+            self.close_oldest(self.open.len().div_ceil(2), out, palette)?;
+        }
+        Ok(())
+    }
+
+    /// Draws the calls that have not ended.
+    pub fn finish(&mut self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
+        self.close_oldest(self.open.len(), out, palette)
+    }
+
+    fn close_oldest(
+        &mut self,
+        count: usize,
+        out: &mut impl Write,
+        palette: Palette,
+    ) -> io::Result<()> {
+        let mut open: Vec<_> =
+            self.open.iter().map(|(key, ladder)| (ladder.serial, *key)).collect();
+        open.sort_unstable();
+        open.into_iter().take(count).try_for_each(|(_, circuit)| self.close(circuit, out, palette))
+    }
+
+    fn close(
+        &mut self,
+        circuit: Circuit,
+        out: &mut impl Write,
+        palette: Palette,
+    ) -> io::Result<()> {
+        let Some(ladder) = self.open.remove(&circuit) else { return Ok(()) };
+        self.rungs -= ladder.rungs.len();
+        ladder.draw(out, palette)
+    }
+}
+
+impl Ladder {
+    fn draw(&self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
+        let Palette { strong, faint, accent, .. } = palette;
+        let start = self.rungs.first().and_then(|rung| rung.place).map(|place| place.time);
+        let cic = self.cic.map_or("?".to_owned(), |cic| cic.to_string());
+        let when = start.map(|time| format!(", {}", describe::time(time))).unwrap_or_default();
+        writeln!(out, "{strong}CIC {cic}{strong:#}{when}")?;
+
+        let longest = self.rungs.iter().map(|rung| rung.text.chars().count()).max().unwrap_or(0);
+        let width = LEAST_WIDTH.max(longest + 3);
+        if let Some(Label { opc, dpc, .. }) = self.label {
+            writeln!(out, "{:10}{accent}{opc:<width$}{dpc:>6}{accent:#}", "")?;
+        }
+        for Rung { place, leftwards, text } in &self.rungs {
+            let since = place.zip(start).map(|(place, start)| place.time.saturating_sub(start));
+            let since = since.map(|time| format!("+{:.3}", time.as_secs_f64())).unwrap_or_default();
+            let frame = place.map(|place| format!(" frame {}", place.frame)).unwrap_or_default();
+            let (left, right) = match (self.label, leftwards) {
+                (None, _) => ('─', '─'),
+                (_, true) => ('◀', '─'),
+                (_, false) => ('─', '▶'),
+            };
+            let line = "─".repeat(width - text.chars().count() - 1);
+            let arrow = format!("│{left}─ {text} {line}{right}│");
+            writeln!(out, "{faint}{since:>9}{faint:#} {arrow}{faint}{frame}{faint:#}")?;
+        }
+        writeln!(out)
+    }
+}

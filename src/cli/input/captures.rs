@@ -1,0 +1,98 @@
+//! Reading a capture for a person: progress, and an account of what was left out.
+
+use std::collections::BTreeMap;
+use std::error::Error;
+use std::io::{self, Read};
+use std::process::ExitCode;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::capture::{self, Ending, Skipped, Summary, Unit};
+use crate::cli::describe;
+use crate::cli::terminal::{counted, note};
+use crate::wire::mtp3::ServiceIndicator;
+
+/// A smaller file is read before a bar could be seen.
+const LARGE: u64 = 8 << 20;
+
+pub struct Capture {
+    pub(super) name: String,
+    /// 0 if it is not known.
+    pub(super) len: u64,
+    pub(super) source: Box<dyn Read>,
+}
+
+/// What a capture turned out to hold.
+pub struct Account {
+    name: String,
+    summary: Summary,
+    services: BTreeMap<u8, u64>,
+    retransmitted: u64,
+}
+
+impl Capture {
+    /// The bar, which is drawn only on a terminal, must not share one with a stream of results.
+    pub fn read(
+        self,
+        may_draw: bool,
+        mut visit: impl FnMut(Unit) -> io::Result<()>,
+    ) -> Result<Account, Box<dyn Error>> {
+        let Self { name, len, source } = self;
+        let bar =
+            if may_draw && len >= LARGE { ProgressBar::new(len) } else { ProgressBar::hidden() };
+        bar.set_style(ProgressStyle::with_template(
+            "{wide_bar} {bytes}/{total_bytes}, {eta} left",
+        )?);
+        let (mut services, mut retransmitted) = (BTreeMap::new(), 0);
+        let result = capture::read(bar.wrap_read(source), |unit| {
+            *services.entry(unit.msu.service.0).or_default() += 1;
+            retransmitted += u64::from(unit.retransmitted);
+            visit(unit)
+        });
+        bar.finish_and_clear();
+        match result {
+            Ok(summary) => Ok(Account { name, summary, services, retransmitted }),
+            Err(capture::Error::Visitor(error)) => Err(error.into()),
+            Err(error) => Err(format!("cannot read {name}: {error}").into()),
+        }
+    }
+}
+
+impl Account {
+    /// Says what was read and what was not. A file that is merely cut off is no failure.
+    pub fn report(&self) -> ExitCode {
+        let Self { name, summary: Summary { frames, skipped, ending }, .. } = self;
+        let services = self.services.iter().map(|(&service, count)| {
+            format!("{count} {}", describe::service(ServiceIndicator(service)))
+        });
+        let mut found = services.collect::<Vec<_>>().join(", ");
+        if found.is_empty() {
+            found = "no ITU message".to_owned();
+        }
+        note(format_args!("{name}: {}: {found}", counted(*frames, "frame")));
+        if self.retransmitted > 0 {
+            note(format_args!("{name}: retransmitted by SCTP: {} of those", self.retransmitted));
+        }
+        for (what, count) in skipped {
+            note(format_args!("{name}: passed over {count} {what}"));
+        }
+        let unsupported = skipped.iter().filter(|(what, _)| matches!(what, Skipped::LinkType(_)));
+        match ending {
+            Ending::Damaged(why) => {
+                note(format_args!("{name} is damaged after frame {frames}: {why}"));
+                return ExitCode::FAILURE;
+            }
+            Ending::CutOff => {
+                note(format_args!(
+                    "warning: {name} is truncated: it is cut off after frame {frames}"
+                ));
+            }
+            Ending::Complete => {}
+        }
+        if *frames > 0 && unsupported.map(|(_, count)| count).sum::<u64>() == *frames {
+            note("the link types read are Ethernet, Linux cooked, loopback, raw IP, MTP2 and MTP3");
+            return ExitCode::FAILURE;
+        }
+        ExitCode::SUCCESS
+    }
+}

@@ -1,0 +1,178 @@
+//! What the offline tools are given: messages in hexadecimal, captures and profiles.
+
+mod captures;
+mod hex;
+
+use std::error::Error;
+use std::fs::File;
+use std::io::{self, Cursor, IsTerminal, Read, Write};
+use std::path::Path;
+
+pub use captures::Capture;
+
+use super::describe::Octets;
+use super::terminal::note;
+use crate::config::profile::Profile;
+use crate::numbering::Phase;
+use crate::st763::UserPart;
+use crate::wire::mtp3::{Label, ServiceIndicator};
+use crate::wire::tup::Dialect;
+use crate::{capture, config};
+
+/// Text is read whole. This much holds over a hundred thousand messages.
+const LONGEST_TEXT: u64 = 16 << 20;
+
+pub enum Input {
+    Hex(Text),
+    Capture(Capture),
+}
+
+/// Messages in hexadecimal.
+pub struct Text {
+    /// The file, or standard input; `None` for the command line.
+    source: Option<String>,
+    text: String,
+}
+
+/// A message that was given in hexadecimal.
+pub struct Pasted {
+    pub user_part: UserPart,
+    pub sls: u8,
+    /// Known if it came inside a whole packet.
+    pub label: Option<Label>,
+    pub payload: Vec<u8>,
+}
+
+impl Input {
+    /// Files, `-` or nothing for standard input, or else hexadecimal.
+    pub fn from_arguments(arguments: &[String]) -> Result<Vec<Self>, Box<dyn Error>> {
+        if arguments.is_empty() {
+            return Ok(vec![Self::open("-")?]);
+        }
+        if !arguments.iter().any(|argument| is_file_name(argument)) {
+            return Ok(vec![Self::Hex(Text { source: None, text: arguments.join("\n") })]);
+        }
+        arguments.iter().map(|argument| Self::open(argument)).collect()
+    }
+
+    pub fn open(path: &str) -> Result<Self, Box<dyn Error>> {
+        let name = if path == "-" { "standard input" } else { path }.to_owned();
+        let unreadable = |error: io::Error| format!("cannot read {name}: {error}");
+        let (mut source, len): (Box<dyn Read>, _) = if path == "-" {
+            if io::stdin().is_terminal() {
+                note("paste the message in hexadecimal, then press Enter and Ctrl-D");
+            }
+            (Box::new(io::stdin()), 0)
+        } else {
+            let file = File::open(path).map_err(unreadable)?;
+            let len = file.metadata().map_err(unreadable)?.len();
+            (Box::new(file), len)
+        };
+        let mut octets = Vec::new();
+        let mut read = |limit, octets: &mut _| source.by_ref().take(limit).read_to_end(octets);
+        let count = read(capture::MAGIC_LEN as u64, &mut octets).map_err(unreadable)?;
+        if capture::is_capture(&octets) {
+            let source = Box::new(Cursor::new(octets).chain(source));
+            return Ok(Self::Capture(Capture { name, len, source }));
+        }
+        // A terminal would wait for a second Ctrl-D.
+        let has_ended = count < capture::MAGIC_LEN;
+        if !has_ended && read(LONGEST_TEXT, &mut octets).map_err(unreadable)? as u64 == LONGEST_TEXT
+        {
+            let most = LONGEST_TEXT >> 20;
+            return Err(format!("{name} is no capture, and text may not be over {most} MiB").into());
+        }
+        match text(&octets) {
+            Some(text) => Ok(Self::Hex(Text { source: Some(name), text })),
+            None => Err(format!("cannot read {name}: {}", capture::Error::Format).into()),
+        }
+    }
+}
+
+/// Whether an argument names a file, or was surely meant to.
+fn is_file_name(argument: &str) -> bool {
+    let has_extension = argument.rsplit_once('.').is_some_and(|(_, end)| {
+        end.bytes().all(|c| c.is_ascii_alphabetic()) && !end.bytes().all(|c| c.is_ascii_hexdigit())
+    });
+    let is_word = !argument.contains(char::is_whitespace);
+    argument == "-"
+        || Path::new(argument).exists()
+        || has_extension
+        || is_word && argument.contains('/')
+}
+
+/// Text in any encoding that an editor saves; `None` for anything else.
+fn text(octets: &[u8]) -> Option<String> {
+    let text = match encoding_rs::UTF_8.decode(octets) {
+        (text, _, false) => text,
+        _ => encoding_rs::WINDOWS_1252.decode(octets).0,
+    };
+    // The zeros of UTF-16 without a byte-order mark, the marks of joined files, and DOS's end mark.
+    let text = text.replace(['\0', '\u{feff}', '\u{1a}'], "");
+    let controls = text.chars().filter(|c| c.is_control() && !c.is_whitespace());
+    (controls.count() <= text.len() / 50).then_some(text)
+}
+
+impl Text {
+    /// Bare messages are of `user_part`, and came with the link selection `sls`.
+    pub fn messages(
+        &self,
+        user_part: UserPart,
+        dialect: &Dialect,
+        sls: u8,
+    ) -> Result<Vec<Pasted>, Box<dyn Error>> {
+        let is_message = |payload: &[u8]| {
+            let octets = Octets { user_part, dialect, sls, payload };
+            octets.is_whole() || !in_packet(payload).is_empty()
+        };
+        let found =
+            hex::messages(&self.text, is_message).map_err(|(line, error)| match &self.source {
+                Some(name) => format!("{name}, line {line}: {error}"),
+                None => error.to_string(),
+            })?;
+        if found.is_empty() {
+            let source = self.source.as_deref().unwrap_or("the command line");
+            return Err(format!("{source} holds no message; try `07 00 0c 02 00 02 80 90`").into());
+        }
+        let unwrapped = |payload: Vec<u8>| match in_packet(&payload) {
+            inner if inner.is_empty() => vec![Pasted { user_part, sls, label: None, payload }],
+            inner => inner,
+        };
+        Ok(found.into_iter().flat_map(unwrapped).collect())
+    }
+}
+
+/// The messages in `octets`, if those are a whole Ethernet frame or SIGTRAN message.
+fn in_packet(octets: &[u8]) -> Vec<Pasted> {
+    let mut found = Vec::new();
+    capture::read_packet(octets, |msu| {
+        let user_part = match msu.service {
+            ServiceIndicator::ISUP => UserPart::Isup,
+            ServiceIndicator::TUP => UserPart::Tup,
+            _ => return,
+        };
+        let (sls, label) = (msu.label.sls, Some(msu.label));
+        found.push(Pasted { user_part, sls, label, payload: msu.payload.to_vec() });
+    });
+    found
+}
+
+impl Pasted {
+    pub fn octets<'a>(&'a self, dialect: &'a Dialect) -> Octets<'a> {
+        Octets { user_part: self.user_part, dialect, sls: self.sls, payload: &self.payload }
+    }
+}
+
+/// Loads a profile, and shows its warnings.
+pub fn profile(path: &Path) -> Result<Profile, Box<dyn Error>> {
+    let loaded = config::load_profile(path)?;
+    if !loaded.warnings.is_empty() {
+        writeln!(anstream::stderr(), "{}\n", loaded.warnings.styled())?;
+    }
+    Ok(loaded.value)
+}
+
+/// Reads an option that names a numbering phase.
+pub fn phase(text: &str) -> Result<Phase, &'static str> {
+    text.parse().ok().and_then(Phase::new).ok_or("a numbering phase is 0 to 6")
+}
