@@ -3,6 +3,8 @@
 mod code_set;
 mod interface;
 pub mod isup;
+#[cfg(test)]
+mod manual;
 mod rule;
 
 pub use code_set::CodeSet;
