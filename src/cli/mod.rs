@@ -13,6 +13,7 @@ mod number;
 mod outcome;
 mod rehearsal;
 mod rules;
+mod run;
 mod schema;
 mod terminal;
 
@@ -32,6 +33,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Args),
     Check(check::Args),
     Init(init::Args),
     Schema(schema::Args),
@@ -47,6 +49,7 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Self::Run(args) => run::run(args),
             Self::Check(args) => check::run(args),
             Self::Init(args) => init::run(args),
             Self::Schema(args) => schema::run(args),

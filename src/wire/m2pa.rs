@@ -12,6 +12,9 @@ const LINK_STATUS: u8 = 2;
 /// The common header and the two sequence numbers.
 pub const HEADER_LEN: usize = 16;
 
+/// The SCTP payload protocol identifier.
+pub const PAYLOAD_PROTOCOL: u32 = 5;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Message<'a> {
     /// The 24-bit sequence number of the last user data that the sender received.

@@ -5,4 +5,5 @@
 pub mod support;
 
 mod config;
+mod operations;
 mod tools;

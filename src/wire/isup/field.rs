@@ -65,6 +65,7 @@ pub const NO_INTERNAL_ROUTING: Field = Field::new(2, 0x80);
 pub const INCOMPLETE: Field = Field::new(2, 0x80);
 pub const PLAN: Field = Field::new(2, 0x70);
 pub const PRESENTATION: Field = Field::new(2, 0x0C);
+pub const SCREENING: Field = Field::new(2, 0x03);
 
 pub const PLAN_E164: u8 = 1;
 pub const PRESENTATION_RESTRICTED: u8 = 1;

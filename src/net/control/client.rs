@@ -1,0 +1,102 @@
+//! The commands' end of the control socket.
+
+use std::io::{self, BufRead, BufReader, Write};
+use std::os::unix::net::UnixStream;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::de::DeserializeOwned;
+
+use super::{Request, place};
+use crate::config;
+
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
+
+/// Which daemon a command is for.
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Which gateway (not needed when only one is running)")]
+pub struct Target {
+    /// The file that it was started with
+    #[arg(short, long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Its control socket
+    #[arg(short, long, value_name = "PATH", conflicts_with = "config")]
+    socket: Option<PathBuf>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("no gateway is running as this user; start one with `varco run`, or pass --socket")]
+    NoneRunning,
+    #[error("no gateway is running with {} as this user; check the path, or pass --socket", .0.display())]
+    NotRunning(PathBuf),
+    #[error("{} is closed to this user; run the command as root or as the gateway's user", .0.display())]
+    Forbidden(PathBuf),
+    #[error("several gateways are running; choose one with --config FILE, or with one of{}", choices(.0))]
+    Several(Vec<PathBuf>),
+    #[error("cannot reach a gateway at {}: {source}", path.display())]
+    Connect { path: PathBuf, source: io::Error },
+    #[error("the gateway did not answer within {} seconds", ANSWER_TIMEOUT.as_secs())]
+    Silent,
+    #[error("the gateway closed the connection")]
+    Closed,
+    #[error("the gateway's answer cannot be read, perhaps as it is another version: {0}")]
+    Garbled(#[from] serde_json::Error),
+    #[error("{0}")]
+    Refused(String),
+    #[error("cannot talk to the gateway: {0}")]
+    Io(#[from] io::Error),
+}
+
+fn choices(sockets: &[PathBuf]) -> String {
+    sockets.iter().map(|socket| format!("\n  --socket {}", socket.display())).collect()
+}
+
+impl Target {
+    /// Sends a request, and returns the answer and the connection that it came on.
+    pub fn ask<T: DeserializeOwned>(&self, request: &Request) -> Result<(T, Client), Error> {
+        let path = self.find()?;
+        let mut stream = UnixStream::connect(&path).map_err(|source| match source.kind() {
+            io::ErrorKind::PermissionDenied => Error::Forbidden(path),
+            _ => Error::Connect { path, source },
+        })?;
+        stream.set_read_timeout(Some(ANSWER_TIMEOUT))?;
+        stream.write_all((serde_json::to_string(request)? + "\n").as_bytes())?;
+        let mut client = Client(BufReader::new(stream));
+        let answer = client.next::<Result<T, String>>()?.map_err(Error::Refused)?;
+        client.0.get_ref().set_read_timeout(None)?;
+        Ok((answer, client))
+    }
+
+    fn find(&self) -> Result<PathBuf, Error> {
+        if let Some(socket) = &self.socket {
+            return Ok(socket.clone());
+        }
+        let mut running = place::running(self.config.as_deref())?;
+        if running.len() > 1 {
+            return Err(Error::Several(running));
+        }
+        let configured = |file: &Path| config::load(file).ok()?.value.control_socket;
+        let found = running.pop().or_else(|| configured(self.config.as_ref()?));
+        found.ok_or_else(|| match (place::forbidden_folder(), &self.config) {
+            (Some(folder), _) => Error::Forbidden(folder.to_owned()),
+            (None, Some(file)) => Error::NotRunning(file.clone()),
+            (None, None) => Error::NoneRunning,
+        })
+    }
+}
+
+pub struct Client(BufReader<UnixStream>);
+
+impl Client {
+    /// Waits for the daemon's next line.
+    pub fn next<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
+        let mut line = String::new();
+        match self.0.read_line(&mut line) {
+            Ok(_) if line.ends_with('\n') => Ok(serde_json::from_str(&line)?),
+            Ok(_) => Err(Error::Closed),
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => Err(Error::Silent),
+            Err(error) => Err(error.into()),
+        }
+    }
+}

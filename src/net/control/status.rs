@@ -1,0 +1,184 @@
+//! The state of a running gateway, as `varco status --json` prints it.
+
+use std::net::SocketAddr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::config::gateway::{Kind, NeighbourId};
+use crate::config::link::{Endpoint, Protocol, Transport};
+use crate::gateway::Gateway;
+use crate::link::LinkStatus;
+use crate::observe::Finding;
+use crate::observe::metrics::{Flow, Tally};
+use crate::st763::Direction;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Status {
+    pub version: String,
+    pub pid: u32,
+    pub uptime_seconds: u64,
+    pub ready: bool,
+    pub last_reload_successful: bool,
+    pub neighbours: Vec<Neighbour>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Neighbour {
+    pub name: String,
+    pub kind: String,
+    pub interface: Option<String>,
+    pub mode: Option<String>,
+    pub links: Vec<Link>,
+    pub routes: Vec<Route>,
+    pub messages: BothWays,
+    pub dropped: u64,
+    /// Calls are followed only at the border with a peer.
+    pub calls: Option<Calls>,
+    pub rule_hits: Vec<RuleHits>,
+    /// Those that are not idle, if they were asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub circuits: Option<Vec<Circuit>>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Link {
+    pub name: String,
+    pub protocol: String,
+    pub transport: String,
+    /// Whether the gateway listens at `addresses`, or connects to them.
+    pub listens: bool,
+    pub addresses: Vec<String>,
+    pub state: String,
+    pub up: bool,
+    pub locked: bool,
+    pub queued_bytes: usize,
+    pub last_problem: Option<String>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Route {
+    pub point_code: u16,
+    pub state: String,
+    pub via: Option<String>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct BothWays {
+    pub r#in: u64,
+    pub out: u64,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Calls {
+    pub attempts: BothWays,
+    pub answers: BothWays,
+    pub busy_circuits: usize,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct RuleHits {
+    #[serde(flatten)]
+    pub finding: Finding,
+    pub count: u64,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Circuit {
+    /// The peer's point code.
+    pub point_code: u16,
+    /// That of the exchange at the circuit's other end.
+    pub far_point_code: u16,
+    pub cic: u16,
+    pub state: String,
+    pub direction: Option<String>,
+}
+
+impl Neighbour {
+    pub fn new(
+        gateway: &Gateway,
+        id: NeighbourId,
+        tally: &Tally,
+        links: Vec<Link>,
+        with_circuits: bool,
+    ) -> Self {
+        let config = gateway.config();
+        let (kind, profile) = match &config.neighbour(id).kind {
+            Kind::Switch(_) => ("switch", None),
+            Kind::Peer(peer) => ("peer", Some(&peer.profile)),
+            Kind::TransferPoint => ("transfer-point", None),
+        };
+        let both_ways = |count: fn(&Flow) -> u64| BothWays {
+            r#in: count(tally.flow(Direction::In)),
+            out: count(tally.flow(Direction::Out)),
+        };
+        let routes = gateway.links().routes().filter(|route| route.neighbour == id);
+        let routes = routes.map(|route| Route {
+            point_code: route.point_code.value(),
+            state: route.reach.name().into(),
+            via: route.via.map(|via| config.neighbour(via).name.clone()),
+        });
+        let rule_hits = Direction::BOTH.into_iter().flat_map(|way| {
+            let counted = tally.hits(way).filter(|&(_, count)| count > 0);
+            counted.map(move |(hit, count)| RuleHits {
+                finding: tally.subject.finding(way, hit),
+                count,
+            })
+        });
+        let circuits = gateway.circuits(id).map(|status| Circuit {
+            point_code: status.circuit.outer.value(),
+            far_point_code: status.circuit.inner.value(),
+            cic: status.circuit.cic.value(),
+            state: status.state.into(),
+            direction: status.direction.map(|direction| direction.name().into()),
+        });
+        Self {
+            name: tally.subject.name.clone(),
+            kind: kind.into(),
+            interface: profile.map(|profile| profile.interface.name().into()),
+            mode: profile.map(|profile| profile.mode.name().into()),
+            links,
+            routes: routes.collect(),
+            messages: both_ways(|flow| flow.messages.iter().sum()),
+            dropped: tally.dropped.iter().sum(),
+            calls: profile.map(|_| Calls {
+                attempts: both_ways(|flow| flow.calls),
+                answers: both_ways(|flow| flow.answers),
+                busy_circuits: gateway.circuits(id).count(),
+            }),
+            rule_hits: rule_hits.collect(),
+            circuits: with_circuits.then(|| circuits.collect()),
+        }
+    }
+}
+
+impl Link {
+    /// `bound` holds the addresses on which it listens.
+    pub fn new(link: &LinkStatus, bound: &[SocketAddr], last_problem: Option<String>) -> Self {
+        let over = |transport: &Transport, addresses: &[SocketAddr]| {
+            let name = if *transport == Transport::Tcp { "tcp" } else { "sctp" };
+            (name, addresses.iter().map(ToString::to_string).collect())
+        };
+        let (transport, addresses) = match &link.config.endpoint {
+            Endpoint::Listen { transport, .. } => over(transport, bound),
+            Endpoint::Connect { transport, addresses, .. } => over(transport, addresses),
+            Endpoint::Socket(path) => ("unix", vec![path.display().to_string()]),
+        };
+        let protocol = match link.config.protocol {
+            Protocol::M3ua(_) => "m3ua",
+            Protocol::M2pa(_) => "m2pa",
+            Protocol::Mtp2(_) => "mtp2",
+        };
+        Self {
+            name: link.config.name.clone(),
+            protocol: protocol.into(),
+            transport: transport.into(),
+            listens: !matches!(link.config.endpoint, Endpoint::Connect { .. }),
+            addresses,
+            state: link.state.into(),
+            up: link.up,
+            locked: link.locked,
+            queued_bytes: link.queued,
+            last_problem,
+        }
+    }
+}

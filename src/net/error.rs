@@ -1,0 +1,66 @@
+//! Why the daemon could not start, or could not do what it was asked.
+
+use std::fmt::Display;
+use std::io;
+use std::path::PathBuf;
+
+use crate::config::{Diagnostics, suggest};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Config(#[from] Diagnostics),
+    #[error("{owner}: cannot listen on {address}: {source}{}", advice(source))]
+    Listen { owner: String, address: String, source: io::Error },
+    #[error("{owner}: cannot make a socket: {source}{}", advice(source))]
+    Socket { owner: String, source: io::Error },
+    #[error("cannot open the audit log {}: {source}{}", path.display(), advice(source))]
+    Audit { path: PathBuf, source: io::Error },
+    #[error("there is no {what} `{name}`; {}", suggest(name, known.iter().map(String::as_str)))]
+    Unknown { what: &'static str, name: String, known: Vec<String> },
+    #[error("`{0}` has no link of its own; name the transfer point that it is reached through")]
+    NoLinks(String),
+    #[error("{0} traces are running already, which is the most allowed")]
+    TooManyTraces(usize),
+    #[error("this gateway was not started from a file, so there is nothing to reload")]
+    NoFile,
+    #[error("the relay has stopped")]
+    Stopped,
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+impl Error {
+    /// On one line, for the log.
+    pub fn in_brief(&self) -> String {
+        match self {
+            Self::Config(findings) => {
+                findings.iter().map(ToString::to_string).collect::<Vec<_>>().join(" | ")
+            }
+            other => other.to_string(),
+        }
+    }
+
+    pub fn listen(owner: impl Display, address: impl Display, source: io::Error) -> Self {
+        Self::Listen { owner: owner.to_string(), address: address.to_string(), source }
+    }
+
+    pub fn unknown(
+        what: &'static str,
+        name: &str,
+        known: impl IntoIterator<Item = impl ToString>,
+    ) -> Self {
+        let known = known.into_iter().map(|name| name.to_string()).collect();
+        Self::Unknown { what, name: name.to_owned(), known }
+    }
+}
+
+fn advice(error: &io::Error) -> &'static str {
+    match error.kind() {
+        io::ErrorKind::AddrInUse => "; stop what is using it, or choose another",
+        io::ErrorKind::AddrNotAvailable => "; choose an address that this host has",
+        io::ErrorKind::NotFound => "; make its folder first",
+        _ if error.raw_os_error() == Some(libc::EMFILE) => "; raise the limit on open files",
+        _ => "",
+    }
+}

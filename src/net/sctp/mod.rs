@@ -1,0 +1,222 @@
+//! Kernel SCTP on one-to-one sockets (RFC 6458). The structures are those of `linux/sctp.h`.
+
+pub mod sys;
+
+use std::ffi::c_int;
+use std::io;
+use std::net::{IpAddr, SocketAddr};
+use std::time::Duration;
+
+use socket2::{Domain, Protocol, Socket, Type};
+
+use crate::config::link::Sctp;
+
+const BINDX_ADD: c_int = 100;
+const CONNECTX: c_int = 110;
+
+/// The kernel charges each small message nearly a kilobyte, so its default holds only some 250.
+const SOCKET_BUFFER: usize = 1 << 20;
+
+const SOCKET_ADDRESS_LEN: usize = size_of::<libc::sockaddr_storage>();
+
+#[repr(C)]
+struct RtoInfo {
+    association: c_int,
+    initial: u32,
+    max: u32,
+    min: u32,
+}
+
+#[repr(C)]
+struct AssociationParameters {
+    association: c_int,
+    retransmissions: u16,
+    unchanged: [u8; 14],
+}
+
+#[repr(C, packed)]
+struct PathParameters {
+    association: c_int,
+    /// All zeros stand for every path.
+    address: [u8; SOCKET_ADDRESS_LEN],
+    heartbeat: u32,
+    retransmissions: u16,
+    unchanged: [u8; 8],
+    flags: u32,
+    unused: [u8; 6],
+}
+
+const ENABLE_HEARTBEATS: u32 = 1;
+
+/// A socket for associations with these settings.
+pub fn socket(domain: Domain, settings: &Sctp) -> io::Result<Socket> {
+    let socket =
+        Socket::new(domain, Type::STREAM, Some(Protocol::SCTP)).map_err(explain_absence)?;
+    socket.set_send_buffer_size(SOCKET_BUFFER)?;
+    socket.set_recv_buffer_size(SOCKET_BUFFER)?;
+    sys::set_option(&socket, libc::SCTP_NODELAY, &1)?;
+    // Of data, association and path events, the last two.
+    sys::set_option(&socket, libc::SCTP_EVENTS, &[0u8, 1, 1])?;
+    configure(&socket, settings)?;
+    Ok(socket)
+}
+
+fn explain_absence(error: io::Error) -> io::Error {
+    match error.raw_os_error() {
+        Some(libc::EPROTONOSUPPORT | libc::ESOCKTNOSUPPORT) => io::Error::new(
+            io::ErrorKind::Unsupported,
+            "this kernel has no SCTP: load it with `modprobe sctp`, \
+             or set `transport = \"tcp\"` on the link",
+        ),
+        _ => error,
+    }
+}
+
+/// Sets what the socket's future associations start with.
+pub fn configure(socket: &Socket, settings: &Sctp) -> io::Result<()> {
+    let millis = |time: Duration| u32::try_from(time.as_millis()).unwrap_or(u32::MAX);
+    let start = libc::sctp_initmsg {
+        sinit_num_ostreams: settings.streams,
+        // Some stacks use every stream that they asked for, whatever was granted.
+        sinit_max_instreams: u16::MAX,
+        sinit_max_attempts: 0,
+        sinit_max_init_timeo: u16::try_from(millis(settings.rto_max)).unwrap_or(u16::MAX),
+    };
+    let rto = RtoInfo {
+        association: libc::SCTP_FUTURE_ASSOC,
+        initial: millis(settings.rto_initial),
+        max: millis(settings.rto_max),
+        min: millis(settings.rto_min),
+    };
+    let association = AssociationParameters {
+        association: libc::SCTP_FUTURE_ASSOC,
+        retransmissions: settings.association_retransmissions,
+        unchanged: [0; _],
+    };
+    let paths = PathParameters {
+        association: libc::SCTP_FUTURE_ASSOC,
+        address: [0; _],
+        heartbeat: millis(settings.heartbeat),
+        retransmissions: settings.path_retransmissions,
+        unchanged: [0; _],
+        flags: ENABLE_HEARTBEATS,
+        unused: [0; _],
+    };
+    sys::set_option(socket, libc::SCTP_INITMSG, &start)?;
+    sys::set_option(socket, libc::SCTP_RTOINFO, &rto)?;
+    sys::set_option(socket, libc::SCTP_ASSOCINFO, &association)?;
+    sys::set_option(socket, libc::SCTP_PEER_ADDR_PARAMS, &paths)
+}
+
+/// Gives a bound socket more local addresses, as `sctp_bindx` does.
+pub fn bind_more(socket: &Socket, addresses: &[SocketAddr]) -> io::Result<()> {
+    sys::set_option(socket, BINDX_ADD, pack(addresses).as_slice())
+}
+
+/// Starts an association through any of the addresses, as `sctp_connectx` does.
+pub fn connect(socket: &Socket, addresses: &[SocketAddr]) -> io::Result<()> {
+    sys::set_option(socket, CONNECTX, pack(addresses).as_slice())
+}
+
+/// `sockaddr_in` and `sockaddr_in6` structures, one after the other.
+fn pack(addresses: &[SocketAddr]) -> Vec<u8> {
+    let mut packed = Vec::new();
+    for address in addresses {
+        let family = if address.is_ipv4() { libc::AF_INET } else { libc::AF_INET6 };
+        packed.extend((family as libc::sa_family_t).to_ne_bytes());
+        packed.extend(address.port().to_be_bytes());
+        match address {
+            SocketAddr::V4(address) => {
+                packed.extend(address.ip().octets());
+                packed.extend([0; 8]);
+            }
+            SocketAddr::V6(address) => {
+                packed.extend(address.flowinfo().to_be_bytes());
+                packed.extend(address.ip().octets());
+                packed.extend(address.scope_id().to_ne_bytes());
+            }
+        }
+    }
+    packed
+}
+
+/// How many streams the two ends agreed that we may send on.
+pub fn outbound_streams(socket: &Socket) -> io::Result<u16> {
+    const STATUS_LEN: usize = 176;
+    const OUTBOUND_STREAMS: usize = 18;
+    let mut status = [0; STATUS_LEN];
+    sys::read_option(socket, libc::SCTP_STATUS, &mut status)?;
+    Ok(u16::from_ne_bytes([status[OUTBOUND_STREAMS], status[OUTBOUND_STREAMS + 1]]))
+}
+
+/// What the kernel says of an association, between its messages (RFC 6458 §6.1).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notification {
+    Lost,
+    /// The far end has restarted, and remembers nothing of what went before.
+    Restarted,
+    Path {
+        address: IpAddr,
+        up: bool,
+    },
+}
+
+impl Notification {
+    /// `None` for those that call for nothing.
+    pub fn parse(octets: &[u8]) -> Option<Self> {
+        const ASSOCIATION_CHANGE: u16 = 0x8001;
+        const PATH_CHANGE: u16 = 0x8002;
+        const BODY: usize = 8;
+        fn field<const N: usize>(octets: &[u8], at: usize) -> Option<[u8; N]> {
+            octets.get(at..)?.first_chunk().copied()
+        }
+        let first = u16::from_ne_bytes(field(octets, BODY)?);
+        match (u16::from_ne_bytes(field(octets, 0)?), first) {
+            (ASSOCIATION_CHANGE, 1) => Some(Self::Lost),
+            (ASSOCIATION_CHANGE, 2) => Some(Self::Restarted),
+            (PATH_CHANGE, family) => {
+                let address = match c_int::from(family) {
+                    libc::AF_INET => IpAddr::from(field::<4>(octets, BODY + 4)?),
+                    _ => IpAddr::from(field::<16>(octets, BODY + 8)?).to_canonical(),
+                };
+                let state = c_int::from_ne_bytes(field(octets, BODY + SOCKET_ADDRESS_LEN)?);
+                // Available is 0 and unreachable is 1.
+                (state <= 1).then_some(Self::Path { address, up: state == 0 })
+            }
+            _ => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_structures_have_the_sizes_that_the_kernel_demands() {
+        assert_eq!(size_of::<RtoInfo>(), 16);
+        assert_eq!(size_of::<AssociationParameters>(), 20);
+        assert_eq!(size_of::<PathParameters>(), 156);
+        let addresses = ["192.0.2.1:2905".parse().unwrap(), "[::1]:2905".parse().unwrap()];
+        let packed = pack(&addresses);
+        assert_eq!(packed.len(), size_of::<libc::sockaddr_in>() + size_of::<libc::sockaddr_in6>());
+        assert_eq!(packed[2..8], [0x0B, 0x59, 192, 0, 2, 1]);
+    }
+
+    #[test]
+    fn notifications_are_read_and_the_idle_ones_ignored() {
+        let notification = |kind: u16, body: &[u8]| {
+            Notification::parse(&[&kind.to_ne_bytes()[..], &[0; 6], body].concat())
+        };
+        assert_eq!(notification(0x8001, &0u16.to_ne_bytes()), None);
+        assert_eq!(notification(0x8001, &1u16.to_ne_bytes()), Some(Notification::Lost));
+        assert_eq!(notification(0x8001, &2u16.to_ne_bytes()), Some(Notification::Restarted));
+
+        let mut path = pack(&["192.0.2.1:2905".parse().unwrap()]);
+        path.resize(SOCKET_ADDRESS_LEN, 0);
+        assert_eq!(notification(0x8002, &path), None);
+        path.extend(1i32.to_ne_bytes());
+        let down = Notification::Path { address: [192, 0, 2, 1].into(), up: false };
+        assert_eq!(notification(0x8002, &path), Some(down));
+    }
+}

@@ -1,0 +1,130 @@
+//! What no safe crate offers: SCTP socket options, sending or receiving many messages at once,
+//! and waiting on a socket of any kind. This is the only file with `unsafe` code.
+#![allow(unsafe_code)]
+
+use std::ffi::c_int;
+use std::os::fd::AsRawFd;
+use std::{io, mem, ptr};
+
+use arrayvec::ArrayVec;
+use socket2::Socket;
+use tokio::io::unix::AsyncFd;
+
+/// The most messages in one system call.
+pub const BATCH: usize = 64;
+
+/// Has the current runtime watch a socket that does not block.
+pub fn register(socket: Socket) -> io::Result<AsyncFd<Socket>> {
+    // SAFETY: a `Socket` keeps its one descriptor open until it is dropped, and this crate never
+    // borrows a registered one mutably, which is the only way to exchange it for another.
+    Ok(unsafe { AsyncFd::register(socket) }?)
+}
+
+pub fn set_option<T: ?Sized>(socket: &Socket, name: c_int, value: &T) -> io::Result<()> {
+    let (pointer, len) = (ptr::from_ref(value).cast(), size_of_val(value) as libc::socklen_t);
+    // SAFETY: the kernel reads at most `len` octets from `pointer`, which `value` spans.
+    check(unsafe { libc::setsockopt(socket.as_raw_fd(), libc::IPPROTO_SCTP, name, pointer, len) })
+        .map(drop)
+}
+
+pub fn read_option(socket: &Socket, name: c_int, value: &mut [u8]) -> io::Result<()> {
+    let (pointer, mut len) = (value.as_mut_ptr().cast(), value.len() as libc::socklen_t);
+    let socket = socket.as_raw_fd();
+    // SAFETY: the kernel writes at most `len` octets to `pointer`, and any octets are valid there.
+    check(unsafe { libc::getsockopt(socket, libc::IPPROTO_SCTP, name, pointer, &raw mut len) })
+        .map(drop)
+}
+
+/// A message, or as much of one as fitted its slot.
+pub struct Received<'a> {
+    pub octets: &'a [u8],
+    /// `MSG_EOR`, `MSG_TRUNC` and their like.
+    pub flags: c_int,
+}
+
+/// Receives the messages that have arrived, each into one of [`BATCH`] equal slots of `buffer`.
+pub fn receive<'a>(
+    socket: &Socket,
+    buffer: &'a mut [u8],
+) -> io::Result<ArrayVec<Received<'a>, BATCH>> {
+    let slot = buffer.len() / BATCH;
+    let mut vectors: ArrayVec<libc::iovec, BATCH> = (buffer.chunks_exact_mut(slot).take(BATCH))
+        .map(|slot| libc::iovec { iov_base: slot.as_mut_ptr().cast(), iov_len: slot.len() })
+        .collect();
+    let mut headers: ArrayVec<_, BATCH> = vectors.iter_mut().map(header).collect();
+    let (first, count) = (headers.as_mut_ptr(), headers.len() as _);
+    // SAFETY: there are `count` headers. Each points to one vector, and that to its own slot of
+    // `buffer`. All of them outlive the call, and nothing else uses them during it.
+    let count = check(unsafe {
+        libc::recvmmsg(socket.as_raw_fd(), first, count, libc::MSG_DONTWAIT as _, ptr::null_mut())
+    })?;
+    let received = headers[..count].iter().zip(buffer.chunks_exact(slot));
+    Ok(received
+        .map(|(header, slot)| Received {
+            octets: &slot[..header.msg_len as usize],
+            flags: header.msg_hdr.msg_flags,
+        })
+        .collect())
+}
+
+/// A control message that names the stream and the payload protocol (RFC 6458 §5.3.4).
+#[repr(C)]
+struct SendInfo {
+    header: libc::cmsghdr,
+    info: libc::sctp_sndinfo,
+}
+
+impl SendInfo {
+    fn new(stream: u16, payload_protocol: u32) -> Self {
+        // SAFETY: both structures hold only integers, for which zero is valid.
+        let mut control: Self = unsafe { mem::zeroed() };
+        control.header.cmsg_len = size_of::<Self>() as _;
+        control.header.cmsg_level = libc::IPPROTO_SCTP;
+        control.header.cmsg_type = libc::SCTP_SNDINFO;
+        control.info.snd_sid = stream;
+        // The kernel copies this field to the wire as it stands.
+        control.info.snd_ppid = payload_protocol.to_be();
+        control
+    }
+}
+
+/// Sends up to [`BATCH`] messages, and returns how many the kernel took. Each has a stream,
+/// which counts only with a `payload_protocol`: a socket that is not SCTP has neither.
+pub fn send(
+    socket: &Socket,
+    messages: &[(u16, &[u8])],
+    payload_protocol: Option<u32>,
+    flags: c_int,
+) -> io::Result<usize> {
+    let messages = messages.iter().take(BATCH);
+    let mut vectors: ArrayVec<libc::iovec, BATCH> = (messages.clone())
+        .map(|(_, octets)| libc::iovec {
+            iov_base: octets.as_ptr().cast_mut().cast(),
+            iov_len: octets.len(),
+        })
+        .collect();
+    let mut controls: ArrayVec<SendInfo, BATCH> =
+        messages.map_while(|&(stream, _)| Some(SendInfo::new(stream, payload_protocol?))).collect();
+    let mut headers: ArrayVec<_, BATCH> = vectors.iter_mut().map(header).collect();
+    for (header, control) in headers.iter_mut().zip(&mut controls) {
+        header.msg_hdr.msg_control = ptr::from_mut(control).cast();
+        header.msg_hdr.msg_controllen = size_of::<SendInfo>() as _;
+    }
+    let (first, count) = (headers.as_mut_ptr(), headers.len() as _);
+    let flags = flags | libc::MSG_DONTWAIT | libc::MSG_NOSIGNAL;
+    // SAFETY: there are `count` headers. Each points to one vector and at most one control
+    // message, all of which outlive the call. The kernel only reads the messages.
+    check(unsafe { libc::sendmmsg(socket.as_raw_fd(), first, count, flags as _) })
+}
+
+fn header(vector: &mut libc::iovec) -> libc::mmsghdr {
+    // SAFETY: the structure holds only integers and raw pointers, for which zero is valid.
+    let mut header: libc::mmsghdr = unsafe { mem::zeroed() };
+    header.msg_hdr.msg_iov = vector;
+    header.msg_hdr.msg_iovlen = 1;
+    header
+}
+
+fn check(result: c_int) -> io::Result<usize> {
+    usize::try_from(result).map_err(|_| io::Error::last_os_error())
+}

@@ -1,0 +1,124 @@
+//! The thread that writes the audit log.
+
+use std::fs::{File, OpenOptions};
+use std::io::{self, Write};
+use std::os::unix::fs::{FileExt, OpenOptionsExt};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::Receiver;
+
+use tracing::{error, info};
+
+use super::record::{self, Record};
+use super::{Loss, Shared};
+use crate::config::gateway::Audit;
+use crate::observe::message::Privacy;
+
+pub enum Order {
+    Write(Record),
+    Switch(Option<Destination>),
+}
+
+/// An open log.
+pub struct Destination {
+    pub(super) settings: Audit,
+    file: File,
+}
+
+impl Destination {
+    /// A new file is private to its owner.
+    pub fn open(settings: Audit) -> io::Result<Self> {
+        let file = OpenOptions::new().append(true).create(true).mode(0o600).open(&settings.path)?;
+        Ok(Self { settings, file })
+    }
+
+    /// Whether a crash has left half a line at the end.
+    fn is_torn(&self) -> io::Result<bool> {
+        let Some(last) = self.file.metadata()?.len().checked_sub(1) else { return Ok(false) };
+        let mut octet = [0];
+        File::open(&self.settings.path)?.read_exact_at(&mut octet, last)?;
+        Ok(octet != *b"\n")
+    }
+
+    /// Writes all of `lines` or, so that a full disk leaves no half of one, nothing.
+    fn append(&mut self, lines: &[u8]) -> io::Result<()> {
+        let mut written = 0;
+        while written < lines.len() {
+            match self.file.write(&lines[written..]) {
+                Ok(octets @ 1..) => written += octets,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                failed => {
+                    if written > 0 {
+                        self.file
+                            .set_len(self.file.metadata()?.len().saturating_sub(written as u64))?;
+                    }
+                    return Err(failed.err().unwrap_or(io::ErrorKind::WriteZero.into()));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Writer<'a> {
+    shared: &'a Shared,
+    destination: Option<Destination>,
+    lines: Vec<u8>,
+    /// For each of [`GAPS`], how much of its count the log already owns up to.
+    noted: [u64; GAPS.len()],
+    is_failing: bool,
+}
+
+/// The losses that the relay cannot note in the log itself.
+const GAPS: [Loss; 2] = [Loss::QueueFull, Loss::WriteError];
+
+pub(super) fn run(orders: &Receiver<Order>, shared: &Shared) {
+    let mut writer =
+        Writer { shared, destination: None, lines: Vec::new(), noted: [0; _], is_failing: false };
+    for order in orders {
+        match order {
+            Order::Write(record) => {
+                shared.waiting.fetch_sub(1, Relaxed);
+                writer.write(&record);
+            }
+            Order::Switch(destination) => writer.switch_to(destination),
+        }
+    }
+}
+
+impl Writer<'_> {
+    fn switch_to(&mut self, mut destination: Option<Destination>) {
+        if let Some(destination) = &mut destination
+            && destination.is_torn().unwrap_or(false)
+        {
+            // Should this fail, so will the next record, which is reported.
+            let _ = destination.append(b"\n");
+        }
+        self.destination = destination;
+    }
+
+    fn write(&mut self, record: &Record) {
+        let Some(destination) = &mut self.destination else { return };
+        self.lines.clear();
+        let lost = GAPS.map(|reason| self.shared.lost[reason as usize].load(Relaxed));
+        for ((reason, lost), noted) in GAPS.into_iter().zip(lost).zip(self.noted) {
+            if lost > noted {
+                record::append_gap(&mut self.lines, reason, lost - noted);
+            }
+        }
+        let masked = destination.settings.mask_numbers;
+        record.append_to(&mut self.lines, if masked { Privacy::Masked } else { Privacy::Whole });
+
+        let outcome = destination.append(&self.lines);
+        let path = destination.settings.path.display();
+        match (&outcome, self.is_failing) {
+            (Err(error), false) => error!(%path, %error, "cannot write the audit log; calls go on"),
+            (Ok(()), true) => info!(%path, "the audit log is being written again"),
+            _ => {}
+        }
+        self.is_failing = outcome.is_err();
+        match outcome {
+            Ok(()) => self.noted = lost,
+            Err(_) => self.shared.lose(Loss::WriteError, 1),
+        }
+    }
+}
