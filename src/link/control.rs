@@ -3,7 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::diversion::GUARD;
-use super::{LinkId, Links, Reach};
+use super::m3ua::AspState;
+use super::{Link, LinkId, Links, Reach};
+use crate::config::link::{M3ua, Protocol, Role};
 
 /// How long the neighbours get to take their traffic elsewhere before the links go down.
 const DRAIN_LIMIT: Duration = Duration::from_secs(1);
@@ -17,6 +19,9 @@ pub enum Phase {
     Draining {
         since: Instant,
     },
+    /// An SGP cannot be warned, and sends until it has our ASPIA. So the links on which we are
+    /// the ASP go first, while the others can still carry the last of its traffic.
+    Leaving,
     Stopping,
 }
 
@@ -58,22 +63,43 @@ impl Links {
     }
 
     pub(super) fn service(&self, link: LinkId) -> Service {
-        match (self.phase, self.links[link].is_locked) {
-            (Phase::Stopping, _) => Service::Stopping,
-            (_, true) => Service::Locked,
-            (_, false) => Service::Open,
+        let link = &self.links[link];
+        match self.phase {
+            Phase::Stopping => Service::Stopping,
+            Phase::Leaving if is_asp(link) => Service::Stopping,
+            _ if link.is_locked => Service::Locked,
+            _ => Service::Open,
         }
     }
 
-    /// Ends the draining once the traffic has.
     pub(super) fn advance_phase(&mut self, now: Instant) {
-        let Phase::Draining { since } = self.phase else { return };
+        if let Phase::Draining { since } = self.phase {
+            self.drain(since, now);
+        }
+        if self.phase == Phase::Leaving && !self.is_active_as_asp() {
+            self.phase = Phase::Stopping;
+        }
+    }
+
+    fn is_active_as_asp(&self) -> bool {
+        let links = self.links().map(|link| &self.links[link.id]).filter(|link| is_asp(link));
+        let mut sessions =
+            links.flat_map(|link| &link.connections).flat_map(|&id| self.session(id));
+        sessions.any(|session| session.state() == AspState::Active)
+    }
+
+    /// Ends the draining once the traffic has.
+    fn drain(&mut self, since: Instant, now: Instant) {
         let reachable = self.routes.iter().filter(|route| route.reach != Reach::Prohibited);
         let quiet =
             reachable.map(|route| route.last_used.unwrap_or(since).max(since) + GUARD).max();
         match quiet.map(|quiet| quiet.min(since + DRAIN_LIMIT)) {
             Some(end) if now < end => self.wake_at(end),
-            _ => self.phase = Phase::Stopping,
+            _ => self.phase = Phase::Leaving,
         }
     }
+}
+
+fn is_asp(link: &Link) -> bool {
+    matches!(link.config.protocol, Protocol::M3ua(M3ua { role: Role::Asp, .. }))
 }

@@ -27,6 +27,7 @@ impl Links {
                 self.lose(from, reason, 1);
                 refusal
             }
+            Other::Padding => None,
             Other::Refused(refusal) => Some(refusal),
             Other::Management(_) if is_closing => None,
             Other::Management(message) => self.dispatch(id, from, message, now).err(),

@@ -4,7 +4,9 @@ use std::time::Instant;
 
 use super::{AspState, Session};
 use crate::link::{DropReason, ForeignLabel, Refusal, Urgency};
-use crate::wire::m3ua::{Encoder, ErrorCode, MAX_FRAME, Message, MessageType, Parameters, Tag};
+use crate::wire::m3ua::{
+    Encoder, ErrorCode, MAX_FRAME, Message, MessageType, Parameters, Tag, is_padding,
+};
 use crate::wire::mtp3::{Msu, PointCode, ServiceIndicator};
 
 /// The longest message of a user part: with the header, the label and three optional
@@ -15,6 +17,7 @@ pub const MAX_USER_DATA: usize = MAX_FRAME - 48;
 #[derive(Clone, Copy, Debug)]
 pub enum Other<'a> {
     Management(Message<'a>),
+    Padding,
     Refused(Refusal),
     /// DATA that goes no further, and what the sender is told, if anything.
     Dropped(DropReason, Option<Refusal>),
@@ -33,6 +36,7 @@ impl Session {
         let parameters = match Message::parse(frame) {
             Ok(message) if message.kind() == MessageType::DATA => message.parameters(),
             Ok(message) => return Err(Other::Management(message)),
+            Err(_) if is_padding(frame) => return Err(Other::Padding),
             Err(error) if frame.get(2..4) == Some(&MessageType::DATA.0.to_be_bytes()) => {
                 return Err(refused(error.into()));
             }

@@ -108,6 +108,18 @@ fn shutting_down_as_an_asp_takes_each_step_but_waits_for_no_one() {
 }
 
 #[test]
+fn what_an_sgp_sent_before_our_last_aspia_still_has_a_way_out() {
+    let mut rig = Rig::new(&pair("", &[ASP]));
+    let (sgp, home) = (rig.serve("acme", 0), rig.activate("home", 0, ""));
+    rig.links.shut_down(rig.now);
+    rig.wait(500);
+    assert!(rig.say(sgp, &format!("DATA {}", traffic())));
+    rig.send("home", [1]);
+    rig.exchange(sgp, "ASPIA-ACK", &["ASPIA", "ASPDN"]);
+    rig.expect(home, &["DUNA 12=2002", "DATA #1", "ASPIA-ACK", "ASPDN-ACK"]);
+}
+
+#[test]
 fn one_exchange_activates_both_directions_between_ipsps() {
     let mut rig = Rig::new(&pair("", &[&ASP.replace("asp", "ipsp")]));
     let ipsp = rig.connect("acme", 0);

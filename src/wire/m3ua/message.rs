@@ -84,13 +84,24 @@ impl Header {
 ///
 /// M2PA has the same header, so this splits its streams too. After an error the stream cannot
 /// be followed any further.
+///
+/// Padding that the previous message left out of its length (§3.1.4) comes as a frame of its own,
+/// which [`is_padding`] tells from a message.
 #[inline]
 pub fn frame_len(stream: &[u8]) -> Result<Option<usize>, DecodeError> {
+    if let [0, VERSION, ..] | [0, 0, VERSION, ..] | [0, 0, 0, VERSION, ..] = stream {
+        return Ok(stream.iter().position(|&octet| octet == VERSION));
+    }
     match Header::parse(stream) {
         Ok(Header { length, .. }) => Ok((length <= stream.len()).then_some(length)),
         Err(DecodeError::NoHeader(_)) => Ok(None),
         Err(error) => Err(error),
     }
+}
+
+/// Whether a frame is no message, but the padding of the one before it.
+pub fn is_padding(frame: &[u8]) -> bool {
+    matches!(frame, [0] | [0, 0] | [0, 0, 0])
 }
 
 /// A message whose lengths have been checked. It borrows the octets that it was read from.

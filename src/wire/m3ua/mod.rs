@@ -26,5 +26,7 @@ mod tests;
 
 pub use code::{DeregistrationStatus, ErrorCode, MessageType, RegistrationStatus, Status, Tag};
 pub use encoder::Encoder;
-pub use message::{DecodeError, HEADER_LEN, MAX_FRAME, Message, PAYLOAD_PROTOCOL, frame_len};
+pub use message::{
+    DecodeError, HEADER_LEN, MAX_FRAME, Message, PAYLOAD_PROTOCOL, frame_len, is_padding,
+};
 pub use parameter::{AffectedPointCode, Parameter, Parameters, ProtocolData};

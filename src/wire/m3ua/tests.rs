@@ -102,6 +102,17 @@ fn a_stream_splits_wherever_it_was_cut() {
 }
 
 #[test]
+fn uncounted_padding_does_not_derail_a_stream() {
+    let stream = hex("01000303 0000000d 0009 0005 aa 000000 01000301 00000008");
+    assert_eq!(
+        [0, 13, 15, 16].map(|at| frame_len(&stream[at..])),
+        [13, 3, 1, 8].map(|n| Ok(Some(n)))
+    );
+    assert!(is_padding(&stream[13..16]) && !is_padding(&stream[16..]));
+    assert_eq!(frame_len(&[0; 8]), Err(DecodeError::Length(0)));
+}
+
+#[test]
 fn a_mask_makes_low_bits_wild() {
     let covers = |affected, code| AffectedPointCode(affected).covers(PointCode::new(code).unwrap());
     assert!(covers(0x0000_07D2, 2002) && !covers(0x0000_07D2, 2003));
