@@ -9,6 +9,7 @@ use jiff::tz::Offset;
 use serde_json::json;
 
 use super::Outcome;
+use super::terminal::counted;
 use crate::config::{self, Diagnostics, FileKind, Severity};
 
 /// Check a gateway file with its profiles, or one profile or dialect
@@ -47,20 +48,14 @@ fn print_text(path: &Path, kind: Option<FileKind>, found: &Diagnostics) -> io::R
     if !found.is_empty() {
         writeln!(anstream::stderr(), "{}\n", found.styled())?;
     }
-    let counted = |severity, noun| match found.count(severity) {
-        0 => None,
-        1 => Some(format!("1 {noun}")),
-        count => Some(format!("{count} {noun}s")),
+    let warnings = match found.count(Severity::Warning) {
+        0 => String::new(),
+        count => format!(", {}", counted(count as u64, "warning")),
     };
-    let warnings = counted(Severity::Warning, "warning");
-    let warnings = warnings.map(|warnings| format!(", {warnings}")).unwrap_or_default();
-    let path = path.display();
-    match counted(Severity::Error, "error") {
-        Some(errors) => writeln!(io::stderr(), "{path}: {errors}{warnings}"),
-        None => {
-            let kind = kind.map_or("file", FileKind::title);
-            writeln!(io::stdout(), "{path}: a valid {kind}{warnings}")
-        }
+    let (path, kind) = (path.display(), kind.map_or("file", FileKind::title));
+    match found.count(Severity::Error) {
+        0 => writeln!(io::stdout(), "{path}: a valid {kind}{warnings}"),
+        count => writeln!(io::stderr(), "{path}: {}{warnings}", counted(count as u64, "error")),
     }
 }
 
