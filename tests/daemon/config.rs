@@ -23,7 +23,7 @@ fn folder_with(name: &str, text: &str) -> TempDir {
 
 #[test]
 fn check_tells_the_kinds_of_file_apart() {
-    let shipped = Path::new(env!("CARGO_MANIFEST_DIR")).join("config");
+    let shipped = Path::new(PROJECT).join("config");
     let (status, out, err) =
         run(&shipped, "check varco.toml profiles/g.toml dialects/template.toml");
     let expected = "varco.toml: a valid gateway file\nprofiles/g.toml: a valid profile\n\

@@ -8,4 +8,6 @@
 pub mod support;
 
 mod captures;
+mod packaging;
+mod prometheus;
 mod vectors;

@@ -19,12 +19,16 @@ mod peer;
 mod setup;
 pub mod tool;
 
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 pub use daemon::{Daemon, varco};
 pub use metrics::{Metrics, http_get};
 pub use peer::{Listener, Peer, Transport, Transport::*};
 pub use setup::Setup;
+
+/// The checkout.
+pub const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// The point code of the switch `home` in [`Setup::pair`].
 pub const HOME: u32 = 1001;
@@ -45,6 +49,15 @@ pub fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
         assert!(Instant::now() < deadline, "gave up waiting for {what}");
         std::thread::sleep(Duration::from_millis(15));
     }
+}
+
+/// The standard output of a command that must succeed.
+#[track_caller]
+pub fn succeed(command: &mut Command) -> String {
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let [out, err] = [&output.stdout, &output.stderr].map(|text| String::from_utf8_lossy(text));
+    assert!(output.status.success(), "{command:?}: {}\n{out}{err}", output.status);
+    out.into_owned()
 }
 
 /// Octets written in hexadecimal, with spaces anywhere.
