@@ -40,6 +40,9 @@ pub struct Screening {
     pub verdict: Verdict,
     /// The rules that it broke.
     pub hits: Vec<Hit>,
+    /// The address signals, each 0 to 15, that a rewritten TUP IAM has no room for. They must
+    /// follow it in a SAM.
+    pub surplus: Vec<u8>,
 }
 
 /// What is to become of a message.
@@ -89,7 +92,11 @@ impl Profile {
             rules::Verdict::Discard => Verdict::Discard,
             rules::Verdict::Release(cause) => Verdict::Release(cause),
         };
-        Screening { verdict, hits: screening.hits.to_vec() }
+        Screening {
+            verdict,
+            hits: screening.hits.to_vec(),
+            surplus: screening.surplus.signals().collect(),
+        }
     }
 }
 

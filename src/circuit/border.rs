@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::guard::{Guard, Trunks};
-use super::{Circuit, Context, Fate, Passage, isup};
+use super::{Circuit, Context, Fate, Passage, isup, tup};
 use crate::config::profile::Profile;
 use crate::rules::Screen;
 use crate::st763::Direction;
@@ -21,13 +21,19 @@ pub struct CircuitStatus {
 #[derive(Debug)]
 pub struct Border {
     guard: Guard,
+    /// Only that of the interface's user part is ever used.
     isup: isup::Calls,
+    tup: tup::Calls,
 }
 
 impl Border {
     /// `trunks` are the circuits that the peer may use; none means any.
     pub fn new(profile: &Profile, trunks: Trunks) -> Self {
-        Self { guard: Guard::new(profile, trunks), isup: isup::Calls::default() }
+        Self {
+            guard: Guard::new(profile, trunks),
+            isup: isup::Calls::default(),
+            tup: tup::Calls::default(),
+        }
     }
 
     /// Takes over the circuits of the border that this one replaces in a reload.
@@ -48,19 +54,20 @@ impl Border {
         match msu.service {
             service if service != self.screen().interface().user_part().service() => Fate::Forward,
             ServiceIndicator::ISUP => self.isup.handle(&mut self.guard, msu, passage, cx),
-            _ => Fate::Forward,
+            _ => self.tup.handle(&mut self.guard, msu, passage, cx),
         }
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        self.isup.poll_timeout()
+        self.isup.poll_timeout().or(self.tup.poll_timeout())
     }
 
     pub fn handle_timeout(&mut self, cx: &mut Context) {
         self.isup.handle_timeout(&mut self.guard, cx);
+        self.tup.handle_timeout(&mut self.guard, cx);
     }
 
     pub fn circuits(&self) -> impl Iterator<Item = CircuitStatus> {
-        self.isup.circuits()
+        self.isup.circuits().chain(self.tup.circuits())
     }
 }

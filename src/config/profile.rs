@@ -8,7 +8,7 @@ use jiff::civil::Date;
 
 use crate::numbering::{Digits, Phase, Plan};
 use crate::st763::isup::Service;
-use crate::st763::{CodeSet, Direction, Interface, Mode, Rule};
+use crate::st763::{CodeSet, Direction, Interface, Mode, Rule, tup};
 use crate::wire::isup::Cause;
 use crate::wire::tup::Dialect;
 
@@ -60,6 +60,12 @@ impl Profile {
             _ if rule.is_always_enforced() => Mode::Enforce,
             _ if !rule.applies_to(self.interface) => Mode::Off,
             (Some(&mode), _) => mode,
+            _ if tup::Variant::of(self.interface, self.international_centre)
+                .exempt
+                .contains(&rule) =>
+            {
+                Mode::Off
+            }
             (None, Mode::Enforce) => rule.default_mode(self.interface),
             (None, mode) => mode,
         }

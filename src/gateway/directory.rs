@@ -1,9 +1,12 @@
 //! Who has which point code, and how each neighbour speaks.
 
+use std::sync::Arc;
+
 use crate::config::gateway::{Config, Kind, Neighbour, NeighbourId};
-use crate::numbering::Phase;
+use crate::numbering::{Phase, Plan, Tables};
 use crate::st763::UserPart;
 use crate::wire::mtp3::{NetworkIndicator, PointCode};
+use crate::wire::tup::Dialect;
 
 /// How a switch or a peer speaks.
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +23,10 @@ pub struct Directory {
     /// By point code: a place in `speakers`, or one past any.
     places: Box<[u16]>,
     speakers: Vec<Speaker>,
+    /// By neighbour. Those that are equal are one and the same.
+    dialects: Vec<Arc<Dialect>>,
+    /// By neighbour.
+    plans: Vec<Tables>,
 }
 
 impl Directory {
@@ -32,7 +39,25 @@ impl Directory {
                 places[usize::from(code.value())] = place;
             }
         }
-        Self { places, speakers }
+        let (mut dialects, mut plans) = (Vec::<Arc<Dialect>>::new(), Vec::new());
+        for neighbour in &config.neighbours {
+            let (dialect, plan) = match &neighbour.kind {
+                Kind::Peer(peer) => (&peer.profile.dialect, &peer.profile.numbering.plan),
+                Kind::Switch(switch) => (&switch.dialect, &Plan::default()),
+                Kind::TransferPoint => (&Arc::default(), &Plan::default()),
+            };
+            dialects.push(Arc::clone(dialects.iter().find(|it| *it == dialect).unwrap_or(dialect)));
+            plans.push(Tables::new(plan));
+        }
+        Self { places, speakers, dialects, plans }
+    }
+
+    pub fn dialect(&self, of: Speaker) -> &Arc<Dialect> {
+        &self.dialects[of.id.0]
+    }
+
+    pub fn plan(&self, of: Speaker) -> &Tables {
+        &self.plans[of.id.0]
     }
 
     pub fn find(&self, code: PointCode) -> Option<Speaker> {

@@ -1,6 +1,7 @@
 //! The gateway without its sockets and its clock: frames and the time go in, and frames and
 //! events come out.
 
+mod conversion;
 mod directory;
 mod event;
 mod relay;
@@ -15,7 +16,7 @@ use jiff::civil::Date;
 
 pub use event::{Event, Observer};
 
-use crate::circuit::{Border, CircuitStatus, Context, Generated, Report};
+use crate::circuit::{Border, CircuitStatus, Context, Generated, Interworking, Report};
 use crate::config::gateway::{Config, Kind, NeighbourId, Peer};
 use crate::link::{ConnectionId, Links};
 use directory::Directory;
@@ -29,6 +30,7 @@ pub struct Gateway {
     links: Links,
     /// By neighbour; only peers have one.
     borders: Vec<Option<Border>>,
+    interworking: Interworking,
     /// No later than any circuit's deadline, so that none need be asked in between.
     wake: Option<Instant>,
     /// Empty between calls, and kept only for its allocation.
@@ -43,6 +45,7 @@ impl Gateway {
             directory: Directory::new(&config),
             links: Links::new(&config, now),
             borders: borders(&config),
+            interworking: Interworking::default(),
             wake: None,
             generated: VecDeque::new(),
             today,
@@ -113,6 +116,8 @@ impl Gateway {
             self.at_border(peer, now, observer, Border::handle_timeout);
             self.send_generated(now, observer);
         }
+        self.at_interworking(now, observer, |interworking, _, cx| interworking.handle_timeout(cx));
+        self.send_generated(now, observer);
     }
 
     /// Runs `work` at the border with `peer`, if that neighbour has one.

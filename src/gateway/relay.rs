@@ -13,12 +13,12 @@ use crate::wire::mtp3::Msu;
 
 /// What is known of a message on its way.
 #[derive(Clone, Copy)]
-struct Journey {
-    from: Speaker,
-    to: Speaker,
-    now: Instant,
+pub(super) struct Journey {
+    pub from: Speaker,
+    pub to: Speaker,
+    pub now: Instant,
     foreign_network: bool,
-    emergency: bool,
+    pub emergency: bool,
 }
 
 impl Gateway {
@@ -74,7 +74,10 @@ impl Gateway {
             observer.observe(Event::Generated { peer: to.id, msu });
             let journey =
                 Journey { from, to, now, foreign_network: false, emergency: generated.emergency };
+            let waiting = self.generated.len();
             self.travel(msu, generated.next, journey, observer);
+            // What a later stage has made of this message must not be overtaken by the next.
+            self.generated.rotate_left(waiting);
         }
     }
 
@@ -93,7 +96,12 @@ impl Gateway {
                 Leg::SenderBorder => {
                     (self.cross(Direction::In, msu, &mut journey, observer), Leg::Interworking)
                 }
-                Leg::Interworking => (Fate::Forward, Leg::ReceiverBorder),
+                Leg::Interworking => match self.convert(msu, &journey, observer) {
+                    Fate::Discarded => {
+                        return self.lose(msu, DropReason::Unconvertible, &journey, observer);
+                    }
+                    fate => (fate, Leg::ReceiverBorder),
+                },
                 Leg::ReceiverBorder => {
                     (self.cross(Direction::Out, msu, &mut journey, observer), Leg::Link)
                 }
@@ -127,8 +135,9 @@ impl Gateway {
         if self.borders[peer.0].is_none() {
             return Fate::Forward;
         }
-        let congested =
-            urgency::of(msu) == Urgency::NewCall && self.links.is_congested(to.id, msu.label);
+        let dialect = self.directory.dialect(if direction == Direction::In { from } else { to });
+        let congested = urgency::of(msu, dialect) == Urgency::NewCall
+            && self.links.is_congested(to.id, msu.label);
         let en_bloc = from.en_bloc;
         let passage =
             Passage { direction, from: phase, to: to.phase, en_bloc, foreign_network, congested };
@@ -142,7 +151,7 @@ impl Gateway {
     }
 
     /// The phase by which a sender's numbers are to be read once they have passed its own border.
-    fn phase_after_border(&self, sender: Speaker, receiver: Phase) -> Phase {
+    pub(super) fn phase_after_border(&self, sender: Speaker, receiver: Phase) -> Phase {
         match &self.borders[sender.id.0] {
             // Read as phase 5, a number that was rightly left without a 0 might gain one.
             Some(border) if border.screen().enforces(Rule::LeadingZero) => {
@@ -157,7 +166,11 @@ impl Gateway {
         // A wrong indicator that no rule has stopped is not made to look right.
         let network = if journey.foreign_network { msu.network } else { journey.to.network };
         let msu = &Msu { network, ..*msu };
-        let urgency = if journey.emergency { Urgency::Emergency } else { urgency::of(msu) };
+        let urgency = if journey.emergency {
+            Urgency::Emergency
+        } else {
+            urgency::of(msu, self.directory.dialect(journey.to))
+        };
         match self.links.send(peer, msu, urgency, journey.now) {
             Ok(()) => observer.observe(Event::Sent { peer, msu }),
             Err(reason) => self.lose(msu, reason, journey, observer),

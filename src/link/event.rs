@@ -60,10 +60,12 @@ pub enum DropReason {
     Refused,
     /// It is one of MTP3's own, and arrived over M3UA, which has no use for them.
     Management,
+    /// It is malformed or has no counterpart, and the receiver speaks another protocol or dialect.
+    Unconvertible,
 }
 
 impl DropReason {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::NoRoute,
         Self::Congestion,
         Self::TooLong,
@@ -71,6 +73,7 @@ impl DropReason {
         Self::NotActive,
         Self::Refused,
         Self::Management,
+        Self::Unconvertible,
     ];
 
     /// The `reason` label of its metric.
@@ -83,6 +86,7 @@ impl DropReason {
             Self::NotActive => "not-active",
             Self::Refused => "refused",
             Self::Management => "management",
+            Self::Unconvertible => "unconvertible",
         }
     }
 }

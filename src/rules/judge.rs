@@ -4,7 +4,7 @@
 use super::verdict::Hits;
 use super::{Call, Crossing, Hit, MoreDigits, Screening, Verdict};
 use crate::config::profile::Profile;
-use crate::numbering::{Reading, Undecided};
+use crate::numbering::{Digits, Reading, Undecided};
 use crate::st763::{Action, Mode, Rule};
 use crate::wire::isup::{Cause, EncodeError};
 use crate::wire::mtp3::Payload;
@@ -69,16 +69,16 @@ impl Modes {
             Err(Stop::Discard) => Verdict::Discard,
             Err(Stop::Release(cause)) => Verdict::Release(cause),
             Err(Stop::Hold) => {
-                return Screening { verdict: Verdict::Hold, hits: Hits::new(), call };
+                return Screening::new(Verdict::Hold, Hits::new(), call);
             }
             Err(Stop::TooLong) => return self.judge_too_long(crossing, call, &rules),
         };
-        let Judge { mut hits, call: known, .. } = judge;
+        let Judge { mut hits, call: known, surplus, .. } = judge;
         if hits.iter().any(|hit| !hit.enforced) {
             hits.retain(|hit| hit.enforced);
             hits.extend(self.rehearse(crossing, call, &rules));
         }
-        Screening { verdict, hits, call: known }
+        Screening { verdict, hits, call: known, surplus }
     }
 
     /// What the monitored rules would do if they were enforced. That differs from what they
@@ -116,7 +116,7 @@ impl Modes {
         let hits: Hits = self.hit(Rule::Malformed, Action::Discard).into_iter().collect();
         let verdict =
             if hits.iter().any(|hit| hit.enforced) { Verdict::Discard } else { Verdict::Pass };
-        Screening { verdict, hits, call }
+        Screening::new(verdict, hits, call)
     }
 }
 
@@ -125,6 +125,8 @@ pub struct Judge<'a> {
     modes: &'a Modes,
     pub crossing: &'a Crossing,
     pub call: Call,
+    /// See [`Screening::surplus`].
+    pub surplus: Digits,
     /// The digits so far could still become an emergency number.
     may_be_emergency: bool,
     may_hold: bool,
@@ -136,7 +138,16 @@ impl<'a> Judge<'a> {
     fn new(modes: &'a Modes, crossing: &'a Crossing, call: Call) -> Self {
         let may_hold = crossing.more_digits == MoreDigits::MayFollow;
         let hits = Hits::new();
-        Self { modes, crossing, call, may_be_emergency: false, may_hold, may_shed: true, hits }
+        Self {
+            modes,
+            crossing,
+            call,
+            surplus: Digits::default(),
+            may_be_emergency: false,
+            may_hold,
+            may_shed: true,
+            hits,
+        }
     }
 
     /// Starts on a new call, whose called number may be an emergency number.

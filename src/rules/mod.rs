@@ -8,18 +8,23 @@ mod judge;
 mod numbers;
 #[cfg(test)]
 pub mod testing;
+mod tup;
 mod verdict;
+
+use std::sync::Arc;
 
 pub use call::Call;
 pub use crossing::{Crossing, Limits, MoreDigits};
+pub use tup::{nature as tup_nature, signals_in_first_message};
 pub use verdict::{Hit, Screening, Verdict};
 
 use crate::config::profile::Profile;
 use crate::numbering::Phase;
 use crate::st763::isup::{Service, Variant};
-use crate::st763::{Action, Interface, Mode, Rule};
+use crate::st763::{Action, Interface, Mode, Rule, UserPart};
 use crate::wire::isup::Message;
 use crate::wire::mtp3::ServiceIndicator;
+use crate::wire::tup::{Dialect, Message as TupMessage};
 use judge::Modes;
 
 /// Everything that one peer's profile admits, ready for constant-time look-ups.
@@ -31,6 +36,7 @@ pub struct Screen {
     admits_sccp: bool,
     numbers: numbers::Policy,
     isup: isup::Policy,
+    tup: tup::Policy,
 }
 
 impl Screen {
@@ -43,6 +49,7 @@ impl Screen {
             admits_sccp: variant.sccp.admit(profile.agreed.services.contains(&Service::Sccp)),
             numbers: numbers::Policy::new(profile),
             isup: isup::Policy::new(profile, variant),
+            tup: tup::Policy::new(profile),
         }
     }
 
@@ -53,6 +60,11 @@ impl Screen {
     /// The peer's numbering phase.
     pub fn phase(&self) -> Phase {
         self.phase
+    }
+
+    /// The codes of the peer's TUP.
+    pub fn dialect(&self) -> &Arc<Dialect> {
+        &self.tup.dialect
     }
 
     /// What comes of breaking `rule`; `None` if it is off.
@@ -81,13 +93,30 @@ impl Screen {
         self.modes.judge(crossing, call, |judge| self.isup.screen(message, &self.numbers, judge))
     }
 
+    /// Screens a TUP message, which was parsed from `octets`.
+    pub fn tup(
+        &self,
+        message: &TupMessage,
+        octets: &[u8],
+        crossing: &Crossing,
+        call: Call,
+    ) -> Screening {
+        self.modes
+            .judge(crossing, call, |judge| self.tup.screen(message, octets, &self.numbers, judge))
+    }
+
     /// Screens the octets of one message of the interface's user part, on a circuit of which
     /// nothing is known.
     pub fn octets(&self, payload: &[u8], crossing: &Crossing) -> Screening {
-        match Message::parse(payload) {
-            Ok(message) => self.isup(&message, crossing, Call::default()),
-            Err(_) => self.malformed(crossing),
-        }
+        let call = Call::default();
+        let screening = match self.interface.user_part() {
+            UserPart::Isup => Message::parse(payload).ok().map(|it| self.isup(&it, crossing, call)),
+            // No rule looks at the bits of the CIC that the link selection holds.
+            UserPart::Tup => TupMessage::parse(self.dialect(), 0, payload)
+                .ok()
+                .map(|it| self.tup(&it, payload, crossing, call)),
+        };
+        screening.unwrap_or_else(|| self.malformed(crossing))
     }
 
     /// The screening of a message that does not parse.

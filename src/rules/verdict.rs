@@ -3,6 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::Call;
+use crate::numbering::Digits;
 use crate::st763::{Action, Mode, Rule};
 use crate::wire::isup::Cause;
 use crate::wire::mtp3::Payload;
@@ -51,9 +52,15 @@ pub struct Screening {
     pub hits: Hits,
     /// What is known of the call, with this message.
     pub call: Call,
+    /// The signals that a rewritten TUP IAM has no room for, and that must follow it in a SAM.
+    pub surplus: Digits,
 }
 
 impl Screening {
+    pub(super) fn new(verdict: Verdict, hits: Hits, call: Call) -> Self {
+        Self { verdict, hits, call, surplus: Digits::default() }
+    }
+
     /// Whether the call was refused for want of room on the way to the receiver, not by a rule.
     pub fn is_shed(&self) -> bool {
         matches!(self.verdict, Verdict::Release(_)) && !self.hits.iter().any(|hit| hit.enforced)

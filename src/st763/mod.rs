@@ -6,6 +6,7 @@ pub mod isup;
 #[cfg(test)]
 mod manual;
 mod rule;
+pub mod tup;
 
 pub use code_set::CodeSet;
 pub use interface::{Interface, Part, UserPart};

@@ -16,7 +16,7 @@ use crate::wire::mtp3::{Msu, Payload};
 pub const MOST_HELD: usize = 1024;
 
 /// A held IAM goes on as it is once this many other messages are waiting behind it.
-const MOST_FOLLOWERS: usize = 4;
+pub const MOST_FOLLOWERS: usize = 4;
 
 #[derive(Debug)]
 pub struct Held {

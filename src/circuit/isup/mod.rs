@@ -20,6 +20,7 @@ use crate::st763::Rule;
 use crate::wire::isup::{Cause, Message};
 use crate::wire::mtp3::Msu;
 use hold::Held;
+pub use hold::{MOST_FOLLOWERS, MOST_HELD};
 use mcid::Caller;
 use refusal::{Refusals, Side};
 use step::Step;

@@ -57,6 +57,11 @@ impl Policy {
         judge.begin_call(called.map_or(Ok(false), |called| self.tables.is_emergency(called)));
     }
 
+    /// Screens a calling number, as it was received, that comes after the call has gone on.
+    pub fn caller(&self, caller: &Number, judge: &mut Judge) -> Step {
+        self.bar(Party::Calling, caller, judge)
+    }
+
     /// Comes after every other rule, since it may hold a call that they could refuse at once.
     /// `caller` is the calling number as it was received.
     pub fn called(&self, called: &mut Called, caller: Option<&Number>, judge: &mut Judge) -> Step {

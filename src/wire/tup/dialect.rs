@@ -155,7 +155,7 @@ impl Dialect {
         self.word(word, 0)
     }
 
-    pub(super) fn word(&self, word: Word, bits: u16) -> Indicators<'_> {
+    pub(crate) fn word(&self, word: Word, bits: u16) -> Indicators<'_> {
         Indicators { bits, layout: &self.layouts[word as usize] }
     }
 

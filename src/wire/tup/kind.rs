@@ -144,6 +144,11 @@ impl Kind {
         (Self::SEC..=Self::EUM).contains(&self)
     }
 
+    /// Whether it concerns circuits and not a call: RLG, blocking, reset, and their like.
+    pub fn is_supervision(self) -> bool {
+        (Self::RLG..=Self::ACC).contains(&self)
+    }
+
     /// What says the nearest thing in a dialect that lacks this kind.
     pub(super) fn substitute(self) -> Option<Self> {
         match self {

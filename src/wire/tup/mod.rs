@@ -31,6 +31,7 @@ mod encode;
 mod indicators;
 mod kind;
 mod message;
+mod packed;
 #[cfg(test)]
 mod tests;
 mod translate;
@@ -42,6 +43,7 @@ pub use indicators::{Field, Indicators};
 pub(crate) use indicators::{Word, value};
 pub use kind::Kind;
 pub use message::{Body, ClosedGroup, Details, Group, Identity, Initial, Message};
+pub(crate) use packed::Packed;
 
 use crate::wire::mtp3::Cic;
 

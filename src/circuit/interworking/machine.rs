@@ -1,0 +1,354 @@
+//! The state of an interworked call, and what each event does to it.
+
+use std::time::Duration;
+
+use super::event::{Backward, Event, Forward};
+use super::identity::Caller;
+use super::{Arrival, FROM_ISUP, FROM_TUP, Interworking, Received, fields, setup};
+use crate::circuit::Context;
+use crate::circuit::clearing::{Awaited, Procedure};
+use crate::circuit::table::End;
+use crate::circuit::tup::signals::failure_for;
+use crate::st763::Direction;
+use crate::wire::isup::{Cause, Draft, Location, MessageType as M, ParameterCode as P};
+use crate::wire::mtp3::Payload;
+use crate::wire::tup::{Body, Kind as K};
+
+/// How long a CLF sent on a guess waits for its RLG before the circuit is reset.
+const GUESS_PATIENCE: Duration = Duration::from_secs(1);
+
+/// "Requested circuit not available", on which an ISUP exchange tries another.
+const CIRCUIT_UNAVAILABLE: Cause = Cause(44);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum State {
+    /// Idle, or a call that began before the gateway did.
+    #[default]
+    Unknown,
+    /// No ACM yet.
+    SettingUp,
+    AddressComplete,
+    Answered,
+    /// The called party has gone on-hook.
+    Suspended,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Call {
+    state: State,
+    /// The direction in which the calling side sends; `None` in the unknown state.
+    origin: Option<Direction>,
+    is_free_of_charge: bool,
+    is_emergency: bool,
+    pub caller: Caller,
+}
+
+impl Call {
+    /// Learns from a message who has called. After a dual seizure that can be news.
+    fn comes_from(&mut self, origin: Direction) {
+        if self.origin != Some(origin) {
+            *self = Self { state: State::SettingUp, origin: Some(origin), ..Self::default() };
+        }
+    }
+}
+
+impl Interworking {
+    /// `None` if the message needs a counterpart and has none.
+    pub(super) fn convert(&mut self, arrival: &Arrival, cx: &mut Context) -> Option<()> {
+        let event = Event::of(arrival.message);
+        let (sender, receiver) = (arrival.sender, arrival.sender.other());
+        if self.ends_at_clearing(arrival, event, cx) {
+            return Some(());
+        }
+        let call = self.calls.slot(sender.circuit);
+        let is_from_called_side = call.origin == Some(receiver.sends);
+        cx.emergency |= call.is_emergency && event != Event::Seize;
+
+        match (event, call.state) {
+            (Event::Seize, _) => self.seize(arrival, cx),
+            // What is left of a call that has lost a dual seizure.
+            (Event::Forward(_) | Event::Information, _) if is_from_called_side => {}
+            (Event::Forward(forward), _) => {
+                call.comes_from(sender.sends);
+                return self.forward(arrival, forward, cx);
+            }
+            (Event::Backward(backward), _) => {
+                call.comes_from(receiver.sends);
+                return self.backward(arrival, backward, cx);
+            }
+            (Event::Request, _) => {
+                call.comes_from(receiver.sends);
+                return self.request(arrival, cx);
+            }
+            (Event::Information, _) => self.information(arrival, cx),
+
+            (Event::ClearForward, _) => {
+                arrival.tup.release_guard(cx);
+                // It has crossed the IAM of a new call, which the exchange may or may not have taken.
+                if is_from_called_side {
+                    self.release(arrival, sender, Cause::NORMAL_UNSPECIFIED, cx);
+                }
+                self.end_call(arrival, Cause::NORMAL_CLEARING, cx);
+            }
+            (Event::Release(cause), _) => {
+                match arrival.message {
+                    Received::Tup(_) => arrival.tup.clear(K::CLF, &mut self.clearings, cx),
+                    Received::Isup(_) => acknowledge(arrival, sender, cx),
+                }
+                self.end_call(arrival, cause, cx);
+            }
+            // Its IAM has crossed a late release of ours, which has cleared it.
+            (Event::Acknowledge, State::SettingUp) if !is_from_called_side => {
+                self.end_call(arrival, Cause::TEMPORARY_FAILURE, cx);
+            }
+            (Event::Acknowledge | Event::Nothing, _) => {}
+
+            (Event::Reset, _) => self.reset(arrival, cx),
+            (Event::Supervise, _) => return self.supervise(arrival, cx),
+        }
+        Some(())
+    }
+
+    /// Whether the message belongs to a call that its sender is being cleared of.
+    fn ends_at_clearing(&mut self, arrival: &Arrival, event: Event, cx: &mut Context) -> bool {
+        let sender = arrival.sender;
+        let Some(awaited) = self.clearings.awaited(sender) else { return false };
+        let is_under_way = self.clearings.is_under_way(sender);
+        let is_answer = match (event, awaited) {
+            (Event::Reset | Event::Supervise | Event::Nothing, _) => return false,
+            (Event::Acknowledge, _) => awaited != Awaited::ClearForward,
+            (Event::ClearForward, _) => {
+                arrival.tup.release_guard(cx);
+                awaited != Awaited::Acknowledgement
+            }
+            // The reset will clear it, and the exchange that began the reset would ignore it.
+            (Event::Seize, Awaited::RelayedResetAnswer) if is_under_way => false,
+            _ if event == Event::Seize || !is_under_way => {
+                self.clearings.finish(sender, cx);
+                return false;
+            }
+            // Only the called side sends a failure signal, and it has to be sent CLF.
+            (Event::Release(_), Awaited::ClearForward) if !self.clearings.has_waiting(sender) => {
+                arrival.tup.clear(K::CLF, &mut self.clearings, cx);
+                false
+            }
+            (Event::Release(_), _) if sender.sends == FROM_ISUP => {
+                acknowledge(arrival, sender, cx);
+                false
+            }
+            _ => false,
+        };
+        if is_answer {
+            if awaited == Awaited::RelayedResetAnswer {
+                acknowledge(arrival, sender.other(), cx);
+            }
+            self.clearings.finish(sender, cx);
+        }
+        true
+    }
+
+    /// A dual seizure is for the exchanges to settle, so each is sent the other's IAM.
+    fn seize(&mut self, arrival: &Arrival, cx: &mut Context) {
+        let (sender, receiver) = (arrival.sender, arrival.sender.other());
+        let may_be_emergency = setup::is_emergency(arrival);
+        cx.emergency |= may_be_emergency == Ok(true);
+
+        let old = *self.calls.slot(sender.circuit);
+        let mut has_rival = old.state == State::SettingUp && old.origin == Some(receiver.sends);
+        // The rival has had a GRQ, so its exchange would not yield.
+        if has_rival && self.holds_initial(sender.circuit) {
+            if !cx.emergency {
+                return self.clear_isup(arrival, CIRCUIT_UNAVAILABLE, cx);
+            }
+            self.end_call(arrival, Cause::TEMPORARY_FAILURE, cx);
+            has_rival = false;
+        }
+        let has_lost = has_rival && !sender.controls();
+        let caller = Caller::of(arrival.message);
+        let initial = match setup::initial(arrival, &caller, cx.emergency) {
+            Ok(initial) => initial,
+            // Its sender withdraws it by itself on receiving the other.
+            Err(_) if has_lost => return,
+            Err(cause) => {
+                if has_rival {
+                    self.end_call(arrival, Cause::TEMPORARY_FAILURE, cx);
+                }
+                self.calls.slot(sender.circuit).comes_from(sender.sends);
+                self.release(arrival, sender, cause, cx);
+                return self.forget_call(sender);
+            }
+        };
+        if !has_lost {
+            self.forget_call(sender);
+            let call = self.calls.slot(sender.circuit);
+            call.comes_from(sender.sends);
+            (call.caller, call.is_emergency) = (caller, cx.emergency);
+        }
+        let may_wait = !has_rival && !cx.emergency && may_be_emergency == Ok(false);
+        if !(may_wait && self.asks_first(arrival, &caller, &initial, cx)) {
+            self.clearings.send(arrival.way_to(receiver), initial, true, cx);
+        }
+        setup::subsequent(arrival).for_each(|sam| self.pass_on(arrival, sam, cx));
+    }
+
+    fn forward(&mut self, arrival: &Arrival, forward: Forward, cx: &mut Context) -> Option<()> {
+        let payload = match (forward, arrival.message) {
+            (Forward::Digits, _) => {
+                setup::subsequent(arrival).for_each(|sam| self.pass_on(arrival, sam, cx));
+                return Some(());
+            }
+            (Forward::Continuity { passed }, Received::Tup(_)) => {
+                fields::isup(arrival.cic(), M::COT, &[(P::CONTINUITY, &[passed.into()])])?
+            }
+            (Forward::Continuity { passed }, Received::Isup(_)) => {
+                arrival.tup.message(if passed { K::COT } else { K::CCF }, Body::Empty)?
+            }
+            (Forward::Signal(_, kind), Received::Tup(_)) => Draft::bare(arrival.cic(), kind),
+            (Forward::Signal(kind, _), Received::Isup(_)) => {
+                arrival.tup.message(kind, Body::Empty)?
+            }
+        };
+        self.pass_on(arrival, payload, cx);
+        Some(())
+    }
+
+    fn backward(&mut self, arrival: &Arrival, backward: Backward, cx: &mut Context) -> Option<()> {
+        let call = self.calls.slot(arrival.sender.circuit);
+        // ST 763 has no re-answer signal, and names only "answer".
+        let backward = match (backward, call.state) {
+            (Backward::Answer, State::Suspended) => Backward::OffHook,
+            _ => backward,
+        };
+        call.state = match backward {
+            Backward::AddressComplete => State::AddressComplete,
+            Backward::Connect | Backward::Answer | Backward::OffHook => State::Answered,
+            Backward::OnHook => State::Suspended,
+        };
+        let was_free = call.is_free_of_charge;
+        call.is_free_of_charge = fields::is_free_of_charge(arrival.message).unwrap_or(was_free);
+        let is_free = call.is_free_of_charge;
+
+        let (cic, tup) = (arrival.cic(), &arrival.tup);
+        let by_network = |kind| fields::isup(cic, kind, &[(P::SUSPEND_RESUME, &[1])]);
+        let answer = || tup.signal(if is_free { K::ANN } else { K::ANC });
+        let payload = match (backward, arrival.message) {
+            (Backward::AddressComplete, Received::Tup(acm)) => fields::isup_acm(acm)?,
+            (Backward::Answer | Backward::Connect, Received::Tup(_)) => {
+                fields::isup_anm(cic, (is_free != was_free).then_some(is_free))?
+            }
+            (Backward::OnHook, Received::Tup(_)) => by_network(M::SUS)?,
+            (Backward::OffHook, Received::Tup(_)) => by_network(M::RES)?,
+            (Backward::AddressComplete, Received::Isup(acm)) => fields::tup_acm(acm, tup)?,
+            (Backward::Connect, Received::Isup(con)) => {
+                tup.way.send(fields::tup_acm(con, tup)?, cx);
+                answer()
+            }
+            (Backward::Answer, Received::Isup(_)) => answer(),
+            (Backward::OnHook, Received::Isup(_)) => tup.signal(K::CBK),
+            (Backward::OffHook, Received::Isup(_)) => tup.signal(K::RAN),
+        };
+        arrival.way_to(arrival.sender.other()).send(payload, cx);
+        Some(())
+    }
+
+    /// Sends a forward message, behind the IAM if that is waiting.
+    fn pass_on(&mut self, arrival: &Arrival, payload: Payload, cx: &mut Context) {
+        if let Some(payload) = self.follow_initial(arrival.sender.circuit, payload, cx) {
+            self.clearings.send(arrival.way_to(arrival.sender.other()), payload, false, cx);
+        }
+    }
+
+    /// The sender is done with the call: its receiver is released, if it has heard of it.
+    fn end_call(&mut self, arrival: &Arrival, cause: Cause, cx: &mut Context) {
+        let receiver = arrival.sender.other();
+        let is_unheard_of = receiver.sends == FROM_ISUP && self.holds_initial(receiver.circuit);
+        if !is_unheard_of {
+            self.release(arrival, receiver, cause, cx);
+        }
+        self.forget_call(receiver);
+    }
+
+    pub(super) fn forget_call(&mut self, end: End) {
+        *self.calls.slot(end.circuit) = Call::default();
+        self.questions.remove(end.circuit);
+    }
+
+    /// Releases one exchange in the way that its part in the call asks for.
+    fn release(&mut self, arrival: &Arrival, end: End, cause: Cause, cx: &mut Context) {
+        if self.clearings.is_under_way(end) {
+            self.clearings.withdraw(end);
+            return;
+        }
+        if end.sends == FROM_ISUP {
+            return self.clear_isup(arrival, cause, cx);
+        }
+        let Call { state, origin, .. } = *self.calls.slot(end.circuit);
+        let signal = match (state, origin == Some(FROM_TUP)) {
+            // Only the called side need answer a CLF; the calling side answers the reset.
+            (State::Unknown, _) => {
+                let procedure =
+                    Procedure { patience: GUESS_PATIENCE, ..arrival.tup.procedure(K::CLF, cx) };
+                return self.clearings.begin(
+                    arrival.tup.way,
+                    arrival.tup.signal(K::CLF),
+                    procedure,
+                    cx,
+                );
+            }
+            (_, false) => K::CLF,
+            (State::SettingUp, true) => failure_for(cause),
+            (State::AddressComplete, true) => K::CFL,
+            (State::Answered | State::Suspended, true) => K::CBK,
+        };
+        arrival.tup.clear(signal, &mut self.clearings, cx);
+    }
+
+    fn clear_isup(&mut self, arrival: &Arrival, cause: Cause, cx: &mut Context) {
+        let release = Draft::release(arrival.cic(), cause, Location::BEYOND_INTERWORKING);
+        self.begin_isup(arrival, release, Awaited::Acknowledgement, cx);
+    }
+
+    fn begin_isup(
+        &mut self,
+        arrival: &Arrival,
+        first: Payload,
+        awaited: Awaited,
+        cx: &mut Context,
+    ) {
+        let procedure = Procedure {
+            awaited,
+            repeated: first.clone(),
+            interval: cx.timers.t1,
+            patience: cx.timers.t5,
+            reset: Draft::bare(arrival.cic(), M::RSC),
+            reset_interval: cx.timers.t5,
+        };
+        self.clearings.begin(arrival.isup, first, procedure, cx);
+    }
+
+    /// Relays a reset. The other exchange's answer is relayed in turn.
+    fn reset(&mut self, arrival: &Arrival, cx: &mut Context) {
+        let sender = arrival.sender;
+        self.forget_call(sender);
+        // Resets that cross are both answered.
+        if self.clearings.awaited(sender) == Some(Awaited::RelayedResetAnswer) {
+            self.clearings.withdraw(sender);
+        } else {
+            self.clearings.forget(sender);
+        }
+        if sender.sends == FROM_TUP {
+            let reset = Draft::bare(arrival.cic(), M::RSC);
+            self.begin_isup(arrival, reset, Awaited::RelayedResetAnswer, cx);
+        } else {
+            arrival.tup.clear(K::RSC, &mut self.clearings, cx);
+        }
+    }
+}
+
+/// Sends RLG or RLC.
+fn acknowledge(arrival: &Arrival, end: End, cx: &mut Context) {
+    match end.sends {
+        FROM_TUP => arrival.tup.release_guard(cx),
+        FROM_ISUP => arrival.isup.send(Draft::bare(arrival.cic(), M::RLC), cx),
+    }
+}

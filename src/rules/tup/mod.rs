@@ -1,0 +1,173 @@
+//! The rules on TUP messages, in the order in which they are applied (ST 763 Part 2A §3.1.1.1,
+//! Part 3A §3.3.2).
+
+mod numbers;
+#[cfg(test)]
+mod tests;
+
+pub use numbers::{nature, signals_in_first_message};
+
+use std::sync::Arc;
+
+use super::judge::{Judge, Step, Stop};
+use crate::config::profile::{MobileSide, Profile};
+use crate::st763::tup::Variant;
+use crate::st763::{Action, CodeSet, Direction, Rule};
+use crate::wire::isup::Cause;
+use crate::wire::mtp3::Payload;
+use crate::wire::tup::{Body, Category, Dialect, EncodeError, Field, Kind, Message, value};
+
+/// "User not member of closed user group", which TUP says as "access barred".
+const OUTSIDE_GROUP: Cause = Cause(87);
+
+/// The messages that are "not applicable": ignored, and the call goes on.
+const DISCARDED: [(Kind, Rule); 5] = [
+    (Kind::INP, Rule::TupNotApplicable),
+    (Kind::CCR, Rule::TupNotApplicable),
+    (Kind::CHG, Rule::TupCharge),
+    (Kind::MPM, Rule::TupCharge),
+    (Kind::CDI, Rule::TupCalledIdentity),
+];
+
+impl From<EncodeError> for Stop {
+    fn from(_: EncodeError) -> Self {
+        Self::TooLong
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Policy {
+    pub dialect: Arc<Dialect>,
+    /// The direction of the calls that come from a mobile network; `None` if both do.
+    from_mobile: Option<Direction>,
+    address_signals: CodeSet,
+}
+
+impl Policy {
+    pub fn new(profile: &Profile) -> Self {
+        let variant = Variant::of(profile.interface, profile.international_centre);
+        let from_mobile = match profile.mobile_side {
+            MobileSide::Peer => Direction::In,
+            MobileSide::Home => Direction::Out,
+        };
+        Self {
+            dialect: Arc::clone(&profile.dialect),
+            from_mobile: (!variant.both_mobile).then_some(from_mobile),
+            address_signals: profile.agreed.address_signals,
+        }
+    }
+
+    /// The message as rewritten, or `None` if it goes on as it is. `octets` are those that it was
+    /// parsed from.
+    pub fn screen(
+        &self,
+        message: &Message,
+        octets: &[u8],
+        plan: &super::numbers::Policy,
+        judge: &mut Judge,
+    ) -> Step<Option<Payload>> {
+        let mut room = numbers::Room::default();
+        let mut message = *message;
+        if let Body::Initial(initial) = &message.body {
+            plan.begin_call(Some(&numbers::read_called(initial, judge.crossing)), judge);
+            judge.call.diverted = initial.indicators.is_set(Field::Redirected);
+        }
+        judge.check_circuit()?;
+        reserved(&mut message, octets, judge)?;
+        if let Some(&(_, rule)) = DISCARDED.iter().find(|&&(kind, _)| Some(kind) == message.kind())
+        {
+            judge.discard(rule)?;
+        }
+        if message.kind() == Some(Kind::CCF) {
+            judge.release(Rule::TupAddress, Cause::TEMPORARY_FAILURE)?;
+        }
+        if message.needs_digital_path() {
+            judge.release(Rule::TupDigitalPath, Cause::BEARER_NOT_IMPLEMENTED)?;
+        }
+        if message.is_confined() {
+            judge.release(Rule::TupCug, OUTSIDE_GROUP)?;
+        }
+        self.caller(&mut message, judge);
+        indicators(&mut message, judge);
+        optional_fields(&mut message, judge);
+        numbers::screen(&mut message, &mut room, &self.address_signals, plan, judge)?;
+        if matches!(message.body, Body::Initial(_)) {
+            judge.check_new_call()?;
+        }
+        Ok(judge.has_changed().then(|| message.encode()).transpose()?)
+    }
+
+    /// `tup-category`. A forwarded call may have begun in the fixed network, and keeps what it has.
+    fn caller(&self, message: &mut Message, judge: &mut Judge) {
+        let is_mobile = self.from_mobile.is_none_or(|from| from == judge.crossing.direction);
+        if !is_mobile || judge.call.diverted {
+            return;
+        }
+        let make_ordinary = |category: &mut u8, judge: &mut Judge| {
+            let is_ordinary = self.dialect.category(*category) == Some(Category::Ordinary);
+            if !is_ordinary && judge.hit(Rule::TupCategory, Action::Rewrite) {
+                *category = self.dialect.category_code(Category::Ordinary);
+            }
+        };
+        match &mut message.body {
+            Body::Initial(initial) => {
+                make_ordinary(&mut initial.category, judge);
+                if initial.indicators.is_set(Field::Satellite)
+                    && judge.hit(Rule::TupCategory, Action::Rewrite)
+                {
+                    initial.indicators = initial.indicators.with(Field::Satellite, 0);
+                }
+            }
+            Body::Information(details) => {
+                details.category.iter_mut().for_each(|category| make_ordinary(category, judge));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// `tup-reserved`. Encoding drops fillers and trailing octets, so those count as reserved bits.
+fn reserved(message: &mut Message, octets: &[u8], judge: &mut Judge) -> Step {
+    let dialect = message.dialect();
+    let clean = match message.kind() {
+        Some(_) => Some(message.without_reserved()),
+        None if dialect.is_reserved_failure(message.heading) => {
+            Message::new(dialect, message.cic, Kind::CFL, Body::Empty)
+        }
+        None => None,
+    };
+    let Some(clean) = clean else { return judge.discard(Rule::TupReserved) };
+    if clean.encode()?[..] != *octets && judge.hit(Rule::TupReserved, Action::Rewrite) {
+        *message = clean;
+    }
+    Ok(())
+}
+
+/// The indicators that have only one applicable value.
+fn indicators(message: &mut Message, judge: &mut Judge) {
+    let (indicators, field, applicable, rule) = match &mut message.body {
+        Body::Initial(initial) => {
+            (&mut initial.indicators, Field::CalledIdentity, 0, Rule::TupCalledIdentity)
+        }
+        Body::Indicators(indicators) => (indicators, Field::Charge, value::CHARGE, Rule::TupCharge),
+        _ => return,
+    };
+    let wanted = indicators.with(field, applicable);
+    if wanted != *indicators && judge.hit(rule, Action::Rewrite) {
+        *indicators = wanted;
+    }
+}
+
+/// The optional fields that are not applicable.
+fn optional_fields(message: &mut Message, judge: &mut Judge) {
+    // If it has not been refused, the receiver must still be able to refuse it.
+    let stays_confined = message.is_confined() && !judge.call.emergency;
+    let Some(details) = message.details_mut() else { return };
+    let has_group = details.closed_group.is_some() || details.origin_zone.is_some();
+    if has_group && !stays_confined && judge.hit(Rule::TupCug, Action::Strip) {
+        (details.closed_group, details.origin_zone) = (None, None);
+    }
+    if details.trunk_identity.is_some() && judge.hit(Rule::TupTrunkIdentity, Action::Strip) {
+        details.trunk_identity = None;
+    }
+}

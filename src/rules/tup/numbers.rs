@@ -1,0 +1,154 @@
+//! Between TUP's address fields and the rules on numbers.
+
+use crate::numbering::{Digits, Nature, Number};
+use crate::rules::judge::{Judge, Step, Stop};
+use crate::rules::numbers::{self, Called, Policy};
+use crate::rules::{Crossing, MoreDigits};
+use crate::st763::{Action, CodeSet, Rule};
+use crate::wire::digits::{END_OF_PULSING, Signals};
+use crate::wire::isup::Cause;
+use crate::wire::tup::{Body, Field, Identity, Indicators, Initial, Message, Packed, value};
+
+/// The signal C, which begins a routing number.
+const ROUTING_NUMBER: u8 = 0xC;
+
+/// Part 2A §3.1.1.1.3, Part 3A §3.3.2.3.
+const MOST_DIGITS: usize = 15;
+
+/// Where the numbers that a rule rewrites are kept until the message is encoded.
+#[derive(Default)]
+pub struct Room([Packed; 3]);
+
+/// How many of a called number's signals one message takes: 15 digits, and ST if it comes next.
+pub fn signals_in_first_message(mut signals: impl Iterator<Item = u8>) -> usize {
+    let digits = signals.by_ref().take(MOST_DIGITS).count();
+    digits + usize::from(signals.next() == Some(END_OF_PULSING))
+}
+
+/// The spare code is read as a number of unknown nature.
+pub fn nature(indicators: Indicators) -> Nature {
+    match indicators.get(Field::Nature) {
+        value::SUBSCRIBER => Nature::Subscriber,
+        value::NATIONAL => Nature::National,
+        value::INTERNATIONAL => Nature::International,
+        _ => Nature::Unknown,
+    }
+}
+
+fn with_nature(indicators: Indicators, nature: Nature) -> Indicators {
+    match nature {
+        Nature::Subscriber => indicators.with(Field::Nature, value::SUBSCRIBER),
+        Nature::National => indicators.with(Field::Nature, value::NATIONAL),
+        Nature::International => indicators.with(Field::Nature, value::INTERNATIONAL),
+        Nature::Unknown => indicators,
+    }
+}
+
+/// The digits before any ST, and whether there is one.
+fn digits(signals: Signals) -> (Digits, bool) {
+    let digits = Digits::from_signals(signals.iter().take_while(|&s| s != END_OF_PULSING));
+    let digits = digits.unwrap_or_default();
+    (digits, digits.len() < signals.len())
+}
+
+fn read(indicators: Indicators, signals: Signals, crossing: &Crossing, is_whole: bool) -> Number {
+    let (digits, has_end) = digits(signals);
+    Number {
+        nature: nature(indicators),
+        digits,
+        complete: has_end || is_whole,
+        phase: crossing.from,
+    }
+}
+
+pub fn read_called(initial: &Initial, crossing: &Crossing) -> Number {
+    read(initial.indicators, initial.called, crossing, crossing.more_digits == MoreDigits::None)
+}
+
+pub fn screen<'a>(
+    message: &mut Message<'a>,
+    Room([called, calling, original]): &'a mut Room,
+    agreed: &CodeSet,
+    plan: &Policy,
+    judge: &mut Judge,
+) -> Step {
+    if let Some(signals) = message.called() {
+        let is_initial = matches!(message.body, Body::Initial(_));
+        let is_routed = is_initial && signals.iter().next() == Some(ROUTING_NUMBER);
+        if !are_admitted(signals.iter().skip(is_routed.into()), agreed) {
+            judge.release(Rule::TupAddress, Cause::INVALID_NUMBER_FORMAT)?;
+        }
+    }
+    let caller = message.calling().filter(|calling| !calling.signals.is_empty());
+    let caller = caller.map(|it| read(it.indicators, it.signals, judge.crossing, true));
+    if let Some(details) = message.details_mut() {
+        screen_identity(&mut details.calling, calling, agreed, plan, judge)?;
+        screen_identity(&mut details.original_called, original, agreed, plan, judge)?;
+    }
+    match (&mut message.body, caller) {
+        (Body::Initial(initial), caller) => screen_called(initial, called, caller, plan, judge),
+        (Body::Subsequent(signals), _) => {
+            let (digits, is_last) = digits(*signals);
+            numbers::subsequent(&digits, is_last, judge)
+        }
+        (_, Some(caller)) => plan.caller(&caller, judge),
+        (_, None) => Ok(()),
+    }
+}
+
+fn are_admitted(mut signals: impl Iterator<Item = u8>, agreed: &CodeSet) -> bool {
+    signals.all(|signal| !(10..=14).contains(&signal) || agreed.contains(signal))
+}
+
+fn screen_called<'a>(
+    initial: &mut Initial<'a>,
+    room: &'a mut Packed,
+    caller: Option<Number>,
+    plan: &Policy,
+    judge: &mut Judge,
+) -> Step {
+    let received = read_called(initial, judge.crossing);
+    let mut called = Called { number: received, is_public: true };
+    plan.called(&mut called, caller.as_ref(), judge)?;
+
+    let Number { digits, nature, .. } = called.number;
+    let end = initial.called.iter().find(|&signal| signal == END_OF_PULSING);
+    let signals = digits.signals().chain(end);
+    let is_split = digits.len() > MOST_DIGITS && judge.hit(Rule::TupAddress, Action::Rewrite);
+    if is_split || called.number != received {
+        let first = signals_in_first_message(signals.clone());
+        judge.surplus = Digits::from_signals(signals.clone().skip(first)).ok_or(Stop::TooLong)?;
+        *room = signals.take(first).collect();
+        initial.called = room.signals();
+        initial.indicators = with_nature(initial.indicators, nature);
+    }
+    Ok(())
+}
+
+fn screen_identity<'a>(
+    field: &mut Option<Identity<'a>>,
+    room: &'a mut Packed,
+    agreed: &CodeSet,
+    plan: &Policy,
+    judge: &mut Judge,
+) -> Step {
+    let Some(identity) = field.as_mut().filter(|it| !it.signals.is_empty()) else { return Ok(()) };
+    if !are_admitted(identity.signals.iter(), agreed) && judge.hit(Rule::TupAddress, Action::Strip)
+    {
+        *field = None;
+        return Ok(());
+    }
+    if identity.indicators.is_set(Field::Incomplete) {
+        return Ok(());
+    }
+    let received = read(identity.indicators, identity.signals, judge.crossing, true);
+    let mut number = received;
+    plan.identity(&mut number, judge)?;
+    // A number that its field cannot hold goes on as it came.
+    if number != received && number.digits.len() <= MOST_DIGITS {
+        *room = number.digits.signals().collect();
+        identity.signals = room.signals();
+        identity.indicators = with_nature(identity.indicators, number.nature);
+    }
+    Ok(())
+}
