@@ -8,14 +8,18 @@ mod describe;
 mod explain;
 mod init;
 mod input;
+mod lock;
 mod manual;
 mod number;
 mod outcome;
 mod rehearsal;
+mod reload;
 mod rules;
 mod run;
 mod schema;
+mod status;
 mod terminal;
+mod trace;
 
 use std::process::ExitCode;
 
@@ -34,6 +38,11 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Args),
+    Status(status::Args),
+    Reload(reload::Args),
+    Trace(trace::Args),
+    Lock(lock::Lock),
+    Unlock(lock::Unlock),
     Check(check::Args),
     Init(init::Args),
     Schema(schema::Args),
@@ -50,6 +59,11 @@ impl Command {
     fn run(self) -> Outcome {
         match self {
             Self::Run(args) => run::run(args),
+            Self::Status(args) => status::run(args),
+            Self::Reload(args) => reload::run(args),
+            Self::Trace(args) => trace::run(args),
+            Self::Lock(args) => lock::lock(args),
+            Self::Unlock(args) => lock::unlock(args),
             Self::Check(args) => check::run(args),
             Self::Init(args) => init::run(args),
             Self::Schema(args) => schema::run(args),

@@ -98,7 +98,7 @@ impl Entry {
     }
 }
 
-fn rule(text: &str) -> Result<Rule, String> {
+pub fn rule(text: &str) -> Result<Rule, String> {
     let text = text.to_lowercase().replace('_', "-");
     let likeness = |rule: &&Rule| strsim::jaro_winkler(&text, rule.id());
     match Rule::ALL.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {

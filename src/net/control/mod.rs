@@ -10,7 +10,7 @@ pub mod status;
 
 use serde::{Deserialize, Serialize};
 
-pub use client::{Client, Target};
+pub use client::{Error as ClientError, Target};
 pub use server::{Control, ReloadRequest};
 
 use crate::observe::trace::Filter;
