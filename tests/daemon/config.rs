@@ -84,6 +84,20 @@ fn what_init_writes_passes_check_for_every_interface() {
 }
 
 #[test]
+fn what_init_writes_carries_a_call() {
+    let folder = tempdir().unwrap();
+    assert_eq!(run(&folder, "init .").0, 0);
+    let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
+    let on_free_port = |text: String, port: &&str| text.replace(port, ":0");
+    let mut setup = Setup::new(Tcp).file("profiles/acme.toml", &read("profiles/acme.toml"));
+    setup.config = [":9763", ":2905", ":2906"].iter().fold(read("varco.toml"), on_free_port);
+
+    let daemon = setup.start();
+    let (mut home, mut acme) = daemon.attach_pair();
+    acme.calls(&mut home, 1);
+}
+
+#[test]
 fn init_writes_nothing_where_one_of_its_files_exists() {
     let folder = folder_with("varco.toml", "mine");
     let (status, _, err) = run(&folder, "init .");

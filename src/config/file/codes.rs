@@ -110,7 +110,8 @@ impl<N: Names> Code<N> {
 fn stem(name: &str) -> String {
     let name = folded(name);
     let endings = ["indicators", "indicator", "information", "info", "parameter", "message"];
-    endings.iter().find_map(|ending| name.strip_suffix(ending)).unwrap_or(&name).to_owned()
+    let stem = endings.iter().find_map(|ending| name.strip_suffix(ending));
+    stem.filter(|stem| !stem.is_empty()).unwrap_or(&name).to_owned()
 }
 
 /// A code, before a doubt about its base has been raised.

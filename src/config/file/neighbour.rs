@@ -253,31 +253,50 @@ impl<'a> Neighbourhood<'a> {
     }
 
     fn peer(&self, table: &PeerTable, reader: &mut Reader<'_>) -> Option<Peer> {
-        let mut other = |name: &At<Name>| {
-            let is_other = |own: Own<'_>| match own {
-                Own::Switch(_) => true,
-                Own::Peer(peer) => !std::ptr::eq(peer, table),
-                Own::TransferPoint => false,
-            };
-            self.find(name, "other peer or switch", is_other, reader)
-        };
-        // Every switch is within reach, so naming one changes nothing.
-        let is_peer = |id: &NeighbourId| matches!(self.entries[id.0].own, Own::Peer(_));
-        let transit_to = table.transit_to.items().iter().filter_map(&mut other);
-        let transit_to = transit_to.filter(is_peer).collect();
+        let transit_to = table.transit_to.items().iter();
+        let transit_to = transit_to.filter_map(|name| self.transit(table, name, reader)).collect();
         let mut circuits = Vec::new();
         for group in table.circuits.values() {
-            if let Some(with) = group.with.at().and_then(&mut other) {
-                circuits.extend(group.ranges().map(|cics| CircuitRange { with, cics }));
-            }
-        }
-        for group in table.circuits.values() {
-            if let Some(cics) = group.cics.at().filter(|cics| cics.value.is_empty()) {
-                reader.error(&cics.place, "there is no circuit").help("leave `cics` out for all");
+            let ranges = group.ranges(reader);
+            if let Some(with) = group.with.at().and_then(|name| self.partner(table, name, reader)) {
+                circuits.extend(ranges.into_iter().map(|cics| CircuitRange { with, cics }));
             }
         }
         let profile = reader.follow::<ProfileFile>(&table.profile)?.check(reader)?;
         Some(Peer { profile, transit_to, circuits })
+    }
+
+    /// The peer that an item of `transit_to` names. Every switch is within reach in any case.
+    fn transit(
+        &self,
+        from: &PeerTable,
+        name: &At<Name>,
+        reader: &mut Reader<'_>,
+    ) -> Option<NeighbourId> {
+        let id = self.partner(from, name, reader)?;
+        let Own::Peer(to) = self.entries[id.0].own else { return None };
+        let own = from.name.get()?;
+        if !to.transit_to.values().any(|back| back.key() == own.key()) {
+            reader
+                .warn(&name.place, "this peer may not send back, so no call can be answered")
+                .help(format!("add `{}` to the `transit_to` of `{}`", own.0, name.value.0));
+        }
+        Some(id)
+    }
+
+    /// The exchange of this name with which `peer` could share circuits.
+    fn partner(
+        &self,
+        peer: &PeerTable,
+        name: &At<Name>,
+        reader: &mut Reader<'_>,
+    ) -> Option<NeighbourId> {
+        let is_partner = |own: Own<'_>| match own {
+            Own::Switch(_) => true,
+            Own::Peer(other) => !std::ptr::eq(other, peer),
+            Own::TransferPoint => false,
+        };
+        self.find(name, "other peer or switch", is_partner, reader)
     }
 
     /// The neighbour of this name, among those that fit.
@@ -314,9 +333,13 @@ impl SwitchTable {
 }
 
 impl CircuitsTable {
-    fn ranges(&self) -> impl Iterator<Item = RangeInclusive<Cic>> {
-        let all =
-            self.cics.is_absent().then(|| Cic::from_low_bits(0)..=Cic::from_low_bits(u16::MAX));
-        self.cics.values().map(|cics| cics.0.clone()).chain(all)
+    fn ranges(&self, reader: &mut Reader<'_>) -> Vec<RangeInclusive<Cic>> {
+        let Some(cics) = self.cics.at() else {
+            return vec![Cic::from_low_bits(0)..=Cic::from_low_bits(u16::MAX)];
+        };
+        if cics.value.is_empty() {
+            reader.error(&cics.place, "there is no circuit").help("leave `cics` out for all");
+        }
+        self.cics.values().map(|cics| cics.0.clone()).collect()
     }
 }

@@ -93,7 +93,7 @@ fn every_key_of_an_m3ua_link_is_read() {
 
 #[test]
 fn neighbours_name_one_another() {
-    let config = clean(gateway(&format!(
+    let text = format!(
         "transfer_point = [{{ name = 'stp', point_codes = [9], link = [{LINK}], traffic_mode = 'override' }}]
          switch = [{{ name = 'home', point_codes = [1], via = ['stp'] }}]
          [[peer]]
@@ -108,7 +108,10 @@ fn neighbours_name_one_another() {
          point_codes = [3]
          profile = 'a.toml'
          via = 'stp'"
-    )));
+    );
+    finds(gateway(&text), Warning, "'b'", "add `a` to the `transit_to` of `b`");
+    let config = gateway(&text).unwrap().value;
+    clean(gateway(&format!("{text}\ntransit_to = 'A'")));
     let [home, a, b, stp] = ["home", "a", "b", "stp"].map(|name| config.find(name).unwrap());
     assert_eq!(config.neighbour(a).via, [stp]);
     assert_eq!(config.neighbour(stp).traffic_mode, Some(TrafficMode::Override));

@@ -179,6 +179,7 @@ fn a_mistake_is_shown_once_with_its_fix() {
         ("agreed = 3", "3", "expected a table"),
         ("agreed.parameters = ['hop-countr']", "'hop-countr'", "did you mean `hop-counter`?"),
         ("agreed.messages = [256]", "256", "0 to 255"),
+        ("agreed.messages = ['']", "''", "write a name or a code"),
         ("agreed.messages = [-1]", "-1", "0 to 255"),
         ("agreed.cug_interlock_codes = ['39-7']", "'39-7'", "four digits"),
         ("agreed.cug_interlock_codes = ['0039-65536']", "'0039-65536'", "0 to 65535"),
