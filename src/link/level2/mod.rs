@@ -4,8 +4,6 @@
 mod buffer;
 mod control;
 mod queue;
-#[cfg(test)]
-pub mod testing;
 
 use std::fmt::Debug;
 use std::time::{Duration, Instant};

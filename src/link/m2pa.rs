@@ -1,8 +1,5 @@
 //! M2PA (RFC 4165 §4): MTP2's service over a transport that is already reliable.
 
-#[cfg(test)]
-mod tests;
-
 use std::time::{Duration, Instant};
 
 use super::level2::{Control, Discard, Parameters, Procedure, Signal, State, earliest};

@@ -1,9 +1,6 @@
 //! MTP2 with basic error correction (Q.703 §5), on a socket that carries one signal unit a packet
 //! as an HDLC channel does.
 
-#[cfg(test)]
-mod tests;
-
 use std::time::{Duration, Instant};
 
 use super::level2::{Control, Discard, Parameters, Procedure, Signal, State, earliest};

@@ -1,0 +1,231 @@
+//! Load sharing, changeover, changeback, inhibiting and locking.
+
+use super::*;
+use crate::link::Reach;
+
+/// Two links, of which link 1 has taken three messages without acknowledging them. They bear
+/// numbers 1 to 3, after the link test.
+fn three_in_doubt() -> Rig {
+    let mut rig = Rig::in_service(2);
+    (1..=3).for_each(|mark| rig.send(1, mark));
+    assert_eq!(rig.peek(1).len(), 3);
+    rig
+}
+
+fn lost(rig: &mut Rig) -> u64 {
+    let count = |notice| if let Notice::Lost(_, count) = notice { count } else { 0 };
+    rig.notices().into_iter().map(count).sum()
+}
+
+fn marked(marks: &[u8]) -> Vec<Vec<u8>> {
+    marks.iter().map(|&mark| traffic(1, mark)).collect()
+}
+
+#[test]
+fn links_share_by_sls_and_a_failure_moves_only_its_own_share() {
+    let mut rig = Rig::in_service(3);
+    let shares = |rig: &mut Rig| {
+        (0..16).for_each(|sls| rig.send(sls, sls));
+        [0, 1, 2].map(|slc| {
+            let units = rig.take(slc).into_iter().filter(|unit| unit[0] == 0x85);
+            units.map(|unit| unit[5]).collect::<Vec<_>>()
+        })
+    };
+    let all = [&[0, 3, 6, 9, 12, 15][..], &[1, 4, 7, 10, 13], &[2, 5, 8, 11, 14]];
+    assert_eq!(shares(&mut rig), all);
+    rig.close(2);
+    let two = [&[0, 2, 3, 6, 8, 9, 12, 14, 15][..], &[1, 4, 5, 7, 10, 11, 13], &[]];
+    assert_eq!(shares(&mut rig), two);
+}
+
+#[test]
+fn a_backup_carries_traffic_only_while_the_primary_is_down() {
+    let mut rig = Rig::new(&[link(Protocol::M2pa, 0, 5), link(Protocol::M2pa, 1, 2)]);
+    (0..2).for_each(|slc| rig.activate(slc));
+    rig.take(0);
+    rig.send(0, 1);
+    assert_eq!((rig.take(1), rig.set.priority()), (vec![traffic(0, 1)], Some(2)));
+    rig.close(1);
+    rig.send(0, 2);
+    assert_eq!(rig.take(0), [ours(1, "31 000000"), traffic(0, 2)]);
+    assert_eq!(rig.set.priority(), Some(5));
+}
+
+#[test]
+fn a_changeover_retrieves_what_the_neighbour_missed() {
+    for (answer, retrieved, given_up) in [
+        ("41 010000", &[2, 3, 4][..], 0),
+        ("21 02", &[3, 4], 0),
+        ("41 090000", &[4], 3),
+        ("22", &[4], 3),
+    ] {
+        let mut rig = three_in_doubt();
+        rig.close(1);
+        rig.send(1, 4);
+        rig.send(0, 5);
+        assert_eq!(rig.take(0), [ours(1, "31 000000"), traffic(0, 5)]);
+        rig.receive(0, &theirs(1, answer));
+        assert_eq!((rig.take(0), lost(&mut rig)), (marked(retrieved), given_up), "{answer}");
+    }
+}
+
+#[test]
+fn an_unanswered_changeover_goes_ahead_after_t2() {
+    let mut rig = three_in_doubt();
+    rig.close(1);
+    rig.send(1, 4);
+    rig.wait(1999);
+    assert_eq!(rig.take(0), [ours(1, "31 000000")]);
+    rig.wait(1);
+    rig.receive(0, &theirs(1, "41 000000"));
+    assert_eq!((rig.take(0), lost(&mut rig)), (marked(&[4]), 3));
+}
+
+#[test]
+fn the_neighbours_order_is_answered_in_kind_and_stops_the_link() {
+    for (order, answer, retrieved) in
+        [("31 020000", "41 000000", &[3][..]), ("11 02", "21 00", &[3]), ("12", "41 000000", &[])]
+    {
+        let mut rig = three_in_doubt();
+        rig.receive(0, &theirs(1, order));
+        assert_eq!(rig.take(0), [vec![ours(1, answer)], marked(retrieved)].concat());
+        assert_eq!(rig.set.state(1), "out-of-service");
+    }
+}
+
+#[test]
+fn an_order_for_a_link_that_never_worked_gets_the_emergency_answer() {
+    let mut rig = Rig::in_service(1);
+    rig.set.add_link(&link(Protocol::Mtp2, 1, 0));
+    rig.receive(0, &theirs(1, "11 00"));
+    assert_eq!(rig.take(0), [ours(1, "22")]);
+}
+
+#[test]
+fn news_of_a_route_survives_the_link_that_carried_it() {
+    let mut rig = Rig::in_service(2);
+    rig.with(|set, _| set.announce(point(HOME), Reach::Allowed));
+    rig.close(0);
+    assert!(rig.take(1).contains(&ours(1, "54 e903")));
+}
+
+#[test]
+fn when_the_last_link_fails_the_unsent_messages_are_handed_back() {
+    let mut rig = Rig::in_service(1);
+    rig.send(1, 1);
+    rig.status(0, 7);
+    (2..=3).for_each(|mark| rig.send(1, mark));
+    rig.close(0);
+    let expected = [
+        Notice::RoutesChanged,
+        Notice::Lost(DropReason::LinkLost, 1),
+        Notice::Reroute(traffic(1, 2)),
+        Notice::Reroute(traffic(1, 3)),
+        Notice::Down(0, "the connection closed"),
+    ];
+    assert_eq!((rig.notices(), rig.set.queued(0)), (expected.to_vec(), 0));
+}
+
+#[test]
+fn a_changeback_holds_traffic_until_it_is_acknowledged_or_has_been_declared_twice() {
+    for acknowledged in [true, false] {
+        let mut rig = Rig::in_service(1);
+        rig.set.add_link(&link(Protocol::M2pa, 1, 0));
+        rig.send(1, 1);
+        rig.activate(1);
+        rig.send(1, 2);
+        assert_eq!(rig.take(0), [traffic(1, 1), ours(1, "51 00")]);
+        rig.receive(0, &theirs(1, "61 07"));
+        assert_eq!(rig.take(1), NOTHING);
+        if acknowledged {
+            rig.receive(0, &theirs(1, "61 00"));
+        } else {
+            rig.wait(1000);
+            assert_eq!(rig.take(0), [ours(1, "51 00")]);
+        }
+        assert_eq!(rig.take(1), marked(&[2]));
+    }
+}
+
+#[test]
+fn the_neighbours_changeback_is_acknowledged() {
+    let mut rig = Rig::in_service(2);
+    rig.receive(0, &theirs(1, "51 a7"));
+    assert_eq!(rig.take(0), [ours(1, "61 a7")]);
+}
+
+#[test]
+fn a_long_processor_outage_diverts_without_an_order() {
+    let mut rig = three_in_doubt();
+    rig.status(1, 5);
+    rig.send(1, 4);
+    rig.wait(799);
+    assert_eq!(rig.take(0), NOTHING);
+    rig.wait(1);
+    assert_eq!((rig.take(0), lost(&mut rig)), (marked(&[4]), 3));
+    [6, 4].into_iter().for_each(|state| rig.status(1, state));
+    assert_eq!(rig.notices(), [Notice::Up(1)]);
+}
+
+#[test]
+fn the_neighbour_may_inhibit_any_link_but_the_last() {
+    let mut rig = Rig::in_service(2);
+    for (slc, request, answer) in
+        [(1, "76", "66"), (1, "86", "26"), (1, "16", "36"), (0, "16", "56")]
+    {
+        rig.receive(0, &theirs(slc, request));
+        assert_eq!(rig.take(0), [ours(slc, answer)]);
+    }
+    rig.send(1, 1);
+    assert_eq!((rig.take(0), rig.set.state(1)), (marked(&[1]), "inhibited"));
+    rig.receive(0, &theirs(1, "26"));
+    assert_eq!(rig.take(0), [ours(1, "46"), ours(1, "51 00")]);
+}
+
+#[test]
+fn an_inhibited_link_is_forced_back_when_it_is_the_last() {
+    let mut rig = Rig::in_service(2);
+    rig.receive(0, &theirs(1, "16"));
+    rig.close(0);
+    rig.send(0, 1);
+    assert_eq!(rig.take(1), [ours(0, "31 020000"), ours(1, "66"), traffic(0, 1)]);
+}
+
+#[test]
+fn a_locked_link_delivers_what_it_has_before_it_stops() {
+    let mut rig = three_in_doubt();
+    rig.with(|set, now| set.lock(1, now));
+    rig.send(1, 4);
+    assert_eq!((rig.take(0), rig.set.state(1)), (vec![], "in-service"));
+    rig.acknowledge(1, 3);
+    assert_eq!(rig.take(0), [ours(1, "31 000000"), traffic(1, 4)]);
+    assert_eq!(rig.notices(), [Notice::Down(1, "locked")]);
+
+    rig.connect(1);
+    rig.status(1, 1);
+    rig.wait(10_000);
+    assert_eq!(rig.set.state(1), "out-of-service");
+    rig.with(|set, now| set.unlock(1, now));
+    assert_eq!(rig.set.state(1), "aligning");
+}
+
+#[test]
+fn a_shut_down_waits_for_acknowledgements_but_not_for_ever() {
+    let mut rig = three_in_doubt();
+    rig.with(LinkSet::shut_down);
+    rig.wait(1999);
+    assert!(!rig.set.is_shut_down());
+    rig.wait(1);
+    assert!(rig.set.is_shut_down());
+    assert_eq!(lost(&mut rig), 3);
+}
+
+#[test]
+fn a_link_that_a_reload_replaces_still_changes_over() {
+    let mut rig = three_in_doubt();
+    rig.with(|set, now| set.remove_link(1, now));
+    rig.set.add_link(&link(Protocol::Mtp2, 1, 0));
+    rig.take(0);
+    rig.receive(0, &theirs(1, "41 020000"));
+    assert_eq!((rig.take(0), lost(&mut rig)), (marked(&[3]), 0));
+}

@@ -1,0 +1,112 @@
+//! M2PA, seen from the association.
+
+use super::*;
+
+/// Each link status sent, with its stream.
+fn statuses(rig: &mut Rig) -> Vec<(u16, u8)> {
+    let frames = rig.frames(0).into_iter().filter(|(_, frame)| frame[3] == 2);
+    frames.map(|(stream, frame)| (stream, frame[19])).collect()
+}
+
+fn connected() -> Rig {
+    let mut rig = Rig::new(&[link(Protocol::M2pa, 0, 0)]);
+    rig.connect(0);
+    rig
+}
+
+fn call() -> Vec<u8> {
+    unit(5, ADJACENT, HOME, 1, "01 00 09 00")
+}
+
+#[test]
+fn alignment_is_on_stream_0_and_the_first_message_on_stream_1() {
+    let mut rig = connected();
+    let status = |state| (0, hex(&format!("01000b02 00000014 00ffffff 00ffffff 0000000{state}")));
+    assert_eq!(rig.frames(0), [status(9), status(1)]);
+    [9, 1, 2].into_iter().for_each(|state| rig.status(0, state));
+    rig.wait(500);
+    assert_eq!(rig.frames(0), [3, 3, 3, 3, 3, 4].map(status));
+    rig.status(0, 4);
+    let test = [hex("01000b01 0000001e 00ffffff 00000000 00"), sltm(0)].concat();
+    assert_eq!(rig.frames(0), [(1, test)]);
+}
+
+#[test]
+fn a_neighbour_may_skip_proving_and_start_its_numbers_from_one() {
+    let mut rig = connected();
+    [1, 4].into_iter().for_each(|state| rig.status(0, state));
+    rig.ends[0].fsn = 0;
+    assert!(rig.receive(0, &call()));
+    assert_eq!(statuses(&mut rig), [(0, 9), (0, 1), (0, 3), (0, 4)]);
+    rig.status(0, 2);
+    assert_eq!(rig.set.state(0), "testing", "a proving message that was overtaken does no harm");
+}
+
+#[test]
+fn one_empty_message_acknowledges_a_batch_and_earns_no_answer() {
+    let mut rig = Rig::in_service(1);
+    assert!(rig.receive(0, &call()) && rig.receive(0, &call()));
+    rig.wait(1);
+    assert_eq!(rig.frames(0), [(1, hex("01000b01 00000010 00000003 00000001"))]);
+    rig.acknowledge(0, 0);
+    rig.wait(1000);
+    assert_eq!(rig.frames(0), []);
+}
+
+#[test]
+fn numbers_wrap_and_data_out_of_sequence_is_counted_as_lost() {
+    let mut rig = connected();
+    [1, 3].into_iter().for_each(|state| rig.status(0, state));
+    rig.ends[0].fsn = FIRST - 1;
+    assert!(rig.receive(0, &call()) && rig.receive(0, &call()));
+    rig.ends[0].fsn += 1;
+    assert!(!rig.receive(0, &call()));
+    assert_eq!(rig.notices().last(), Some(&Notice::Lost(DropReason::Refused, 1)));
+}
+
+#[test]
+fn nothing_is_sent_to_a_busy_neighbour_and_t7_starts_again_afterwards() {
+    let mut rig = Rig::in_service(1);
+    rig.send(0, 1);
+    rig.status(0, 7);
+    rig.send(0, 2);
+    rig.wait(5900);
+    assert_eq!(rig.peek(0), [traffic(0, 1)]);
+    rig.status(0, 8);
+    assert_eq!(rig.peek(0), [traffic(0, 2)]);
+    rig.wait(4999);
+    assert_eq!(rig.notices(), []);
+    rig.wait(1);
+    assert_eq!(statuses(&mut rig), [(0, 9)]);
+    assert!(rig.notices().contains(&Notice::Lost(DropReason::LinkLost, 2)));
+}
+
+#[test]
+fn a_short_processor_outage_loses_nothing_even_if_the_neighbour_flushed() {
+    for answers_ready in [true, false] {
+        let mut rig = Rig::in_service(1);
+        rig.send(0, 1);
+        rig.status(0, 5);
+        rig.send(0, 2);
+        rig.wait(200);
+        assert_eq!(rig.peek(0), [traffic(0, 1)]);
+        rig.status(0, 6);
+        assert_eq!(statuses(&mut rig), [(1, 4)]);
+        if answers_ready {
+            rig.status(0, 4);
+        } else {
+            rig.wait(500);
+        }
+        assert_eq!(rig.take(0), [traffic(0, 1), traffic(0, 2)]);
+        assert_eq!((rig.notices(), rig.set.queued(0)), (vec![], 0));
+    }
+}
+
+#[test]
+fn other_versions_and_protocols_are_refused_without_aligning() {
+    let mut rig = connected();
+    rig.frame(0, &hex("02000b02 00000014 00ffffff 00ffffff 00000001"));
+    rig.frame(0, &hex("01000301 00000008"));
+    assert!(matches!(rig.notices()[..], [Notice::Refused(0, _), Notice::Refused(0, _)]));
+    assert_eq!(statuses(&mut rig), [(0, 9), (0, 1)]);
+}
