@@ -46,6 +46,8 @@ pub struct Control {
     state: State,
     /// Whichever of T1 to T4 and T17 belongs to the state.
     timer: Option<Instant>,
+    /// When the last alignment began.
+    started: Option<Instant>,
     /// Our changes of state that the far end has yet to be told.
     signals: VecDeque<Signal>,
     /// We ask for the short proving period.
@@ -68,6 +70,7 @@ impl Control {
             parameters,
             state: State::OutOfService,
             timer: None,
+            started: None,
             signals: VecDeque::new(),
             emergency: false,
             after_proving: State::AlignedReady,
@@ -95,6 +98,7 @@ impl Control {
     pub fn start(&mut self, now: Instant) {
         let signals = std::mem::take(&mut self.signals);
         *self = Self { signals, emergency: self.emergency, ..Self::new(self.parameters) };
+        self.started = Some(now);
         self.enter(State::NotAligned, Some(now + T2_NOT_ALIGNED));
     }
 
@@ -144,8 +148,7 @@ impl Control {
     pub fn handle_signal(&mut self, signal: Signal, now: Instant) {
         use State::*;
         match (self.state, signal) {
-            // An M2PA peer says each thing once, so it is not made to wait for T17.
-            (OutOfService, Signal::Alignment | Signal::Proving { .. }) if self.timer.is_some() => {
+            (OutOfService, Signal::Alignment | Signal::Proving { .. }) if self.may_restart(now) => {
                 self.start(now);
                 self.handle_signal(signal, now);
             }
@@ -261,6 +264,12 @@ impl Control {
             Some(since) => since + T6_BUSY,
             None => oldest.max(self.resumed.unwrap_or(oldest)) + self.parameters.acknowledgement,
         })
+    }
+
+    /// An M2PA peer says each thing once, so one that aligns is not made to wait for T17. But two
+    /// ends whose failures cross would then restart each other without pause.
+    fn may_restart(&self, now: Instant) -> bool {
+        self.timer.is_some() && self.started.is_none_or(|started| started + T17_RESTART <= now)
     }
 
     fn prove(&mut self, now: Instant) {

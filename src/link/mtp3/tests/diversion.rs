@@ -179,7 +179,8 @@ fn the_neighbour_may_inhibit_any_link_but_the_last() {
     rig.send(1, 1);
     assert_eq!((rig.take(0), rig.set.state(1)), (marked(&[1]), "inhibited"));
     rig.receive(0, &theirs(1, "26"));
-    assert_eq!(rig.take(0), [ours(1, "46"), ours(1, "51 00")]);
+    // Code 0 was used when the link first came into service.
+    assert_eq!(rig.take(0), [ours(1, "46"), ours(1, "51 01")]);
 }
 
 #[test]

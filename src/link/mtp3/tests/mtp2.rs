@@ -157,6 +157,8 @@ fn two_abnormal_units_in_three_fail_the_link() {
 #[test]
 fn a_link_that_the_neighbour_restarts_aligns_with_fresh_numbers() {
     let mut rig = in_service();
+    rig.wait(500);
+    rig.frames(0);
     rig.frame(0, &packet(SIO));
     assert_eq!(failure(&mut rig), Some("the far end began to align again"));
     rig.frame(0, &packet(SIO));

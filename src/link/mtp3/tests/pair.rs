@@ -125,10 +125,12 @@ impl Pair {
     fn run(&mut self, milliseconds: u64) {
         let end = self.now + Duration::from_millis(milliseconds);
         loop {
-            while (0..2 * LINKS).any(|way| self.deliver(usize::from(way / LINKS), way % LINKS)) {}
+            let mut deliver = |way| self.deliver(usize::from(way / LINKS), way % LINKS);
+            assert!((0..10_000).any(|_| !(0..2 * LINKS).any(&mut deliver)), "an endless exchange");
             let deadline = self.sides.iter().filter_map(|side| side.set.poll_timeout()).min();
             let Some(deadline) = deadline.filter(|&deadline| deadline <= end) else { break };
-            self.now = deadline.max(self.now);
+            assert!(deadline > self.now, "it would spin");
+            self.now = deadline;
             (0..2).for_each(|side| self.with(side, LinkSet::handle_timeout));
         }
         self.now = end;
