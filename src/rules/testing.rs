@@ -6,9 +6,10 @@ use super::{Call, Crossing, MoreDigits, Screen, Screening, Verdict};
 use crate::config::parse_profile;
 use crate::config::profile::Profile;
 use crate::numbering::Phase;
-use crate::st763::Direction;
+use crate::st763::{Direction, UserPart};
 use crate::testing::hex;
 use crate::wire::isup::{Cause, Message};
+use crate::wire::tup;
 
 pub const TODAY: Date = date(2026, 6, 15);
 
@@ -149,7 +150,11 @@ impl Bench {
     }
 
     pub fn screen(&self, octets: &[u8]) -> Screening {
-        self.screen.isup(&Message::parse(octets).unwrap(), &self.crossing, self.call)
+        if self.screen.interface().user_part() == UserPart::Isup {
+            return self.screen.isup(&Message::parse(octets).unwrap(), &self.crossing, self.call);
+        }
+        let message = tup::Message::parse(self.screen.dialect(), 1, octets).unwrap();
+        self.screen.tup(&message, octets, &self.crossing, self.call)
     }
 
     /// `hits` are as in `"cug release, charge-indicator rewrite (monitor)"`.

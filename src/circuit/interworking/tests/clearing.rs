@@ -1,0 +1,152 @@
+//! Releases and resets, and what crosses them.
+
+use super::{FROM_ISUP, FROM_TUP, Rig, rel};
+
+const REL: &str = "isup 0C 02 00 02 80 90";
+const RLC: &str = "isup 10 00";
+const CLF: &str = "tup 46";
+const RLG: &str = "tup 17";
+
+fn and(first: &str, second: &str) -> String {
+    format!("{first}, {second}")
+}
+
+#[test]
+fn the_caller_clears() {
+    Rig::answered_by_isup().step(CLF, &and(RLG, &rel(16))).step(RLC, "").stays_quiet();
+    Rig::answered_by_tup().step(REL, &and(RLC, CLF)).step(RLG, "").stays_quiet();
+}
+
+#[test]
+fn each_failure_signal_gives_its_cause() {
+    for (signal, cause) in [
+        ("15", 42),
+        ("25", 34),
+        ("35", 34),
+        ("45", 28),
+        ("55", 31),
+        ("65", 17),
+        ("75", 1),
+        ("85", 27),
+        ("95", 4),
+        ("A5", 88),
+        ("B5", 65),
+        ("C5", 5),
+        ("D5", 31),
+        ("F5 01 D2 07", 17),
+        ("F5 02 D2 07", 31),
+    ] {
+        let mut rig = Rig::after(FROM_ISUP);
+        rig.step(&format!("tup {signal}"), &and(CLF, &rel(cause)))
+            .step(RLG, "")
+            .step(RLC, "")
+            .stays_quiet();
+    }
+}
+
+#[test]
+fn each_cause_gives_its_failure_signal() {
+    for (cause, signal) in [
+        (42, "15"),
+        (34, "25"),
+        (28, "45"),
+        (31, "55"),
+        (17, "65"),
+        (1, "75"),
+        (27, "85"),
+        (4, "95"),
+        (88, "A5"),
+        (21, "A5"),
+        (55, "A5"),
+        (87, "A5"),
+        (65, "B5"),
+        (5, "C5"),
+        (16, "55"),
+        (127, "55"),
+    ] {
+        let mut rig = Rig::after(FROM_TUP);
+        rig.step(&rel(cause), &format!("{RLC}, tup {signal}")).step(CLF, RLG).stays_quiet();
+    }
+}
+
+#[test]
+fn a_backward_release_is_cfl_after_acm_and_cbk_after_the_answer() {
+    Rig::after(FROM_TUP).step("isup 06 16 14 00", "tup 14 25").step(&rel(17), &and(RLC, "tup 55"));
+    Rig::answered_by_isup()
+        .step(REL, &and(RLC, "tup 36"))
+        .wait(10_000, "tup 55")
+        .step(CLF, RLG)
+        .stays_quiet();
+}
+
+#[test]
+fn an_unanswered_release_is_repeated_then_reset_then_given_up() {
+    Rig::answered_by_tup()
+        .step(REL, &and(RLC, CLF))
+        .wait(59_000, &[CLF; 5].join(","))
+        .wait(600_000, &["tup 77"; 3].join(","))
+        .stays_quiet();
+    Rig::answered_by_isup()
+        .step(CLF, &and(RLG, &rel(16)))
+        .wait(299_000, &vec![rel(16); 19].join(","))
+        .wait(1_000, "isup 12")
+        .step(RLC, "")
+        .stays_quiet();
+}
+
+#[test]
+fn releases_that_cross_are_each_answered() {
+    Rig::answered_by_isup()
+        .step(CLF, &and(RLG, &rel(16)))
+        .step(REL, RLC)
+        .step(CLF, RLG)
+        .step(RLC, "")
+        .stays_quiet();
+    Rig::after(FROM_ISUP)
+        .step(REL, &and(RLC, CLF))
+        .step("tup 65", "")
+        .step(REL, RLC)
+        .step(RLG, "")
+        .stays_quiet();
+}
+
+#[test]
+fn a_new_call_waits_briefly_until_the_old_one_is_cleared() {
+    let waiting = || {
+        let mut rig = Rig::after(FROM_TUP);
+        rig.step(CLF, &and(RLG, &rel(16))).step(FROM_TUP[0], "").step("isup 07 16 14 00", "");
+        rig
+    };
+    waiting().step("tup 32", "").step(RLC, &and(FROM_TUP[1], "isup 05 01")).stays_quiet();
+    waiting().wait(500, FROM_TUP[1]).step("isup 06 16 14 00", "tup 14 25").stays_quiet();
+    waiting().step(CLF, RLG).step(RLC, "").stays_quiet();
+}
+
+#[test]
+fn a_reset_and_its_answer_go_from_end_to_end() {
+    Rig::answered_by_tup().step("tup 77", "isup 12").step(RLC, RLG).stays_quiet();
+    Rig::answered_by_tup().step("isup 12", "tup 77").step(RLG, RLC).stays_quiet();
+    Rig::answered_by_isup().step("isup 12", "tup 77").step(CLF, &and(RLG, RLC)).stays_quiet();
+    Rig::new()
+        .step("isup 12", "tup 77")
+        .step("tup 77", "isup 12")
+        .step(RLG, RLC)
+        .step(RLC, RLG)
+        .stays_quiet();
+}
+
+#[test]
+fn on_an_unknown_circuit_releases_get_through() {
+    Rig::new().step(CLF, &and(RLG, &rel(16))).step(RLC, "").stays_quiet();
+    Rig::new().step("tup 65", &and(CLF, &rel(17))).step(RLG, "").step(RLC, "").stays_quiet();
+    Rig::new().step(REL, &and(RLC, CLF)).step(RLG, "").stays_quiet();
+    // It was the TUP side that had called, so it heeds only the reset.
+    Rig::new().step(REL, &and(RLC, CLF)).wait(1_000, "tup 77").step(CLF, RLG).stays_quiet();
+    Rig::new().step(RLC, "").step(RLG, "").stays_quiet();
+}
+
+#[test]
+fn on_an_unknown_circuit_the_first_message_tells_who_has_called() {
+    Rig::new().step("isup 09 00", "tup 16").step(REL, &and(RLC, "tup 36"));
+    Rig::new().step("tup 36", "isup 0D 01 00").step(REL, &and(RLC, CLF)).wait(9_000, "");
+}
