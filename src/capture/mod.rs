@@ -76,8 +76,9 @@ pub fn read(
     Ok(Summary { ending, ..sink.into_summary() })
 }
 
-/// Shows `visit` the units in one Ethernet frame or SIGTRAN message, if `octets` are either.
-pub fn read_packet(octets: &[u8], mut visit: impl FnMut(Msu<'_>)) {
+/// Shows `visit` the units in one Ethernet frame or SIGTRAN message, and says whether `octets`
+/// are either.
+pub fn read_packet(octets: &[u8], mut visit: impl FnMut(Msu<'_>)) -> bool {
     let mut visit = |unit: Unit<'_>| {
         visit(unit.msu);
         Ok(())
@@ -90,4 +91,6 @@ pub fn read_packet(octets: &[u8], mut visit: impl FnMut(Msu<'_>)) {
         Some(len) if len == octets.len() => sigtran::handle_message(octets, &mut sink),
         _ => Dissector::default().handle_frame(frame, &mut sink),
     };
+    let skipped = sink.into_summary().skipped;
+    !skipped.contains_key(&Skipped::OtherTraffic) && !skipped.contains_key(&Skipped::Damaged)
 }

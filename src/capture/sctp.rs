@@ -107,8 +107,8 @@ impl Associations {
 fn handle_message(protocol: u32, octets: &[u8], sink: &mut Sink) -> io::Result<()> {
     let is_declared = SIGTRAN.contains(&protocol) || SIGTRAN.contains(&protocol.swap_bytes());
     match sigtran::length(octets) {
-        // The last parameter's padding is counted by some senders and sent by others.
-        Some(len) if len <= octets.len().next_multiple_of(4) => {
+        // Some senders count padding that they do not send.
+        Some(len) if len < octets.len() + 4 => {
             sigtran::handle_message(octets.get(..len).unwrap_or(octets), sink)
         }
         _ if is_declared => sink.skip(Skipped::Damaged),

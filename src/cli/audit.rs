@@ -82,7 +82,8 @@ pub fn run(args: Args) -> Outcome {
     strangers.remarks().for_each(note);
 
     let (mut out, palette) = terminal::stdout();
-    let report = Report { tally: &tally, paths: &paths, profiles: &profiles };
+    let report =
+        Report { setting: &args.setting, tally: &tally, paths: &paths, profiles: &profiles };
     if args.json {
         report.write_json(&mut out)?;
     } else {

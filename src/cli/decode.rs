@@ -169,8 +169,8 @@ impl Seen<'_> {
     /// The frame, time and point codes, each followed by two spaces.
     fn origin(&self) -> String {
         let place =
-            self.place.map(|at| format!("frame {}  {}  ", at.frame, describe::time(at.time)));
-        let label = self.label.map(|label| format!("{} → {}  ", label.opc, label.dpc));
+            self.place.map(|at| format!("frame {:<5}  {}  ", at.frame, describe::time(at.time)));
+        let label = self.label.map(|label| format!("{:>5} → {:<5}  ", label.opc, label.dpc));
         let again = self.retransmitted.then(|| "retransmitted  ".to_owned());
         [place, label, again].into_iter().flatten().collect()
     }

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::Outcome;
 use super::describe::{self, Gist, Octets};
 use super::input::{self, Input, Pasted};
-use super::rehearsal::{Effects, Finding, Rehearsal, Setting, is_release};
+use super::rehearsal::{self, Effects, Finding, Rehearsal, Setting, is_release};
 use super::terminal::{self, Palette};
 use crate::circuit::Fate;
 use crate::config::profile::Profile;
@@ -50,6 +50,25 @@ enum Way {
     Out,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Pass,
+    Rewrite,
+    Discard,
+    Release,
+}
+
+impl Verdict {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Rewrite => "rewrite",
+            Self::Discard => "discard",
+            Self::Release => "release",
+        }
+    }
+}
+
 /// The story of one message, on a circuit that was idle.
 struct Story<'a> {
     profile: &'a Profile,
@@ -66,11 +85,19 @@ struct Story<'a> {
 struct Record<'a> {
     direction: &'static str,
     message: Gist<'a>,
+    rules: Vec<RuleRecord>,
+    #[serde(flatten)]
+    result: ResultRecord,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    if_enforced: Option<ResultRecord>,
+}
+
+#[derive(Serialize)]
+struct ResultRecord {
     verdict: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     cause: Option<u8>,
     held: bool,
-    rules: Vec<RuleRecord>,
     changes: Vec<String>,
     forwarded: Vec<String>,
     replies: Vec<String>,
@@ -98,15 +125,23 @@ pub fn run(args: Args) -> Outcome {
         )?);
     }
     let (mut out, palette) = terminal::stdout();
+    let strict = rehearsal::enforced(&profile);
     let mut is_clean = true;
     for (place, pasted) in messages.iter().enumerate() {
         let story = Story::new(&args, &profile, pasted);
         is_clean &= story.findings.iter().all(|found| found.hit.action == Action::Record);
+        let is_monitored = story.findings.iter().any(|found| !found.hit.enforced);
+        let if_enforced = is_monitored.then(|| Story::new(&args, &strict, pasted));
         if args.json {
-            terminal::json_line(&mut out, &story.record())?;
+            terminal::json_line(&mut out, &story.record(if_enforced.as_ref()))?;
         } else {
             write!(out, "{}", if place > 0 { "\n" } else { "" })?;
             story.write(&mut out, palette)?;
+            if let Some(story) = if_enforced {
+                write!(out, "\nIf enforced: ")?;
+                story.write_verdict(&mut out, palette)?;
+                story.write_result(&mut out)?;
+            }
         }
     }
     out.flush()?;
@@ -128,32 +163,28 @@ impl<'a> Story<'a> {
             label: Label { dpc, opc, sls: pasted.sls },
             payload: &pasted.payload,
         };
-        let mut rehearsal = Rehearsal::new(&args.setting, profile);
-        let mut effects = Effects::default();
-        let (mut forwarded, mut replies, mut held) = (Vec::new(), Vec::new(), None);
-        match rehearsal.cross(&msu, direction, &mut effects) {
+        let (fate, Effects { findings, generated, held }) =
+            Rehearsal::new(&args.setting, profile).cross_alone(&msu, direction);
+        let (mut forwarded, mut replies) = (Vec::new(), Vec::new());
+        match fate {
             Fate::Forward => forwarded.push(pasted.payload.clone()),
             Fate::Rewritten(payload) => forwarded.push(payload.to_vec()),
-            Fate::Absorbed if effects.generated.is_empty() && effects.findings.is_empty() => {
-                held = Some(rehearsal.timers.overlap);
-                rehearsal.wait(rehearsal.timers.overlap, &mut effects);
-            }
             Fate::Absorbed | Fate::Discarded | Fate::Shed => {}
         }
-        for made in &effects.generated {
+        for made in generated {
             let way = if made.header.label.opc == opc { &mut forwarded } else { &mut replies };
             way.push(made.payload.to_vec());
         }
-        let (received, findings) = (pasted.octets(&profile.dialect), effects.findings);
+        let received = pasted.octets(&profile.dialect);
         Self { profile, direction, received, held, findings, forwarded, replies }
     }
 
-    fn verdict(&self) -> &'static str {
+    fn verdict(&self) -> Verdict {
         match &self.forwarded[..] {
-            _ if self.findings.iter().any(|found| is_release(found.hit)) => "release",
-            [] => "discard",
-            [only] if only == self.received.payload => "pass",
-            _ => "rewrite",
+            _ if self.findings.iter().any(|found| is_release(found.hit)) => Verdict::Release,
+            [] => Verdict::Discard,
+            [only] if only == self.received.payload => Verdict::Pass,
+            _ => Verdict::Rewrite,
         }
     }
 
@@ -162,12 +193,11 @@ impl<'a> Story<'a> {
     }
 
     fn changes(&self) -> Vec<String> {
-        let first = self.forwarded.first().filter(|_| self.verdict() == "rewrite");
+        let first = self.forwarded.first().filter(|_| self.verdict() == Verdict::Rewrite);
         first.map(|after| describe::changes(self.received, after)).unwrap_or_default()
     }
 
-    fn record(&self) -> Record<'_> {
-        let hex = |messages: &[Vec<u8>]| messages.iter().map(|m| describe::hex(m, "")).collect();
+    fn record(&self, if_enforced: Option<&Story>) -> Record<'_> {
         let rule = |Finding { hit, .. }: &Finding| RuleRecord {
             rule: hit.rule.id(),
             action: hit.action.name(),
@@ -177,10 +207,18 @@ impl<'a> Story<'a> {
         Record {
             direction: self.direction.name(),
             message: self.received.gist(),
-            verdict: self.verdict(),
+            rules: self.findings.iter().map(rule).collect(),
+            result: self.result(),
+            if_enforced: if_enforced.map(Story::result),
+        }
+    }
+
+    fn result(&self) -> ResultRecord {
+        let hex = |messages: &[Vec<u8>]| messages.iter().map(|m| describe::hex(m, "")).collect();
+        ResultRecord {
+            verdict: self.verdict().name(),
             cause: self.cause().map(|cause| cause.0),
             held: self.held.is_some(),
-            rules: self.findings.iter().map(rule).collect(),
             changes: self.changes(),
             forwarded: hex(&self.forwarded),
             replies: hex(&self.replies),
@@ -200,19 +238,8 @@ impl<'a> Story<'a> {
             let seconds = time.as_secs();
             writeln!(out, "It is held for more digits. If none comes in {seconds} s:")?;
         }
-
-        let verdict = self.verdict();
-        let style = match verdict {
-            "pass" => palette.good,
-            "rewrite" => palette.notice,
-            _ => palette.bad,
-        };
-        let remark = match self.cause() {
-            Some(cause) => format!(", {}", describe::cause(cause)),
-            None if verdict == "pass" => ", byte for byte".to_owned(),
-            None => String::new(),
-        };
-        writeln!(out, "Verdict: {style}{verdict}{style:#}{remark}")?;
+        write!(out, "Verdict: ")?;
+        self.write_verdict(out, palette)?;
         for Finding { hit, .. } in &self.findings {
             let (rule, action) = (hit.rule, hit.action.name());
             let (would, mode) =
@@ -223,11 +250,26 @@ impl<'a> Story<'a> {
                 writeln!(out, "    {faint}{line}{faint:#}")?;
             }
         }
+        self.write_result(out)
+    }
+
+    fn write_verdict(&self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
+        let verdict = self.verdict();
+        let (style, remark) = match (verdict, self.cause()) {
+            (Verdict::Pass, _) => (palette.good, ", byte for byte".to_owned()),
+            (Verdict::Rewrite, _) => (palette.notice, String::new()),
+            (_, Some(cause)) => (palette.bad, format!(", {}", describe::cause(cause))),
+            (_, None) => (palette.bad, String::new()),
+        };
+        writeln!(out, "{style}{}{style:#}{remark}", verdict.name())
+    }
+
+    fn write_result(&self, out: &mut impl Write) -> io::Result<()> {
         let changes = self.changes();
         if !changes.is_empty() {
             writeln!(out, "Changes:\n  {}", changes.join("\n  "))?;
         }
-        let forwarded = if verdict == "pass" { &[][..] } else { &self.forwarded };
+        let forwarded = if self.verdict() == Verdict::Pass { &[][..] } else { &self.forwarded };
         for (title, messages) in [("Sent on", forwarded), ("Sent back", &self.replies)] {
             for payload in messages {
                 let gist = Octets { payload, ..self.received }.gist();

@@ -15,7 +15,7 @@ use crate::config::gateway::Timers;
 use crate::config::profile::Profile;
 use crate::numbering::Phase;
 use crate::rules::Hit;
-use crate::st763::{Action, Direction};
+use crate::st763::{Action, Direction, Mode, Rule};
 use crate::wire::isup::Cause;
 use crate::wire::mtp3::{Msu, NetworkIndicator};
 use crate::wire::tup::Dialect;
@@ -42,7 +42,7 @@ pub struct Rehearsal<'a> {
     pub profile: &'a Profile,
     /// That of the peer's links.
     pub network: NetworkIndicator,
-    pub timers: Timers,
+    timers: Timers,
     border: Border,
     now: Instant,
     today: Date,
@@ -53,6 +53,8 @@ pub struct Rehearsal<'a> {
 pub struct Effects {
     pub findings: Vec<Finding>,
     pub generated: VecDeque<Generated>,
+    /// For how long a lone message waited for digits.
+    pub held: Option<Duration>,
 }
 
 /// A rule that a message broke.
@@ -99,6 +101,17 @@ impl<'a> Rehearsal<'a> {
         self.at_border(effects, |border, cx| border.handle(msu, &passage, cx))
     }
 
+    /// Takes a message that no other follows, so that if it is held its timer runs out.
+    pub fn cross_alone(&mut self, msu: &Msu, direction: Direction) -> (Fate, Effects) {
+        let mut effects = Effects::default();
+        let fate = self.cross(msu, direction, &mut effects);
+        if fate == Fate::Absorbed && effects.generated.is_empty() && effects.findings.is_empty() {
+            effects.held = Some(self.timers.overlap);
+            self.wait(self.timers.overlap, &mut effects);
+        }
+        (fate, effects)
+    }
+
     /// Lets time pass, and each timer run out when it is due.
     pub fn wait(&mut self, time: Duration, effects: &mut Effects) {
         let until = self.now + time;
@@ -114,7 +127,7 @@ impl<'a> Rehearsal<'a> {
         effects: &mut Effects,
         work: impl FnOnce(&mut Border, &mut Context) -> T,
     ) -> T {
-        let Effects { findings, generated } = effects;
+        let Effects { findings, generated, .. } = effects;
         // A border marks a release before it reports the rule behind it.
         let mut released = None;
         let mut report = |report: Report| match report {
@@ -141,6 +154,14 @@ impl<'a> Rehearsal<'a> {
         };
         work(&mut self.border, &mut cx)
     }
+}
+
+/// The same profile, with every rule that it only monitors enforced.
+pub fn enforced(profile: &Profile) -> Profile {
+    let monitored = Rule::ALL.iter().filter(|&&rule| profile.mode_of(rule) == Mode::Monitor);
+    let mut strict = profile.clone();
+    strict.rules.extend(monitored.map(|&rule| (rule, Mode::Enforce)));
+    strict
 }
 
 /// Whether a call was released by it, and not only would have been.

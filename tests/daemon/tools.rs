@@ -94,6 +94,7 @@ fn bad_input_is_refused_with_its_cause() {
         (&["07 00 0c zz"], b"", 1, "`zz` is not hexadecimal"),
         (&["07000c0200098090"], b"", 1, "the length of cause-indicators leads outside"),
         (&["0700 01 00 2001 0a 03 06 00 03 8090a2 05 0310214365"], b"", 1, "ANSI"),
+        (&["01 00 03 01 00 00 00 08"], b"", 1, "a packet without ITU ISUP"),
         (&["missing.pcap"], b"", 1, "cannot read missing.pcap"),
         (&[], b"", 1, "standard input holds no message"),
         (&[], b"\x89PNG\r\n\x1a\n\x01\x02\x03\x04", 1, "neither pcap nor pcapng"),

@@ -16,11 +16,11 @@ const WITH_ISUP: [(&str, usize, &str); 4] = [
 
 /// What `decode` must say of the captures that hold no ITU ISUP.
 const WITHOUT: [(&str, &str); 9] = [
-    ("3G-2G-HO.pcap", "ANSI or Chinese"),
+    ("3G-2G-HO.pcap", "102 ANSI or Chinese"),
     ("ansi_map_win.pcap", "9 ANSI or Chinese"),
     ("22-249.pcap", "59 ANSI or Chinese"),
     ("japan_tcap_over_m2pa.pcap", "Japanese MTP3"),
-    ("bicc.pcap", "1 BICC"),
+    ("bicc.pcap", "point codes of over 14 bits"),
     ("camel.pcap", "5 SCCP"),
     ("gsm-r.uus1.pcap", "9 SCCP"),
     ("ansi_tcap_over_itu_sccp_over_mtp3_over_mtp2.pcap", "1 SCCP"),

@@ -181,9 +181,10 @@ fn other_traffic_is_counted_by_kind() {
 fn a_pasted_packet_gives_its_message() {
     for packet in [framings().remove(0).1, m3ua(&rel(1))] {
         let mut payloads = Vec::new();
-        read_packet(&packet, |msu| payloads.push(msu.payload.to_vec()));
+        assert!(read_packet(&packet, |msu| payloads.push(msu.payload.to_vec())));
         assert_eq!(payloads, [rel(1)]);
     }
+    assert!(!read_packet(&rel(1).repeat(5), |_| {}));
 }
 
 fn mutated(mut octets: Vec<u8>, changes: &[(Index, u8)]) -> Vec<u8> {

@@ -7,10 +7,12 @@ use serde::Serialize;
 
 use super::tally::{Counts, Example, Tally, Totals};
 use crate::cli::describe::{self, Gist, Octets, PlaceRecord};
+use crate::cli::rehearsal::{self, Rehearsal, Setting};
 use crate::cli::terminal::{self, Palette, counted};
 use crate::config::profile::Profile;
 
 pub struct Report<'a> {
+    pub setting: &'a Setting,
     pub tally: &'a Tally,
     pub paths: &'a [&'a PathBuf],
     pub profiles: &'a [Profile],
@@ -73,7 +75,7 @@ impl Report<'_> {
                         .map(Octets::gist)
                         .unwrap_or_default(),
                     hex: describe::hex(example.finding.msu().payload, ""),
-                    changes: changes(example, profile),
+                    changes: self.changes(example, profile),
                 });
                 let record = Record::Rule {
                     profile: &name,
@@ -130,56 +132,67 @@ impl Report<'_> {
             if self.is_comparison() {
                 writeln!(out, "{strong}Only with {name}{strong:#}")?;
             }
-            write_rules(out, palette, profile, counts)?;
+            self.write_rules(out, palette, profile, counts)?;
         }
         Ok(())
     }
-}
 
-fn write_rules(
-    out: &mut impl Write,
-    palette: Palette,
-    profile: &Profile,
-    counts: &Counts,
-) -> io::Result<()> {
-    let Palette { accent, faint, .. } = palette;
-    let rows = counts.rows.iter().map(|(key, row)| {
-        let [action, mode, direction] = key.labels().map(str::to_owned);
-        [
-            key.rule().to_string(),
-            action,
-            mode,
-            direction,
-            row.calls.to_string(),
-            row.messages.to_string(),
-        ]
-    });
-    let header = ["RULE", "ACTION", "MODE", "DIRECTION", "CALLS", "MESSAGES"];
-    terminal::table(out, palette, header, &rows.collect::<Vec<_>>())?;
+    fn write_rules(
+        &self,
+        out: &mut impl Write,
+        palette: Palette,
+        profile: &Profile,
+        counts: &Counts,
+    ) -> io::Result<()> {
+        let Palette { accent, faint, .. } = palette;
+        let rows = counts.rows.iter().map(|(key, row)| {
+            let [action, mode, direction] = key.labels().map(str::to_owned);
+            [
+                key.rule().to_string(),
+                action,
+                mode,
+                direction,
+                row.calls.to_string(),
+                row.messages.to_string(),
+            ]
+        });
+        let header = ["RULE", "ACTION", "MODE", "DIRECTION", "CALLS", "MESSAGES"];
+        terminal::table(out, palette, header, &rows.collect::<Vec<_>>())?;
 
-    for (key, row) in counts.rows.iter().filter(|(_, row)| !row.examples.is_empty()) {
-        let ([action, _, direction], rule) = (key.labels(), key.rule());
-        let clause = rule.clause(profile.interface);
-        writeln!(out, "\n{accent}{rule}{accent:#}: {action}, {direction} ({clause})")?;
-        for example in &row.examples {
-            let message = match example.finding.octets(&profile.dialect).map(Octets::gist) {
-                Some(gist @ Gist { cic: Some(cic), .. }) => format!("CIC {cic}  {gist}"),
-                _ => describe::service(example.finding.msu().service).to_string(),
-            };
-            writeln!(out, "  {faint}frame {}{faint:#}  {message}", example.place.frame)?;
-            changes(example, profile).iter().try_for_each(|line| writeln!(out, "    {line}"))?;
+        for (key, row) in counts.rows.iter().filter(|(_, row)| !row.examples.is_empty()) {
+            let ([action, mode, direction], rule) = (key.labels(), key.rule());
+            let clause = rule.clause(profile.interface);
+            writeln!(out, "\n{accent}{rule}{accent:#}: {action}, {mode}, {direction} ({clause})")?;
+            for example in &row.examples {
+                let message = match example.finding.octets(&profile.dialect).map(Octets::gist) {
+                    Some(gist @ Gist { cic: Some(cic), .. }) => format!("CIC {cic}  {gist}"),
+                    _ => describe::service(example.finding.msu().service).to_string(),
+                };
+                writeln!(out, "  {faint}frame {}{faint:#}  {message}", example.place.frame)?;
+                self.changes(example, profile)
+                    .iter()
+                    .try_for_each(|line| writeln!(out, "    {line}"))?;
+            }
         }
+        Ok(())
     }
-    Ok(())
-}
 
-/// What became of the message, by all the rules together.
-fn changes(Example { finding, .. }: &Example, profile: &Profile) -> Vec<String> {
-    match (finding.cause, finding.octets(&profile.dialect), &finding.after) {
-        (Some(cause), ..) => vec![format!("released with {}", describe::cause(cause))],
-        (None, Some(before), Some(after)) if finding.hit.enforced => {
-            describe::changes(before, after)
+    /// What became of the message by all the rules together or, if this one only monitors, would have.
+    fn changes(&self, Example { place, finding }: &Example, profile: &Profile) -> Vec<String> {
+        let rehearsed = (!finding.hit.enforced).then(|| {
+            let strict = rehearsal::enforced(profile);
+            let mut rehearsal = Rehearsal::new(self.setting, &strict);
+            rehearsal.set_date(place.time);
+            rehearsal.cross_alone(&finding.msu(), finding.direction).1.findings
+        });
+        let mut rehearsed = rehearsed.iter().flatten();
+        let finding = rehearsed.find(|other| other.hit.rule == finding.hit.rule).unwrap_or(finding);
+        match (finding.cause, finding.octets(&profile.dialect), &finding.after) {
+            (Some(cause), ..) => vec![format!("released with {}", describe::cause(cause))],
+            (None, Some(before), Some(after)) if finding.hit.enforced => {
+                describe::changes(before, after)
+            }
+            _ => Vec::new(),
         }
-        _ => Vec::new(),
     }
 }

@@ -2,8 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use serde::Serialize;
 
@@ -34,10 +33,15 @@ pub struct View {
     pub is_held: bool,
     pub was_held: bool,
     is_released: bool,
-    /// How many messages broke each rule, and the first that did.
-    found: BTreeMap<Key, (u64, Example)>,
-    /// Of what became of those messages.
-    digest: u64,
+    found: BTreeMap<Key, Breaches>,
+}
+
+/// The messages of one call that broke one rule.
+struct Breaches {
+    first: Example,
+    count: u64,
+    /// Of what became of them all.
+    fates: u64,
 }
 
 pub struct Example {
@@ -108,19 +112,38 @@ impl View {
         }
         let Finding { hit, direction, .. } = finding;
         self.is_released = is_release(hit);
-        let mut hasher = DefaultHasher::new();
-        (self.digest, &finding.after, finding.cause).hash(&mut hasher);
-        self.digest = hasher.finish();
         let key = Key {
             is_monitored: !hit.enforced,
             action: Reverse(hit.action),
             rule: hit.rule,
             is_outgoing: direction == Direction::Out,
         };
-        match self.found.entry(key) {
-            Entry::Occupied(mut known) => known.get_mut().0 += 1,
-            Entry::Vacant(new) => drop(new.insert((1, Example { place, finding }))),
-        }
+        let fate =
+            BuildHasherDefault::<DefaultHasher>::new().hash_one((&finding.after, finding.cause));
+        let first = Example { place, finding };
+        let breaches = self.found.entry(key).or_insert(Breaches { first, count: 0, fates: 0 });
+        breaches.count += 1;
+        breaches.fates = breaches.fates.rotate_left(1) ^ fate;
+    }
+
+    /// Leaves in both views only what tells them apart.
+    fn drop_shared(&mut self, other: &mut Self) {
+        let frames_of_own = |one: &Self, other: &Self| -> Vec<u64> {
+            let own = one.found.iter().filter(|(key, _)| !other.found.contains_key(key));
+            own.map(|(_, breaches)| breaches.first.place.frame).collect()
+        };
+        let explained = [frames_of_own(self, other), frames_of_own(other, self)].concat();
+        // One rule can do different things, such as strip different parameters. But a message
+        // also comes out differently for a rule that only one of the profiles applies to it.
+        self.found.retain(|key, ours| {
+            let is_shared = other.found.get(key).is_some_and(|theirs| {
+                theirs.fates == ours.fates || explained.contains(&ours.first.place.frame)
+            });
+            if is_shared {
+                other.found.remove(key);
+            }
+            !is_shared
+        });
     }
 
     /// The gravest thing done to the call, by the enforced rules or by them all.
@@ -143,22 +166,14 @@ impl Tally {
             totals.add(view, calls);
         }
         if let [one, other] = &mut views[..] {
-            let shared: Vec<Key> =
-                one.found.keys().filter(|key| other.found.contains_key(key)).copied().collect();
-            // The same rules can still do different things, such as strip different parameters.
-            let is_same_rules = one.found.keys().eq(other.found.keys());
-            if !is_same_rules || one.digest == other.digest {
-                for view in [&mut *one, &mut *other] {
-                    view.found.retain(|key, _| !shared.contains(key));
-                }
-            }
+            one.drop_shared(other);
             self.differing += calls * u64::from(!one.found.is_empty() || !other.found.is_empty());
         }
         for (view, Counts { rows, .. }) in views.into_iter().zip(&mut self.profiles) {
-            for (key, (messages, example)) in view.found {
+            for (key, Breaches { first: example, count, .. }) in view.found {
                 let row = rows.entry(key).or_default();
                 row.calls += calls;
-                row.messages += messages;
+                row.messages += count;
                 // Calls end out of order, and the examples are the first in the capture.
                 let at = row.examples.partition_point(|kept| kept.place.time <= example.place.time);
                 row.examples.insert(at, example);

@@ -10,7 +10,7 @@ use std::path::Path;
 
 pub use captures::Capture;
 
-use super::describe::Octets;
+use super::describe::{self, Octets};
 use super::terminal::note;
 use crate::config::profile::Profile;
 use crate::numbering::Phase;
@@ -123,7 +123,7 @@ impl Text {
     ) -> Result<Vec<Pasted>, Box<dyn Error>> {
         let is_message = |payload: &[u8]| {
             let octets = Octets { user_part, dialect, sls, payload };
-            octets.is_whole() || !in_packet(payload).is_empty()
+            octets.is_whole() || in_packet(payload).is_some()
         };
         let found =
             hex::messages(&self.text, is_message).map_err(|(line, error)| match &self.source {
@@ -134,18 +134,25 @@ impl Text {
             let source = self.source.as_deref().unwrap_or("the command line");
             return Err(format!("{source} holds no message; try `07 00 0c 02 00 02 80 90`").into());
         }
-        let unwrapped = |payload: Vec<u8>| match in_packet(&payload) {
-            inner if inner.is_empty() => vec![Pasted { user_part, sls, label: None, payload }],
-            inner => inner,
-        };
-        Ok(found.into_iter().flat_map(unwrapped).collect())
+        let mut messages = Vec::new();
+        for payload in found {
+            match in_packet(&payload) {
+                None => messages.push(Pasted { user_part, sls, label: None, payload }),
+                Some(inner) if inner.is_empty() => {
+                    let packet = describe::quoted(&payload);
+                    return Err(format!("{packet} is a packet without ITU ISUP or TUP").into());
+                }
+                Some(inner) => messages.extend(inner),
+            }
+        }
+        Ok(messages)
     }
 }
 
 /// The messages in `octets`, if those are a whole Ethernet frame or SIGTRAN message.
-fn in_packet(octets: &[u8]) -> Vec<Pasted> {
+fn in_packet(octets: &[u8]) -> Option<Vec<Pasted>> {
     let mut found = Vec::new();
-    capture::read_packet(octets, |msu| {
+    let is_packet = capture::read_packet(octets, |msu| {
         let user_part = match msu.service {
             ServiceIndicator::ISUP => UserPart::Isup,
             ServiceIndicator::TUP => UserPart::Tup,
@@ -154,7 +161,7 @@ fn in_packet(octets: &[u8]) -> Vec<Pasted> {
         let (sls, label) = (msu.label.sls, Some(msu.label));
         found.push(Pasted { user_part, sls, label, payload: msu.payload.to_vec() });
     });
-    found
+    is_packet.then_some(found)
 }
 
 impl Pasted {

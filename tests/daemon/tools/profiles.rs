@@ -68,7 +68,7 @@ fn explain_gives_each_verdict_with_its_rule_and_clause() {
     );
     explain("interface = 'A'\nmode = 'monitor'", "--direction in", &cug).expect(
         1,
-        &["Verdict: pass", "cug: would release"],
+        &["Verdict: pass", "cug: would release", "If enforced: release, cause 29"],
         &[],
     );
     explain("interface = 'Z'", "--direction in", &clean).expect(1, &[], &["interface"]);
@@ -121,7 +121,8 @@ fn audit_counts_calls_by_rule_and_leaves_out_what_a_release_would_have_prevented
 
     let text = ["2 released, 1 changed, 1 untouched", "IAM to 0298765432F", "with cause 29"];
     audit(A, "", &capture).expect(1, &text, &[]);
-    let text = ["0 released, 0 changed, 4 untouched", "enforced: 2 released, 1 changed"];
+    let text =
+        ["0 released, 0 changed, 4 untouched", "enforced: 2 released, 1 changed", "with cause 29"];
     audit("interface = 'A'\nmode = 'monitor'", "", &capture).expect(1, &text, &[]);
 }
 
@@ -160,7 +161,8 @@ fn audit_against_another_profile_shows_only_where_they_differ() {
     let mut capture = Capture::new();
     capture.call(ACME, HOME, &isup::iam(1, "0612345678F", isup::CUG));
     capture.call(ACME, HOME, &isup::iam(2, "0612345678F", "3d 01 05"));
-    capture.call(ACME, HOME, &isup::iam(3, "0612345678F", "f3 01 aa f4 01 bb"));
+    capture.send(ACME, HOME, &isup::iam(3, "0612345678F", "f3 01 aa f4 01 bb"));
+    capture.send(HOME, ACME, &isup::message(3, "e5 00"));
     let against = |agreed: &str| {
         let other = file(&format!("{A}[agreed]\n{agreed}"));
         audit(A, &format!("--json --against {}", other.path().display()), &capture)
