@@ -7,3 +7,4 @@ pub mod support;
 mod config;
 mod operations;
 mod tools;
+mod tup;
