@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::control::Service;
 use super::route::Route;
 use super::{Link, LinkEvent, LinkId, Links, Neighbour};
-use crate::config::gateway::{Config, NeighbourId};
+use crate::config::gateway::{Config, Kind, NeighbourId};
 
 impl Links {
     /// Queues [`LinkEvent::Added`] for each link.
@@ -48,12 +48,13 @@ impl Links {
                 route.held.set_limit(config.queue_limit);
                 self.routes.push(route);
             }
-            let speaks_for =
-                and_behind(config, id).flat_map(|id| &config.neighbour(id).point_codes);
+            let spoken_for = || and_behind(config, id).map(|id| config.neighbour(id));
+            let exchanges = spoken_for().filter(|one| one.kind != Kind::TransferPoint);
             self.neighbours.push(Neighbour {
                 name: new.name.clone(),
                 point_codes: new.point_codes.clone(),
-                speaks_for: speaks_for.copied().collect(),
+                speaks_for: spoken_for().flat_map(|one| one.point_codes.clone()).collect(),
+                audited: exchanges.flat_map(|one| one.point_codes.clone()).collect(),
                 via: new.via.clone(),
                 traffic_mode: new.traffic_mode,
                 routes: first_route..self.routes.len(),

@@ -87,6 +87,9 @@ struct Neighbour {
     point_codes: Vec<PointCode>,
     /// Its own point codes, then those of the neighbours behind it.
     speaks_for: Vec<PointCode>,
+    /// Those of them that take traffic. A transfer point's own do not, and osmo-stp for one
+    /// would answer an audit of them as unavailable.
+    audited: Vec<PointCode>,
     via: Vec<NeighbourId>,
     traffic_mode: Option<TrafficMode>,
     links: Vec<LinkId>,

@@ -5,6 +5,8 @@
 pub mod support;
 
 mod config;
+mod m3ua;
+mod m3ua_failover;
 mod operations;
 mod tools;
 mod tup;

@@ -8,6 +8,8 @@
 pub mod support;
 
 mod captures;
+mod osmo_sctp;
 mod packaging;
 mod prometheus;
+mod sctp_multihoming;
 mod vectors;

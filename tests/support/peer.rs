@@ -182,6 +182,21 @@ impl Peer {
         }
     }
 
+    /// The next DUNA, DAVA or DRST, and the one point code that it is about.
+    #[track_caller]
+    pub fn expect_route_state(&mut self) -> (Kind, u32) {
+        loop {
+            let frame = self.next_frame().expect("the association stays open");
+            match frame.kind() {
+                m3ua::NTFY => {}
+                kind @ (m3ua::DUNA | m3ua::DAVA | m3ua::DRST) => {
+                    return (kind, frame.number(m3ua::AFFECTED_POINT_CODE).unwrap());
+                }
+                _ => panic!("expected the state of a route, received {frame:?}"),
+            }
+        }
+    }
+
     /// Reads until the gateway closes the association, and returns what came before.
     #[track_caller]
     pub fn expect_closed(&mut self) -> Vec<Frame> {

@@ -38,13 +38,13 @@ impl Session {
     /// Asks an SGP about every destination on becoming active, and from then on about those
     /// that it has not declared available (§4.5.3). One that never answers is not asked again
     /// about its own point codes.
-    pub(super) fn audit(&mut self, speaks_for: Codes<'_>, now: Instant) {
+    pub(super) fn audit(&mut self, codes: Codes<'_>, now: Instant) {
         if self.audit_at.is_none_or(|due| now < due) {
             return;
         }
         let is_first = std::mem::take(&mut self.is_unaudited);
-        let doubtful = speaks_for.all.iter().filter(|&code| {
-            is_first || self.reach(*code, speaks_for.own.contains(code)) != Reach::Allowed
+        let doubtful = codes.all.iter().filter(|&code| {
+            is_first || self.reach(*code, codes.own.contains(code)) != Reach::Allowed
         });
         let doubtful: Vec<_> = doubtful.map(|&code| code.into()).collect();
         self.send_about(MessageType::DAUD, &doubtful, |_| {});
@@ -128,10 +128,10 @@ impl Session {
     }
 }
 
-/// The point codes that a neighbour speaks for.
+/// The point codes that a neighbour is audited for.
 #[derive(Clone, Copy, Debug)]
 pub struct Codes<'a> {
     pub own: &'a [PointCode],
-    /// Its own, and those behind it.
+    /// Among its own, and those behind it.
     pub all: &'a [PointCode],
 }

@@ -29,7 +29,7 @@ impl Links {
             let service = self.service(self.connections[id].link);
             let outcome = self.with_session_of(id, |session, neighbours| {
                 let neighbour = &neighbours[owner.0];
-                let codes = Codes { own: &neighbour.point_codes, all: &neighbour.speaks_for };
+                let codes = Codes { own: &neighbour.point_codes, all: &neighbour.audited };
                 session.advance(service, neighbour.traffic_mode, codes, now)
             });
             match outcome.unwrap_or(Ok(None)) {

@@ -235,7 +235,7 @@ impl Session {
         &mut self,
         service: Service,
         mode: Option<TrafficMode>,
-        speaks_for: Codes<'_>,
+        codes: Codes<'_>,
         now: Instant,
     ) -> Result<Option<Instant>, &'static str> {
         if self.up_by.is_some_and(|limit| limit <= now) {
@@ -250,7 +250,7 @@ impl Session {
             self.abandon(now);
             return Err("the gateway is shutting down");
         }
-        self.audit(speaks_for, now);
+        self.audit(codes, now);
         let retry_at = self.request.map(|request| request.until);
         Ok([self.up_by, beat_at, retry_at, self.audit_at].into_iter().flatten().min())
     }

@@ -56,7 +56,7 @@ fn destinations_behind_an_sgp_start_unavailable_and_follow_its_word() {
     let mut rig = behind_transfer_point(ASP, &[]);
     let (home, stp) = (rig.activate("home", 0, ""), rig.connect("stp", 0));
     rig.say(stp, "ASPUP-ACK");
-    rig.exchange(stp, "ASPAC-ACK", &["ASPUP", "ASPAC", "DAUD 12=900,2002,3003"]);
+    rig.exchange(stp, "ASPAC-ACK", &["ASPUP", "ASPAC", "DAUD 12=2002,3003"]);
     assert_eq!(rig.offer("acme", 1, Urgency::Call), Err(DropReason::NoRoute));
 
     for state in ["DAVA 12=2002,3003", "DRST 12=3003", "DUNA 12=3003"] {

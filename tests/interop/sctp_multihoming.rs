@@ -1,0 +1,108 @@
+//! A multihomed association loses a path.
+//!
+//! The scripted exchanges run in one new network namespace and the gateway in another, joined by
+//! two veth pairs. Nothing else lives there, so the addresses and ports can be fixed.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Command, Stdio};
+use std::{env, fs};
+
+use crate::support::*;
+
+const TEST: &str = "sctp_multihoming::calls_go_on_when_the_path_in_use_is_cut";
+const IN_NAMESPACE: &str = "VARCO_TEST_IN_NAMESPACE";
+
+/// Says that the namespace is there, waits to hear that it is wired up, and becomes the gateway.
+const START: &str = "ip link set lo up; echo; read -r _; exec \"$0\" run --config varco.toml";
+
+/// The gateway, in a namespace that ends with it.
+struct Gateway(Child);
+
+impl Drop for Gateway {
+    fn drop(&mut self) {
+        // Either call fails only if it has ended already.
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+fn shell(script: &str) {
+    assert!(Command::new("sh").args(["-ec", script]).status().unwrap().success(), "{script}");
+}
+
+fn start_gateway(setup: &Setup) -> Gateway {
+    let mut command = Command::new("unshare");
+    command.args(["--net", "sh", "-c", START]);
+    command.arg(env!("CARGO_BIN_EXE_varco")).current_dir(setup.folder());
+    command.env("XDG_RUNTIME_DIR", setup.folder()).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let log = fs::File::create(setup.path("varco.log")).unwrap();
+    let mut gateway = Gateway(command.stderr(log).spawn().unwrap());
+    BufReader::new(gateway.0.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+
+    let id = gateway.0.id();
+    shell(&format!(
+        "for n in 1 2; do
+           echo link add near$n up type veth peer name far$n netns {id}
+           echo address add 10.0.$n.1/24 dev near$n
+         done | ip -batch -
+         for n in 1 2; do
+           echo link set far$n up
+           echo address add 10.0.$n.2/24 dev far$n
+         done | nsenter -t {id} -n ip -batch -"
+    ));
+    gateway.0.stdin.as_mut().unwrap().write_all(b"\n").unwrap();
+    eventually("the gateway to start", || {
+        let log = fs::read_to_string(setup.path("varco.log")).unwrap();
+        assert_eq!(gateway.0.try_wait().unwrap(), None, "{log}");
+        log.contains("gateway started").then_some(())
+    });
+    gateway
+}
+
+#[test]
+#[ignore = "needs SCTP, and root for network namespaces"]
+fn calls_go_on_when_the_path_in_use_is_cut() {
+    if env::var_os(IN_NAMESPACE).is_none() {
+        let mut again = Command::new("unshare");
+        again.arg("--net").arg(env::current_exe().unwrap()).args(["--ignored", "--exact", TEST]);
+        let output = again.env(IN_NAMESPACE, "1").output().unwrap();
+        let report = String::from_utf8_lossy(&output.stdout);
+        return assert!(report.contains("1 passed"), "{output:?}");
+    }
+
+    // The exchanges' end gets timers like those that the gateway sets for its own.
+    let timers = [("rto_min", 250), ("rto_initial", 500), ("rto_max", 1000), ("hb_interval", 1000)];
+    for (name, value) in timers.into_iter().chain([("path_max_retrans", 3)]) {
+        fs::write(format!("/proc/sys/net/sctp/{name}"), value.to_string()).unwrap();
+    }
+    let setup = Setup::pair(Sctp, "interface = 'A'");
+    let config = [2905, 2906].iter().fold(setup.config.clone(), |config, port| {
+        let addresses = format!("['10.0.1.2:{port}', '10.0.2.2:{port}']");
+        let multihomed = format!("'sctp'\nlisten = {addresses}\nallow = ['10.0.0.0/16']");
+        config.replacen("'sctp'\nlisten = '127.0.0.1:0'", &multihomed, 1)
+    });
+    setup.write("varco.toml", &config);
+    let gateway = start_gateway(&setup);
+
+    let [mut home, mut acme] =
+        [2905, 2906].map(|port| Peer::connect(Sctp, ([10, 0, 1, 2], port).into()));
+    (home.own, home.far) = (HOME, ACME);
+    home.activate(&[]);
+    acme.activate(&[]);
+    home.passes(&mut acme, &isup::iam(1, "0612345678", ""));
+    acme.passes(&mut home, &isup::anm(1));
+
+    // Packets vanish without a word, as when a router on the way fails.
+    shell(&format!(
+        "tc qdisc add dev near1 root netem loss 100% &
+         nsenter -t {} -n tc qdisc add dev far1 root netem loss 100%
+         wait $!",
+        gateway.0.id()
+    ));
+    home.passes(&mut acme, &isup::rel(1, 16));
+    acme.passes(&mut home, &isup::rlc(1));
+    for cic in 2..5 {
+        acme.calls(&mut home, cic);
+    }
+    shell("tc -s qdisc show dev near1 | grep -q 'dropped [1-9]'");
+}
