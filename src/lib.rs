@@ -8,6 +8,7 @@ mod circuit;
 mod cli;
 mod config;
 mod gateway;
+#[doc(hidden)]
 mod lab;
 mod link;
 mod net;
@@ -34,4 +35,8 @@ pub use wire::tup;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cli::main;
+
+    pub mod lab {
+        pub use crate::lab::{Asps, POINT_CODES, Rig, Timing, Trunk, fuzz, isup, national};
+    }
 }

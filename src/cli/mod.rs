@@ -4,11 +4,13 @@ mod audit;
 mod check;
 mod completions;
 mod decode;
+mod demo;
 mod describe;
 mod explain;
 mod init;
 mod input;
 mod lock;
+mod load;
 mod manual;
 mod number;
 mod outcome;
@@ -43,6 +45,7 @@ enum Command {
     Trace(trace::Args),
     Lock(lock::Lock),
     Unlock(lock::Unlock),
+    Demo(demo::Args),
     Check(check::Args),
     Init(init::Args),
     Schema(schema::Args),
@@ -53,6 +56,7 @@ enum Command {
     Audit(audit::Args),
     Number(number::Args),
     Rules(rules::Args),
+    Load(load::Args),
 }
 
 impl Command {
@@ -64,6 +68,7 @@ impl Command {
             Self::Trace(args) => trace::run(args),
             Self::Lock(args) => lock::lock(args),
             Self::Unlock(args) => lock::unlock(args),
+            Self::Demo(args) => demo::run(args),
             Self::Check(args) => check::run(args),
             Self::Init(args) => init::run(args),
             Self::Schema(args) => schema::run(args),
@@ -74,6 +79,7 @@ impl Command {
             Self::Audit(args) => audit::run(args),
             Self::Number(args) => number::run(args),
             Self::Rules(args) => rules::run(args),
+            Self::Load(args) => load::run(args),
         }
     }
 }

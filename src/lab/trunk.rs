@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::{Call, Exchange, Settings, Timing, national};
+use super::{Asps, Call, Error, Exchange, Settings, Timing, national};
 use crate::wire::mtp3::{Cic, Label, Msu, PointCode};
 
 /// Makes an exchange of some user part.
@@ -62,6 +62,19 @@ impl Trunk {
                 send(end, &national(label, exchange.service(), &payload));
             }
         }
+    }
+
+    /// Carries the messages over the first two legs, in real time, until something arrives or the
+    /// deadline passes. Returns how many arrived.
+    pub fn turn(&mut self, asps: &mut Asps, deadline: Instant) -> Result<u64, Error> {
+        self.handle_timeout(Instant::now());
+        self.transmit(|end, msu| asps.legs[end].send(msu));
+        let mut arrived = 0;
+        asps.turn(self.poll_timeout().unwrap_or(deadline).min(deadline), |_, end, msu, now| {
+            arrived += 1;
+            self.handle_message(end, msu, now);
+        })?;
+        Ok(arrived)
     }
 
     fn some_circuit(&mut self) -> Cic {

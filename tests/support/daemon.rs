@@ -81,6 +81,13 @@ impl Daemon {
         });
     }
 
+    /// Waits until this many messages have come in, and every message is accounted for.
+    #[track_caller]
+    pub fn expect_balance(&self, received: u64) {
+        self.expect_metric("varco_messages_total", "direction=in", received);
+        eventually("the accounts to balance", || self.metrics().balance().then_some(()));
+    }
+
     /// Runs another `varco` command in the daemon's folder, where its file is `varco.toml`.
     pub fn command(&self, arguments: &[&str]) -> Output {
         self.setup.varco().args(arguments).output().unwrap()
@@ -99,6 +106,10 @@ impl Daemon {
 
     pub fn id(&self) -> u32 {
         self.child.id()
+    }
+
+    pub fn resident_kib(&self) -> u64 {
+        resident_kib(self.id())
     }
 
     /// Sends a signal such as `HUP` or `TERM`.
@@ -148,6 +159,13 @@ impl Drop for Daemon {
             eprintln!("--- the daemon's log ---\n{}", self.log());
         }
     }
+}
+
+/// How much memory a process holds.
+pub fn resident_kib(id: u32) -> u64 {
+    let status = fs::read_to_string(format!("/proc/{id}/status")).unwrap();
+    let value = status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap();
+    value.trim_end_matches("kB").trim().parse().unwrap()
 }
 
 fn spawn(setup: &Setup) -> Child {

@@ -40,6 +40,24 @@ impl Metrics {
         self.values(name, labels).sum::<f64>() as u64
     }
 
+    /// Whether each message that came in or was generated has been relayed, absorbed or dropped.
+    /// The other reasons for a drop befall a message before it came in or after it went out.
+    pub fn balance(&self) -> bool {
+        let total = |series: &[(&str, &str)]| -> u64 {
+            series.iter().map(|(name, of)| self.sum(&format!("varco_{name}_total"), of)).sum()
+        };
+        total(&[("messages", "direction=in"), ("generated", "")])
+            == total(&[
+                ("messages", "direction=out"),
+                ("absorbed", ""),
+                ("discarded", ""),
+                ("dropped", "reason=no-route"),
+                ("dropped", "reason=congestion"),
+                ("dropped", "reason=too-long"),
+                ("dropped", "reason=unconvertible"),
+            ])
+    }
+
     fn values(&self, name: &str, labels: &str) -> impl Iterator<Item = f64> {
         let selected = move |series: &&Series| {
             let bears = |label| series.labels.iter().any(|own| own == label);

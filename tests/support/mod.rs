@@ -22,7 +22,7 @@ pub mod tool;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-pub use daemon::{Daemon, varco};
+pub use daemon::{Daemon, resident_kib, varco};
 pub use metrics::{Metrics, http_get};
 pub use peer::{Listener, Peer, Transport, Transport::*};
 pub use setup::Setup;

@@ -23,10 +23,17 @@ impl Transport {
         }
     }
 
-    fn socket(self, address: SocketAddr) -> Socket {
+    pub fn is_in_kernel(self) -> bool {
+        self.open(Domain::IPV4).is_ok()
+    }
+
+    fn open(self, domain: Domain) -> std::io::Result<Socket> {
         let protocol = if self == Self::Tcp { Protocol::TCP } else { Protocol::SCTP };
-        let socket = Socket::new(Domain::for_address(address), Type::STREAM, Some(protocol));
-        let socket = socket.expect("a kernel with this transport");
+        Socket::new(domain, Type::STREAM, Some(protocol))
+    }
+
+    fn socket(self, address: SocketAddr) -> Socket {
+        let socket = self.open(Domain::for_address(address)).expect("a kernel with this transport");
         socket.set_read_timeout(Some(PATIENCE)).unwrap();
         socket
     }

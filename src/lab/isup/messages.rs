@@ -30,22 +30,17 @@ pub fn message(cic: Cic, kind: MessageType, parameters: &[Field]) -> Payload {
 
 /// An ordinary subscriber's speech call from Milan to a national number.
 pub fn iam(cic: Cic, called: &str, optional: &[Field]) -> Payload {
-    iam_between(cic, "0287654321", (NatureOfAddress::NATIONAL, called), optional)
+    iam_to(cic, NatureOfAddress::NATIONAL, called, optional)
 }
 
-pub fn iam_between(
-    cic: Cic,
-    calling: &str,
-    (nature, called): (NatureOfAddress, &str),
-    optional: &[Field],
-) -> Payload {
+pub fn iam_to(cic: Cic, nature: NatureOfAddress, called: &str, optional: &[Field]) -> Payload {
     let basic: [Field; _] = [
         (P::NATURE_OF_CONNECTION, &[0]),
         (P::FORWARD_CALL_INDICATORS, &[0x20, 0x01]),
         (P::CALLING_CATEGORY, &[10]),
         (P::TRANSMISSION_MEDIUM, &[0]),
         (P::CALLED_NUMBER, &number(&[nature.0, CALLED], called)),
-        (P::CALLING_NUMBER, &number(&[NatureOfAddress::NATIONAL.0, CALLING], calling)),
+        (P::CALLING_NUMBER, &number(&[NatureOfAddress::NATIONAL.0, CALLING], "0287654321")),
     ];
     message(cic, MessageType::IAM, &[&basic, optional].concat())
 }

@@ -7,7 +7,7 @@ mod tests;
 
 use exchange::IsupExchange;
 
-/// A [`Maker`](super::Maker) of ISUP exchanges.
+/// A [`Maker`](super::trunk::Maker) of ISUP exchanges.
 pub fn exchange(settings: super::Settings) -> Box<dyn super::Exchange> {
     Box::new(IsupExchange::new(settings))
 }

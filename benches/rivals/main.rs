@@ -1,0 +1,135 @@
+//! varco beside its rivals, measured in turn in one run.
+//!
+//! ```sh
+//! cargo bench --bench rivals -- [--quick] [tcp] [sctp] [allocations] [decode]
+//! ```
+//!
+//! It runs the parts named, or all of them. `sctp` needs osmo-stp, and `decode` needs tshark and
+//! GNU time. `--quick` only shows that everything works: its figures mean nothing.
+#![cfg(test)]
+
+#[path = "../../tests/daemon/allocations.rs"]
+mod allocations;
+mod decode;
+mod relays;
+#[doc(hidden)]
+#[path = "../../tests/support/mod.rs"]
+pub mod support;
+
+use std::env;
+use std::process::Command;
+
+use relays::{Copier, Load, Stp};
+use support::{ACME, Daemon, Sctp, Setup, Tcp, Transport};
+
+const PARTS: [(&str, fn(Effort)); 4] =
+    [("tcp", tcp), ("sctp", sctp), ("allocations", allocations), ("decode", decode::run)];
+
+const PEERS: u32 = 100;
+
+/// With fewer, each of the hundred peers would have only a message or two to a system call.
+const MANY_PEERS_WINDOW: u32 = 4096;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Effort {
+    Quick,
+    Full,
+}
+
+fn main() {
+    let arguments: Vec<_> = env::args().skip(1).collect();
+    let has = |word: &str| arguments.iter().any(|argument| argument == word);
+    // `cargo test --benches` runs this too, without the flag.
+    if !has("--bench") {
+        return;
+    }
+    let effort = if has("--quick") { Effort::Quick } else { Effort::Full };
+    let all = !PARTS.iter().any(|(name, _)| has(name));
+    PARTS.iter().filter(|(name, _)| all || has(name)).for_each(|(_, part)| part(effort));
+}
+
+fn tcp(effort: Effort) {
+    let (one, copier) = (gateway(Tcp, 1), Copier::start());
+    let idle = one.resident_kib();
+    let [varco, copier] = [Load::through(&one, 1), copier.load()];
+
+    let rewritten = varco.with("--rewritten");
+    let loads = [&varco, &copier, &rewritten, &Load::back_to_back(Tcp)];
+    let [clean, copied, rewritten, alone] = effort.medians(loads, 256, "messages_per_second");
+    compare("Messages a second, TCP, 256 calls in flight", clean, "copier", copied);
+    compare("Messages a second, every IAM rewritten", rewritten, "clean", clean);
+    compare("Messages a second, the generator back to back", alone, "varco", clean);
+
+    let [transit, copied] = effort.medians([&varco, &copier], 1, "p50_microseconds");
+    compare("Median transit in µs, one call in flight", transit, "copier", copied);
+
+    let many = gateway(Tcp, PEERS);
+    let loads = [&Load::through(&many, PEERS), &varco];
+    let [spread, single] = effort.medians(loads, MANY_PEERS_WINDOW, "messages_per_second");
+    let measure = format!("Messages a second, {PEERS} peers, {MANY_PEERS_WINDOW} calls in flight");
+    compare(&measure, spread, "one peer", single);
+    state("Resident MiB after that, 4096 circuits each", mebibytes(many.resident_kib()));
+    state("Resident MiB, idle, one peer", mebibytes(idle));
+}
+
+fn sctp(effort: Effort) {
+    if !Sctp.is_in_kernel() {
+        println!("This kernel has no SCTP, so the next three rows come from an emulated one.");
+        let with_sctp = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/tools/with-sctp");
+        let mut guest = Command::new(with_sctp);
+        guest.arg(env::current_exe().unwrap()).args(["--bench", "sctp"]);
+        guest.args((effort == Effort::Quick).then_some("--quick"));
+        return assert!(guest.status().unwrap().success());
+    }
+    let (daemon, stp) = (gateway(Sctp, 1), Stp::start());
+    let [own, rival] = [daemon.resident_kib(), stp.resident_kib()].map(mebibytes);
+    let loads = [&Load::through(&daemon, 1), &stp.load(), &Load::back_to_back(Sctp)];
+    let [varco, routed, alone] = effort.medians(loads, 64, "messages_per_second");
+    compare("Messages a second, SCTP, 64 calls in flight", varco, "osmo-stp", routed);
+    compare("Messages a second, the generator back to back", alone, "varco", varco);
+    compare("Resident MiB, idle, one peer, SCTP", own, "osmo-stp", rival);
+}
+
+fn allocations(_: Effort) {
+    state("Allocations in 100 clean calls", allocations::of_clean_calls() as f64);
+    state("Allocations in 100 rewritten calls", allocations::of_rewritten_calls() as f64);
+}
+
+/// Interface A enforced, and metrics on.
+fn gateway(transport: Transport, peers: u32) -> Daemon {
+    let add = |setup: Setup, n| setup.peer(&format!("peer{n}"), ACME + n, "", "interface = 'A'");
+    (0..peers).fold(Setup::new(transport).switch("home", support::HOME, ""), add).start()
+}
+
+impl Effort {
+    /// The median of one field of each load's reports. The loads take turns, so that whatever
+    /// else the machine is doing falls on all alike.
+    fn medians<const N: usize>(self, loads: [&Load; N], window: u32, field: &str) -> [f64; N] {
+        let (rounds, duration) = if self == Self::Quick { (1, "200ms") } else { (5, "3s") };
+        let options = format!("--window {window} --duration {duration}");
+        let rounds: Vec<_> =
+            (0..rounds).map(|_| loads.map(|load| load.with(&options).measure(field))).collect();
+        std::array::from_fn(|load| {
+            let mut values: Vec<_> = rounds.iter().map(|round| round[load]).collect();
+            values.sort_by(f64::total_cmp);
+            values[values.len() / 2]
+        })
+    }
+}
+
+fn mebibytes(kib: u64) -> f64 {
+    kib as f64 / 1024.0
+}
+
+fn state(measure: &str, value: f64) {
+    println!("{measure:52}{:>10}", figure(value));
+}
+
+fn compare(measure: &str, value: f64, rival: &str, theirs: f64) {
+    let ratio = value / theirs;
+    println!("{measure:52}{:>10}  {ratio:6.2} × {rival} ({})", figure(value), figure(theirs));
+}
+
+fn figure(value: f64) -> String {
+    format!("{value:.*}", if value < 1000.0 && value.fract() != 0.0 { 1 } else { 0 })
+}

@@ -1,0 +1,89 @@
+//! A call drawn as a ladder: the switch on the left, the gateway, and the peer on the right.
+
+use std::io::{self, Write};
+
+use anstyle::Style;
+
+use super::{DIM, RULE};
+use crate::lab::demo::{Party, Side, Step};
+use crate::wire::isup::{Message, NatureOfAddress, ParameterCode as P, field};
+use crate::wire::mtp3::Payload;
+
+/// The columns between two rails. The whole ladder fits in 80.
+const SPAN: usize = 37;
+
+pub struct Ladder(pub [Party; 2]);
+
+impl Ladder {
+    pub fn heading(&self, out: &mut impl Write) -> io::Result<()> {
+        let ([switch, peer], width) = (self.0.map(|party| party.name), SPAN - 1);
+        writeln!(out, "  {DIM}{switch:width$}varco{peer:>width$}{DIM:#}")
+    }
+
+    /// The first row holds the message and what it became. Anything else has a row of its own.
+    pub fn step(&self, out: &mut impl Write, step: &Step) -> io::Result<()> {
+        let (near, far) = (step.from, step.from.other());
+        let changed = if step.rules.is_empty() { Style::new() } else { RULE };
+        let mut arrivals =
+            step.arrived.iter().map(|arrived| self.arrow(far, far, arrived, changed));
+        let sent = self.arrow(near, far, &step.sent, Style::new());
+        let gateway = if step.rules.is_empty() { rail() } else { format!("{RULE}●{RULE:#}") };
+        row(out, near, Some(sent), &gateway, arrivals.next())?;
+        arrivals.try_for_each(|arrow| row(out, near, None, &rail(), Some(arrow)))?;
+        let mut answers = step.answers.iter().map(|answer| self.arrow(near, near, answer, changed));
+        answers.try_for_each(|arrow| row(out, near, Some(arrow), &rail(), None))
+    }
+
+    pub fn ellipsis(&self, out: &mut impl Write, text: &str) -> io::Result<()> {
+        writeln!(out, "  {DIM}┆{text:^width$}┆{DIM:#}", width = 2 * SPAN + 1)
+    }
+
+    /// A message on the link of one side, going towards one side.
+    fn arrow(&self, link: Side, towards: Side, message: &Payload, style: Style) -> String {
+        let label = describe(self.0[link as usize], message);
+        let shaft = "─".repeat(SPAN.saturating_sub(label.chars().count() + 5));
+        let (left, right) = if towards == Side::Switch { ('◀', '─') } else { ('─', '▶') };
+        format!("{DIM}{left}─{DIM:#} {style}{label}{style:#} {DIM}{shaft}{right}{DIM:#}")
+    }
+}
+
+fn row(
+    out: &mut impl Write,
+    sender: Side,
+    near: Option<String>,
+    gateway: &str,
+    far: Option<String>,
+) -> io::Result<()> {
+    let [near, far] = [near, far].map(|arrow| arrow.unwrap_or_else(|| " ".repeat(SPAN)));
+    let (left, right) = if sender == Side::Switch { (near, far) } else { (far, near) };
+    writeln!(out, "  {0}{left}{gateway}{right}{0}", rail())
+}
+
+fn rail() -> String {
+    format!("{DIM}│{DIM:#}")
+}
+
+/// A message's type, and whatever the scenes are about.
+fn describe(_speaker: Party, payload: &[u8]) -> String {
+    Message::parse(payload).map_or_else(|_| "malformed".into(), |message| describe_isup(&message))
+}
+
+fn describe_isup(message: &Message) -> String {
+    let kind = message.kind();
+    let mut words = vec![kind.name().map_or_else(|| format!("message {:02X}", kind.0), Into::into)];
+    if let Some(called) = message.number(P::CALLED_NUMBER) {
+        words.push(called.signals().to_string());
+        words.extend((called.nature() == NatureOfAddress::SUBSCRIBER).then(|| "subscriber".into()));
+    }
+    words.extend(message.cause().map(|cause| format!("cause {cause}")));
+    words.extend(message.optional_parameters().filter_map(|parameter| match parameter.code {
+        P::CUG_INTERLOCK_CODE => Some("CUG".into()),
+        P::REDIRECTION_INFORMATION => {
+            let reason = field::REDIRECTING_REASON.1.read(parameter.value)?;
+            ["diverted", "CFB", "CFNR", "CFU"].get(usize::from(reason)).map(|&name| name.into())
+        }
+        code if code.name().is_none() => Some(format!("+ parameter {:02X}", code.0)),
+        _ => None,
+    }));
+    words.join(" ")
+}

@@ -1,0 +1,146 @@
+//! Who takes part in the demonstration, what they send, and what ST 763 says must come of it.
+
+use super::script::{Party, Role, Scene, Side, Side::*, Step};
+use crate::lab::POINT_CODES;
+use crate::lab::isup::messages::{self, CLOSED_USER_GROUP, PRIVATE, acm, anm, iam, rlc};
+use crate::st763::Rule;
+use crate::wire::isup::{Cause, Draft, Location, MessageType, NatureOfAddress, ParameterCode as P};
+use crate::wire::mtp3::{Cic, Payload, PointCode, ServiceIndicator};
+
+/// Every call uses it, so each also shows that the one before left it idle.
+pub const CIC: Cic = Cic::from_low_bits(1);
+
+pub const HOME: Party = Party {
+    name: "home",
+    point_code: POINT_CODES[0],
+    service: ServiceIndicator::ISUP,
+    about: "our own exchange",
+    role: Role::Switch(""),
+};
+
+pub const ACME: Party = Party {
+    name: "acme",
+    point_code: POINT_CODES[1],
+    service: ServiceIndicator::ISUP,
+    about: "another operator's, on interface A (fixed to fixed)",
+    role: Role::Peer(
+        "interface = 'A'\n\
+         diversion = { role = 'serving' }\n\
+         carrier_selection = { role = 'access', codes = ['1022'] }",
+    ),
+};
+
+/// The exchanges that attach. The two ends of a trunk come first.
+pub const PARTIES: &[Party] = &[HOME, ACME];
+
+/// A peer that never attaches, so that there is a link that is down and a message that is dropped.
+pub const ABSENT: Party = Party {
+    name: "borea",
+    point_code: PointCode::from_low_bits(9009),
+    role: Role::Peer("interface = 'A'"),
+    ..ACME
+};
+
+const ROME: &str = "0612345678";
+
+pub fn scenes() -> Vec<Scene> {
+    let scene = |title, story, shown: &[Step], rest: &[Step]| Scene {
+        title,
+        story,
+        parties: [HOME, ACME],
+        shown: shown.to_vec(),
+        rest: rest.to_vec(),
+    };
+    let call = || iam(CIC, ROME, &[]);
+    vec![
+        scene(
+            "A clean call",
+            "What breaks no rule leaves exactly as it came.",
+            &[&[Step::passes(Peer, call())], &rest_of_call(Peer)[..]].concat(),
+            &[],
+        ),
+        scene(
+            "A parameter that was never agreed",
+            "acme adds national parameter F3. It is stripped, and the call goes on.",
+            &[Step::sends(Peer, iam(CIC, ROME, &[PRIVATE]))
+                .arrives(call())
+                .by(Rule::NationalParameter)],
+            &rest_of_call(Peer),
+        ),
+        scene(
+            "A message that was never agreed",
+            "acme sends national message E5 in mid-call. It is discarded in silence.",
+            &[
+                Step::passes(Peer, call()),
+                Step::sends(Peer, Draft::bare(CIC, MessageType(0xE5))).by(Rule::NationalMessage),
+            ],
+            &rest_of_call(Peer),
+        ),
+        scene(
+            "A closed user group call",
+            "No group is agreed. varco frees the circuit itself; home sees nothing.",
+            &[
+                Step::sends(Peer, iam(CIC, ROME, &CLOSED_USER_GROUP))
+                    .answered(Draft::release(CIC, Cause(29), Location::TRANSIT_NETWORK))
+                    .by(Rule::Cug),
+                Step::sends(Peer, rlc(CIC)),
+            ],
+            &[],
+        ),
+        scene(
+            "A number without its leading 0",
+            "acme writes a Rome number the old way. home gets it the way it is dialled.",
+            &[Step::sends(Peer, iam(CIC, "612345678", &[])).arrives(call()).by(Rule::LeadingZero)],
+            &rest_of_call(Peer),
+        ),
+        scene(
+            "A diverted call",
+            "home diverts on busy (CFB). Between operators it is unconditional (CFU).",
+            &[Step::sends(Switch, diverted([0x13, 0x11]))
+                .arrives(diverted([0x33, 0x31]))
+                .by(Rule::Diversion)],
+            &rest_of_call(Switch),
+        ),
+        scene(
+            "A call into a virtual private network",
+            "An access code 149… must cross as a subscriber number, not a national one.",
+            &[Step::sends(Switch, iam(CIC, "1495123456", &[]))
+                .arrives(to_subscriber_number("1495123456"))
+                .by(Rule::VpnAccess)],
+            &rest_of_call(Switch),
+        ),
+        scene(
+            "An Easy Access call",
+            "A caller in Milan picks carrier 1022 for a call within Milan: 10 becomes C11.",
+            &[Step::sends(Switch, to_subscriber_number("10220212345678"))
+                .arrives(to_subscriber_number("C11220212345678"))
+                .by(Rule::EasyAccess)],
+            &rest_of_call(Switch),
+        ),
+    ]
+}
+
+/// What follows the IAM in a call that is answered and cleared.
+fn rest_of_call(caller: Side) -> [Step; 4] {
+    let called = caller.other();
+    [
+        Step::passes(called, acm(CIC)),
+        Step::passes(called, anm(CIC)),
+        Step::passes(caller, messages::rel(CIC, Cause::NORMAL_CLEARING)),
+        Step::passes(called, rlc(CIC)),
+    ]
+}
+
+fn diverted(information: [u8; 2]) -> Payload {
+    let first_called = &messages::number(&[NatureOfAddress::NATIONAL.0, 0x10], "0255501234")[..];
+    let diversion = [
+        (P::REDIRECTION_INFORMATION, &information[..]),
+        (P::ORIGINAL_CALLED_NUMBER, first_called),
+        (P::REDIRECTING_NUMBER, first_called),
+    ];
+    iam(CIC, ROME, &diversion)
+}
+
+fn to_subscriber_number(called: &str) -> Payload {
+    messages::iam_to(CIC, NatureOfAddress::SUBSCRIBER, called, &[])
+}

@@ -1,0 +1,126 @@
+//! The gateway's core with an ASP on each M3UA link, in memory and on a clock that the caller sets.
+
+use std::time::Instant;
+
+use jiff::civil::{Date, date};
+
+use super::POINT_CODES;
+use crate::config::gateway::Config;
+use crate::config::link::Protocol;
+use crate::gateway::{Event, Gateway, Observer};
+use crate::link::ConnectionId;
+use crate::wire::m3ua::{Encoder, Message, MessageType};
+use crate::wire::mtp3::{Msu, PointCode};
+
+pub struct Rig {
+    pub gateway: Gateway,
+    pub accounts: Accounts,
+    /// One for each link, in the order of the configuration.
+    connections: Vec<ConnectionId>,
+    frame: Vec<u8>,
+}
+
+/// What the gateway has said of the messages that it handled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Accounts {
+    /// Received or generated.
+    pub entered: u64,
+    pub sent: u64,
+    /// Absorbed, discarded or dropped.
+    pub stopped: u64,
+}
+
+impl Observer for Accounts {
+    fn observe(&mut self, event: Event<'_>) {
+        match event {
+            Event::Received { .. } | Event::Generated { .. } => self.entered += 1,
+            Event::Sent { .. } => self.sent += 1,
+            Event::Absorbed { .. } | Event::Discarded { .. } | Event::Dropped { .. } => {
+                self.stopped += 1;
+            }
+            Event::Report { .. } | Event::ForeignLabel { .. } => {}
+        }
+    }
+}
+
+impl Accounts {
+    pub fn balance(self) -> bool {
+        self.entered == self.sent + self.stopped
+    }
+}
+
+impl Rig {
+    pub const POINT_CODE: PointCode = PointCode::from_low_bits(500);
+    pub const TODAY: Date = date(2030, 1, 1);
+
+    /// The keys of a link on which the gateway is an SGP.
+    pub const M3UA: &str = "role = 'sgp'\ntransport = 'tcp'\nlisten = '127.0.0.1:0'";
+
+    /// The two ends of a [`Trunk`](super::Trunk): the switch with further keys and an M3UA link,
+    /// and the peer with a profile and a link of its own.
+    pub fn config(switch: &str, profile: &str, link: &str) -> Config {
+        let ([home, acme], own, m3ua) = (POINT_CODES, Self::POINT_CODE, Self::M3UA);
+        let gateway = format!(
+            "[gateway]\npoint_code = {own}\n\
+             [[switch]]\nname = 'home'\npoint_codes = [{home}]\n{switch}\n[[switch.link]]\n{m3ua}\n\
+             [[peer]]\nname = 'acme'\npoint_codes = [{acme}]\nprofile = 'acme.toml'\n\
+             [[peer.link]]\n{link}"
+        );
+        super::built_in(&gateway, &[("acme.toml", profile)])
+    }
+
+    pub fn new(config: Config, now: Instant) -> Self {
+        let mut gateway = Gateway::new(config, now, Self::TODAY);
+        let links = gateway.links().links();
+        let links: Vec<_> = links
+            .map(|link| (link.id, matches!(link.config.protocol, Protocol::M3ua(_))))
+            .collect();
+        let connect = |&(link, _): &_| gateway.links_mut().handle_connected(link, 1, now);
+        let connections = links.iter().map(connect).collect::<Option<_>>();
+        let connections = connections.expect("a new link accepts a connection");
+        let mut rig =
+            Self { gateway, accounts: Accounts::default(), connections, frame: Vec::new() };
+        for (link, _) in links.iter().enumerate().filter(|(_, (_, is_m3ua))| *is_m3ua) {
+            for request in [MessageType::ASPUP, MessageType::ASPAC] {
+                let mut frame = Vec::new();
+                Encoder::new(&mut frame, request);
+                rig.send_frame(link, &frame, now);
+            }
+        }
+        rig
+    }
+
+    /// The neighbour on an M3UA link sends a message.
+    pub fn send(&mut self, link: usize, msu: &Msu, now: Instant) {
+        self.frame.clear();
+        Encoder::new(&mut self.frame, MessageType::DATA).protocol_data(&msu.into());
+        self.gateway.handle_frame(self.connections[link], &self.frame, now, &mut self.accounts);
+    }
+
+    pub fn send_frame(&mut self, link: usize, frame: &[u8], now: Instant) {
+        self.gateway.handle_frame(self.connections[link], frame, now, &mut self.accounts);
+    }
+
+    pub fn handle_timeout(&mut self, now: Instant) {
+        self.gateway.handle_timeout(now, &mut self.accounts);
+    }
+
+    /// Gives `receive` each user part's message that waits on an M3UA link.
+    pub fn drain(&mut self, mut receive: impl FnMut(usize, &Msu)) {
+        self.drain_frames(|link, frame| {
+            let data = Message::parse(frame).and_then(|m| m.parameters().protocol_data());
+            data.ok().and_then(|data| data.msu()).inspect(|msu| receive(link, msu));
+        });
+    }
+
+    pub fn drain_frames(&mut self, mut receive: impl FnMut(usize, &[u8])) {
+        let links = self.gateway.links_mut();
+        while links.poll_event().is_some() || links.poll_writable().is_some() {}
+        for (link, &connection) in self.connections.iter().enumerate() {
+            if let Some(outbox) = links.outbox(connection) {
+                outbox.frames().for_each(|(_, frame)| receive(link, frame));
+                outbox.advance(outbox.len());
+            }
+        }
+    }
+}
