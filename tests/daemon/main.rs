@@ -1,12 +1,28 @@
 //! Black-box tests of the built binary. They need no SCTP, root or system package.
 #![cfg(test)]
 
+#[doc(hidden)]
 #[path = "../support/mod.rs"]
 pub mod support;
 
+const TRANSPORT: support::Transport = support::Tcp;
+
+/// Makes tests of the functions in `calls`, which the interop binary runs over SCTP.
+macro_rules! calls {
+    ($($test:item)*) => { $(#[test] $test)* };
+}
+
+mod allocations;
+mod calls;
 mod config;
 mod m3ua;
 mod m3ua_failover;
 mod operations;
+mod corpus;
+mod demo;
+mod framing;
+mod mated;
+mod overload;
+mod soak;
 mod tools;
 mod tup;

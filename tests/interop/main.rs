@@ -4,12 +4,22 @@
 //! in their path: `tests/tools/with-sctp BINARY --ignored sctp` runs them.
 #![cfg(test)]
 
+#[doc(hidden)]
 #[path = "../support/mod.rs"]
 pub mod support;
+
+const TRANSPORT: support::Transport = support::Sctp;
+
+/// Makes tests of the functions in `sctp_calls`, which the default binary runs over TCP.
+macro_rules! calls {
+    ($($test:item)*) => { $(#[test] #[ignore = "needs SCTP"] $test)* };
+}
 
 mod captures;
 mod osmo_sctp;
 mod packaging;
 mod prometheus;
 mod sctp_multihoming;
+#[path = "../daemon/calls/mod.rs"]
+mod sctp_calls;
 mod vectors;

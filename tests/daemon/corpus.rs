@@ -1,0 +1,48 @@
+//! The fuzz targets, on the inputs kept in `tests/fuzz/corpus` and on seeded damage to them.
+
+use std::fs;
+use std::panic::catch_unwind;
+use std::path::Path;
+
+use varco::internal::lab::fuzz;
+
+use crate::support::to_hex;
+
+const VARIANTS: u32 = 300;
+
+macro_rules! targets {
+    ($($name:ident)*) => {$(
+        #[test]
+        fn $name() {
+            run(stringify!($name), fuzz::$name);
+        }
+    )*};
+}
+
+targets!(m3ua m2pa mtp2 mtp3 isup tup capture gateway);
+
+fn run(name: &str, target: fn(&[u8])) {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz/corpus").join(name);
+    for entry in fs::read_dir(folder).unwrap() {
+        let kept = fs::read(entry.unwrap().path()).unwrap();
+        let mut random = fastrand::Rng::with_seed(763);
+        let variants = (0..VARIANTS).map(|_| damaged(&kept, &mut random));
+        for input in [kept.clone()].into_iter().chain(variants) {
+            assert!(catch_unwind(|| target(&input)).is_ok(), "on the input {}", to_hex(&input));
+        }
+    }
+}
+
+fn damaged(input: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
+    let mut octets = input.to_vec();
+    for _ in 0..random.u8(1..5) {
+        let Some(at) = random.choice(0..octets.len()) else { break };
+        match random.u8(..10) {
+            0 => octets.truncate(at),
+            1 => octets.insert(at, random.u8(..)),
+            2..6 => octets[at] ^= 1 << random.u8(..8),
+            _ => octets[at] = random.u8(..),
+        }
+    }
+    octets
+}
