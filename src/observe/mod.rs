@@ -12,8 +12,11 @@ mod window;
 use std::sync::Arc;
 use std::time::{Instant, SystemTime};
 
+use tracing::warn;
+
 pub use subject::{Finding, Subject};
 
+use crate::circuit::{Circuit, Report};
 use crate::config::gateway::Config;
 use crate::gateway::{Event, Observer};
 use crate::rules::Hit;
@@ -56,6 +59,11 @@ impl Observer for Recorder {
         self.counters.count(&event);
         self.audit.observe(&event, self.now);
         self.traces.observe(&event, &self.subjects);
+        if let Event::Report { peer, report: Report::Unacknowledged(circuit) } = event {
+            let (peer, Circuit { outer, inner, cic }) = (&self.subjects[peer.0].name, circuit);
+            let between = format_args!("{outer},{inner}");
+            warn!(%peer, %between, %cic, "a release went unacknowledged; resetting the circuit");
+        }
         if let Some(tap) = &mut self.tap {
             tap.observe(event);
         }

@@ -13,15 +13,18 @@ macro_rules! calls {
 }
 
 mod allocations;
+mod audit;
 mod calls;
 mod config;
-mod m3ua;
-mod m3ua_failover;
-mod operations;
+mod control;
 mod corpus;
 mod demo;
 mod framing;
+mod limits;
+mod m3ua;
+mod m3ua_failover;
 mod mated;
+mod operations;
 mod overload;
 mod soak;
 mod tools;

@@ -1,12 +1,290 @@
-//! Running the daemon: health, metrics, signals, reloads and the control commands.
+//! Running the daemon: start, health, metrics, logs, reloads and the end.
 
+use std::net::{TcpListener, TcpStream};
+use std::os::unix::net::UnixDatagram;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use crate::support::tool::Ran;
 use crate::support::*;
 
+const A: &str = "interface = 'A'";
+
+fn link_on(address: impl std::fmt::Display) -> String {
+    format!("[[peer.link]]\nrole = 'sgp'\ntransport = 'tcp'\nlisten = '{address}'\n")
+}
+
+/// Runs a daemon that must fail to start.
+fn failed_start(setup: &Setup) -> Ran {
+    setup.write("varco.toml", &setup.config);
+    setup.varco().args(["run", "--config", "varco.toml"]).output().unwrap().into()
+}
+
 #[test]
-fn a_call_crosses_and_is_counted() {
-    let daemon = Setup::pair(Tcp, "interface = 'A'").start();
+fn it_is_healthy_at_once_and_ready_only_while_calls_can_cross() {
+    let daemon = Setup::pair(Tcp, A).start();
+    let status = |path| http_get(daemon.metrics_address(), path).0;
+    assert_eq!([status("/healthz"), status("/readyz"), status("/")], [200, 503, 404]);
+    let _home = daemon.attach("home", HOME, ACME);
+    assert_eq!(status("/readyz"), 503);
+    let acme = daemon.attach("acme", ACME, HOME);
+    assert_eq!(status("/readyz"), 200);
+    drop(acme);
+    eventually("it to be unready", || (status("/readyz") == 503).then_some(()));
+    daemon.expect_metric("varco_link_up", "peer=acme,link=0", 0);
+    daemon.expect_metric("varco_route_up", "peer=home", 1);
+}
+
+#[test]
+fn series_start_at_zero_for_the_rules_in_force_and_no_others() {
+    let profile = "interface = 'A'\n[rules]\ncug = 'monitor'\nleading-zero = 'off'";
+    let metrics = Setup::pair(Tcp, profile).start().metrics();
+    for (name, labels) in [
+        ("varco_messages_total", "peer=home,direction=out,user_part=isup,type=IAM"),
+        ("varco_rule_hits_total", "peer=acme,direction=out,rule=cug,action=strip,mode=monitor"),
+        ("varco_rule_hits_total", "peer=home,rule=origin,action=discard,mode=enforce"),
+        ("varco_dropped_total", "peer=acme,reason=no-route"),
+        ("varco_calls_total", "peer=acme,direction=in"),
+        ("varco_answers_total", "peer=acme,direction=out"),
+        ("varco_releases_total", "peer=acme,direction=out,cause=29"),
+        ("varco_link_up", "peer=acme,link=0"),
+        ("varco_transit_seconds_bucket", "le=+Inf"),
+        ("varco_reloads_total", "result=failed"),
+        ("varco_audit_lost_total", "reason=write-error"),
+    ] {
+        assert!(metrics.has(name, labels) && metrics.sum(name, labels) == 0, "{name} {labels}");
+    }
+    for labels in ["rule=cug,mode=enforce", "rule=leading-zero", "rule=tup-cug"] {
+        assert!(!metrics.has("varco_rule_hits_total", labels), "{labels}");
+    }
+}
+
+#[test]
+fn every_message_is_counted_once_and_unnamed_types_share_a_series() {
+    let daemon = Setup::pair(Tcp, A).start();
     let (mut home, mut acme) = daemon.attach_pair();
     acme.calls(&mut home, 1);
-    daemon.expect_metric("varco_calls_total", "peer=acme,direction=in", 1);
-    daemon.expect_metric("varco_transit_seconds_count", "", 5);
+    (0xE1..=0xEA).for_each(|kind| acme.send(&isup::message(2, &format!("{kind:x} 00"))));
+    acme.send(&isup::iam(3, "0612345678", isup::CUG));
+    assert_eq!(isup::release_of(&acme.receive().payload), (3, 29));
+    acme.send(&isup::rlc(3));
+    acme.sync();
+
+    let metrics = daemon.metrics();
+    for (name, labels, value) in [
+        ("varco_messages_total", "direction=in", 17),
+        ("varco_messages_total", "direction=out", 6),
+        ("varco_messages_total", "peer=acme,user_part=isup,type=other", 10),
+        ("varco_generated_total", "peer=acme", 1),
+        ("varco_rule_hits_total", "rule=national-message,action=discard,mode=enforce", 10),
+        ("varco_calls_total", "peer=acme,direction=in", 2),
+        ("varco_answers_total", "peer=acme,direction=in", 1),
+        ("varco_releases_total", "peer=acme,cause=16", 1),
+        ("varco_releases_total", "peer=acme,cause=29", 1),
+        ("varco_transit_seconds_count", "", 6),
+        ("varco_transit_seconds_bucket", "le=+Inf", 6),
+    ] {
+        assert_eq!(metrics.sum(name, labels), value, "{name} {labels}");
+    }
+    let stopped = ["absorbed", "discarded"].map(|it| metrics.sum(&format!("varco_{it}_total"), ""));
+    assert_eq!(stopped[0] + stopped[1], 12);
+}
+
+#[test]
+fn the_manual_lists_every_metric_and_drop_reason() {
+    let daemon = Setup::pair(Tcp, A).start();
+    let page = http_get(daemon.metrics_address(), "/metrics").1;
+    let manual = std::fs::read_to_string(format!("{PROJECT}/docs/metrics.md")).unwrap();
+    let names = page.lines().filter_map(|line| line.strip_prefix("# TYPE ")?.split(' ').next());
+    let reasons = page.lines().filter_map(|line| line.split_once("reason=\"")?.1.split('"').next());
+    let missing: Vec<_> =
+        names.chain(reasons).filter(|name| !manual.contains(&format!("`{name}`"))).collect();
+    assert_eq!(missing, [""; 0]);
+}
+
+#[test]
+fn a_start_that_fails_says_which_link_or_line_is_at_fault() {
+    let taken = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = taken.local_addr().unwrap().to_string();
+    let setup = Setup::pair(Tcp, A).text(&link_on(&address));
+    failed_start(&setup).expect(1, &[], &["link `1` of `acme`", &address, "choose another"]);
+    failed_start(&Setup::pair(Tcp, "interface = 'Z'")).expect(1, &[], &["acme.toml:1"]);
+}
+
+#[test]
+fn sctp_either_works_or_points_to_tcp() {
+    use socket2::{Domain, Protocol, Socket, Type};
+    let setup = Setup::pair(Sctp, A);
+    if Socket::new(Domain::IPV4, Type::STREAM, Some(Protocol::SCTP)).is_ok() {
+        let daemon = setup.start();
+        let (mut home, mut acme) = daemon.attach_pair();
+        acme.calls(&mut home, 1);
+    } else {
+        failed_start(&setup).expect(1, &[], &["no SCTP", "`transport = \"tcp\"`"]);
+    }
+}
+
+#[test]
+fn a_connecting_link_keeps_trying_and_says_why_it_is_down() {
+    let far = Listener::new(Tcp);
+    let link = format!("role = 'asp'\ntransport = 'tcp'\nconnect = '{}'", far.address());
+    let daemon = Setup::pair(Tcp, A).text(&format!("[[peer.link]]\n{link}")).start();
+    for _ in 0..3 {
+        let mut acme = far.accept();
+        acme.accept_activation();
+        daemon.expect_metric("varco_link_up", "peer=acme,link=1", 1);
+    }
+    drop(far);
+    daemon.expect_log("cannot connect");
+    daemon.ask("status").expect(0, &["acme link 1: cannot connect to 127.0.0.1:"], &[]);
+}
+
+#[test]
+fn the_log_can_be_json() {
+    let daemon = Setup::pair(Tcp, A).under("set -- \"$@\" --log-format json").start();
+    let log = Ran { code: 0, stdout: daemon.log(), stderr: String::new() }.json();
+    let line = log.iter().find(|line| line["peer"] == "acme").unwrap();
+    assert_eq!([&line["level"], &line["message"], &line["link"]], ["INFO", "listening", "0"]);
+}
+
+#[test]
+fn sighup_swaps_a_profile_and_keeps_the_links_the_calls_and_the_counts() {
+    let daemon = Setup::pair(Tcp, A).start();
+    let (mut home, mut acme) = daemon.attach_pair();
+    let national = isup::message(1, "e5 00");
+    acme.passes(&mut home, &isup::iam(1, "0612345678", ""));
+    acme.send(&national);
+    acme.nothing_reached(&mut home);
+
+    daemon.setup.write("acme.toml", "interface = 'A'\n[agreed]\nmessages = [0xE5]");
+    daemon.signal("HUP");
+    daemon.expect_metric("varco_reloads_total", "result=ok", 1);
+    acme.passes(&mut home, &national);
+    home.passes(&mut acme, &isup::anm(1));
+    daemon.expect_metric("varco_answers_total", "peer=acme", 1);
+    daemon.expect_metric("varco_rule_hits_total", "rule=national-message", 1);
+}
+
+#[test]
+fn a_reload_adds_and_removes_a_peer_with_its_listener_and_its_series() {
+    let daemon = Setup::pair(Tcp, A).start();
+    let (mut home, mut acme) = daemon.attach_pair();
+    let with_beta = Setup::pair(Tcp, A).peer("beta", 3003, "", A).config;
+    daemon.setup.write("beta.toml", A);
+    daemon.setup.write("varco.toml", &with_beta);
+    daemon.ask("reload").expect(0, &["configuration reloaded"], &[]);
+    let mut beta = daemon.attach("beta", 3003, HOME);
+    beta.nothing_reached(&mut home);
+
+    daemon.setup.write("varco.toml", &daemon.setup.config);
+    daemon.ask("reload").expect(0, &[], &[]);
+    beta.expect_closed();
+    assert!(!daemon.metrics().has("varco_messages_total", "peer=beta"));
+    eventually("the listener to close", || TcpStream::connect(daemon.address("beta")).err());
+    acme.calls(&mut home, 1);
+}
+
+#[test]
+fn a_changed_link_keeps_the_port_that_it_holds() {
+    let daemon = Setup::pair(Tcp, A).start();
+    let (others, _) = daemon.setup.config.rsplit_once("[[peer.link]]").unwrap();
+    let link = link_on(daemon.address("acme"));
+    daemon.setup.write("varco.toml", &format!("{others}{link}name = 'new'\nrouting_context = 9"));
+    daemon.ask("reload").expect(0, &[], &[]);
+    let _acme = daemon.attach("acme", ACME, HOME);
+    daemon.expect_metric("varco_link_up", "peer=acme,link=new", 1);
+}
+
+#[test]
+fn a_reload_that_fails_changes_nothing_and_says_so_everywhere() {
+    let daemon = Setup::pair(Tcp, A).start();
+    let (mut home, mut acme) = daemon.attach_pair();
+    let (good, taken) = (&daemon.setup.config, TcpListener::bind("127.0.0.1:0").unwrap());
+    daemon.setup.write("acme.toml", "interface = 'A'\nmode = 'monitor'");
+    for (bad, why) in [
+        ("colour = 'red'".to_owned(), "colour"),
+        (link_on(taken.local_addr().unwrap()), "cannot listen"),
+        ("[audit]\npath = 'acme.toml/log'".to_owned(), "acme.toml/log"),
+    ] {
+        daemon.setup.write("varco.toml", &format!("{good}{bad}"));
+        daemon.ask("reload --config varco.toml").expect(1, &[], &["stays in force", why]);
+        daemon.expect_log(why);
+        acme.send(&isup::message(1, "e5 00"));
+        acme.nothing_reached(&mut home);
+    }
+    daemon.expect_metric("varco_reloads_total", "result=failed", 3);
+    daemon.expect_metric("varco_last_reload_successful", "", 0);
+    daemon.ask("status").expect(0, &["The last reload failed"], &[]);
+
+    daemon.setup.write("varco.toml", good);
+    daemon.ask("reload").expect(0, &[], &[]);
+    daemon.expect_metric("varco_last_reload_successful", "", 1);
+    acme.passes(&mut home, &isup::message(1, "e5 00"));
+}
+
+#[test]
+fn reloads_under_load_lose_and_reorder_nothing() {
+    let daemon = Setup::pair(Tcp, A).start();
+    let (mut home, mut acme) = daemon.attach_pair();
+    // The new peer comes first, so that every reload renumbers the other two.
+    let shifted = Setup::new(Tcp).switch("first", 7, "").switch("home", HOME, "");
+    let files = [shifted.peer("acme", ACME, "", A).config, daemon.setup.config.clone()];
+    let done = AtomicBool::new(false);
+    std::thread::scope(|scope| {
+        let load = scope.spawn(|| {
+            let calls: Vec<_> = (0..500).map(|cic| isup::iam(cic, "0612345678", "")).collect();
+            let burst: Vec<_> = calls.iter().flat_map(|iam| acme.data(iam).frame(&[])).collect();
+            let mut sent = 0;
+            while sent == 0 || !done.load(Relaxed) {
+                acme.send_octets(&burst);
+                calls.iter().for_each(|iam| home.expect(iam));
+                sent += 500;
+            }
+            sent
+        });
+        let codes = files.iter().cycle().take(10).map(|file| {
+            daemon.setup.write("varco.toml", file);
+            daemon.command(&["reload"]).status.code()
+        });
+        let codes: Vec<_> = codes.collect();
+        done.store(true, Relaxed);
+        assert_eq!(codes, [Some(0); 10]);
+        daemon.expect_metric(
+            "varco_messages_total",
+            "peer=home,direction=out",
+            load.join().unwrap(),
+        );
+    });
+}
+
+#[test]
+fn sigterm_warns_the_neighbours_and_ends_though_they_never_answer() {
+    let mut daemon = Setup::pair(Tcp, A).start();
+    let (mut home, mut acme) = daemon.attach_pair();
+    acme.calls(&mut home, 1);
+    daemon.signal("TERM");
+    assert!(acme.expect_closed().iter().any(|frame| frame.kind() == m3ua::DUNA));
+    assert!(daemon.wait().success());
+    assert!(daemon.log().contains("gateway stopped"));
+    assert_eq!(daemon.setup.path("varco").read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn the_service_manager_hears_of_readiness_reloads_life_and_the_end() {
+    let prelude = "export NOTIFY_SOCKET=$PWD/notify WATCHDOG_USEC=300000 WATCHDOG_PID=$$";
+    let setup = Setup::pair(Tcp, A).under(prelude);
+    let manager = UnixDatagram::bind(setup.path("notify")).unwrap();
+    manager.set_read_timeout(Some(PATIENCE)).unwrap();
+    let daemon = setup.start();
+    let hear = |wanted: &str| {
+        eventually(wanted, || {
+            let mut message = [0; 256];
+            let len = manager.recv(&mut message).unwrap();
+            message[..len].starts_with(wanted.as_bytes()).then_some(())
+        });
+    };
+    ["READY=1", "WATCHDOG=1", "WATCHDOG=1"].into_iter().for_each(hear);
+    daemon.signal("HUP");
+    ["RELOADING=1\nMONOTONIC_USEC=", "READY=1"].into_iter().for_each(hear);
+    daemon.signal("TERM");
+    hear("STOPPING=1");
 }

@@ -19,7 +19,8 @@ mod captures;
 mod osmo_sctp;
 mod packaging;
 mod prometheus;
-mod sctp_multihoming;
 #[path = "../daemon/calls/mod.rs"]
 mod sctp_calls;
+mod sctp_multihoming;
+mod transport;
 mod vectors;

@@ -1,9 +1,11 @@
 //! The built binary, running.
 
 use std::fs::{self, File};
+use std::io::Read;
 use std::net::SocketAddr;
 use std::process::{Child, Command, ExitStatus, Output, Stdio};
 
+use super::tool::Ran;
 use super::{ACME, HOME, Metrics, Peer, Setup, eventually, http_get};
 
 const LOG: &str = "varco.log";
@@ -93,6 +95,23 @@ impl Daemon {
         self.setup.varco().args(arguments).output().unwrap()
     }
 
+    /// The same, for a command whose words are separated by spaces.
+    #[track_caller]
+    pub fn ask(&self, command: &str) -> Ran {
+        self.command(&command.split(' ').collect::<Vec<_>>()).into()
+    }
+
+    /// Starts `varco trace` with further words, and returns once it is listening.
+    pub fn trace(&self, words: &str) -> Child {
+        let mut command = self.setup.varco();
+        command.arg("trace").args(words.split_whitespace());
+        let mut trace = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut greeting = [0; b"varco: tracing; Ctrl-C stops\n".len()];
+        trace.stderr.as_mut().unwrap().read_exact(&mut greeting).unwrap();
+        assert!(greeting.starts_with(b"varco: tracing"), "{}", greeting.escape_ascii());
+        trace
+    }
+
     /// What it has written to standard error so far.
     pub fn log(&self) -> String {
         String::from_utf8_lossy(&fs::read(self.setup.path(LOG)).unwrap()).into_owned()
@@ -170,5 +189,9 @@ pub fn resident_kib(id: u32) -> u64 {
 
 fn spawn(setup: &Setup) -> Child {
     let log = File::create(setup.path(LOG)).unwrap();
-    setup.varco().args(["run", "--config", "varco.toml"]).stderr(log).spawn().unwrap()
+    let script = format!("{}\nexec \"$@\"", setup.prelude);
+    let mut command = setup.confine(Command::new("sh"));
+    command.args(["-c", &script, "sh"]).arg(varco().get_program());
+    command.args(["run", "--config", "varco.toml"]).env("NO_COLOR", "1");
+    command.stdin(Stdio::null()).stderr(log).spawn().unwrap()
 }

@@ -14,13 +14,15 @@ pub struct Setup {
     pub transport: Transport,
     /// The text of `varco.toml`.
     pub config: String,
+    /// Shell commands that prepare the daemon's process.
+    pub(super) prelude: String,
 }
 
 impl Setup {
     /// A gateway with metrics and no neighbours, whose links will use `transport`.
     pub fn new(transport: Transport) -> Self {
         let config = "[metrics]\nlisten = '127.0.0.1:0'\n".to_owned();
-        Self { folder: TempDir::new().unwrap(), transport, config }
+        Self { folder: TempDir::new().unwrap(), transport, config, prelude: String::new() }
     }
 
     /// The switch `home`, and the peer `acme` with this profile.
@@ -45,6 +47,11 @@ impl Setup {
         self
     }
 
+    /// Runs shell commands, such as `ulimit -n 64`, in the process that then becomes the daemon.
+    pub fn under(self, prelude: &str) -> Self {
+        Self { prelude: prelude.to_owned(), ..self }
+    }
+
     pub fn file(self, name: &str, contents: &str) -> Self {
         self.write(name, contents);
         self
@@ -58,7 +65,11 @@ impl Setup {
 
     /// The built binary, with this folder as its own and as the place for control sockets.
     pub fn varco(&self) -> Command {
-        let (mut command, folder) = (varco(), self.folder());
+        self.confine(varco())
+    }
+
+    pub(super) fn confine(&self, mut command: Command) -> Command {
+        let folder = self.folder();
         command.current_dir(folder).envs([("XDG_RUNTIME_DIR", folder), ("TMPDIR", folder)]);
         command
     }

@@ -1,7 +1,7 @@
 //! Runs the commands that end by themselves.
 
 use std::io::Write;
-use std::process::Stdio;
+use std::process::{Output, Stdio};
 
 use serde_json::Value;
 
@@ -27,9 +27,16 @@ pub fn tool(arguments: &[&str], input: &[u8]) -> Ran {
         scope.spawn(move || stdin.write_all(input));
         child.wait_with_output().unwrap()
     });
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|o| String::from_utf8(o).unwrap());
-    let code = output.status.code().filter(|code| (0..=2).contains(code));
-    Ran { code: code.unwrap_or_else(|| panic!("{arguments:?} crashed: {stderr}")), stdout, stderr }
+    output.into()
+}
+
+impl From<Output> for Ran {
+    #[track_caller]
+    fn from(Output { status, stdout, stderr }: Output) -> Self {
+        let [stdout, stderr] = [stdout, stderr].map(|text| String::from_utf8(text).unwrap());
+        let code = status.code().filter(|code| (0..=2).contains(code));
+        Self { code: code.unwrap_or_else(|| panic!("it crashed: {stderr}")), stdout, stderr }
+    }
 }
 
 impl Ran {

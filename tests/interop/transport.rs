@@ -1,0 +1,88 @@
+//! The daemon's use of kernel SCTP, and its traces as Wireshark reads them.
+
+use std::net::SocketAddr;
+use std::process::Command;
+
+use crate::support::*;
+
+const A: &str = "interface = 'A'";
+const HEARTBEAT_DATA: u16 = 0x0009;
+
+#[test]
+#[ignore = "needs SCTP"]
+fn sctp_messages_are_whole_when_long_and_dropped_alone_when_too_long() {
+    let daemon = Setup::pair(Sctp, A).start();
+    let (mut home, mut acme) = daemon.attach_pair();
+    for len in [1012, 1016, 9000] {
+        let data: Vec<_> = (0..=250).cycle().take(len).collect();
+        acme.send_frame(m3ua::BEAT, &[(HEARTBEAT_DATA, &data)]);
+        assert_eq!(acme.expect_frame(m3ua::BEAT_ACK).parameter(HEARTBEAT_DATA), Some(&data[..]));
+    }
+    acme.send_octets(&vec![1; 100_000]);
+    acme.calls(&mut home, 1);
+    daemon.expect_metric("varco_dropped_total", "peer=acme,reason=refused", 1);
+}
+
+#[test]
+#[ignore = "needs SCTP"]
+fn sctp_keeps_order_and_loses_nothing_when_the_receiver_falls_behind() {
+    let daemon = Setup::pair(Sctp, A).start();
+    let (mut home, mut acme) = daemon.attach_pair();
+    let messages = || (0..10_000).map(|n| isup::acm(n % 4096));
+    messages().for_each(|message| acme.send(&message));
+    daemon.expect_metric("varco_messages_total", "peer=home,direction=out", 10_000);
+    assert!(daemon.metrics().sum("varco_queue_bytes", "peer=home") > 0);
+    messages().for_each(|message| home.expect(&message));
+}
+
+#[test]
+#[ignore = "needs SCTP"]
+fn sctp_listens_on_every_address_and_notices_an_abort() {
+    let link = "[[peer.link]]\nrole = 'sgp'\nlisten = ['127.0.0.2:0', '127.0.0.3:0']";
+    let daemon = Setup::pair(Sctp, A).text(link).start();
+    for &address in &daemon.addresses("acme")[1..3] {
+        let mut acme = Peer::connect(Sctp, address);
+        acme.activate(&[]);
+        daemon.expect_metric("varco_link_up", "peer=acme,link=1", 1);
+        acme.socket.set_linger(Some(std::time::Duration::ZERO)).unwrap();
+        drop(acme);
+        daemon.expect_metric("varco_link_up", "peer=acme,link=1", 0);
+    }
+}
+
+#[test]
+#[ignore = "needs SCTP"]
+fn sctp_connects_from_the_addresses_that_it_is_given_and_again_after_a_loss() {
+    let far = Listener::new(Sctp);
+    let link = format!("role = 'asp'\nconnect = '{}'\nbind = '127.0.0.5:0'", far.address());
+    let daemon = Setup::pair(Sctp, A).text(&format!("[[peer.link]]\n{link}")).start();
+    for _ in 0..2 {
+        let mut acme = far.accept();
+        let from: SocketAddr = acme.socket.peer_addr().unwrap().as_socket().unwrap();
+        assert_eq!(from.ip().to_string(), "127.0.0.5");
+        acme.accept_activation();
+    }
+    drop(far);
+    daemon.expect_log("Connection refused");
+}
+
+#[test]
+#[ignore = "needs tshark"]
+fn tshark_reads_a_trace_with_its_stages_and_verdicts() {
+    let daemon = Setup::pair(Tcp, A).start();
+    let mut trace = daemon.trace("--count 1 --write trace.pcapng");
+    let (_home, mut acme) = daemon.attach_pair();
+    acme.send(&isup::iam(7, "287654321", ""));
+    assert!(trace.wait().unwrap().success());
+
+    let mut tshark = Command::new("tshark");
+    tshark.arg("-r").arg(daemon.setup.path("trace.pcapng")).args(["-T", "fields"]);
+    for field in ["frame.interface_name", "mtp3.opc", "isup.cic", "isup.called", "frame.comment"] {
+        tshark.args(["-e", field]);
+    }
+    assert_eq!(
+        succeed(&mut tshark),
+        "before\t2002\t7\t287654321\tacme -> home: rewrite, leading-zero\n\
+         after\t2002\t7\t0287654321\tacme -> home: rewrite, leading-zero\n"
+    );
+}
