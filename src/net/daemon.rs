@@ -18,7 +18,7 @@ use crate::gateway::Observer;
 /// Runs the gateway that this file describes, until SIGTERM or SIGINT. SIGHUP reloads it.
 pub fn serve(path: &Path) -> Result<(), Error> {
     let (config, _) = service::load(path)?;
-    let options = Options { config_path: Some(std::path::absolute(path)?), tap: None };
+    let options = Options { config_path: Some(path.to_owned()), tap: None };
     block_on(async {
         let mut termination = Termination::new()?;
         let mut hangups = signal(SignalKind::hangup())?;

@@ -26,6 +26,8 @@ pub enum Error {
     NoFile,
     #[error("the relay has stopped")]
     Stopped,
+    #[error("the links did not go down in time, and were cut")]
+    Stuck,
     #[error(transparent)]
     Io(#[from] io::Error),
 }

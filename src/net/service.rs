@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use tokio::sync::{mpsc, oneshot};
 use tokio::task::spawn_blocking;
+use tokio::time::timeout;
 use tracing::{error, info, warn};
 
 use super::control::{Control, ReloadRequest};
@@ -14,6 +15,9 @@ use super::{Addresses, Error, Options, systemd};
 use crate::config::gateway::{Audit, Config};
 use crate::config::{self, Loaded};
 use crate::observe::audit;
+
+/// The links take less than this to go down in order, however the neighbours behave.
+const STOP_LIMIT: Duration = Duration::from_secs(10);
 
 /// How long the audit log has to write what is left at the end.
 const AUDIT_FLUSH: Duration = Duration::from_secs(1);
@@ -81,9 +85,12 @@ impl Service {
             () = stop => {}
             () = self.serve_reloads() => return Err(Error::Stopped),
         }
-        self.relay.ask(Relay::shut_down).await?;
+        let shut_down = async {
+            self.relay.tell(Relay::shut_down).await;
+            self.relay_ended.await
+        };
         // Each of these ends with its other end being dropped.
-        let _ = self.relay_ended.await;
+        let _ = timeout(STOP_LIMIT, shut_down).await.map_err(|_| Error::Stuck)?;
         let _ = self.audit_ended.recv_timeout(AUDIT_FLUSH);
         Ok(())
     }

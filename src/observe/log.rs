@@ -132,7 +132,7 @@ impl<S: Subscriber> Layer<S> for Throttle {
         // These fields hold names from the configuration, so the map stays bounded.
         let mut subject = String::new();
         event.record(&mut |field: &Field, value: &dyn fmt::Debug| {
-            if matches!(field.name(), "peer" | "link" | "to") {
+            if matches!(field.name(), "peer" | "link") {
                 subject += &format!("{value:?} ");
             }
         });

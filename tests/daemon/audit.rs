@@ -54,7 +54,7 @@ fn a_record_has_the_documented_form() {
 #[test]
 fn no_number_shows_through_the_mask_in_any_parameter_or_message() {
     let daemon = setup("").start();
-    let (mut home, mut acme) = daemon.attach_pair();
+    let (_home, mut acme) = daemon.attach_pair();
     // The digits 98989898 in a number, an unknown parameter, user information and a diagnostic.
     let hidden = format!("{} f3 04 89898989 20 04 89898989", isup::calling("061298989898"));
     acme.send(&isup::iam(1, "061298989898", &hidden));
@@ -62,7 +62,6 @@ fn no_number_shows_through_the_mask_in_any_parameter_or_message() {
     acme.send(&isup::message(2, "e5 89898989"));
     acme.send(&isup::message(3, "01 00 2001 0a 00 02 00 7f 8390 89898989"));
     acme.send(&isup::message(4, "02 02 07 05 00 89898989 f3 01 00 00"));
-    home.sync();
 
     for mut record in expect_records::<5>(&daemon) {
         record["time"] = Value::Null;

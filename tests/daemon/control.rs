@@ -140,6 +140,7 @@ fn a_configured_socket_is_private_survives_a_kill_and_can_be_moved() {
     let mut daemon = Setup::pair(Tcp, A).text("[control]\nsocket = 'one.sock'").start();
     daemon.restart();
     assert_eq!(fs::metadata(daemon.setup.path("one.sock")).unwrap().mode() & 0o777, 0o600);
+    daemon.ask("reload").expect(0, &[], &[]);
     daemon.ask("status --socket one.sock").expect(0, &["acme"], &[]);
     daemon.ask("run --config varco.toml").expect(1, &[], &["control socket", "in use"]);
 

@@ -195,6 +195,18 @@ fn a_changed_link_keeps_the_port_that_it_holds() {
 }
 
 #[test]
+fn a_unix_socket_outlives_a_reload_and_a_kill_but_not_an_orderly_end() {
+    let link = "[[peer.link]]\nprotocol = 'mtp2'\nsocket = 'acme.sock'";
+    let mut daemon = Setup::pair(Tcp, A).text(link).text("[gateway]\npoint_code = 500").start();
+    daemon.restart();
+    daemon.ask("reload").expect(0, &[], &[]);
+    assert_eq!(daemon.log().matches("address=acme.sock").count(), 1);
+    daemon.signal("INT");
+    assert!(daemon.wait().success());
+    assert!(!daemon.setup.path("acme.sock").exists());
+}
+
+#[test]
 fn a_reload_that_fails_changes_nothing_and_says_so_everywhere() {
     let daemon = Setup::pair(Tcp, A).start();
     let (mut home, mut acme) = daemon.attach_pair();

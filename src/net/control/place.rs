@@ -36,13 +36,9 @@ pub fn new_entry(config: Option<&Path>) -> io::Result<PathBuf> {
             is_private(folder, user)
         })
         .ok_or_else(|| io::Error::other("no private folder can be made for it"))?;
-    for entry in entries(&folder) {
-        let age =
-            fs::symlink_metadata(&entry).and_then(|file| file.modified()).map(|t| t.elapsed());
-        if matches!(age, Ok(Ok(age)) if age > SETTLED) && !unix::is_live(&entry) {
-            // Another daemon may have swept it first.
-            let _ = fs::remove_file(entry);
-        }
+    for entry in entries(&folder).into_iter().filter(|entry| is_stale(entry)) {
+        // Another daemon may have swept it first.
+        let _ = fs::remove_file(entry);
     }
     let prefix = prefix(config.unwrap_or(Path::new("")));
     Ok(folder.join(format!("{prefix}{:08x}.sock", fastrand::u32(..))))
@@ -86,6 +82,13 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
         name.len() == NAME_LEN - 1 && name[..16].iter().all(u8::is_ascii_hexdigit)
     };
     files.filter(is_entry).collect()
+}
+
+/// A dead link goes at once, or it would come back to life with the socket that it names.
+fn is_stale(entry: &Path) -> bool {
+    let Ok(file) = fs::symlink_metadata(entry) else { return false };
+    let age = file.modified().ok().and_then(|time| time.elapsed().ok());
+    (file.is_symlink() || age > Some(SETTLED)) && !unix::is_live(entry)
 }
 
 /// Whether nobody else can put a socket there.

@@ -52,7 +52,6 @@ pub struct Relay {
     problems: HashMap<LinkId, String>,
     started: Instant,
     next_tick: Instant,
-    stop_by: Option<Instant>,
 }
 
 /// A relay that has bound its listeners.
@@ -115,7 +114,6 @@ impl Relay {
             problems: HashMap::new(),
             started: now,
             next_tick: now,
-            stop_by: None,
         })
     }
 
@@ -125,7 +123,7 @@ impl Relay {
         loop {
             self.ready.take(&mut ready);
             let now = self.run_round(&ready);
-            if self.gateway.links().is_shut_down() || self.stop_by.is_some_and(|by| by <= now) {
+            if self.gateway.links().is_shut_down() {
                 break;
             }
             // A timer that fires too early costs less than setting it in every round.

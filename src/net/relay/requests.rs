@@ -1,7 +1,7 @@
 //! What the operator may ask of the relay. Each request holds up the traffic, so none does I/O
 //! that could wait, and none formats more than it must.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use tracing::info;
 
@@ -14,9 +14,6 @@ use crate::observe::Recorder;
 use crate::observe::audit::Destination;
 use crate::observe::metrics::{LinkGauges, Snapshot};
 use crate::observe::trace::{self, Filter, Subscription};
-
-/// The links take less than this to go down in order, however the neighbours behave.
-const SHUTDOWN_LIMIT: Duration = Duration::from_secs(4);
 
 impl Relay {
     pub fn recorder(&mut self) -> &mut Recorder {
@@ -38,10 +35,8 @@ impl Relay {
     }
 
     pub fn shut_down(&mut self) {
-        let now = Instant::now();
         self.endpoints.close();
-        self.gateway.links_mut().shut_down(now);
-        self.stop_by = Some(now + SHUTDOWN_LIMIT);
+        self.gateway.links_mut().shut_down(Instant::now());
     }
 
     /// Locks or unlocks one of a neighbour's links, or all, and returns their names.
