@@ -4,8 +4,19 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 const LAYERS: [&str; 13] = [
-    "wire", "capture", "numbering", "st763", "config", "rules", "circuit", "link", "gateway", "observe",
-    "net", "lab", "cli",
+    "wire",
+    "capture",
+    "numbering",
+    "st763",
+    "config",
+    "rules",
+    "circuit",
+    "link",
+    "gateway",
+    "observe",
+    "net",
+    "lab",
+    "cli",
 ];
 
 /// The product's own code in a layer: not its tests, which may use anything.

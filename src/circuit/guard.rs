@@ -75,7 +75,15 @@ impl Guard {
         };
         let more_digits = if passage.en_bloc { MoreDigits::None } else { MoreDigits::MayFollow };
         let Passage { direction, from, to, .. } = *passage;
-        Crossing { direction, from, to, today: cx.today, more_digits, limits }
+        Crossing {
+            direction,
+            from,
+            to,
+            today: cx.today,
+            more_digits,
+            emergency: cx.emergency,
+            limits,
+        }
     }
 
     /// Counts a call that has gone through against the agreed rate, if it was within it.

@@ -152,9 +152,10 @@ impl Gateway {
 
     /// The phase by which a sender's numbers are to be read once they have passed its own border.
     pub(super) fn phase_after_border(&self, sender: Speaker, receiver: Phase) -> Phase {
+        let zeros = [Rule::LeadingZero, Rule::MobileZero];
         match &self.borders[sender.id.0] {
             // Read as phase 5, a number that was rightly left without a 0 might gain one.
-            Some(border) if border.screen().enforces(Rule::LeadingZero) => {
+            Some(border) if zeros.iter().all(|&rule| border.screen().enforces(rule)) => {
                 if receiver.takes_leading_zero() { Phase::CURRENT } else { receiver }
             }
             _ => sender.phase,

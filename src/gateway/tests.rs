@@ -250,3 +250,19 @@ fn a_reload_swaps_the_profile_and_keeps_the_refusals_under_way() {
     assert_eq!(rig.send(ACME, data(ACME, HOME, &hex("0100 10 00"))), []);
     assert_eq!(rig.send(ACME, data(ACME, HOME, &closed)), to(HOME, &closed));
 }
+
+#[test]
+fn in_transit_the_second_border_knows_what_the_first_has_found() {
+    let barring =
+        "numbering.phase = 0\n[[barring]]\ndirection = 'out'\nnumber = 'called'\ndeny = ['899']";
+    let emergency = iam(&called(NAT, "112"), "");
+    assert_eq!(
+        Rig::with_transit("", barring).send(ACME, data(ACME, BETA, &emergency)),
+        to(BETA, &emergency)
+    );
+
+    let mut rig = Rig::with_transit("numbering.phase = 3\nrules.mobile-zero = 'monitor'", "");
+    let (dialled, mobile) =
+        (iam(&called(NAT, "03351234567F"), ""), iam(&called(NAT, "3351234567F"), ""));
+    assert_eq!(rig.send(ACME, data(ACME, BETA, &dialled)), to(BETA, &mobile));
+}

@@ -1,38 +1,58 @@
 //! The little that the rules need to remember of a call.
 
-use crate::numbering::{Nature, Number};
+use crate::numbering::{Digits, Nature, Number, Phase};
+use crate::wire::digits::{Signals, pack};
+
+/// How many signals of a called number are remembered: more than any prefix has.
+const HEAD: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Call {
     /// The called number is an emergency number.
     pub emergency: bool,
     pub(super) diverted: bool,
-    /// `None` for an international number, and where the call's beginning was not seen.
+    /// `None` where the call's beginning was not seen.
     pub(super) dialling: Option<Dialling>,
 }
 
 /// How the called number begins, and how long it has grown.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Dialling {
-    head: [u8; 3],
-    count: u8,
+    head: [u8; HEAD / 2],
+    len: u8,
+    nature: Nature,
+    phase: Phase,
+    /// It went on with `C11` in the place of its `10`.
+    pub is_district_routed: bool,
 }
 
 impl Dialling {
-    pub fn of(called: &Number) -> Option<Self> {
-        (called.nature != Nature::International).then(|| Self::default().then(&called.digits))
+    pub fn of(
+        &Number { nature, phase, ref digits, .. }: &Number,
+        is_district_routed: bool,
+    ) -> Self {
+        Self { head: [0; _], len: 0, nature, phase, is_district_routed }.then(digits)
     }
 
     #[must_use]
-    pub fn then(mut self, digits: &str) -> Self {
-        let free = self.head.iter_mut().skip(self.count.into());
-        free.zip(digits.bytes()).for_each(|(place, digit)| *place = digit);
-        self.count = self.count.saturating_add(digits.len().try_into().unwrap_or(u8::MAX));
-        self
+    pub fn then(self, digits: &Digits) -> Self {
+        let mut head = [0; _];
+        let packed = pack(self.signals().chain(digits.signals()));
+        head.iter_mut().zip(packed).for_each(|(place, octet)| *place = octet);
+        Self { head, len: self.len.saturating_add(digits.len() as u8), ..self }
     }
 
-    /// The number's length, if these three signals begin it.
-    pub fn len_after(self, head: &str) -> Option<u8> {
-        (self.head == head.as_bytes()).then_some(self.count)
+    pub fn len(&self) -> u8 {
+        self.len
+    }
+
+    /// As much of the number as is remembered.
+    pub fn number(&self, complete: bool) -> Number {
+        let digits = Digits::from_signals(self.signals()).unwrap_or_default();
+        Number { nature: self.nature, digits, complete, phase: self.phase }
+    }
+
+    fn signals(&self) -> impl Iterator<Item = u8> {
+        Signals::new(&self.head, self.len.into()).iter()
     }
 }

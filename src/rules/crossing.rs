@@ -15,6 +15,8 @@ pub struct Crossing {
     /// In UTC.
     pub today: Date,
     pub more_digits: MoreDigits,
+    /// An earlier border has found the message to be of an emergency call.
+    pub emergency: bool,
     pub limits: Limits,
 }
 
@@ -26,7 +28,15 @@ impl Crossing {
             Direction::Out => (home, peer),
         };
         let more_digits = MoreDigits::MayFollow;
-        Self { direction, from, to, today, more_digits, limits: Limits::default() }
+        Self {
+            direction,
+            from,
+            to,
+            today,
+            more_digits,
+            emergency: false,
+            limits: Limits::default(),
+        }
     }
 }
 

@@ -90,8 +90,12 @@ impl Modes {
         rules: &dyn Fn(&mut Judge) -> Step<Option<Payload>>,
     ) -> impl Iterator<Item = Hit> {
         let strict = Self(self.0.map(|mode| if mode == Mode::Off { mode } else { Mode::Enforce }));
-        let mut judge = Judge::new(&strict, crossing, call);
-        (judge.may_hold, judge.may_shed) = (false, false);
+        let mut crossing = *crossing;
+        crossing.limits.congested = false;
+        if crossing.more_digits == MoreDigits::MayFollow {
+            crossing.more_digits = MoreDigits::CannotWait;
+        }
+        let mut judge = Judge::new(&strict, &crossing, call);
         // Only the hits matter, however the rehearsal ends.
         let _ = rules(&mut judge);
         let monitored = judge.hits.into_iter().filter(|hit| self.of(hit.rule) == Mode::Monitor);
@@ -129,32 +133,23 @@ pub struct Judge<'a> {
     pub surplus: Digits,
     /// The digits so far could still become an emergency number.
     may_be_emergency: bool,
+    /// Only a call's first message is ever held.
     may_hold: bool,
-    may_shed: bool,
     hits: Hits,
 }
 
 impl<'a> Judge<'a> {
     fn new(modes: &'a Modes, crossing: &'a Crossing, call: Call) -> Self {
-        let may_hold = crossing.more_digits == MoreDigits::MayFollow;
-        let hits = Hits::new();
-        Self {
-            modes,
-            crossing,
-            call,
-            surplus: Digits::default(),
-            may_be_emergency: false,
-            may_hold,
-            may_shed: true,
-            hits,
-        }
+        let (surplus, hits) = (Digits::default(), Hits::new());
+        Self { modes, crossing, call, surplus, may_be_emergency: false, may_hold: false, hits }
     }
 
     /// Starts on a new call, whose called number may be an emergency number.
     pub fn begin_call(&mut self, emergency: Reading<bool>) {
+        let emergency = if self.crossing.emergency { Ok(true) } else { emergency };
         self.call = Call { emergency: emergency == Ok(true), ..Call::default() };
         self.may_be_emergency = emergency.is_err();
-        self.may_hold &= !self.call.emergency;
+        self.may_hold = self.crossing.more_digits == MoreDigits::MayFollow && !self.call.emergency;
     }
 
     pub fn enforces(&self, rule: Rule) -> bool {
@@ -231,7 +226,7 @@ impl<'a> Judge<'a> {
             self.release(Rule::CallRate, Cause::SWITCHING_CONGESTION)?;
         }
         let is_spared = self.call.emergency || self.may_be_emergency;
-        if self.crossing.limits.congested && self.may_shed && !is_spared {
+        if self.crossing.limits.congested && !is_spared {
             self.hits.clear();
             return Err(Stop::Release(Cause::SWITCHING_CONGESTION));
         }

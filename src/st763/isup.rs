@@ -39,7 +39,7 @@ pub struct Variant {
     pub diversion_restriction: Terms,
     /// The Italian services: MCID, call offering and access delivery.
     pub services: Terms,
-    /// Compatibility information in IDR and IRS, once MCID is agreed.
+    /// Compatibility information in IDR, IRS and FAR, once MCID is agreed.
     pub mcid_compatibility: Terms,
 }
 
@@ -226,7 +226,7 @@ impl Service {
     pub fn grant(self) -> Grant {
         match self {
             Self::Mcid => &[
-                (M::FAR, &[]),
+                (M::FAR, &[P::MCID_REQUEST]),
                 (M::IDR, &[P::MCID_REQUEST]),
                 (M::IRS, &[P::MCID_RESPONSE, P::CALLING_NUMBER]),
                 (M::IRS, &[P::SIGNALLING_POINT_CODE, P::INCOMING_TRUNK_IDENTITY]),

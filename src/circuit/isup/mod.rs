@@ -22,7 +22,7 @@ use crate::wire::mtp3::Msu;
 use hold::Held;
 pub use hold::{MOST_FOLLOWERS, MOST_HELD};
 use mcid::Caller;
-use refusal::{Refusals, Side};
+use refusal::Refusals;
 use step::Step;
 
 /// A message at the border.
@@ -83,8 +83,9 @@ impl Calls {
             return Fate::Absorbed;
         }
         let call = if is_from_loser { Call::default() } else { slot.call };
-        let screening =
-            guard.screen.isup(message, &guard.crossing(Some(sender), passage, cx), call);
+        let mut crossing = guard.crossing(Some(sender), passage, cx);
+        crossing.limits.out_of_range &= !step.clears();
+        let screening = guard.screen.isup(message, &crossing, call);
         if !is_from_loser {
             slot.call = screening.call;
         }
@@ -94,8 +95,8 @@ impl Calls {
             Verdict::Release(cause) if !is_from_loser && slot.progress != Progress::Releasing => {
                 slot.release(sender.sends.reversed(), cause, cx);
                 *slot = Slot::default();
-                self.refusals.release_sender(arrival, Side::Calling, cause, cx);
-                self.refusals.release_receiver(arrival, Side::Called, cause, cx);
+                self.refusals.release_caller(arrival, cause, cx);
+                self.refusals.release_called(arrival, cause, cx);
             }
             Verdict::Release(_) | Verdict::Discard | Verdict::Hold => {}
         }
@@ -138,7 +139,7 @@ impl Calls {
                 }
             }
             Step::Complete => *slot = Slot::default(),
-            Step::Seize | Step::Within | Step::Maintain => {}
+            Step::Seize | Step::Within | Step::GroupComplete | Step::Maintain => {}
         }
     }
 

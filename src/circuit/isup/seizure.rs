@@ -1,13 +1,11 @@
 //! An IAM is let through, held or refused. If both ends have seized the circuit, the exchanges
 //! settle it by their own rule, and nothing done here may clear the call that wins.
 
-use super::refusal::Side;
 use super::{Arrival, Calls};
 use crate::circuit::guard::{Guard, settle};
 use crate::circuit::slot::Slot;
 use crate::circuit::{CallMark, Context, Fate};
 use crate::rules::{Call, Crossing, MoreDigits, Verdict};
-use crate::wire::isup::Cause;
 
 impl Calls {
     pub(super) fn seize(
@@ -44,16 +42,9 @@ impl Calls {
             Verdict::Release(cause) => {
                 *slot = Slot::default();
                 cx.mark(sender.sends.reversed(), CallMark::Release(cause));
-                self.refusals.release_sender(iam, Side::Calling, cause, cx);
-                // The sender has ignored the other IAM, whose exchange would wait in vain.
+                self.refusals.release_caller(iam, cause, cx);
                 if has_rival {
-                    cx.mark(sender.sends, CallMark::Release(Cause::TEMPORARY_FAILURE));
-                    self.refusals.release_receiver(
-                        iam,
-                        Side::Calling,
-                        Cause::TEMPORARY_FAILURE,
-                        cx,
-                    );
+                    self.refusals.reset_rival(iam, cx);
                 }
             }
             Verdict::Discard => {}

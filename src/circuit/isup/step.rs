@@ -19,6 +19,8 @@ pub enum Step {
     Reset,
     /// It makes a group of circuits idle with no release.
     ResetGroup,
+    /// GRA.
+    GroupComplete,
     /// CCR: a seizure without a call, which a release ends.
     Recheck,
     /// It concerns the circuit and not the call, and always goes on.
@@ -37,12 +39,21 @@ impl Step {
             M::RSC => Self::Reset,
             M::GRS => Self::ResetGroup,
             M::CGB if is_hardware_failure(message) => Self::ResetGroup,
+            M::GRA => Self::GroupComplete,
             M::CCR => Self::Recheck,
-            M::BLO | M::BLA | M::UBL | M::UBA | M::GRA => Self::Maintain,
+            M::BLO | M::BLA | M::UBL | M::UBA => Self::Maintain,
             M::CGB | M::CGBA | M::CGU | M::CGUA | M::CQM | M::CQR => Self::Maintain,
             M::UCIC | M::UPT | M::UPA => Self::Maintain,
             _ => Self::Within,
         }
+    }
+
+    /// Whether it helps to make a circuit idle.
+    pub fn clears(self) -> bool {
+        matches!(
+            self,
+            Self::Release | Self::Complete | Self::Reset | Self::ResetGroup | Self::GroupComplete
+        )
     }
 }
 

@@ -87,7 +87,7 @@ impl Admission {
     }
 
     fn settle_mcid_compatibility(&mut self, terms: Terms) {
-        for message in [M::IDR, M::IRS] {
+        for message in [M::IDR, M::IRS, M::FAR] {
             for parameter in COMPATIBILITY {
                 match terms {
                     Terms::Always => self.parameters_mut(message).insert(parameter.0),

@@ -2,7 +2,7 @@
 //! transfer and the congestion level. None of these disturbs the call or sends anything back.
 
 use super::admission::Admission;
-use super::privacy::restricts;
+use super::privacy::restriction;
 use super::{Place, first_optional, retain};
 use crate::rules::judge::{Judge, Step};
 use crate::st763::{Action, Rule};
@@ -42,10 +42,10 @@ impl Admission {
                 return Ok(Place::Keep);
             };
             let place = Place::stripped_by(rule, judge);
-            // Of two that disagree, the one that withholds the number stays.
-            if let Some(first) = first.filter(|&first| !restricts(draft.at(first)))
+            // Of two that disagree, the stricter stays.
+            if let Some(first) = first
                 && place == Place::Strip
-                && restricts(draft.at(index))
+                && strictness(draft.at(index)) > strictness(draft.at(first))
             {
                 draft.swap(first, index);
             }
@@ -88,4 +88,13 @@ impl Admission {
 /// Nothing is known of an agreed national parameter, so it may be repeated.
 fn is_single(code: P) -> bool {
     code.name().is_some() && !code.is_repeatable()
+}
+
+fn strictness(parameter: Parameter) -> u8 {
+    let (indicators, cug_call) = field::CUG_CALL;
+    if parameter.code == indicators {
+        cug_call.read(parameter.value).unwrap_or(0)
+    } else {
+        restriction(parameter)
+    }
 }

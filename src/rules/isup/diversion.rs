@@ -7,6 +7,9 @@ use crate::st763::{Action, Direction, Rule};
 use crate::wire::isup::field::{self, Indicator};
 use crate::wire::isup::{Cause, Draft, MessageType as M, ParameterCode as P};
 
+/// The redirecting indicators of a diverted call, as against a rerouted one.
+const DIVERTED: [u8; 3] = [3, 4, 6];
+
 const UNCONDITIONAL: u8 = 3;
 
 /// The generic notification "call is diverting", without its extension bit.
@@ -21,7 +24,10 @@ const CODINGS: [(Indicator, u8); 3] = [
 
 pub fn screen(draft: &mut Draft, role: Diversion, judge: &mut Judge) -> Step {
     match draft.kind() {
-        M::IAM => judge.call.diverted = draft.field(field::REDIRECTING).is_some_and(|r| r != 0),
+        M::IAM => {
+            judge.call.diverted =
+                draft.field(field::REDIRECTING).is_some_and(|r| DIVERTED.contains(&r))
+        }
         M::ACM | M::CPG => judge.call.diverted |= notifies_diversion(draft),
         // Annex A.4.2: the offering signal must not cross on a diverted call.
         M::COM if judge.call.diverted => return judge.discard(Rule::Diversion),

@@ -56,6 +56,9 @@ impl Policy {
             plan.begin_call(called.as_ref(), judge);
         }
         judge.check_circuit()?;
+        if message.kind() == MessageType::SAM {
+            numbers::screen_subsequent(message, plan, judge)?;
+        }
         self.admission.screen_type(message, judge)?;
 
         let mut draft = Draft::from_message(message)?;
@@ -71,15 +74,13 @@ impl Policy {
         spare::screen(message, &mut draft, judge)?;
         self.values.screen(&mut draft, judge)?;
         diversion::screen(&mut draft, self.diversion, judge)?;
+        let caller = is_initial.then(|| numbers::read_caller(&draft, judge.crossing)).flatten();
         numbers::screen_identities(&mut draft, plan, self.diversion, judge)?;
-        match message.kind() {
-            MessageType::IAM => {
-                numbers::screen_called(message, called, &mut draft, plan, judge)?;
-                judge.check_new_call()?;
-            }
-            MessageType::SAM => numbers::screen_subsequent(message, judge)?,
-            _ if is_mcid(&draft) => _ = judge.hit(Rule::Mcid, Action::Record),
-            _ => {}
+        if is_initial {
+            numbers::screen_called(message, called, caller.as_ref(), &mut draft, plan, judge)?;
+            judge.check_new_call()?;
+        } else if is_mcid(&draft) {
+            _ = judge.hit(Rule::Mcid, Action::Record);
         }
         if !judge.has_changed() {
             return Ok(None);

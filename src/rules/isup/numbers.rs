@@ -4,7 +4,7 @@ use super::{Place, diversion, first_optional, retain};
 use crate::config::profile::Diversion;
 use crate::numbering::{Digits, Nature, Number};
 use crate::rules::judge::{Judge, Step};
-use crate::rules::numbers::{self, Called, Policy};
+use crate::rules::numbers::{Called, Policy};
 use crate::rules::{Crossing, MoreDigits};
 use crate::st763::{Action, Rule};
 use crate::wire::digits::END_OF_PULSING;
@@ -68,9 +68,16 @@ fn write(draft: &mut Draft, index: usize, number: &Number, fields: &[(Field, u8)
     Ok(draft.replace_at(index, &value)?)
 }
 
+/// The calling number that the rules on content have left in an IAM, as it was received.
+pub fn read_caller(iam: &Draft, crossing: &Crossing) -> Option<Number> {
+    let coded = isup::Number::parse(P::CALLING_NUMBER, iam.get(P::CALLING_NUMBER)?)?;
+    read(&coded, crossing, true).filter(|caller| !caller.digits.is_empty())
+}
+
 pub fn screen_called(
     iam: &Message,
     number: Option<Number>,
+    caller: Option<&Number>,
     draft: &mut Draft,
     plan: &Policy,
     judge: &mut Judge,
@@ -80,15 +87,14 @@ pub fn screen_called(
     let (Some(coded), Some(number), Some(index)) =
         (coded, number, draft.position(P::CALLED_NUMBER))
     else {
-        return refuse(judge);
+        refuse(judge)?;
+        return caller.map_or(Ok(()), |caller| plan.caller(caller, judge));
     };
     let is_e164 = coded.field(field::PLAN) == PLAN_E164;
     let received =
         Called { number, is_public: is_e164 && coded.field(field::NO_INTERNAL_ROUTING) == 1 };
-    let caller = iam.number(P::CALLING_NUMBER).and_then(|coded| read(&coded, judge.crossing, true));
-
     let mut called = received;
-    plan.called(&mut called, caller.as_ref().filter(|caller| !caller.digits.is_empty()), judge)?;
+    plan.called(&mut called, caller, judge)?;
     if !is_e164 && !called.is_public {
         refuse(judge)?;
     }
@@ -99,9 +105,9 @@ pub fn screen_called(
     write(draft, index, &called.number, if called.is_public { &public } else { &[] })
 }
 
-pub fn screen_subsequent(sam: &Message, judge: &mut Judge) -> Step {
+pub fn screen_subsequent(sam: &Message, plan: &Policy, judge: &mut Judge) -> Step {
     match sam.number(P::SUBSEQUENT_NUMBER).as_ref().and_then(digits) {
-        Some((digits, is_last)) => numbers::subsequent(&digits, is_last, judge),
+        Some((digits, is_last)) => plan.subsequent(&digits, is_last, judge),
         None => judge.release(Rule::SpareValue, Cause::INVALID_NUMBER_FORMAT),
     }
 }
@@ -117,6 +123,10 @@ pub fn screen_identities(
     retain(draft, first_optional(draft), |draft, index| {
         let Parameter { code, value } = draft.at(index);
         match isup::Number::parse(code, value) {
+            // It is longer than any number, so no rule on numbers could read it.
+            Some(coded) if digits(&coded).is_none() => {
+                Ok(Place::stripped_by(Rule::SpareValue, judge))
+            }
             // "Not available" is coded with no digits, and with every other field 0.
             Some(coded) if code != P::SUBSEQUENT_NUMBER && !coded.signals().is_empty() => {
                 let mut identity = Identity::read(code, &coded, judge.crossing);

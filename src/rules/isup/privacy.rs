@@ -1,24 +1,30 @@
 //! No rule reveals a number whose presentation is restricted.
 
-use crate::st763::CodeSet;
 use crate::wire::isup::{Draft, Message, Number, Parameter, ParameterCode as P, field};
 
-/// Whether a parameter forbids showing a number.
-pub fn restricts(Parameter { code, value }: Parameter) -> bool {
-    let (field, presentable) = match code {
-        P::REDIRECTION_NUMBER_RESTRICTION => (field::REDIRECTION_PRESENTATION.1, CodeSet::of(&[0])),
-        P::CALL_DIVERSION_INFORMATION => (field::NOTIFICATION.1, CodeSet::of(&[2])),
-        P::REDIRECTION_INFORMATION => (field::REDIRECTING.1, CodeSet::of(&[0, 1, 3])),
-        P::CALLED_NUMBER | P::REDIRECTION_NUMBER => return false,
-        _ => return Number::parse(code, value).is_some_and(|n| n.field(field::PRESENTATION) != 0),
+/// How much a parameter withholds: 0 for nothing, and more for more.
+pub fn restriction(Parameter { code, value }: Parameter) -> u8 {
+    let (field, by_value): (_, &[u8]) = match code {
+        P::REDIRECTION_NUMBER_RESTRICTION => (field::REDIRECTION_PRESENTATION.1, &[0, 1, 1, 1]),
+        P::CALL_DIVERSION_INFORMATION => (field::NOTIFICATION.1, &[1, 2, 0, 1, 2, 2, 2, 2]),
+        P::REDIRECTION_INFORMATION => (field::REDIRECTING.1, &[0, 0, 2, 0, 2, 1, 1, 2]),
+        P::CALLED_NUMBER | P::REDIRECTION_NUMBER => return 0,
+        _ => {
+            return Number::parse(code, value)
+                .is_some_and(|n| n.field(field::PRESENTATION) != 0)
+                .into();
+        }
     };
-    field.read(value).is_some_and(|value| !presentable.contains(value))
+    field.read(value).map_or(0, |value| by_value[usize::from(value)])
 }
 
 /// Comes after every rule. Where one has stripped a restriction, the numbers that it covered go too.
 pub fn protect(received: &Message, draft: &mut Draft) {
-    for Parameter { code, .. } in received.optional_parameters().filter(|&p| restricts(p)) {
-        if draft.parameters().any(|kept| kept.code == code && restricts(kept)) {
+    for parameter in received.optional_parameters() {
+        let (code, wanted) = (parameter.code, restriction(parameter));
+        if wanted == 0
+            || draft.parameters().any(|kept| kept.code == code && restriction(kept) >= wanted)
+        {
             continue;
         }
         let covered: &[P] = match code {

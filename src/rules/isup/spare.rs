@@ -140,7 +140,7 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [Check]> {
         P::REDIRECTING_NUMBER | P::ORIGINAL_CALLED_NUMBER => {
             &const { [PRESENTATION, spare(2, 0x83)] }
         }
-        P::CUG_INTERLOCK_CODE => &[],
+        P::CUG_INTERLOCK_CODE | P::GENERIC_NOTIFICATION | P::RANGE_AND_STATUS => &[],
         _ => return None,
     })
 }
@@ -176,6 +176,7 @@ pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Step {
                 Release(cause) => judge.release(Rule::SpareValue, cause)?,
             }
         }
+        screen_status(draft, index, judge);
         screen_padding(draft, index, judge)?;
         Ok(Place::Keep)
     })
@@ -196,6 +197,20 @@ fn screen_length(draft: &mut Draft, index: usize, judge: &mut Judge) -> Place {
         draft.truncate_at(index, *lengths.end());
     }
     Place::Keep
+}
+
+/// A range has one status bit for each circuit, and none in a reset or a query (Q.763 §3.43).
+fn screen_status(draft: &mut Draft, index: usize, judge: &mut Judge) {
+    let Parameter { code: P::RANGE_AND_STATUS, value: &[range, ref status @ ..] } = draft.at(index)
+    else {
+        return;
+    };
+    let has_status =
+        !matches!(draft.kind(), MessageType::GRS | MessageType::CQM | MessageType::CQR);
+    let len = if has_status { usize::from(range) / 8 + 1 } else { 0 };
+    if status.len() > len && rewrites(judge) {
+        draft.truncate_at(index, 1 + len);
+    }
 }
 
 /// A number ends with its ST, if it has one, and its filler is 0.

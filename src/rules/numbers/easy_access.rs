@@ -32,25 +32,27 @@ impl Policy {
             .filter(|found| found.is_listed || codes.is_empty()))
     }
 
-    /// §6.1: the access network marks a call that stays in the caller's district.
+    /// §6.1: the access network marks a call that stays in the caller's district. Says whether it
+    /// has put `C11` before the number.
     pub(super) fn route_district_call(
         &self,
         called: &mut Called,
         caller: Option<&Number>,
         judge: &mut Judge,
-    ) -> Step {
+    ) -> Step<bool> {
         if !self.plays(CarrierRole::Access) || judge.crossing.direction != Direction::Out {
-            return Ok(());
+            return Ok(false);
         }
-        let district = caller.and_then(|caller| self.tables.district_of(caller));
-        let routed = self.routing_number(&called.number, district);
+        let dialled = called.number;
+        let routed = self
+            .routing_number(&dialled, caller.and_then(|caller| self.tables.district_of(caller)));
         // §6.3.1 also holds for a routing number that our own exchange has formed.
-        let is_coded = called.is_public && routed == Ok(Some(called.number));
+        let is_coded = called.is_public && routed == Ok(Some(dialled));
         if !is_coded {
             called.is_public |=
                 rewrite(Rule::EasyAccess, &mut called.number, routed, Role::Called, judge)?;
         }
-        Ok(())
+        Ok(called.number.digits != dialled.digits)
     }
 
     fn routing_number(&self, number: &Number, district: Option<Digits>) -> Reading<Option<Number>> {
@@ -98,11 +100,13 @@ impl Policy {
     }
 }
 
-pub(super) fn check_length(dialling: Dialling, judge: &mut Judge) -> Step {
-    match dialling.len_after(Selection::District.header()) {
-        Some(len) if len > MOST_SIGNALS => {
-            judge.release(Rule::EasyAccessLength, Cause::INVALID_NUMBER_FORMAT)
-        }
-        _ => Ok(()),
+pub(super) fn check_length(called: &Number, dialling: Dialling, judge: &mut Judge) -> Step {
+    // `C11` is one signal longer than the `10` that it has replaced.
+    let len = dialling.len().saturating_add(dialling.is_district_routed.into());
+    if len > MOST_SIGNALS
+        && (dialling.is_district_routed || called.digits.starts_with(Selection::District.header()))
+    {
+        judge.release(Rule::EasyAccessLength, Cause::INVALID_NUMBER_FORMAT)?;
     }
+    Ok(())
 }

@@ -10,7 +10,7 @@ mod vpn;
 use super::call::Dialling;
 use super::judge::{Judge, Step};
 use crate::config::profile::{Barring, CarrierSelection, Party, Profile, VpnAccess};
-use crate::numbering::{Number, Reading, Tables};
+use crate::numbering::{Digits, Nature, Number, Reading, Tables};
 use crate::st763::{Action, Rule};
 
 #[derive(Clone, Debug)]
@@ -68,27 +68,42 @@ impl Policy {
         if let Some(caller) = caller {
             self.bar(Party::Calling, caller, judge)?;
         }
-        self.vpn_access(called, judge)?;
+        self.convert_vpn_routing_number(&mut called.number, judge)?;
+        vpn::code_access(called, judge)?;
         self.remove_carrier(called, judge)?;
         self.called_form(&mut called.number, judge)?;
+        // A carrier's or a country's code may have hidden it.
+        vpn::code_access(called, judge)?;
         self.bar(Party::Called, &called.number, judge)?;
+
+        let number = called.number;
         self.write_for_receiver(&mut called.number, Role::Called, judge)?;
-        self.route_district_call(called, caller, judge)?;
-        judge.call.dialling = Dialling::of(&called.number);
-        check_length(called.number.complete, judge)
+        let is_district_routed = self.route_district_call(called, caller, judge)?;
+        let dialling = Dialling::of(&number, is_district_routed);
+        judge.call.dialling = Some(dialling);
+        check_length(&number, dialling, judge)
+    }
+
+    /// Screens digits that follow a called number which has already gone on. It comes before the
+    /// other rules on them, since they may complete an emergency number.
+    pub fn subsequent(&self, digits: &Digits, is_last: bool, judge: &mut Judge) -> Step {
+        let Some(dialling) = judge.call.dialling.map(|so_far| so_far.then(digits)) else {
+            return Ok(());
+        };
+        judge.call.dialling = Some(dialling);
+        let number = dialling.number(is_last);
+        judge.call.emergency |= self.tables.is_emergency(&number) == Ok(true);
+        self.bar(Party::Called, &number, judge)?;
+        check_length(&number, dialling, judge)
     }
 }
 
-/// Screens digits that follow a called number which has already gone on.
-pub fn subsequent(digits: &str, is_last: bool, judge: &mut Judge) -> Step {
-    judge.call.dialling = judge.call.dialling.map(|dialling| dialling.then(digits));
-    check_length(is_last, judge)
-}
-
-fn check_length(is_complete: bool, judge: &mut Judge) -> Step {
-    let Some(dialling) = judge.call.dialling else { return Ok(()) };
-    vpn::check_length(dialling, is_complete, judge)?;
-    easy_access::check_length(dialling, judge)
+fn check_length(called: &Number, dialling: Dialling, judge: &mut Judge) -> Step {
+    if called.nature == Nature::International {
+        return Ok(());
+    }
+    vpn::check_length(called, dialling, judge)?;
+    easy_access::check_length(called, dialling, judge)
 }
 
 /// Puts `rewritten` in the place of `number` if `rule` finds one, and says whether it did.

@@ -18,24 +18,30 @@ const DIGITS: RangeInclusive<u8> = 6..=24;
 /// The last phase of Annex A in which a routing number may be used.
 const LAST_DUAL_PHASE: u8 = 1;
 
-impl Policy {
-    pub(super) fn vpn_access(&self, called: &mut Called, judge: &mut Judge) -> Step {
-        if called.number.nature == Nature::International {
-            return Ok(());
-        }
-        self.convert_routing_number(&mut called.number, judge)?;
-        if called.number.nature == Nature::Subscriber && called.is_public {
-            return Ok(());
-        }
-        let number = &mut called.number;
-        let is_access = number.begins(ACCESS_CODE);
-        let coded =
-            is_access.map(|yes| yes.then_some(Number { nature: Nature::Subscriber, ..*number }));
-        called.is_public |= rewrite(Rule::VpnAccess, number, coded, Role::Called, judge)?;
-        Ok(())
+/// §6.4, table 1.
+pub(super) fn code_access(called: &mut Called, judge: &mut Judge) -> Step {
+    let number = &mut called.number;
+    if number.nature == Nature::International
+        || (number.nature == Nature::Subscriber && called.is_public)
+    {
+        return Ok(());
     }
+    let is_access = number.begins(ACCESS_CODE);
+    let coded =
+        is_access.map(|yes| yes.then_some(Number { nature: Nature::Subscriber, ..*number }));
+    called.is_public |= rewrite(Rule::VpnAccess, number, coded, Role::Called, judge)?;
+    Ok(())
+}
 
-    fn convert_routing_number(&self, number: &mut Number, judge: &mut Judge) -> Step {
+impl Policy {
+    pub(super) fn convert_vpn_routing_number(
+        &self,
+        number: &mut Number,
+        judge: &mut Judge,
+    ) -> Step {
+        if number.nature == Nature::International {
+            return Ok(());
+        }
         for (routing_number, code) in &self.vpn.routing_numbers {
             if judge.decided(Rule::VpnAccess, number.begins(routing_number))? != Some(true) {
                 continue;
@@ -51,11 +57,11 @@ impl Policy {
     }
 }
 
-pub(super) fn check_length(dialling: Dialling, is_complete: bool, judge: &mut Judge) -> Step {
-    match dialling.len_after(ACCESS_CODE) {
-        Some(len) if len > *DIGITS.end() || (is_complete && len < *DIGITS.start()) => {
-            judge.release(Rule::VpnAccess, Cause::INVALID_NUMBER_FORMAT)
-        }
-        _ => Ok(()),
+pub(super) fn check_length(called: &Number, dialling: Dialling, judge: &mut Judge) -> Step {
+    let len = dialling.len();
+    let is_wrong = len > *DIGITS.end() || (called.complete && len < *DIGITS.start());
+    if is_wrong && called.digits.starts_with(ACCESS_CODE) {
+        judge.release(Rule::VpnAccess, Cause::INVALID_NUMBER_FORMAT)?;
     }
+    Ok(())
 }

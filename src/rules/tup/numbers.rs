@@ -2,7 +2,7 @@
 
 use crate::numbering::{Digits, Nature, Number};
 use crate::rules::judge::{Judge, Step, Stop};
-use crate::rules::numbers::{self, Called, Policy};
+use crate::rules::numbers::{Called, Policy};
 use crate::rules::{Crossing, MoreDigits};
 use crate::st763::{Action, CodeSet, Rule};
 use crate::wire::digits::{END_OF_PULSING, Signals};
@@ -89,7 +89,7 @@ pub fn screen<'a>(
         (Body::Initial(initial), caller) => screen_called(initial, called, caller, plan, judge),
         (Body::Subsequent(signals), _) => {
             let (digits, is_last) = digits(*signals);
-            numbers::subsequent(&digits, is_last, judge)
+            plan.subsequent(&digits, is_last, judge)
         }
         (_, Some(caller)) => plan.caller(&caller, judge),
         (_, None) => Ok(()),

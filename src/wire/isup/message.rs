@@ -185,7 +185,9 @@ impl<'a> Message<'a> {
     pub fn group(&self) -> impl Iterator<Item = Cic> + use<'a> {
         let first = self.cic();
         let group = self.get(ParameterCode::RANGE_AND_STATUS).and_then(<[u8]>::split_first);
+        let has_status = self.kind != MessageType::GRS;
         group.into_iter().flat_map(move |(&range, status)| {
+            let status = if has_status { status } else { &[] };
             let marked = move |place: usize| {
                 status.is_empty()
                     || status.get(place / 8).is_some_and(|o| o >> (place % 8) & 1 == 1)

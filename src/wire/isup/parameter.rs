@@ -82,7 +82,7 @@ parameters! {
     0x29 OPTIONAL_BACKWARD_INDICATORS "optional-backward-call-indicators" 1..=1;
     0x2A USER_TO_USER_INDICATORS "user-to-user-indicators" 1..=1;
     0x2B ORIGINATION_ISC_POINT_CODE "origination-isc-point-code" 2..=2;
-    0x2C GENERIC_NOTIFICATION "generic-notification-indicator" 1..=255;
+    0x2C GENERIC_NOTIFICATION "generic-notification-indicator" 1..=1;
     0x2D CALL_HISTORY "call-history-information" 2..=2;
     0x2E ACCESS_DELIVERY "access-delivery-information" 1..=1;
     0x2F NETWORK_SPECIFIC_FACILITY "network-specific-facility" 2..=255;

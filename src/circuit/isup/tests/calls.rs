@@ -58,7 +58,8 @@ fn a_circuit_outside_the_agreed_range_carries_only_emergency_calls() {
     let mut rig = Rig::with_trunks("A", "", vec![(HOME, range.clone())]);
     [10, 20].into_iter().for_each(|cic| rig.passes(In, &on(cic, &ordinary())));
     rig.absorbs(In, &on(21, &ordinary()));
-    rig.absorbs(Out, RSC);
+    rig.absorbs(Out, BLO);
+    [&rel(16, ""), RSC, GRS, RLC].iter().for_each(|clearing| rig.passes(Out, clearing));
     assert_eq!(rig.reports, ["circuit-range"; 2]);
 
     let call = [(In, national("112F")), (Out, anm("")), (In, rel(16, "")), (Out, RLC.to_vec())];

@@ -94,3 +94,11 @@ fn an_emergency_call_dialled_digit_by_digit_goes_on_with_its_last_digit() {
     assert_eq!(rig.send(In, &sam("8")), [(In, iam(&called(SUB, "118"), "080100"))]);
     rig.passes(In, &sam("B"));
 }
+
+#[test]
+fn a_barred_number_is_refused_however_slowly_it_is_dialled() {
+    let mut rig = Rig::new("A", "[[barring]]\ndirection = 'in'\nnumber = 'called'\ndeny = ['899']");
+    rig.absorbs(In, &national("89"));
+    assert_eq!(rig.wait(4), [(In, national("89"))]);
+    assert_eq!(rig.send(In, &sam("9123456F")), [(Out, rel(21, "")), (In, rel(21, ""))]);
+}

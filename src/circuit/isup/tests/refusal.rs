@@ -134,3 +134,24 @@ fn a_new_call_may_follow_before_the_called_side_has_answered_our_release() {
     rig.passes(Out, &acm(""));
     rig.stays_quiet();
 }
+
+#[test]
+fn a_new_call_is_answered_though_the_rlc_of_the_old_one_was_never_seen() {
+    let mut rig = released_both_ways();
+    rig.absorbs(In, RLC);
+    rig.passes(In, &ordinary());
+    rig.passes(Out, &acm(""));
+    rig.passes(Out, &anm(""));
+}
+
+#[test]
+fn a_rel_that_cannot_have_crossed_ours_belongs_to_the_new_call() {
+    let mut rig = refused();
+    rig.passes(Out, &ordinary());
+    rig.answers(In, &rel(16, ""), RLC);
+
+    let mut rig = refused();
+    rig.wait(2);
+    rig.passes(Out, &ordinary());
+    rig.passes(In, &rel(17, ""));
+}

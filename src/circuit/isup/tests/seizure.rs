@@ -32,13 +32,10 @@ fn a_bad_sam_from_the_loser_does_not_clear_the_call_that_wins() {
 }
 
 #[test]
-fn refusing_the_winner_also_frees_the_exchange_whose_iam_it_ignored() {
+fn refusing_the_winner_makes_the_exchange_whose_iam_it_ignored_try_again() {
     let mut rig = Rig::new("A", "");
     rig.passes(Out, &on(2, &ordinary()));
-    assert_eq!(
-        rig.send(In, &on(2, &closed())),
-        [(Out, on(2, &rel(29, ""))), (In, on(2, &rel(41, "")))]
-    );
+    assert_eq!(rig.send(In, &on(2, &closed())), [(Out, on(2, &rel(29, ""))), (In, on(2, RSC))]);
     rig.absorbs(In, &on(2, RLC));
     rig.absorbs(Out, &on(2, RLC));
     rig.stays_quiet();

@@ -224,3 +224,13 @@ fn an_international_centre_gets_no_italian_additions() {
         );
     }
 }
+
+#[test]
+fn of_two_indicators_the_stricter_stays() {
+    let bench = Bench::inbound("A", "agreed.cug_interlock_codes = ['0039-7']");
+    for (weak, strict) in [("13023631", "13023431"), ("080100", "080103")] {
+        let (both, one) =
+            (format!("{weak} {strict} 1a0400390007"), format!("{strict} 1a0400390007"));
+        bench.rewrites(&iam(&rome(), &both), &iam(&rome(), &one), "unknown-parameter strip");
+    }
+}

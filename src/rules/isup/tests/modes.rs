@@ -122,3 +122,11 @@ fn a_call_with_no_room_for_its_zero_goes_through_without_it() {
     let roomy = iam(&called(NAT, "612345678F"), &filling(246));
     bench.rewrites(&roomy, &iam(&rome(), &filling(246)), "leading-zero rewrite");
 }
+
+#[test]
+fn a_sam_can_complete_an_emergency_prefix() {
+    let bench = Bench::inbound("A", "numbering.emergency_prefixes = ['C97']")
+        .after(&iam(&called(NAT, "C9"), ""));
+    bench.passes(&sam("7B12F"));
+    bench.releases(&sam("8B12F"), "address-signal", 28);
+}

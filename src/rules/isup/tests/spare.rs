@@ -23,6 +23,9 @@ fn a_spare_value_takes_its_default_and_spare_bits_are_cleared() {
         (acm("2a01 07"), acm("2a01 01")),
         (acm("400102"), acm("400101")),
         (acm("36011c"), acm("360119")),
+        (acm("2c03 fb dead"), acm("2c01 fb")),
+        (hex("0100 17 01 03 07 dead"), hex("0100 17 01 01 07")),
+        (hex("0100 18 00 01 04 08 ff01 ee"), hex("0100 18 00 01 03 08 ff01")),
         (hex("0100 05 ff"), hex("0100 05 01")),
         (hex("01f0 12"), hex("0100 12")),
     ];

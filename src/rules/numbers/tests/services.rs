@@ -183,3 +183,42 @@ fn a_peer_cannot_present_our_ranges_as_its_callers_in_any_spelling() {
     bench.passes(&iam(&rome(), &calling(NAT, "0288654321")));
     bench.passes(&iam(&rome(), ""));
 }
+
+#[test]
+fn the_calling_number_that_is_barred_is_the_one_that_would_go_on() {
+    let keys = barring("calling", "deny = ['0287']");
+    let bench = Bench::inbound("A", &keys);
+    let withheld = opt(0x0A, &number(NAT, 0x17, "0287654321"));
+    bench.releases(
+        &iam(&rome(), &format!("{}{withheld}", calling(NAT, "0612"))),
+        "number-barred",
+        21,
+    );
+    let endless = calling(NAT, &format!("0287{}", "0".repeat(50)));
+    bench.rewrites(&iam(&rome(), &endless), &iam(&rome(), ""), "spare-value strip");
+    let lenient = Bench::inbound("A", &format!("rules.spare-value = 'off'\n{keys}"));
+    lenient.releases(&iam(&called(5, "0612F"), &withheld), "number-barred", 21);
+}
+
+#[test]
+fn vpn_access_is_found_behind_a_country_or_carrier_code() {
+    let hits = |first| format!("{first} rewrite, vpn-access rewrite");
+    Bench::inbound("A", "").rewrites(
+        &iam(&called(INT, "39149412345F"), ""),
+        &vpn("149412345F"),
+        &hits("number-form"),
+    );
+    Bench::outbound("A", CARRIER).rewrites(
+        &vpn("1022149412345F"),
+        &vpn("149412345F"),
+        &hits("easy-access"),
+    );
+}
+
+#[test]
+fn a_district_routing_number_is_measured_as_it_leaves() {
+    let bench = Bench::outbound("A", &format!("rules.easy-access-length = 'enforce'\n{ACCESS}"));
+    let bench = bench.after(&iam(&called(SUB, "10220212345678"), &calling(NAT, "0287654321")));
+    bench.passes(&sam("9"));
+    bench.releases(&sam("90"), "easy-access-length", 28);
+}
