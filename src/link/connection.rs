@@ -9,7 +9,7 @@ use crate::config::link::{Endpoint, Protocol};
 use crate::wire::mtp3::NetworkIndicator;
 
 /// The most connections to one M3UA link: twice as many as SLS can share the load among.
-pub const MAX_CONNECTIONS: usize = 32;
+const MAX_CONNECTIONS: usize = 32;
 
 /// An association, or what stands in for one.
 #[derive(Debug)]

@@ -33,10 +33,9 @@ use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-pub use connection::MAX_CONNECTIONS;
 pub use event::{DropReason, ForeignLabel, Inbound, LinkEvent, Reach, Refusal, Trouble, Urgency};
 pub use outbox::Outbox;
-pub use status::{LinkStatus, RouteStatus};
+pub use status::LinkStatus;
 
 use self::announce::Reports;
 use self::connection::Connection;

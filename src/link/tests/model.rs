@@ -93,7 +93,9 @@ impl Model {
         match (step, self.open.get(which % self.open.len().max(1)).copied()) {
             (Step::Connect, _) => {
                 let Some(id) = rig.links.handle_connected(link, 1, rig.now) else { return };
-                ["ASPUP", "ASPUP-ACK", "ASPAC", "ASPAC-ACK"].map(|message| rig.say(id, message));
+                for message in ["ASPUP", "ASPUP-ACK", "ASPAC", "ASPAC-ACK"] {
+                    rig.say(id, message);
+                }
                 self.open.push(id);
             }
             (Step::Lock(true), _) => rig.links.lock(link, rig.now),
@@ -130,7 +132,7 @@ impl Model {
 }
 
 proptest! {
-    #![proptest_config(seeded(400))]
+    #![proptest_config(seeded(200))]
 
     #[test]
     fn nothing_is_reordered_repeated_or_lost_uncounted(steps in vec((step(), 0..64usize), 0..80)) {

@@ -1,7 +1,7 @@
 //! The gateway as an SGP: RFC 4666 §3.8.1, §4.3.4 and §4.4.
 
 use super::rig::*;
-use crate::link::{DropReason, ForeignLabel, LinkEvent, MAX_CONNECTIONS};
+use crate::link::{DropReason, ForeignLabel, LinkEvent};
 use crate::testing::hex;
 
 fn with_link(keys: &str) -> Rig {
@@ -191,7 +191,7 @@ fn a_configured_asp_identifier_is_required() {
 fn connections_are_limited_in_number_and_in_time_to_aspup() {
     let mut rig = Rig::new(&pair("", &[SGP]));
     let asp = rig.activate("acme", 0, "");
-    let idle: Vec<_> = (1..MAX_CONNECTIONS).map(|_| rig.connect("acme", 0)).collect();
+    let idle: Vec<_> = (1..32).map(|_| rig.connect("acme", 0)).collect();
     assert_eq!(rig.links.handle_connected(rig.link("acme", 0), 1, rig.now), None);
     rig.connect("home", 0);
     rig.wait(9999);
