@@ -27,7 +27,9 @@ pub use st763::{Action, Direction, Interface, Rule};
 pub use wire::digits::Signals;
 pub use wire::isup;
 pub use wire::m3ua;
-pub use wire::mtp3::{Cic, Label, Msu, NetworkIndicator, PointCode, ServiceIndicator};
+pub use wire::mtp3::{
+    Cic, Label, Msu, NetworkIndicator, PointCode, PointCodeError, ServiceIndicator, TooShort,
+};
 pub use wire::tup;
 
 /// What the binary, the benchmarks and the tests need. It is no part of the library's API, and

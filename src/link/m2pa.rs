@@ -6,8 +6,12 @@ use super::level2::{Control, Discard, Parameters, Procedure, Signal, State, earl
 use crate::wire::m2pa::{Body, DecodeError, Message, Status};
 
 /// T7 is longer than MTP2's, to outlast SCTP's move to another path.
-pub const PARAMETERS: Parameters =
-    Parameters { last_number: 0xFF_FFFF, window: 1024, acknowledgement: Duration::from_secs(5) };
+pub const PARAMETERS: Parameters = Parameters {
+    last_number: 0xFF_FFFF,
+    window: 1024,
+    acknowledgement: Duration::from_secs(5),
+    max_queue: usize::MAX,
+};
 
 const STATUS_STREAM: u16 = 0;
 const DATA_STREAM: u16 = 1;

@@ -6,8 +6,13 @@ use std::time::{Duration, Instant};
 use super::level2::{Control, Discard, Parameters, Procedure, Signal, State, earliest};
 use crate::wire::mtp2::{Content, SignalUnit, Status};
 
-pub const PARAMETERS: Parameters =
-    Parameters { last_number: 127, window: 127, acknowledgement: Duration::from_secs(2) };
+/// A line takes some twenty seconds over such a queue, and by then the calls in it have timed out.
+pub const PARAMETERS: Parameters = Parameters {
+    last_number: 127,
+    window: 127,
+    acknowledgement: Duration::from_secs(2),
+    max_queue: 256 << 10,
+};
 
 /// These stand where the check bits go. The HDLC controller computes and verifies the real ones.
 const CHECK_OCTETS: [u8; 2] = [0; 2];

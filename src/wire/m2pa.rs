@@ -46,25 +46,20 @@ pub enum Status {
 }
 
 impl Status {
-    /// In the order of their codes.
-    const TABLE: [(Self, &str); 9] = [
-        (Self::Alignment, "alignment"),
-        (Self::ProvingNormal, "proving normal"),
-        (Self::ProvingEmergency, "proving emergency"),
-        (Self::Ready, "ready"),
-        (Self::ProcessorOutage, "processor outage"),
-        (Self::ProcessorRecovered, "processor recovered"),
-        (Self::Busy, "busy"),
-        (Self::BusyEnded, "busy ended"),
-        (Self::OutOfService, "out of service"),
+    const ALL: [Self; 9] = [
+        Self::Alignment,
+        Self::ProvingNormal,
+        Self::ProvingEmergency,
+        Self::Ready,
+        Self::ProcessorOutage,
+        Self::ProcessorRecovered,
+        Self::Busy,
+        Self::BusyEnded,
+        Self::OutOfService,
     ];
 
-    pub fn name(self) -> &'static str {
-        Self::TABLE[self as usize - 1].1
-    }
-
     fn from_code(code: u32) -> Option<Self> {
-        Self::TABLE.iter().map(|entry| entry.0).find(|&status| status as u32 == code)
+        Self::ALL.into_iter().find(|&status| status as u32 == code)
     }
 }
 

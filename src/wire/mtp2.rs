@@ -32,28 +32,30 @@ pub enum Content<'a> {
 /// The indication in a link status signal unit (Q.703 §11.1.3).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
+    /// SIO
     OutOfAlignment = 0,
+    /// SIN
     Normal = 1,
+    /// SIE
     Emergency = 2,
+    /// SIOS
     OutOfService = 3,
+    /// SIPO
     ProcessorOutage = 4,
+    /// SIB
     Busy = 5,
 }
 
 impl Status {
     /// In the order of their codes.
-    const TABLE: [(Self, &str); 6] = [
-        (Self::OutOfAlignment, "SIO"),
-        (Self::Normal, "SIN"),
-        (Self::Emergency, "SIE"),
-        (Self::OutOfService, "SIOS"),
-        (Self::ProcessorOutage, "SIPO"),
-        (Self::Busy, "SIB"),
+    const ALL: [Self; 6] = [
+        Self::OutOfAlignment,
+        Self::Normal,
+        Self::Emergency,
+        Self::OutOfService,
+        Self::ProcessorOutage,
+        Self::Busy,
     ];
-
-    pub fn name(self) -> &'static str {
-        Self::TABLE[self as usize].1
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -79,8 +81,8 @@ impl<'a> SignalUnit<'a> {
         let content = match *rest {
             [] => Content::FillIn,
             [status] | [status, _] => {
-                let entry = Status::TABLE.get(usize::from(status & 7));
-                Content::Status(entry.ok_or(DecodeError::Status(status & 7))?.0)
+                let entry = Status::ALL.get(usize::from(status & 7));
+                Content::Status(*entry.ok_or(DecodeError::Status(status & 7))?)
             }
             _ => Content::Message(rest),
         };

@@ -81,6 +81,10 @@ impl Control {
         }
     }
 
+    pub fn max_queue(&self) -> usize {
+        self.parameters.max_queue
+    }
+
     pub fn state(&self) -> State {
         self.state
     }
@@ -180,9 +184,12 @@ impl Control {
         }
     }
 
-    /// A message has come. If the far end sends traffic, there is no more to prove.
+    /// A message has come. If the far end is ready and sends traffic, there is no more to prove.
     pub fn handle_traffic(&mut self) {
-        if matches!(self.state, State::Aligned | State::Proving | State::AlignedReady) {
+        if matches!(
+            (self.state, self.after_proving),
+            (State::AlignedReady, _) | (State::Proving, State::InService)
+        ) {
             self.enter(State::InService, None);
         }
     }

@@ -21,6 +21,8 @@ pub struct Parameters {
     pub window: usize,
     /// How long one may await it (T7).
     pub acknowledgement: Duration,
+    /// The most octets worth queueing, whatever limit is configured.
+    pub max_queue: usize,
 }
 
 /// Why something that arrived goes no further.

@@ -78,10 +78,11 @@ impl LinkSet {
     /// Tells the neighbour, over another link, the last message accepted from a failed one.
     pub(super) fn order_changeover(&mut self, at: usize) {
         let link = &self.links[at];
-        let order = match link.accepted_at_failure {
-            Some(fsn) if link.is_m2pa => Management::ExtendedChangeoverOrder { fsn },
-            Some(fsn) => Management::ChangeoverOrder { fsn: fsn as u8 },
-            None => Management::EmergencyChangeoverOrder,
+        let fsn = link.control.accepted();
+        let order = if link.is_m2pa {
+            Management::ExtendedChangeoverOrder { fsn }
+        } else {
+            Management::ChangeoverOrder { fsn: fsn as u8 }
         };
         self.manage_link(link.slc, order);
     }
@@ -116,12 +117,12 @@ impl LinkSet {
     pub(super) fn advance_diversion(&mut self, at: usize, now: Instant) {
         let link = &mut self.links[at];
         match &mut link.diversion {
-            None => {}
-            Some(Diversion::Changeover { deadline, .. }) => {
-                if *deadline <= now || self.service == Service::Unavailable {
-                    self.finish_changeover(at, None);
-                }
+            Some(Diversion::Changeover { deadline, .. })
+                if *deadline <= now || self.service == Service::Unavailable =>
+            {
+                self.finish_changeover(at, None);
             }
+            Some(Diversion::Changeover { .. }) | None => {}
             Some(Diversion::Changeback { mark, declaration }) => {
                 let expired = declaration.take_if(|sent| sent.deadline <= now);
                 if let Some(sent) = expired.filter(|sent| !sent.repeated) {

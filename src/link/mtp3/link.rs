@@ -50,6 +50,7 @@ pub struct Link {
     pub phase: Phase,
     pub test: LinkTest,
     lock: Lock,
+    lock_reason: &'static str,
     /// Present while the neighbour has the link inhibited: when to ask whether it still does.
     inhibit_test: Option<Instant>,
     pub diversion: Option<Diversion>,
@@ -78,6 +79,7 @@ impl Link {
             phase: Phase::Down,
             test: LinkTest::default(),
             lock: Lock::Unlocked,
+            lock_reason: "",
             inhibit_test: None,
             diversion: None,
             held: Queue::default(),
@@ -110,9 +112,9 @@ impl Link {
         self.control.handle_closed();
     }
 
-    pub fn lock(&mut self, now: Instant) {
+    pub fn lock(&mut self, why: &'static str, now: Instant) {
         if self.lock == Lock::Unlocked {
-            self.lock = Lock::Emptying(now + LOCK_GRACE);
+            (self.lock, self.lock_reason) = (Lock::Emptying(now + LOCK_GRACE), why);
         }
     }
 
@@ -131,7 +133,7 @@ impl Link {
                 || deadline <= now)
         {
             self.lock = Lock::Locked;
-            self.control.stop("locked");
+            self.control.stop(self.lock_reason);
         }
     }
 
@@ -187,7 +189,7 @@ impl Link {
             Phase::Down => self.control.failure(),
             Phase::Blocked => "the far end has a processor outage",
             _ if self.is_inhibited() => "the far end inhibited it",
-            _ => "locked",
+            _ => self.lock_reason,
         }
     }
 

@@ -115,8 +115,8 @@ impl LinkSet {
             TransferProhibited { about } => self.handle_transfer(about, Reach::Prohibited, now)?,
             TransferRestricted { about } => self.handle_transfer(about, Reach::Restricted, now)?,
             TransferAllowed { about } => self.handle_transfer(about, Reach::Allowed, now)?,
-            TestProhibited { about } => self.handle_route_test(about, Reach::Prohibited),
-            TestRestricted { about } => self.handle_route_test(about, Reach::Restricted),
+            TestProhibited { about } => self.correct(about, Reach::Prohibited),
+            TestRestricted { about } => self.correct(about, Reach::Restricted),
             ChangebackAck { code } => self.handle_changeback_ack(code),
             // Everything before it on that link has been relayed already.
             ChangebackDeclaration { code } => self.manage_link(slc, ChangebackAck { code }),

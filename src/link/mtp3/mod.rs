@@ -126,7 +126,7 @@ impl LinkSet {
 
     /// Moves the link's traffic to the others, and then takes it out of service.
     pub fn lock(&mut self, slc: u8, now: Instant) {
-        self.update(slc, now, |link| link.lock(now));
+        self.update(slc, now, |link| link.lock("locked", now));
     }
 
     pub fn unlock(&mut self, slc: u8, now: Instant) {
@@ -135,7 +135,7 @@ impl LinkSet {
 
     /// Locks every link.
     pub fn shut_down(&mut self, now: Instant) {
-        self.links.iter_mut().for_each(|link| link.lock(now));
+        self.links.iter_mut().for_each(|link| link.lock("the gateway is shutting down", now));
         self.settle(now);
     }
 

@@ -49,8 +49,9 @@ impl LinkSet {
     /// Sets what the neighbour is told of a destination: now if that is news, at each restart,
     /// and whenever it asks.
     pub fn announce(&mut self, about: PointCode, reach: Reach) {
-        if self.routes.announced.insert(about, reach) != Some(reach) {
-            self.tell(about);
+        match self.routes.announced.insert(about, reach) {
+            Some(believed) => self.correct(about, believed),
+            None => self.tell(about),
         }
     }
 
@@ -111,10 +112,15 @@ impl LinkSet {
         Ok(())
     }
 
-    /// A test is answered only if the neighbour is wrong (§13.5.4). What it may not reach is
-    /// prohibited, so it learns nothing of that.
-    pub(super) fn handle_route_test(&mut self, about: PointCode, believed: Reach) {
-        if self.routes.announced(about) != believed {
+    /// Speaks only if the neighbour is wrong, which is how a route-set test is answered too
+    /// (§13.5.4). What it may not reach is prohibited, so it learns nothing of that.
+    pub(super) fn correct(&mut self, about: PointCode, believed: Reach) {
+        let reach = self.routes.announced(about);
+        // TFR is a national option. A neighbour that ignores it must still use the route.
+        if (believed, reach) == (Reach::Prohibited, Reach::Restricted) {
+            self.manage(self.settings.adjacent, Management::TransferAllowed { about });
+        }
+        if reach != believed {
             self.tell(about);
         }
     }

@@ -72,6 +72,6 @@ impl LinkSet {
     }
 
     fn admits(&self, link: &Link, urgency: Urgency) -> bool {
-        link.queued() < urgency.share_of(self.settings.queue_limit)
+        link.queued() < urgency.share_of(self.settings.queue_limit.min(link.control.max_queue()))
     }
 }

@@ -61,12 +61,12 @@ pub struct UserPartStatus {
 }
 
 macro_rules! messages {
-    ($($(#[$doc:meta])* $heading:literal $name:literal
+    ($($(#[$doc:meta])* $heading:literal $abbreviation:literal
        $variant:ident $({ $($field:ident: $type:ty),* })?,)*) => {
         /// A message with service indicator 0.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Management {
-            $($(#[$doc])* $variant $({ $($field: $type),* })?,)*
+            $(#[doc = concat!($abbreviation, ".")] $(#[$doc])* $variant $({ $($field: $type),* })?,)*
         }
 
         impl Management {
@@ -84,13 +84,6 @@ macro_rules! messages {
                         out.put_u8($heading);
                         $($(write($field, out);)*)?
                     })*
-                }
-            }
-
-            /// The usual abbreviation, such as `TFP`.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant { .. } => $name,)*
                 }
             }
         }
@@ -161,13 +154,6 @@ impl<'a> Test<'a> {
         out.put_slice(&[heading, (pattern.len() as u8) << 4]);
         out.put_slice(pattern);
     }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Message(_) => "SLTM",
-            Self::Ack(_) => "SLTA",
-        }
-    }
 }
 
 #[cfg(test)]
@@ -179,16 +165,15 @@ mod tests {
     fn each_shape_of_management_message_reads_and_writes() {
         let about = PointCode::from_low_bits(2002);
         let status = UserPartStatus { service: ServiceIndicator::ISUP, cause: 1 };
-        for (text, name, message) in [
-            ("17", "TRA", Management::RestartAllowed),
-            ("11 7F", "COO", Management::ChangeoverOrder { fsn: 127 }),
-            ("41 030201", "XCA", Management::ExtendedChangeoverAck { fsn: 0x01_0203 }),
-            ("14 D207", "TFP", Management::TransferProhibited { about }),
-            ("1A D207 15", "UPU", Management::UserPartUnavailable { about, status }),
+        for (text, message) in [
+            ("17", Management::RestartAllowed),
+            ("11 7F", Management::ChangeoverOrder { fsn: 127 }),
+            ("41 030201", Management::ExtendedChangeoverAck { fsn: 0x01_0203 }),
+            ("14 D207", Management::TransferProhibited { about }),
+            ("1A D207 15", Management::UserPartUnavailable { about, status }),
         ] {
             let octets = hex(text);
             assert_eq!(Management::parse(&octets), Ok(message));
-            assert_eq!(message.name(), name);
             let mut encoded = Vec::new();
             message.encode(&mut encoded);
             assert_eq!(encoded, octets);

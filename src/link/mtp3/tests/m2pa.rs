@@ -56,7 +56,7 @@ fn one_empty_message_acknowledges_a_batch_and_earns_no_answer() {
 #[test]
 fn numbers_wrap_and_data_out_of_sequence_is_counted_as_lost() {
     let mut rig = connected();
-    [1, 3].into_iter().for_each(|state| rig.status(0, state));
+    [1, 3, 4].into_iter().for_each(|state| rig.status(0, state));
     rig.ends[0].fsn = FIRST - 1;
     assert!(rig.receive(0, &call()) && rig.receive(0, &call()));
     rig.ends[0].fsn += 1;

@@ -82,15 +82,15 @@ fn news_of_a_route_is_sent_once_and_a_test_is_answered_if_it_is_wrong() {
     let mut rig = Rig::in_service(1);
     let (prohibited, restricted, allowed) = ("14 e903", "34 e903", "54 e903");
     for (reach, news, answers) in [
-        (Reach::Allowed, allowed, 2),
-        (Reach::Restricted, restricted, 1),
-        (Reach::Prohibited, prohibited, 1),
+        (Reach::Allowed, allowed, &[allowed, allowed][..]),
+        (Reach::Restricted, restricted, &[allowed, restricted]),
+        (Reach::Prohibited, prohibited, &[prohibited]),
     ] {
         rig.with(|set, _| (0..2).for_each(|_| set.announce(point(HOME), reach)));
         assert_eq!(rig.take(0), [ours(0, news)]);
         rig.receive(0, &theirs(0, "15 e903"));
         rig.receive(0, &theirs(0, "25 e903"));
-        assert_eq!(rig.take(0), vec![ours(0, news); answers]);
+        assert_eq!(rig.take(0), answers.iter().map(|text| ours(0, text)).collect::<Vec<_>>());
     }
     rig.receive(0, &theirs(0, "15 bb0b"));
     assert_eq!(rig.take(0), NOTHING, "nothing is said of a point that it may not reach");

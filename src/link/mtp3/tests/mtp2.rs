@@ -177,3 +177,11 @@ fn after_a_long_processor_outage_numbering_goes_on_from_the_neighbours() {
     rig.frame(0, &packet("81 81 00"));
     assert_eq!(sent(&mut rig, 0), [message("81 82", &ours(0, "17"))]);
 }
+
+#[test]
+fn a_slow_line_is_congested_long_before_a_large_configured_limit() {
+    let mut rig = in_service();
+    rig.set.configure(Settings { queue_limit: usize::MAX, ..rig.set.settings.clone() });
+    (0..6000).for_each(|_| rig.send(0, 1));
+    assert!(rig.set.is_congested(0));
+}

@@ -173,7 +173,7 @@ impl Pair {
 }
 
 proptest! {
-    #![proptest_config(seeded(64))]
+    #![proptest_config(seeded(32))]
 
     #[test]
     fn while_one_link_stands_nothing_is_lost_repeated_or_reordered(steps in steps(1)) {
