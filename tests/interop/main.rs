@@ -16,6 +16,9 @@ macro_rules! calls {
 }
 
 mod captures;
+mod dissect;
+mod libss7;
+mod m2pa_sctp;
 mod osmo_sctp;
 mod packaging;
 mod prometheus;

@@ -15,6 +15,7 @@ mod daemon;
 pub mod isup;
 pub mod m3ua;
 mod metrics;
+pub mod mtp;
 mod peer;
 mod setup;
 pub mod tool;

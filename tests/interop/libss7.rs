@@ -1,0 +1,118 @@
+//! Exchanges built on Asterisk's libss7, which brings its own MTP2, MTP3 and ISUP.
+
+use std::fs::{self, File};
+use std::path::PathBuf;
+use std::process::{Child, Command};
+
+use crate::support::mtp::GATEWAY;
+use crate::support::*;
+
+/// `tests/tools/libss7-switch.c`, running on a neighbour's first link.
+struct Exchange {
+    child: Child,
+    output: PathBuf,
+}
+
+impl Exchange {
+    /// Each call is `CALLED,CALLING` or `CALLED,CALLING,CUG_INDICATOR`.
+    fn start(daemon: &Daemon, name: &str, own: u32, far: u32, calls: &[&str]) -> Self {
+        let program = daemon.setup.path("libss7-switch");
+        if !program.exists() {
+            let source = format!("{PROJECT}/tests/tools/libss7-switch.c");
+            let built = Command::new("cc").args([&source, "-lss7", "-o"]).arg(&program).status();
+            assert!(built.is_ok_and(|status| status.success()), "install gcc and libss7-dev");
+        }
+        let output = daemon.setup.path(&format!("{name}.out"));
+        let file = File::create(&output).unwrap();
+        let child = Command::new(program)
+            .current_dir(daemon.setup.folder())
+            .args(["connect", &format!("{name}-0.sock")])
+            .args([own, GATEWAY, far, PATIENCE.as_secs() as u32].map(|number| number.to_string()))
+            .args(calls)
+            .stdout(file.try_clone().unwrap())
+            .stderr(file)
+            .spawn()
+            .unwrap();
+        Self { child, output }
+    }
+
+    fn output(&self) -> String {
+        fs::read_to_string(&self.output).unwrap()
+    }
+
+    #[track_caller]
+    fn expect(&self, line: &str) {
+        eventually(line, || self.output().lines().any(|found| found == line).then_some(()));
+    }
+
+    #[track_caller]
+    fn expect_all_cleared(&mut self) {
+        assert!(self.child.wait().unwrap().success());
+    }
+}
+
+impl Drop for Exchange {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+        if std::thread::panicking() {
+            eprintln!("--- {} ---\n{}", self.output.display(), self.output());
+        }
+    }
+}
+
+fn with_acme(setup: Setup) -> Daemon {
+    setup.mtp("peer", "acme", &[ACME], &["mtp2"]).start()
+}
+
+#[test]
+#[ignore = "needs libss7-dev"]
+fn two_exchanges_complete_a_call_and_a_closed_user_group_gets_cause_29() {
+    let daemon = with_acme(Setup::transfer_point(Tcp).mtp("switch", "home", &[HOME], &["mtp2"]));
+    // Alone at first, it is told that the other is prohibited, and then that it is allowed.
+    let home = Exchange::start(&daemon, "home", HOME, ACME, &[]);
+    home.expect("up");
+    let calls = ["0612345678,0298765432", "0612345679,0298765432,3"];
+    let mut acme = Exchange::start(&daemon, "acme", ACME, HOME, &calls);
+    acme.expect_all_cleared();
+    ["ANM cic=1", "RLC cic=1", "REL cic=2 cause=29"].iter().for_each(|line| acme.expect(line));
+    home.expect("IAM cic=1 called=0612345678# calling=0298765432");
+    home.expect("REL cic=1 cause=16");
+    assert!(!home.output().contains("cic=2"));
+    daemon.expect_metric("varco_rule_hits_total", "peer=acme,rule=cug", 1);
+    daemon.expect_metric("varco_absorbed_total", "peer=acme", 1);
+}
+
+#[test]
+#[ignore = "needs libss7-dev"]
+fn an_exchange_calls_an_m3ua_switch() {
+    let daemon = with_acme(Setup::transfer_point(Tcp).switch("home", HOME, ""));
+    let mut home = daemon.attach("home", HOME, ACME);
+    let mut acme = Exchange::start(&daemon, "acme", ACME, HOME, &["0612345678,0298765432"]);
+    let setup = home.receive();
+    assert_eq!((setup.opc, setup.dpc, &setup.payload[..3]), (ACME, HOME, &[1, 0, 1][..]));
+    home.send(&isup::acm(1));
+    home.send(&isup::anm(1));
+    assert_eq!(isup::release_of(&home.receive().payload), (1, 16));
+    home.send(&isup::rlc(1));
+    acme.expect_all_cleared();
+}
+
+#[test]
+#[ignore = "needs libss7-dev"]
+fn an_exchange_answers_a_burst_of_calls_from_an_m3ua_switch() {
+    const CALLS: u16 = 12;
+    let daemon = with_acme(Setup::transfer_point(Tcp).switch("home", HOME, ""));
+    let mut home = daemon.attach("home", HOME, ACME);
+    let _acme = Exchange::start(&daemon, "acme", ACME, HOME, &[]);
+    home.expect_frame(m3ua::DAVA);
+    // Enough rounds for the sequence numbers to wrap in both directions.
+    for _ in 0..6 {
+        (1..=CALLS).for_each(|cic| home.send(&isup::iam(cic, "0612345678", "")));
+        for (cic, kind) in (1..=CALLS).flat_map(|cic| [(cic, 0x06), (cic, 0x09)]) {
+            assert_eq!(home.receive().payload[..3], [cic as u8, 0, kind]);
+        }
+        (1..=CALLS).for_each(|cic| home.send(&isup::rel(cic, 16)));
+        (1..=CALLS).for_each(|cic| home.expect(&isup::rlc(cic)));
+    }
+}
