@@ -14,6 +14,7 @@ mod rig;
 #[cfg(test)]
 mod simulator;
 mod trunk;
+mod tup;
 
 use std::io;
 use std::net::SocketAddr;

@@ -7,7 +7,8 @@ use anstyle::Style;
 use super::{DIM, RULE};
 use crate::lab::demo::{Party, Side, Step};
 use crate::wire::isup::{Message, NatureOfAddress, ParameterCode as P, field};
-use crate::wire::mtp3::Payload;
+use crate::wire::mtp3::{Payload, ServiceIndicator};
+use crate::wire::tup::{self, Dialect, Kind};
 
 /// The columns between two rails. The whole ladder fits in 80.
 const SPAN: usize = 37;
@@ -64,8 +65,23 @@ fn rail() -> String {
 }
 
 /// A message's type, and whatever the scenes are about.
-fn describe(_speaker: Party, payload: &[u8]) -> String {
-    Message::parse(payload).map_or_else(|_| "malformed".into(), |message| describe_isup(&message))
+fn describe(speaker: Party, payload: &[u8]) -> String {
+    let described = if speaker.service == ServiceIndicator::TUP {
+        tup::Message::parse(Dialect::st763(), 0, payload).ok().and_then(|it| describe_tup(&it))
+    } else {
+        Message::parse(payload).ok().map(|message| describe_isup(&message))
+    };
+    described.unwrap_or_else(|| "malformed".into())
+}
+
+fn describe_tup(message: &tup::Message) -> Option<String> {
+    let kind = message.kind()?;
+    let demand = if message.needs_digital_path() { " digital path" } else { "" };
+    Some(match message.called() {
+        Some(called) => format!("TUP {kind} {called}{demand}"),
+        None if kind == Kind::DPN => format!("TUP {kind} no digital path"),
+        None => format!("TUP {kind}"),
+    })
 }
 
 fn describe_isup(message: &Message) -> String {

@@ -3,9 +3,11 @@
 use super::script::{Party, Role, Scene, Side, Side::*, Step};
 use crate::lab::POINT_CODES;
 use crate::lab::isup::messages::{self, CLOSED_USER_GROUP, PRIVATE, acm, anm, iam, rlc};
+use crate::lab::tup::messages as tup;
 use crate::st763::Rule;
 use crate::wire::isup::{Cause, Draft, Location, MessageType, NatureOfAddress, ParameterCode as P};
 use crate::wire::mtp3::{Cic, Payload, PointCode, ServiceIndicator};
+use crate::wire::tup::Kind;
 
 /// Every call uses it, so each also shows that the one before left it idle.
 pub const CIC: Cic = Cic::from_low_bits(1);
@@ -30,8 +32,24 @@ pub const ACME: Party = Party {
     ),
 };
 
+pub const LEGACY: Party = Party {
+    name: "legacy",
+    point_code: PointCode::from_low_bits(1002),
+    service: ServiceIndicator::TUP,
+    about: "an older one of ours, which speaks TUP",
+    role: Role::Switch("user_part = 'tup'"),
+};
+
+pub const MOBILE: Party = Party {
+    name: "mobile",
+    point_code: PointCode::from_low_bits(3003),
+    about: "a mobile operator's, on interface B1 (TUP)",
+    role: Role::Peer("interface = 'B1'"),
+    ..LEGACY
+};
+
 /// The exchanges that attach. The two ends of a trunk come first.
-pub const PARTIES: &[Party] = &[HOME, ACME];
+pub const PARTIES: &[Party] = &[HOME, ACME, LEGACY, MOBILE];
 
 /// A peer that never attaches, so that there is a link that is down and a message that is dropped.
 pub const ABSENT: Party = Party {
@@ -42,6 +60,7 @@ pub const ABSENT: Party = Party {
 };
 
 const ROME: &str = "0612345678";
+const MOBILE_NUMBER: &str = "3351234567";
 
 pub fn scenes() -> Vec<Scene> {
     let scene = |title, story, shown: &[Step], rest: &[Step]| Scene {
@@ -117,7 +136,59 @@ pub fn scenes() -> Vec<Scene> {
                 .by(Rule::EasyAccess)],
             &rest_of_call(Switch),
         ),
+        tup_calls(),
+        interworked_call(),
     ]
+}
+
+fn tup_calls() -> Scene {
+    let signal = |kind| tup::signal(CIC, kind);
+    let call = |indicators| tup::iam(CIC, indicators, ROME, &[]);
+    Scene {
+        title: "A TUP call",
+        story: "A digital path is refused, and varco clears the circuit. Speech goes through.",
+        parties: [LEGACY, MOBILE],
+        shown: vec![
+            Step::sends(Peer, call(tup::DIGITAL))
+                .answered(signal(Kind::DPN))
+                .by(Rule::TupDigitalPath),
+            Step::sends(Peer, signal(Kind::CLF)).answered(signal(Kind::RLG)),
+            Step::passes(Peer, call(tup::PLAIN)),
+        ],
+        rest: vec![
+            Step::passes(Switch, tup::acm(CIC)),
+            Step::passes(Switch, signal(Kind::ANC)),
+            Step::passes(Peer, signal(Kind::CLF)),
+            Step::passes(Switch, signal(Kind::RLG)),
+        ],
+    }
+}
+
+fn interworked_call() -> Scene {
+    let signal = |kind| tup::signal(CIC, kind);
+    // Charge, subscriber free.
+    let ringing =
+        messages::message(CIC, MessageType::ACM, &[(P::BACKWARD_CALL_INDICATORS, &[0x06, 0])]);
+    Scene {
+        title: "A call from ISUP to TUP",
+        story: "home speaks ISUP and mobile TUP. varco converts, on the same circuit.",
+        parties: [HOME, MOBILE],
+        shown: vec![
+            Step::sends(Switch, iam(CIC, MOBILE_NUMBER, &[])).arrives(tup::iam(
+                CIC,
+                tup::PLAIN,
+                MOBILE_NUMBER,
+                &[],
+            )),
+            Step::sends(Peer, tup::acm(CIC)).arrives(ringing),
+            Step::sends(Peer, signal(Kind::ANC)).arrives(anm(CIC)),
+            Step::sends(Switch, messages::rel(CIC, Cause::NORMAL_CLEARING))
+                .arrives(signal(Kind::CLF))
+                .answered(rlc(CIC)),
+            Step::sends(Peer, signal(Kind::RLG)),
+        ],
+        rest: Vec::new(),
+    }
 }
 
 /// What follows the IAM in a call that is answered and cleared.

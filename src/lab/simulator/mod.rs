@@ -13,6 +13,7 @@ use super::{Call, Feature, Rig, Tally, Timing, Trunk};
 use crate::config::gateway::{Config, NeighbourId};
 use crate::wire::isup::MessageType;
 use crate::wire::mtp3::{Cic, Msu, ServiceIndicator};
+use crate::wire::tup::{Dialect, Kind};
 
 const NAMES: [&str; 2] = ["home", "acme"];
 
@@ -237,7 +238,7 @@ impl<'a> Run<'a> {
         let way = ["home → varco", "acme → varco", "varco → home", "varco → acme"][wire];
         let name = match (msu.service, msu.payload) {
             (ServiceIndicator::ISUP, &[_, _, kind, ..]) => MessageType(kind).name(),
-            _ => None,
+            (_, payload) => Dialect::st763().kind_of(payload).map(Kind::name),
         };
         let (sls, name) = (msu.label.sls, name.unwrap_or("   "));
         self.note(format_args!("sls {sls}  {way}  {name} {fate:7}  {:02x?}", msu.payload));
