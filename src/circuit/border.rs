@@ -53,8 +53,8 @@ impl Border {
         }
         match msu.service {
             service if service != self.screen().interface().user_part().service() => Fate::Forward,
-            ServiceIndicator::ISUP => self.isup.handle(&mut self.guard, msu, passage, cx),
-            _ => self.tup.handle(&mut self.guard, msu, passage, cx),
+            ServiceIndicator::ISUP => self.isup.handle(&mut self.guard, msu, passage, None, cx),
+            _ => self.tup.handle(&mut self.guard, msu, passage, None, cx),
         }
     }
 

@@ -13,9 +13,9 @@ use crate::wire::mtp3::Payload;
 
 const MOST_RESETS: u8 = 3;
 
-/// How long a new call waits for the old one to be cleared. A TUP exchange ignores an IAM until it
-/// has had its RLG, and whatever any exchange sends until then belongs to the old call.
-const NEW_CALL_PATIENCE: Duration = Duration::from_millis(500);
+/// How long anything waits for a circuit to be cleared: the other exchange for the answer to its
+/// release, or a new call.
+const PATIENCE: Duration = Duration::from_millis(500);
 
 /// A new call goes on at once when it has this many messages waiting.
 const MOST_WAITING: usize = 16;
@@ -32,6 +32,10 @@ impl Way {
     pub fn send(&self, payload: Payload, cx: &mut Context) {
         cx.generate(self.header, payload, self.next);
     }
+
+    fn message(&self, payload: Payload, cx: &Context) -> Generated {
+        Generated { header: self.header, payload, next: self.next, emergency: cx.emergency }
+    }
 }
 
 /// What an exchange has yet to send.
@@ -43,14 +47,14 @@ pub enum Awaited {
     Acknowledgement,
     /// The answer to a reset: RLC, RLG, or the CLF of a TUP exchange that had a call going out.
     ResetAnswer,
-    /// The same, for a reset that came from the other exchange, which waits for it too.
-    RelayedResetAnswer,
 }
 
 /// How to clear a circuit.
 #[derive(Debug)]
 pub struct Procedure {
     pub awaited: Awaited,
+    /// The first signal lets the exchange take its time, so a new call has the next sent at once.
+    pub is_unhurried: bool,
     pub repeated: Payload,
     pub interval: Duration,
     /// From the first signal to the first reset.
@@ -63,11 +67,19 @@ pub struct Procedure {
 struct Clearing {
     way: Way,
     procedure: Procedure,
+    /// When the next signal is sent.
+    due: Instant,
     reset_at: Instant,
     resets: u8,
-    /// The messages of a new call.
+    /// The answer to the other exchange's release or reset, which waits for this one's.
+    owed: Option<Generated>,
+    /// The answer is to a reset, so it has no time limit.
+    is_relayed_reset: bool,
+    /// The messages of a new call. A TUP exchange ignores them until it has had its RLG, and
+    /// whatever any exchange sends until it has answered belongs to the old call.
     waiting: Vec<Generated>,
-    /// A new call has gone ahead. Nothing is repeated, and only the awaited answer is still ours.
+    /// The new call has gone ahead. Nothing is repeated, and only the awaited answer is still
+    /// ours. If that is a CLF, the exchange has ignored the call, so `waiting` keeps a copy.
     is_superseded: bool,
 }
 
@@ -78,13 +90,23 @@ pub struct Clearings(Deadlines<End, Box<Clearing>>);
 impl Clearings {
     /// Sends `first`, and sees that it is answered.
     pub fn begin(&mut self, way: Way, first: Payload, procedure: Procedure, cx: &mut Context) {
+        self.forget(way.end, cx);
         way.send(first, cx);
         let reset_at = cx.now + procedure.patience;
-        let deadline = reset_at.min(cx.now + procedure.interval);
-        let waiting = Vec::new();
-        let clearing =
-            Clearing { way, procedure, reset_at, resets: 0, waiting, is_superseded: false };
-        self.0.insert(way.end, deadline, Box::new(clearing));
+        let due = reset_at.min(cx.now + procedure.interval);
+        let (resets, owed, is_relayed_reset, waiting, is_superseded) = Default::default();
+        let clearing = Clearing {
+            way,
+            procedure,
+            due,
+            reset_at,
+            resets,
+            owed,
+            is_relayed_reset,
+            waiting,
+            is_superseded,
+        };
+        self.0.insert(way.end, due, Box::new(clearing));
     }
 
     pub fn awaited(&mut self, end: End) -> Option<Awaited> {
@@ -96,45 +118,91 @@ impl Clearings {
         self.0.get_mut(end).is_some_and(|clearing| !clearing.is_superseded)
     }
 
+    /// Whether the other exchange waits for `end` to answer its reset.
+    pub fn relays_reset(&mut self, end: End) -> bool {
+        self.0.get_mut(end).is_some_and(|it| it.is_relayed_reset && !it.is_superseded)
+    }
+
     /// Whether messages for `end` must be given to [`send`](Self::send) to stay in order.
     pub fn has_waiting(&mut self, end: End) -> bool {
         self.0.get_mut(end).is_some_and(|clearing| !clearing.waiting.is_empty())
     }
 
+    /// Answers a release when the other exchange has answered ours, or has been slow to. Until
+    /// then the sender would repeat it, so that it outlives a crash of the gateway.
+    pub fn answer_release(&mut self, to: Way, answer: Payload, cx: &mut Context) {
+        match self.0.get_mut(to.end.other()).filter(|it| !it.is_superseded && it.owed.is_none()) {
+            Some(clearing) => {
+                clearing.owed = Some(to.message(answer, cx));
+                self.hurry(to.end.other(), cx);
+            }
+            None => to.send(answer, cx),
+        }
+    }
+
+    /// Answers a reset when the other exchange has answered ours.
+    pub fn answer_reset(&mut self, to: Way, answer: Payload, cx: &mut Context) {
+        if let Some(clearing) = self.0.get_mut(to.end.other()) {
+            (clearing.owed, clearing.is_relayed_reset) = (Some(to.message(answer, cx)), true);
+        }
+    }
+
     /// Sends a message of a call. If it `seizes` a circuit that is still being cleared, it waits
     /// for that, and so do those that follow it.
     pub fn send(&mut self, way: Way, payload: Payload, seizes: bool, cx: &mut Context) {
-        let begins_to_wait = seizes && self.is_under_way(way.end) && !self.has_waiting(way.end);
-        if begins_to_wait && let Some(clearing) = self.0.remove(way.end) {
-            self.0.insert(way.end, cx.now + NEW_CALL_PATIENCE, clearing);
+        let clearing = self.0.get_mut(way.end);
+        let Some(clearing) =
+            clearing.filter(|it| !it.waiting.is_empty() || seizes && !it.is_superseded)
+        else {
+            return way.send(payload, cx);
+        };
+        if clearing.is_superseded {
+            way.send(payload.clone(), cx);
         }
-        match self.0.get_mut(way.end) {
-            Some(clearing) if begins_to_wait || !clearing.waiting.is_empty() => {
-                let Way { header, next, .. } = way;
-                clearing.waiting.push(Generated { header, payload, next, emergency: cx.emergency });
-                if clearing.waiting.len() >= MOST_WAITING {
-                    clearing.supersede(cx);
+        clearing.waiting.push(way.message(payload, cx));
+        match clearing.waiting.len() {
+            1 => {
+                if clearing.procedure.is_unhurried {
+                    way.send(clearing.procedure.repeated.clone(), cx);
                 }
+                self.hurry(way.end, cx);
             }
-            _ => way.send(payload, cx),
+            MOST_WAITING => self.finish(way.end, cx),
+            _ => {}
         }
     }
 
-    /// Drops a new call that is waiting for `end`, and says whether there was one.
+    /// Drops a new call that is waiting for `end`, and says whether it had not yet gone.
     pub fn withdraw(&mut self, end: End) -> bool {
         self.0
             .get_mut(end)
-            .is_some_and(|clearing| !std::mem::take(&mut clearing.waiting).is_empty())
+            .is_some_and(|it| !std::mem::take(&mut it.waiting).is_empty() && !it.is_superseded)
     }
 
-    /// The exchange is idle, so a call that has waited for it goes on.
+    /// The exchange has sent what was awaited.
+    pub fn acknowledged(&mut self, end: End, cx: &mut Context) {
+        if let Some(clearing) = self.0.remove(end) {
+            cx.generated.extend(clearing.owed.into_iter().chain(clearing.waiting));
+        }
+    }
+
+    /// The exchange has gone on to another call, so it had been cleared.
     pub fn finish(&mut self, end: End, cx: &mut Context) {
-        cx.generated.extend(self.0.remove(end).into_iter().flat_map(|clearing| clearing.waiting));
+        if !self.is_under_way(end) {
+            self.withdraw(end);
+        }
+        self.acknowledged(end, cx);
     }
 
     /// A reset has made an end of the old call, and of any that waited.
-    pub fn forget(&mut self, end: End) {
-        self.0.remove(end);
+    pub fn forget(&mut self, end: End, cx: &mut Context) {
+        cx.generated.extend(self.0.remove(end).and_then(|mut it| it.take_release_answer()));
+    }
+
+    fn hurry(&mut self, end: End, cx: &Context) {
+        if let Some(clearing) = self.0.remove(end) {
+            self.0.insert(end, clearing.due.min(cx.now + PATIENCE), clearing);
+        }
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
@@ -144,23 +212,20 @@ impl Clearings {
     /// `circuit` names the circuit of an end that has not answered, for the report.
     pub fn handle_timeout(&mut self, circuit: fn(End) -> Circuit, cx: &mut Context) {
         while let Some((end, mut clearing)) = self.0.pop_due(cx.now) {
-            let Procedure { interval, reset_interval, .. } = clearing.procedure;
-            let deadline = if !clearing.waiting.is_empty() {
-                clearing.supersede(cx);
-                cx.now + interval
-            } else if clearing.is_superseded || clearing.resets == MOST_RESETS {
+            cx.generated.extend(clearing.take_release_answer());
+            if clearing.is_superseded {
                 continue;
-            } else if cx.now < clearing.reset_at {
-                clearing.way.send(clearing.procedure.repeated.clone(), cx);
-                clearing.reset_at.min(cx.now + interval)
-            } else {
-                if clearing.resets == 0 {
+            } else if !clearing.waiting.is_empty() {
+                clearing.supersede(cx);
+            } else if clearing.due <= cx.now {
+                if clearing.resets == MOST_RESETS {
+                    continue;
+                } else if clearing.resets == 0 && clearing.reset_at <= cx.now {
                     (cx.report)(Report::Unacknowledged(circuit(end)));
                 }
-                clearing.reset(cx);
-                cx.now + reset_interval
-            };
-            self.0.insert(end, deadline, clearing);
+                clearing.repeat(cx);
+            }
+            self.0.insert(end, clearing.due, clearing);
         }
     }
 
@@ -170,7 +235,7 @@ impl Clearings {
             let (state, direction) = match clearing.procedure.awaited {
                 Awaited::ClearForward => ("refusing", Some(sends)),
                 Awaited::Acknowledgement => ("refusing", Some(sends.reversed())),
-                Awaited::ResetAnswer | Awaited::RelayedResetAnswer => ("resetting", None),
+                Awaited::ResetAnswer => ("resetting", None),
             };
             CircuitStatus { circuit, state, direction }
         })
@@ -178,16 +243,27 @@ impl Clearings {
 }
 
 impl Clearing {
-    fn supersede(&mut self, cx: &mut Context) {
-        self.is_superseded = true;
-        cx.generated.extend(self.waiting.drain(..));
+    fn take_release_answer(&mut self) -> Option<Generated> {
+        self.owed.take_if(|_| !self.is_relayed_reset)
     }
 
-    fn reset(&mut self, cx: &mut Context) {
-        self.way.send(self.procedure.reset.clone(), cx);
-        self.resets += 1;
-        if self.procedure.awaited != Awaited::RelayedResetAnswer {
-            self.procedure.awaited = Awaited::ResetAnswer;
+    fn supersede(&mut self, cx: &mut Context) {
+        (self.is_superseded, self.due) = (true, cx.now + self.procedure.interval);
+        cx.generated.extend(self.waiting.iter().cloned());
+        self.waiting.retain(|_| self.procedure.awaited == Awaited::ClearForward);
+        self.owed = None;
+    }
+
+    fn repeat(&mut self, cx: &mut Context) {
+        let procedure = &mut self.procedure;
+        if cx.now < self.reset_at {
+            self.way.send(procedure.repeated.clone(), cx);
+            self.due = self.reset_at.min(cx.now + procedure.interval);
+        } else {
+            self.way.send(procedure.reset.clone(), cx);
+            (procedure.awaited, self.due) =
+                (Awaited::ResetAnswer, cx.now + procedure.reset_interval);
+            self.resets += 1;
         }
     }
 }

@@ -9,6 +9,7 @@ mod deadlines;
 mod guard;
 mod interworking;
 mod isup;
+mod seizures;
 mod slot;
 mod stage;
 mod table;

@@ -9,7 +9,7 @@ use crate::wire::isup::Cause;
 
 /// After this long without a backward message the caller has given up (Q.764 T7, Q.724 T2), so
 /// a seizure from the other side is no dual seizure, whatever releases we may have missed.
-const SEIZURE_LIFETIME: Duration = Duration::from_secs(20);
+pub const SEIZURE_LIFETIME: Duration = Duration::from_secs(20);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Progress {

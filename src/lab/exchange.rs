@@ -61,6 +61,14 @@ pub struct Timing {
     pub digit: Duration,
     /// The longest that a subscriber takes to dial a digit, to answer or to hang up.
     pub subscriber: Duration,
+    /// After how long the called side gives up a call that is never cleared. By default it does not.
+    pub longest_call: Option<Duration>,
+}
+
+impl Timing {
+    pub fn end_of_call(&self, now: Instant) -> Option<Instant> {
+        self.longest_call.map(|longest| now + longest)
+    }
 }
 
 impl Default for Timing {
@@ -73,6 +81,7 @@ impl Default for Timing {
             answer: Duration::from_secs(90),
             digit: Duration::from_secs(18),
             subscriber: Duration::from_secs(6),
+            longest_call: None,
         }
     }
 }

@@ -105,8 +105,9 @@ fn a_call_from_a_tup_peer_reaches_an_isup_switch_in_either_mode() {
         home.send(&isup::anm(CIC));
         expect_tup(&mut acme, ANC);
         acme.send(&tup(CLF));
-        expect_tup(&mut acme, RLG);
         home.expect(&isup("0c 02 00 02 8a 90"));
+        home.send(&isup::rlc(CIC));
+        expect_tup(&mut acme, RLG);
         expect_one_call(&daemon);
     }
 }

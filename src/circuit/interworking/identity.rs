@@ -9,7 +9,7 @@ use crate::circuit::{Circuit, Context};
 use crate::numbering::Nature;
 use crate::rules::tup_nature;
 use crate::wire::digits::END_OF_PULSING;
-use crate::wire::isup::field::{self, Field as Bits};
+use crate::wire::isup::field;
 use crate::wire::isup::{self, Draft, EncodeError, MessageType as M, ParameterCode as P};
 use crate::wire::mtp3::Payload;
 use crate::wire::tup::{Body, Category, Details, Dialect, Field, Identity, Indicators};
@@ -21,7 +21,6 @@ const PATIENCE: Duration = Duration::from_secs(2);
 /// An IAM goes on without the calling number once it has this many messages waiting.
 const MOST_WAITING: usize = 16;
 
-const SCREENING: Bits = Bits::new(2, 0x03);
 const NETWORK_PROVIDED: u8 = 3;
 const NOT_AVAILABLE: u8 = 2;
 
@@ -73,7 +72,7 @@ impl Line {
         field::PRESENTATION.write(&mut number, self.is_restricted.into());
         if code == P::CALLING_NUMBER {
             field::INCOMPLETE.write(&mut number, self.is_incomplete.into());
-            SCREENING.write(&mut number, NETWORK_PROVIDED);
+            field::SCREENING.write(&mut number, NETWORK_PROVIDED);
         }
         draft.set(code, &number)
     }

@@ -1,12 +1,13 @@
 //! The state of an interworked call, and what each event does to it.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::event::{Backward, Event, Forward};
 use super::identity::Caller;
 use super::{Arrival, FROM_ISUP, FROM_TUP, Interworking, Received, fields, setup};
 use crate::circuit::Context;
 use crate::circuit::clearing::{Awaited, Procedure};
+use crate::circuit::slot::SEIZURE_LIFETIME;
 use crate::circuit::table::End;
 use crate::circuit::tup::signals::failure_for;
 use crate::st763::Direction;
@@ -38,6 +39,8 @@ pub struct Call {
     state: State,
     /// The direction in which the calling side sends; `None` in the unknown state.
     origin: Option<Direction>,
+    /// Until when an IAM from the other side is a dual seizure, if no ACM comes first.
+    contested_until: Option<Instant>,
     is_free_of_charge: bool,
     is_emergency: bool,
     pub caller: Caller,
@@ -82,21 +85,23 @@ impl Interworking {
             }
             (Event::Information, _) => self.information(arrival, cx),
 
-            (Event::ClearForward, _) => {
-                arrival.tup.release_guard(cx);
-                // It has crossed the IAM of a new call, which the exchange may or may not have taken.
-                if is_from_called_side {
-                    self.release(arrival, sender, Cause::NORMAL_UNSPECIFIED, cx);
-                }
-                self.end_call(arrival, Cause::NORMAL_CLEARING, cx);
+            // It has crossed the IAM of a new call, which the exchange may or may not have taken.
+            (Event::ClearForward, _) if is_from_called_side => {
+                acknowledge(arrival, cx);
+                self.release(arrival, sender, Cause::NORMAL_UNSPECIFIED, cx);
+                self.end_call(arrival, Cause::NORMAL_UNSPECIFIED, cx);
             }
-            (Event::Release(cause), _) => {
-                match arrival.message {
-                    Received::Tup(_) => arrival.tup.clear(K::CLF, &mut self.clearings, cx),
-                    Received::Isup(_) => acknowledge(arrival, sender, cx),
-                }
+            (Event::ClearForward, _) => self.clear_forward(arrival, Cause::NORMAL_CLEARING, cx),
+            (Event::Release(cause), _) if sender.sends == FROM_TUP => {
+                arrival.tup.clear(K::CLF, &mut self.clearings, cx);
                 self.end_call(arrival, cause, cx);
             }
+            // A TUP caller may take minutes over its CLF.
+            (Event::Release(cause), _) if is_from_called_side => {
+                acknowledge(arrival, cx);
+                self.end_call(arrival, cause, cx);
+            }
+            (Event::Release(cause), _) => self.clear_forward(arrival, cause, cx),
             // Its IAM has crossed a late release of ours, which has cleared it.
             (Event::Acknowledge, State::SettingUp) if !is_from_called_side => {
                 self.end_call(arrival, Cause::TEMPORARY_FAILURE, cx);
@@ -118,11 +123,11 @@ impl Interworking {
             (Event::Reset | Event::Supervise | Event::Nothing, _) => return false,
             (Event::Acknowledge, _) => awaited != Awaited::ClearForward,
             (Event::ClearForward, _) => {
-                arrival.tup.release_guard(cx);
+                acknowledge(arrival, cx);
                 awaited != Awaited::Acknowledgement
             }
             // The reset will clear it, and the exchange that began the reset would ignore it.
-            (Event::Seize, Awaited::RelayedResetAnswer) if is_under_way => false,
+            (Event::Seize, _) if self.clearings.relays_reset(sender) => false,
             _ if event == Event::Seize || !is_under_way => {
                 self.clearings.finish(sender, cx);
                 return false;
@@ -133,16 +138,13 @@ impl Interworking {
                 false
             }
             (Event::Release(_), _) if sender.sends == FROM_ISUP => {
-                acknowledge(arrival, sender, cx);
+                acknowledge(arrival, cx);
                 false
             }
             _ => false,
         };
         if is_answer {
-            if awaited == Awaited::RelayedResetAnswer {
-                acknowledge(arrival, sender.other(), cx);
-            }
-            self.clearings.finish(sender, cx);
+            self.clearings.acknowledged(sender, cx);
         }
         true
     }
@@ -154,7 +156,9 @@ impl Interworking {
         cx.emergency |= may_be_emergency == Ok(true);
 
         let old = *self.calls.slot(sender.circuit);
-        let mut has_rival = old.state == State::SettingUp && old.origin == Some(receiver.sends);
+        let mut has_rival = old.state == State::SettingUp
+            && old.origin == Some(receiver.sends)
+            && old.contested_until > Some(cx.now);
         // The rival has had a GRQ, so its exchange would not yield.
         if has_rival && self.holds_initial(sender.circuit) {
             if !cx.emergency {
@@ -170,8 +174,9 @@ impl Interworking {
             // Its sender withdraws it by itself on receiving the other.
             Err(_) if has_lost => return,
             Err(cause) => {
+                // A reset makes the rival's exchange, which would wait in vain, try another circuit.
                 if has_rival {
-                    self.end_call(arrival, Cause::TEMPORARY_FAILURE, cx);
+                    self.send_reset(arrival, receiver, cx);
                 }
                 self.calls.slot(sender.circuit).comes_from(sender.sends);
                 self.release(arrival, sender, cause, cx);
@@ -183,6 +188,7 @@ impl Interworking {
             let call = self.calls.slot(sender.circuit);
             call.comes_from(sender.sends);
             (call.caller, call.is_emergency) = (caller, cx.emergency);
+            call.contested_until = Some(cx.now + SEIZURE_LIFETIME);
         }
         let may_wait = !has_rival && !cx.emergency && may_be_emergency == Ok(false);
         if !(may_wait && self.asks_first(arrival, &caller, &initial, cx)) {
@@ -258,6 +264,11 @@ impl Interworking {
         }
     }
 
+    fn clear_forward(&mut self, arrival: &Arrival, cause: Cause, cx: &mut Context) {
+        self.end_call(arrival, cause, cx);
+        self.clearings.answer_release(arrival.way_to(arrival.sender), acknowledgement(arrival), cx);
+    }
+
     /// The sender is done with the call: its receiver is released, if it has heard of it.
     fn end_call(&mut self, arrival: &Arrival, cause: Cause, cx: &mut Context) {
         let receiver = arrival.sender.other();
@@ -317,6 +328,7 @@ impl Interworking {
     ) {
         let procedure = Procedure {
             awaited,
+            is_unhurried: false,
             repeated: first.clone(),
             interval: cx.timers.t1,
             patience: cx.timers.t5,
@@ -331,24 +343,36 @@ impl Interworking {
         let sender = arrival.sender;
         self.forget_call(sender);
         // Resets that cross are both answered.
-        if self.clearings.awaited(sender) == Some(Awaited::RelayedResetAnswer) {
+        if self.clearings.relays_reset(sender) {
             self.clearings.withdraw(sender);
         } else {
-            self.clearings.forget(sender);
+            self.clearings.forget(sender, cx);
         }
-        if sender.sends == FROM_TUP {
-            let reset = Draft::bare(arrival.cic(), M::RSC);
-            self.begin_isup(arrival, reset, Awaited::RelayedResetAnswer, cx);
-        } else {
-            arrival.tup.clear(K::RSC, &mut self.clearings, cx);
+        self.send_reset(arrival, sender.other(), cx);
+        self.clearings.answer_reset(arrival.way_to(sender), acknowledgement(arrival), cx);
+    }
+
+    fn send_reset(&mut self, arrival: &Arrival, end: End, cx: &mut Context) {
+        match end.sends {
+            FROM_TUP => arrival.tup.clear(K::RSC, &mut self.clearings, cx),
+            FROM_ISUP => self.begin_isup(
+                arrival,
+                Draft::bare(arrival.cic(), M::RSC),
+                Awaited::ResetAnswer,
+                cx,
+            ),
         }
     }
 }
 
-/// Sends RLG or RLC.
-fn acknowledge(arrival: &Arrival, end: End, cx: &mut Context) {
-    match end.sends {
-        FROM_TUP => arrival.tup.release_guard(cx),
-        FROM_ISUP => arrival.isup.send(Draft::bare(arrival.cic(), M::RLC), cx),
+/// The RLG or RLC for the sender.
+fn acknowledgement(arrival: &Arrival) -> Payload {
+    match arrival.message {
+        Received::Tup(_) => arrival.tup.signal(K::RLG),
+        Received::Isup(_) => Draft::bare(arrival.cic(), M::RLC),
     }
+}
+
+fn acknowledge(arrival: &Arrival, cx: &mut Context) {
+    arrival.way_to(arrival.sender).send(acknowledgement(arrival), cx);
 }

@@ -1,8 +1,8 @@
 //! Conversion between TUP and ISUP, and between two dialects of TUP.
 //!
 //! The voice circuit runs from one exchange to the other, so a call keeps its CIC, and a block or
-//! a reset is relayed and answered from end to end. A release is answered at once, because the two
-//! protocols disagree on who answers it, and is then seen through on the other side.
+//! a reset is relayed and answered from end to end. So is the caller's release, if the answer comes
+//! soon. The called side's is answered at once, because in TUP only the caller can clear.
 //!
 //! `event` says what a message means, `machine` what follows from it, and `fields` and `setup`
 //! how it is said in the other protocol.

@@ -72,7 +72,7 @@ impl Interworking {
                 *self.is_software_group.slot(circuit) = matches!(kind, K::SGB | K::SGU);
             }
         }
-        self.make_idle(of, kind, message.group());
+        self.make_idle(of, kind, message.group(), cx);
         of.isup.send(payload, cx);
         Some(())
     }
@@ -96,7 +96,7 @@ impl Interworking {
             Some(_) => return None,
         };
         let payload = of.tup.message(kind, body)?;
-        self.make_idle(of, kind, message.group());
+        self.make_idle(of, kind, message.group(), cx);
         if is_request {
             of.tup.way.send(payload.clone(), cx);
         }
@@ -105,14 +105,20 @@ impl Interworking {
     }
 
     /// Forgets the calls that a group message ends without a release.
-    fn make_idle(&mut self, of: &Arrival, kind: K, circuits: impl Iterator<Item = Cic>) {
+    fn make_idle(
+        &mut self,
+        of: &Arrival,
+        kind: K,
+        circuits: impl Iterator<Item = Cic>,
+        cx: &mut Context,
+    ) {
         for end in circuits
             .filter(|_| matches!(kind, K::GRS | K::HGB | K::SGB))
             .map(|cic| of.sender.on(cic))
         {
             self.forget_call(end);
-            self.clearings.forget(end);
-            self.clearings.forget(end.other());
+            self.clearings.forget(end, cx);
+            self.clearings.forget(end.other(), cx);
         }
     }
 }

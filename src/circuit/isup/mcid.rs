@@ -30,7 +30,7 @@ impl Calls {
     pub(super) fn report_mcid(&mut self, arrival: &Arrival, cx: &mut Context) {
         let Arrival { msu, message, sender, .. } = *arrival;
         // Without its IAM having been seen, the caller that we hold is an earlier call's.
-        let saw_iam = self.slots.slot(sender.circuit).saw_seizure;
+        let saw_iam = self.seizures.slots.slot(sender.circuit).saw_seizure;
         let Caller { octets, len } = &*self.callers.slot(sender.circuit);
         let of_iam =
             Number::parse(P::CALLING_NUMBER, &octets[..usize::from(*len)]).filter(|_| saw_iam);

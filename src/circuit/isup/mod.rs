@@ -3,52 +3,43 @@
 mod hold;
 mod mcid;
 mod refusal;
-mod seizure;
 mod step;
 #[cfg(test)]
 mod tests;
 
 use std::time::Instant;
 
-use super::deadlines::Deadlines;
 use super::guard::{Guard, settle};
+use super::seizures::{self, Held, Seizure, Seizures};
 use super::slot::{Progress, Slot};
 use super::table::{End, Table};
-use super::{CallMark, CircuitStatus, Context, Fate, Passage};
-use crate::rules::{Call, Verdict};
+use super::{CircuitStatus, Context, Fate, Passage};
+use crate::rules::{Call, MoreDigits, Verdict};
 use crate::st763::Rule;
 use crate::wire::isup::{Cause, Message};
 use crate::wire::mtp3::Msu;
-use hold::Held;
-pub use hold::{MOST_FOLLOWERS, MOST_HELD};
 use mcid::Caller;
 use refusal::Refusals;
 use step::Step;
 
-/// A message at the border.
-struct Arrival<'a> {
-    msu: &'a Msu<'a>,
-    message: &'a Message<'a>,
-    sender: End,
-    passage: &'a Passage,
-}
+type Arrival<'a> = seizures::Arrival<'a, Message<'a>>;
 
 #[derive(Debug, Default)]
 pub struct Calls {
-    slots: Table<Slot>,
+    seizures: Seizures,
     /// Kept only where MCID is agreed.
     callers: Table<Caller>,
-    /// By the end that sent the IAM.
-    held: Deadlines<End, Box<Held>>,
     refusals: Refusals,
 }
 
 impl Calls {
+    /// With `resumed`, the message is an IAM that has been held.
     pub fn handle(
         &mut self,
         guard: &mut Guard,
         msu: &Msu,
         passage: &Passage,
+        resumed: Option<MoreDigits>,
         cx: &mut Context,
     ) -> Fate {
         let Ok(message) = &Message::parse(msu.payload) else {
@@ -65,18 +56,47 @@ impl Calls {
             return Fate::Absorbed;
         }
         if step == Step::Seize {
-            cx.mark(sender.sends, CallMark::Attempt);
-            self.held.remove(sender);
-            let crossing = guard.crossing(Some(sender), passage, cx);
-            return self.seize(guard, &arrival, crossing, cx);
+            return self.seize(guard, &arrival, resumed, cx);
         }
         self.relay(guard, &arrival, step, cx)
+    }
+
+    fn seize(
+        &mut self,
+        guard: &mut Guard,
+        iam: &Arrival,
+        resumed: Option<MoreDigits>,
+        cx: &mut Context,
+    ) -> Fate {
+        self.refusals.forget(iam.sender);
+        let crossing = self.seizures.crossing(guard, iam, resumed, cx);
+        let screening = guard.screen.isup(iam.message, &crossing, Call::default());
+        match self.seizures.seize(guard, iam, &screening, cx) {
+            Seizure::Made => {
+                self.refusals.stop_repeating(iam.sender.other());
+                self.remember_caller(guard, iam);
+            }
+            Seizure::Refused { cause, has_rival } => {
+                self.refusals.release_caller(iam, cause, cx);
+                if has_rival {
+                    self.refusals.reset_rival(iam, cx);
+                }
+            }
+            Seizure::Nothing => {}
+        }
+        settle(screening, iam.msu, iam.sender.sends, cx)
+    }
+
+    fn resume(&mut self, guard: &mut Guard, held: Held, more_digits: MoreDigits, cx: &mut Context) {
+        held.resume(more_digits, cx, |msu, passage, resumed, cx| {
+            self.handle(guard, msu, passage, resumed, cx)
+        });
     }
 
     /// Screens any message but an IAM, and follows the call by it.
     fn relay(&mut self, guard: &Guard, arrival: &Arrival, step: Step, cx: &mut Context) -> Fate {
         let Arrival { msu, message, sender, passage } = *arrival;
-        let slot = self.slots.slot(sender.circuit);
+        let slot = self.seizures.slots.slot(sender.circuit);
         // Digits from the called side belong to a call that has lost a dual seizure.
         let is_from_loser = step == Step::Address && slot.is_called_side(sender.sends);
         if is_from_loser && slot.has_silent_loser {
@@ -109,7 +129,7 @@ impl Calls {
     /// Brings the circuit's state up to date with a message that goes on.
     fn follow(&mut self, arrival: &Arrival, step: Step, cx: &mut Context) {
         let Arrival { message, sender, .. } = *arrival;
-        let slot = self.slots.slot(sender.circuit);
+        let slot = self.seizures.slots.slot(sender.circuit);
         match step {
             Step::Address => self.refusals.stop_repeating(sender.other()),
             Step::Proceed => {
@@ -134,7 +154,7 @@ impl Calls {
             }
             Step::ResetGroup => {
                 for end in message.group().map(|cic| sender.on(cic)) {
-                    *self.slots.slot(end.circuit) = Slot::default();
+                    *self.seizures.slots.slot(end.circuit) = Slot::default();
                     self.end_procedures(end);
                 }
             }
@@ -146,29 +166,23 @@ impl Calls {
     /// The exchanges are clearing the circuit between themselves, and need each other's answers.
     fn end_procedures(&mut self, one: End) {
         for end in [one, one.other()] {
-            self.held.remove(end);
+            self.seizures.held.remove(end);
             self.refusals.forget(end);
         }
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        self.held.earliest().into_iter().chain(self.refusals.poll_timeout()).min()
+        self.seizures.held.earliest().into_iter().chain(self.refusals.poll_timeout()).min()
     }
 
     pub fn handle_timeout(&mut self, guard: &mut Guard, cx: &mut Context) {
         self.refusals.handle_timeout(cx);
-        self.expire_held(guard, cx);
+        while let Some(held) = self.seizures.pop_expired(cx) {
+            self.resume(guard, *held, MoreDigits::None, cx);
+        }
     }
 
     pub fn circuits(&self) -> impl Iterator<Item = CircuitStatus> {
-        let calls = self.slots.iter().filter_map(|(circuit, slot)| {
-            Some(CircuitStatus { circuit, state: slot.state()?, direction: slot.direction })
-        });
-        let held = self.held.iter().map(|(End { circuit, sends }, _)| CircuitStatus {
-            circuit,
-            state: "held",
-            direction: Some(sends),
-        });
-        calls.chain(held).chain(self.refusals.circuits())
+        self.seizures.circuits().chain(self.refusals.circuits())
     }
 }

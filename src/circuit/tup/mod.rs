@@ -13,27 +13,20 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::clearing::{Awaited, Clearings, Way};
-use super::deadlines::Deadlines;
 use super::guard::{Guard, settle};
+use super::seizures::{self, Held, Seizure, Seizures};
 use super::slot::{Progress, Slot};
 use super::stage::{header, reply_header};
-use super::table::{End, Table};
+use super::table::End;
 use super::{CallMark, CircuitStatus, Context, Fate, Leg, Passage};
 use crate::rules::{Call, Crossing, MoreDigits, Screening, Verdict};
 use crate::wire::isup::Cause;
 use crate::wire::mtp3::Msu;
 use crate::wire::tup::{Kind, Message};
-use hold::Held;
 use signals::{TupWay, failure_for};
 use step::Step;
 
-/// A message at the border.
-struct Arrival<'a> {
-    msu: &'a Msu<'a>,
-    message: &'a Message<'a>,
-    sender: End,
-    passage: &'a Passage,
-}
+type Arrival<'a> = seizures::Arrival<'a, Message<'a>>;
 
 impl Arrival<'_> {
     /// The way back to its sender.
@@ -57,18 +50,18 @@ impl Arrival<'_> {
 
 #[derive(Debug, Default)]
 pub struct Calls {
-    slots: Table<Slot>,
-    /// By the end that sent the IAM.
-    held: Deadlines<End, Box<Held>>,
+    seizures: Seizures,
     refusals: Clearings,
 }
 
 impl Calls {
+    /// With `resumed`, the message is an IAM that has been held.
     pub fn handle(
         &mut self,
         guard: &mut Guard,
         msu: &Msu,
         passage: &Passage,
+        resumed: Option<MoreDigits>,
         cx: &mut Context,
     ) -> Fate {
         let dialect = Arc::clone(guard.screen.dialect());
@@ -82,14 +75,10 @@ impl Calls {
         if self.ends_at_refusal(arrival, step, cx) || self.joins_held(guard, arrival, step, cx) {
             return Fate::Absorbed;
         }
-        let crossing = guard.crossing(Some(sender), passage, cx);
-        if step != Step::Seize {
-            return self.relay(guard, arrival, step, &crossing, cx);
+        match step {
+            Step::Seize => self.seize(guard, arrival, resumed, cx),
+            _ => self.relay(guard, arrival, step, cx),
         }
-        cx.mark(sender.sends, CallMark::Attempt);
-        self.held.remove(sender);
-        self.refusals.finish(sender, cx);
-        self.seize(guard, arrival, crossing, cx)
     }
 
     /// Whether a message belongs to a call that has been refused, and so goes no further.
@@ -97,7 +86,10 @@ impl Calls {
         let sender = arrival.sender;
         let Some(awaited) = self.refusals.awaited(sender) else { return false };
         let is_of_old_call = match (step, awaited) {
-            (Step::Seize | Step::Reset | Step::ResetGroup | Step::Maintain, _)
+            (
+                Step::Seize | Step::Reset | Step::ResetGroup | Step::GroupComplete | Step::Maintain,
+                _,
+            )
             | (Step::ReleaseGuard, Awaited::ClearForward) => return false,
             (Step::ClearForward | Step::ReleaseGuard, _) => {
                 if step == Step::ClearForward {
@@ -105,7 +97,7 @@ impl Calls {
                 }
                 // A CLF that has crossed ours is no answer to it.
                 if (step, awaited) != (Step::ClearForward, Awaited::Acknowledgement) {
-                    self.refusals.finish(sender, cx);
+                    self.refusals.acknowledged(sender, cx);
                 }
                 return true;
             }
@@ -120,66 +112,38 @@ impl Calls {
         is_of_old_call
     }
 
-    /// Lets an IAM through, holds it or refuses it. A dual seizure is for the exchanges to settle,
-    /// and nothing done here may clear the call that wins.
     fn seize(
         &mut self,
         guard: &mut Guard,
         iam: &Arrival,
-        mut crossing: Crossing,
+        resumed: Option<MoreDigits>,
         cx: &mut Context,
     ) -> Fate {
-        let End { circuit, sends } = iam.sender;
-        if crossing.more_digits == MoreDigits::MayFollow && !self.can_hold() {
-            crossing.more_digits = MoreDigits::CannotWait;
-        }
-        let screening = iam.screen(guard, &crossing, Call::default());
-        let slot = self.slots.slot(circuit);
-        let is_contested = slot.has_rival(sends, cx.now);
-        match (&screening.verdict, is_contested && !iam.sender.controls()) {
-            // The controlling exchange ignores an IAM that has lost.
-            (Verdict::Pass | Verdict::Rewrite(_), true) | (Verdict::Discard, _) => {}
-            (Verdict::Hold | Verdict::Release(_), true) => slot.has_silent_loser = true,
-            (Verdict::Pass | Verdict::Rewrite(_), false) => {
-                let has_silent_loser =
-                    iam.sender.controls() && self.held.remove(iam.sender.other()).is_some();
-                *slot = Slot { has_silent_loser, ..Slot::seized(sends, screening.call, cx.now) };
-                guard.book_call(sends, cx.now);
-            }
-            (Verdict::Hold, false) => self.hold(iam, cx),
-            (&Verdict::Release(cause), false) => {
-                self.refuse(iam, cause, cx);
-                if is_contested {
-                    self.refuse_rival(iam, cx);
-                }
+        self.refusals.finish(iam.sender, cx);
+        let screening =
+            iam.screen(guard, &self.seizures.crossing(guard, iam, resumed, cx), Call::default());
+        if let Seizure::Refused { cause, has_rival } =
+            self.seizures.seize(guard, iam, &screening, cx)
+        {
+            iam.back().clear(failure_for(cause), &mut self.refusals, cx);
+            if has_rival {
+                iam.onward().clear(Kind::RSC, &mut self.refusals, cx);
             }
         }
         self.dispatch(screening, iam, true, cx)
     }
 
-    fn refuse(&mut self, arrival: &Arrival, cause: Cause, cx: &mut Context) {
-        *self.slots.slot(arrival.sender.circuit) = Slot::default();
-        cx.mark(arrival.sender.sends.reversed(), CallMark::Release(cause));
-        arrival.back().clear(failure_for(cause), &mut self.refusals, cx);
-    }
-
-    /// The sender has ignored an IAM that crossed its own, whose exchange would wait in vain.
-    fn refuse_rival(&mut self, arrival: &Arrival, cx: &mut Context) {
-        *self.slots.slot(arrival.sender.circuit) = Slot::default();
-        cx.mark(arrival.sender.sends, CallMark::Release(Cause::TEMPORARY_FAILURE));
-        arrival.onward().clear(Kind::CFL, &mut self.refusals, cx);
+    fn resume(&mut self, guard: &mut Guard, held: Held, more_digits: MoreDigits, cx: &mut Context) {
+        held.resume(more_digits, cx, |msu, passage, resumed, cx| {
+            self.handle(guard, msu, passage, resumed, cx)
+        });
     }
 
     /// Screens any message but an IAM, and follows the call by it.
-    fn relay(
-        &mut self,
-        guard: &Guard,
-        arrival: &Arrival,
-        step: Step,
-        crossing: &Crossing,
-        cx: &mut Context,
-    ) -> Fate {
-        let slot = self.slots.slot(arrival.sender.circuit);
+    fn relay(&mut self, guard: &Guard, arrival: &Arrival, step: Step, cx: &mut Context) -> Fate {
+        let mut crossing = guard.crossing(Some(arrival.sender), arrival.passage, cx);
+        crossing.limits.out_of_range &= !step.clears();
+        let slot = self.seizures.slots.slot(arrival.sender.circuit);
         // Digits from the called side belong to a call that has lost a dual seizure.
         let mut call_of_loser = Call::default();
         let (call, is_live) = match (step, slot.is_called_side(arrival.sender.sends)) {
@@ -187,12 +151,14 @@ impl Calls {
             (Step::Address, true) => (&mut call_of_loser, false),
             _ => (&mut slot.call, slot.progress != Progress::Releasing),
         };
-        let screening = arrival.screen(guard, crossing, *call);
+        let screening = arrival.screen(guard, &crossing, *call);
         *call = screening.call;
         match screening.verdict {
             Verdict::Pass | Verdict::Rewrite(_) => self.follow(arrival, step, cx),
             Verdict::Release(cause) if is_live => {
-                self.refuse(arrival, cause, cx);
+                *slot = Slot::default();
+                cx.mark(arrival.sender.sends.reversed(), CallMark::Release(cause));
+                arrival.back().clear(failure_for(cause), &mut self.refusals, cx);
                 if !self.refusals.withdraw(arrival.sender.other()) {
                     arrival.onward().clear(Kind::CLF, &mut self.refusals, cx);
                 }
@@ -205,7 +171,7 @@ impl Calls {
     /// Brings the circuit's state up to date with a message that goes on.
     fn follow(&mut self, arrival: &Arrival, step: Step, cx: &mut Context) {
         let sender = arrival.sender;
-        let slot = self.slots.slot(sender.circuit);
+        let slot = self.seizures.slots.slot(sender.circuit);
         match step {
             Step::Proceed => slot.proceed(sender.sends),
             Step::Answer => slot.answer(sender.sends, cx),
@@ -214,13 +180,13 @@ impl Calls {
             Step::ReleaseGuard => *slot = Slot::default(),
             Step::Reset => {
                 slot.progress = Progress::Releasing;
-                self.abandon(sender);
+                self.abandon(sender, cx);
             }
             Step::ResetGroup => arrival.message.group().map(|cic| sender.on(cic)).for_each(|end| {
-                *self.slots.slot(end.circuit) = Slot::default();
-                self.abandon(end);
+                *self.seizures.slots.slot(end.circuit) = Slot::default();
+                self.abandon(end, cx);
             }),
-            Step::Seize | Step::Address | Step::Within | Step::Maintain => {}
+            Step::Seize | Step::Address | Step::Within | Step::GroupComplete | Step::Maintain => {}
         }
         // A call that we did not see begin is under way, so the answer to ours has crossed a mate.
         if matches!(step, Step::Proceed | Step::Answer) {
@@ -229,10 +195,10 @@ impl Calls {
     }
 
     /// The exchanges are resetting the circuit between themselves, and need each other's answers.
-    fn abandon(&mut self, one: End) {
+    fn abandon(&mut self, one: End, cx: &mut Context) {
         for end in [one, one.other()] {
-            self.held.remove(end);
-            self.refusals.forget(end);
+            self.seizures.held.remove(end);
+            self.refusals.forget(end, cx);
         }
     }
 
@@ -261,24 +227,17 @@ impl Calls {
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        [self.held.earliest(), self.refusals.poll_timeout()].into_iter().flatten().min()
+        [self.seizures.held.earliest(), self.refusals.poll_timeout()].into_iter().flatten().min()
     }
 
     pub fn handle_timeout(&mut self, guard: &mut Guard, cx: &mut Context) {
         self.refusals.handle_timeout(|end| end.circuit, cx);
-        while let Some((sender, held)) = self.held.pop_due(cx.now) {
-            cx.emergency = false;
-            self.reconsider(guard, sender, *held, MoreDigits::None, cx);
+        while let Some(held) = self.seizures.pop_expired(cx) {
+            self.resume(guard, *held, MoreDigits::None, cx);
         }
     }
 
     pub fn circuits(&self) -> impl Iterator<Item = CircuitStatus> {
-        let status = |circuit, state, direction| CircuitStatus { circuit, state, direction };
-        let calls = self.slots.iter();
-        let calls =
-            calls.filter_map(move |(it, slot)| Some(status(it, slot.state()?, slot.direction)));
-        let held =
-            self.held.iter().map(move |(end, _)| status(end.circuit, "held", Some(end.sends)));
-        calls.chain(held).chain(self.refusals.circuits())
+        self.seizures.circuits().chain(self.refusals.circuits())
     }
 }

@@ -82,11 +82,12 @@ impl TupWay<'_> {
     pub fn procedure(&self, signal: Kind, cx: &Context) -> Procedure {
         let (awaited, repeated) = match signal {
             Kind::CLF => (Awaited::Acknowledgement, signal),
-            Kind::RSC => (Awaited::RelayedResetAnswer, signal),
+            Kind::RSC => (Awaited::ResetAnswer, signal),
             _ => (Awaited::ClearForward, Kind::CFL),
         };
         Procedure {
             awaited,
+            is_unhurried: signal == Kind::CBK,
             repeated: self.signal(repeated),
             interval: cx.timers.tup_repeat,
             patience: cx.timers.tup_reset,
@@ -96,7 +97,7 @@ impl TupWay<'_> {
     }
 
     /// Clears the circuit: with CLF towards the called side, with a failure signal or CBK towards
-    /// the calling side, or with the other side's RSC.
+    /// the calling side, or with RSC.
     pub fn clear(&self, signal: Kind, clearings: &mut Clearings, cx: &mut Context) {
         clearings.begin(self.way, self.signal(signal), self.procedure(signal, cx), cx);
     }

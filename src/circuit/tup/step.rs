@@ -22,6 +22,8 @@ pub enum Step {
     Reset,
     /// It makes a group of circuits idle with no CLF.
     ResetGroup,
+    /// GRA.
+    GroupComplete,
     /// It concerns the circuit and not the call, and always goes on.
     Maintain,
 }
@@ -40,8 +42,15 @@ impl Step {
             Some(K::RLG) => Self::ReleaseGuard,
             Some(K::RSC) => Self::Reset,
             Some(K::GRS | K::HGB | K::SGB) => Self::ResetGroup,
+            Some(K::GRA) => Self::GroupComplete,
             Some(kind) if kind.is_supervision() => Self::Maintain,
             Some(_) | None => Self::Within,
         }
+    }
+
+    /// Whether it helps to make a circuit idle.
+    pub fn clears(self) -> bool {
+        use Step::*;
+        matches!(self, Fail(_) | ClearForward | ReleaseGuard | Reset | ResetGroup | GroupComplete)
     }
 }

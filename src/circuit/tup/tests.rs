@@ -128,6 +128,14 @@ fn a_call_from_the_other_side_waits_briefly_for_the_refused_one_to_clear() {
     assert_eq!(rig.wait(1), sent(&[(Out, IAM)]));
     rig.relays(&[(In, ACM)]);
     rig.stays_quiet();
+
+    // A late CLF shows that the exchange was in no state to take the call.
+    let mut rig = refusing();
+    rig.gives(Out, IAM, &[]);
+    rig.wait(1);
+    rig.relays(&[(Out, "32")]);
+    rig.gives(In, CLF, &[(Out, RLG), (Out, IAM), (Out, "32")]);
+    rig.stays_quiet();
 }
 
 #[test]
@@ -155,7 +163,10 @@ fn a_refusal_never_clears_the_winner_of_a_dual_seizure() {
 
     let mut rig = Rig::new("D1", "");
     rig.relays(&[(In, IAM)]);
-    rig.gives(Out, DIGITAL, &[(In, DPN), (Out, CFL)]);
+    rig.gives(Out, DIGITAL, &[(In, DPN), (Out, RSC)]);
+    rig.gives(In, CLF, &[(Out, RLG)]);
+    rig.gives(Out, CLF, &[(In, RLG)]);
+    rig.stays_quiet();
 }
 
 #[test]
@@ -202,5 +213,6 @@ fn the_agreed_circuits_and_call_rate_apply() {
     rig.relays(&[(In, "11 11 02 44 11 F2")]);
     rig.sls = 2;
     rig.gives(In, "27", &[]);
+    rig.relays(&[(In, CLF), (In, RSC)]);
     assert_eq!(rig.reports, ["call-rate", "circuit-range"]);
 }

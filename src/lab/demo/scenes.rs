@@ -183,9 +183,8 @@ fn interworked_call() -> Scene {
             Step::sends(Peer, tup::acm(CIC)).arrives(ringing),
             Step::sends(Peer, signal(Kind::ANC)).arrives(anm(CIC)),
             Step::sends(Switch, messages::rel(CIC, Cause::NORMAL_CLEARING))
-                .arrives(signal(Kind::CLF))
-                .answered(rlc(CIC)),
-            Step::sends(Peer, signal(Kind::RLG)),
+                .arrives(signal(Kind::CLF)),
+            Step::sends(Peer, signal(Kind::RLG)).arrives(rlc(CIC)),
         ],
         rest: Vec::new(),
     }

@@ -124,7 +124,11 @@ impl IsupExchange {
             Ringing => {
                 self.send(cic, messages::anm(cic));
                 let hang_up = self.random.bool().then(|| self.after_a_while(now));
-                self.circuits.enter(cic, Answered, hang_up);
+                self.circuits.enter(
+                    cic,
+                    Answered,
+                    hang_up.or(self.settings.timing.end_of_call(now)),
+                );
             }
             Answered => self.release(cic, Cause::NORMAL_CLEARING, now),
             Releasing { cause, give_up } if now < give_up => {
@@ -159,7 +163,7 @@ impl IsupExchange {
             _ => Some(self.after_a_while(now)),
         };
         self.send(cic, messages::acm(cic));
-        self.circuits.enter(cic, Ringing, answer);
+        self.circuits.enter(cic, Ringing, answer.or(self.settings.timing.end_of_call(now)));
     }
 
     fn accept_group_reset(&mut self, message: &Message) {

@@ -1,6 +1,6 @@
 //! Basic call control and circuit resets, after Q.724.
 //!
-//! Only the calling side clears, and a called side waits for that without a time limit, so a
+//! Only the calling side clears, and by default a called side waits for that for ever, so a
 //! circuit on which a CLF went missing stays busy, where a test can find it.
 
 use std::collections::VecDeque;
@@ -128,11 +128,15 @@ impl TupExchange {
             Ringing => {
                 self.signal(cic, K::ANC);
                 let hang_up = self.random.bool().then(|| self.after_a_while(now));
-                self.circuits.enter(cic, Connected, hang_up);
+                self.circuits.enter(
+                    cic,
+                    Connected,
+                    hang_up.or(self.settings.timing.end_of_call(now)),
+                );
             }
             Connected => {
                 self.signal(cic, K::CBK);
-                self.circuits.enter(cic, Connected, None);
+                self.circuits.enter(cic, Connected, self.settings.timing.end_of_call(now));
             }
             Clearing(until) | Failing(until) if now < until => {
                 self.tally.repeated += 1;
@@ -166,7 +170,7 @@ impl TupExchange {
             (true, luck) => {
                 self.send(cic, messages::acm(cic));
                 let answer = (luck > 4).then(|| self.after_a_while(now));
-                self.circuits.enter(cic, Ringing, answer);
+                self.circuits.enter(cic, Ringing, answer.or(self.settings.timing.end_of_call(now)));
             }
         }
     }

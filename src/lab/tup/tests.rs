@@ -1,5 +1,7 @@
 //! The gateway never strands a circuit that has a TUP exchange at either end.
 
+use std::time::Duration;
+
 use super::exchange::TupExchange;
 use crate::lab::simulator::{Faults, Scenario};
 use crate::lab::trunk::Maker;
@@ -9,9 +11,15 @@ fn tup(settings: Settings) -> Box<dyn Exchange> {
     Box::new(TupExchange::new(settings))
 }
 
+/// A called party who hears silence hangs up in the end.
+fn hanging_up(mut settings: Settings) -> Settings {
+    settings.timing.longest_call = Some(Duration::from_secs(3600));
+    settings
+}
+
 /// With today's numbering, and with a peer in an early phase, whose IAMs are held.
-fn check(makers: [Maker; 2], switch: &str, interface: &str) {
-    for faults in [Faults::NONE, Faults::LOSSLESS, Faults::ALL] {
+fn check(makers: [Maker; 2], switch: &str, interface: &str, faults: &[Faults]) {
+    for &faults in faults {
         for numbering in ["", "numbering.phase = 4"] {
             let profile = &format!("interface = '{interface}'\n{numbering}");
             Scenario { makers, switch, profile }.check(faults, 0..100);
@@ -19,17 +27,33 @@ fn check(makers: [Maker; 2], switch: &str, interface: &str) {
     }
 }
 
+fn check_interworking(isup: Maker, tup: Maker, faults: &[Faults]) {
+    check([isup, tup], "", "B1", faults);
+    check([tup, isup], "user_part = 'tup'", "A", faults);
+}
+
 #[test]
 fn between_two_tup_exchanges() {
-    check([tup; 2], "user_part = 'tup'", "D1");
+    check([tup; 2], "user_part = 'tup'", "D1", &[Faults::NONE, Faults::LOSSLESS, Faults::ALL]);
 }
 
 #[test]
-fn between_an_isup_switch_and_a_tup_peer() {
-    check([isup::exchange, tup], "", "B1");
+fn between_tup_and_isup_with_crossing_releases_and_resets() {
+    check_interworking(isup::exchange, tup, &[Faults::NONE, Faults::LOSSLESS]);
 }
 
 #[test]
-fn between_a_tup_switch_and_an_isup_peer() {
-    check([tup, isup::exchange], "user_part = 'tup'", "A");
+fn between_tup_and_isup_with_lost_messages() {
+    check_interworking(isup::exchange, tup, &[Faults { restart: 0, ..Faults::ALL }]);
+}
+
+/// A restart can come between a lost release and its repetition, when the caller has already had
+/// its answer. Then only the called party can end the call.
+#[test]
+fn between_tup_and_isup_with_lost_messages_and_restarts() {
+    check_interworking(
+        |it| isup::exchange(hanging_up(it)),
+        |it| tup(hanging_up(it)),
+        &[Faults::ALL],
+    );
 }

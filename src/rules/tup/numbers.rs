@@ -72,6 +72,11 @@ pub fn screen<'a>(
     plan: &Policy,
     judge: &mut Judge,
 ) -> Step {
+    // First, because these digits may complete an emergency number.
+    if let Body::Subsequent(signals) = message.body {
+        let (digits, is_last) = digits(signals);
+        plan.subsequent(&digits, is_last, judge)?;
+    }
     if let Some(signals) = message.called() {
         let is_initial = matches!(message.body, Body::Initial(_));
         let is_routed = is_initial && signals.iter().next() == Some(ROUTING_NUMBER);
@@ -87,10 +92,6 @@ pub fn screen<'a>(
     }
     match (&mut message.body, caller) {
         (Body::Initial(initial), caller) => screen_called(initial, called, caller, plan, judge),
-        (Body::Subsequent(signals), _) => {
-            let (digits, is_last) = digits(*signals);
-            plan.subsequent(&digits, is_last, judge)
-        }
         (_, Some(caller)) => plan.caller(&caller, judge),
         (_, None) => Ok(()),
     }

@@ -191,7 +191,7 @@ fn the_exchanges_settle_a_dual_seizure() {
         Rig::after(first)
             .step(second[0], second[1])
             .step("tup 41 07", "")
-            .step("isup 0C 02 00 02 80 90", "isup 10 00, tup 46");
+            .step("isup 0C 02 00 02 80 90", "tup 46");
     }
     // Where they have agreed otherwise, the first backward message tells.
     Rig::after(FROM_ISUP)
@@ -201,9 +201,9 @@ fn the_exchanges_settle_a_dual_seizure() {
 }
 
 #[test]
-fn the_loser_of_a_dual_seizure_is_released_with_a_winner_that_cannot_go_on() {
+fn the_loser_of_a_dual_seizure_is_reset_for_a_winner_that_cannot_go_on() {
     Rig::after(FROM_TUP)
-        .step(&isup_iam("00 20 01 0A 02", "03 10"), &format!("tup 55, {}", rel(65)));
+        .step(&isup_iam("00 20 01 0A 02", "03 10"), &format!("tup 77, {}", rel(65)));
 }
 
 #[test]

@@ -12,9 +12,11 @@ fn and(first: &str, second: &str) -> String {
 }
 
 #[test]
-fn the_caller_clears() {
-    Rig::answered_by_isup().step(CLF, &and(RLG, &rel(16))).step(RLC, "").stays_quiet();
-    Rig::answered_by_tup().step(REL, &and(RLC, CLF)).step(RLG, "").stays_quiet();
+fn the_caller_clears_and_is_answered_when_the_other_side_has_or_has_been_slow_to() {
+    Rig::answered_by_isup().step(CLF, &rel(16)).step(RLC, RLG).stays_quiet();
+    Rig::answered_by_tup().step(REL, CLF).step(RLG, RLC).stays_quiet();
+    Rig::answered_by_isup().step(CLF, &rel(16)).wait(500, RLG).step(RLC, "").stays_quiet();
+    Rig::answered_by_tup().step(REL, CLF).wait(500, RLC).step(RLG, "").stays_quiet();
 }
 
 #[test]
@@ -82,44 +84,46 @@ fn a_backward_release_is_cfl_after_acm_and_cbk_after_the_answer() {
 #[test]
 fn an_unanswered_release_is_repeated_then_reset_then_given_up() {
     Rig::answered_by_tup()
-        .step(REL, &and(RLC, CLF))
+        .step(REL, CLF)
+        .wait(500, RLC)
         .wait(59_000, &[CLF; 5].join(","))
         .wait(600_000, &["tup 77"; 3].join(","))
         .stays_quiet();
     Rig::answered_by_isup()
-        .step(CLF, &and(RLG, &rel(16)))
+        .step(CLF, &rel(16))
+        .wait(500, RLG)
         .wait(299_000, &vec![rel(16); 19].join(","))
-        .wait(1_000, "isup 12")
+        .wait(500, "isup 12")
         .step(RLC, "")
         .stays_quiet();
 }
 
 #[test]
 fn releases_that_cross_are_each_answered() {
-    Rig::answered_by_isup()
-        .step(CLF, &and(RLG, &rel(16)))
-        .step(REL, RLC)
-        .step(CLF, RLG)
-        .step(RLC, "")
-        .stays_quiet();
-    Rig::after(FROM_ISUP)
-        .step(REL, &and(RLC, CLF))
-        .step("tup 65", "")
-        .step(REL, RLC)
-        .step(RLG, "")
-        .stays_quiet();
+    Rig::answered_by_isup().step(CLF, &rel(16)).step(REL, RLC).step(RLC, RLG).stays_quiet();
+    Rig::after(FROM_ISUP).step(REL, CLF).step("tup 65", "").step(RLG, RLC).stays_quiet();
+    Rig::answered_by_isup().step(CLF, &rel(16)).step("isup 12", &and(RLG, "tup 77"));
 }
 
 #[test]
 fn a_new_call_waits_briefly_until_the_old_one_is_cleared() {
     let waiting = || {
         let mut rig = Rig::after(FROM_TUP);
-        rig.step(CLF, &and(RLG, &rel(16))).step(FROM_TUP[0], "").step("isup 07 16 14 00", "");
+        rig.step(CLF, &rel(16)).wait(500, RLG).step(FROM_TUP[0], "").step("isup 07 16 14 00", "");
         rig
     };
     waiting().step("tup 32", "").step(RLC, &and(FROM_TUP[1], "isup 05 01")).stays_quiet();
     waiting().wait(500, FROM_TUP[1]).step("isup 06 16 14 00", "tup 14 25").stays_quiet();
-    waiting().step(CLF, RLG).step(RLC, "").stays_quiet();
+    waiting().step(CLF, "").step(RLC, RLG).stays_quiet();
+}
+
+#[test]
+fn a_new_call_hurries_a_tup_caller_who_has_not_hung_up() {
+    Rig::answered_by_isup()
+        .step(REL, &and(RLC, "tup 36"))
+        .step(FROM_ISUP[0], "tup 55")
+        .step(CLF, &and(RLG, FROM_ISUP[1]))
+        .stays_quiet();
 }
 
 #[test]
@@ -137,16 +141,16 @@ fn a_reset_and_its_answer_go_from_end_to_end() {
 
 #[test]
 fn on_an_unknown_circuit_releases_get_through() {
-    Rig::new().step(CLF, &and(RLG, &rel(16))).step(RLC, "").stays_quiet();
+    Rig::new().step(CLF, &rel(16)).step(RLC, RLG).stays_quiet();
     Rig::new().step("tup 65", &and(CLF, &rel(17))).step(RLG, "").step(RLC, "").stays_quiet();
-    Rig::new().step(REL, &and(RLC, CLF)).step(RLG, "").stays_quiet();
+    Rig::new().step(REL, CLF).step(RLG, RLC).stays_quiet();
     // It was the TUP side that had called, so it heeds only the reset.
-    Rig::new().step(REL, &and(RLC, CLF)).wait(1_000, "tup 77").step(CLF, RLG).stays_quiet();
+    Rig::new().step(REL, CLF).wait(1_000, &and(RLC, "tup 77")).step(CLF, RLG).stays_quiet();
     Rig::new().step(RLC, "").step(RLG, "").stays_quiet();
 }
 
 #[test]
 fn on_an_unknown_circuit_the_first_message_tells_who_has_called() {
     Rig::new().step("isup 09 00", "tup 16").step(REL, &and(RLC, "tup 36"));
-    Rig::new().step("tup 36", "isup 0D 01 00").step(REL, &and(RLC, CLF)).wait(9_000, "");
+    Rig::new().step("tup 36", "isup 0D 01 00").step(REL, CLF).wait(9_000, RLC);
 }

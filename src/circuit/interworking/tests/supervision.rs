@@ -58,7 +58,8 @@ fn a_group_reset_or_a_hardware_block_ends_a_release_under_way() {
         [("isup 17 01 01 01", "tup 98 01"), ("isup 18 01 01 02 01 01", "tup 58 01 01")]
     {
         Rig::answered_by_tup()
-            .step("isup 0C 02 00 02 80 90", "isup 10 00, tup 46")
+            .step("isup 0C 02 00 02 80 90", "tup 46")
+            .wait(500, "isup 10 00")
             .step(isup, &format!("{tup}, {tup}"))
             .stays_quiet();
     }

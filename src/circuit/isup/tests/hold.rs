@@ -1,5 +1,5 @@
 use super::*;
-use crate::circuit::isup::hold::MOST_HELD;
+use crate::circuit::seizures::MOST_HELD;
 
 fn held() -> Rig {
     let mut rig = old_peer();
