@@ -5,7 +5,7 @@
 
 use super::deadlines::Deadlines;
 use super::guard::Guard;
-use super::slot::Slot;
+use super::slot::{Progress, Slot};
 use super::stage::{Header, header};
 use super::table::{End, Table};
 use super::{CallMark, CircuitStatus, Context, Fate, Leg, Passage};
@@ -140,6 +140,17 @@ impl Seizures {
             Verdict::Discard => {}
         }
         Seizure::Nothing
+    }
+
+    /// Forgets the IAMs that `sender` sent before it took a group reset, and that crossed the reset.
+    pub fn complete_group_reset(&mut self, sender: End, range: u8) {
+        for end in sender.circuit.cic.group(range).map(|cic| sender.on(cic)) {
+            self.held.remove(end);
+            let slot = self.slots.slot(end.circuit);
+            if matches!(slot.progress, Progress::Seized(_)) && slot.direction == Some(end.sends) {
+                *slot = Slot::default();
+            }
+        }
     }
 
     /// An IAM that has waited long enough for its next digit.

@@ -16,7 +16,7 @@ use super::table::{End, Table};
 use super::{CircuitStatus, Context, Fate, Passage};
 use crate::rules::{Call, MoreDigits, Verdict};
 use crate::st763::Rule;
-use crate::wire::isup::{Cause, Message};
+use crate::wire::isup::{Cause, Message, ParameterCode};
 use crate::wire::mtp3::Msu;
 use mcid::Caller;
 use refusal::Refusals;
@@ -159,7 +159,12 @@ impl Calls {
                 }
             }
             Step::Complete => *slot = Slot::default(),
-            Step::Seize | Step::Within | Step::GroupComplete | Step::Maintain => {}
+            Step::GroupComplete => {
+                if let Some(&[range, ..]) = message.get(ParameterCode::RANGE_AND_STATUS) {
+                    self.seizures.complete_group_reset(sender, range);
+                }
+            }
+            Step::Seize | Step::Within | Step::Maintain => {}
         }
     }
 

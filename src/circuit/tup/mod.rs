@@ -22,7 +22,7 @@ use super::{CallMark, CircuitStatus, Context, Fate, Leg, Passage};
 use crate::rules::{Call, Crossing, MoreDigits, Screening, Verdict};
 use crate::wire::isup::Cause;
 use crate::wire::mtp3::Msu;
-use crate::wire::tup::{Kind, Message};
+use crate::wire::tup::{Body, Kind, Message};
 use signals::{TupWay, failure_for};
 use step::Step;
 
@@ -186,7 +186,12 @@ impl Calls {
                 *self.seizures.slots.slot(end.circuit) = Slot::default();
                 self.abandon(end, cx);
             }),
-            Step::Seize | Step::Address | Step::Within | Step::GroupComplete | Step::Maintain => {}
+            Step::GroupComplete => {
+                if let Body::Group(group) = arrival.message.body {
+                    self.seizures.complete_group_reset(sender, group.range);
+                }
+            }
+            Step::Seize | Step::Address | Step::Within | Step::Maintain => {}
         }
         // A call that we did not see begin is under way, so the answer to ours has crossed a mate.
         if matches!(step, Step::Proceed | Step::Answer) {

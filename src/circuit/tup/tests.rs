@@ -116,6 +116,13 @@ fn a_reset_or_a_new_call_ends_a_refusal() {
 }
 
 #[test]
+fn a_call_that_crosses_a_group_reset_ends_with_its_acknowledgement() {
+    let mut rig = Rig::new("D1", "");
+    rig.relays(&[(Out, "98 01"), (Out, "98 01"), (In, IAM), (In, "A8 01 00")]);
+    assert!(rig.states().is_empty());
+}
+
+#[test]
 fn a_call_from_the_other_side_waits_briefly_for_the_refused_one_to_clear() {
     let mut rig = refusing();
     rig.gives(Out, IAM, &[]);

@@ -72,3 +72,12 @@ fn a_seizure_whose_end_was_never_seen_is_no_rival_for_long() {
     rig.wait(20);
     rig.answers(In, &closed(), &rel(29, ""));
 }
+
+#[test]
+fn a_call_that_crosses_a_group_reset_ends_with_its_acknowledgement() {
+    let mut rig = Rig::new("A", "");
+    rig.passes(Out, &crate::testing::hex("0100 17 01 01 01"));
+    rig.passes(In, &iam(&rome(), ""));
+    rig.passes(In, &crate::testing::hex("0100 29 01 02 01 00"));
+    assert!(rig.states().is_empty());
+}
