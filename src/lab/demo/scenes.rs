@@ -166,6 +166,8 @@ fn tup_calls() -> Scene {
 
 fn interworked_call() -> Scene {
     let signal = |kind| tup::signal(CIC, kind);
+    // A calling line identity: national, ten digits, 0287654321.
+    let caller = [0x10, 0xA2, 0x20, 0x78, 0x56, 0x34, 0x12];
     // Charge, subscriber free.
     let ringing =
         messages::message(CIC, MessageType::ACM, &[(P::BACKWARD_CALL_INDICATORS, &[0x06, 0])]);
@@ -178,7 +180,7 @@ fn interworked_call() -> Scene {
                 CIC,
                 tup::PLAIN,
                 MOBILE_NUMBER,
-                &[],
+                &caller,
             )),
             Step::sends(Peer, tup::acm(CIC)).arrives(ringing),
             Step::sends(Peer, signal(Kind::ANC)).arrives(anm(CIC)),
