@@ -1,9 +1,10 @@
 //! SCTP (RFC 9260): bundled chunks, fragmented messages and retransmissions.
 
-use std::hash::{DefaultHasher, Hasher};
+use std::hash::BuildHasher;
 use std::io;
 use std::time::Duration;
 
+use foldhash::quality::FixedState;
 use nom::Parser;
 use nom::number::complete::{be_u16, be_u32, u8 as octet};
 
@@ -119,9 +120,7 @@ fn handle_message(protocol: u32, octets: &[u8], sink: &mut Sink) -> io::Result<(
 impl Sender {
     /// The content counts too: probes that wrap messages in SCTP give them all one TSN.
     fn has_sent(&mut self, tsn: u32, chunk: &[u8], now: Duration) -> bool {
-        let mut hasher = DefaultHasher::new();
-        hasher.write(chunk);
-        let digest = hasher.finish();
+        let digest = FixedState::default().hash_one(chunk);
         self.sent.resize(REMEMBERED, None);
         self.sent[tsn as usize % REMEMBERED].replace((digest, now)).is_some_and(|(before, then)| {
             before == digest && now.checked_sub(then).is_some_and(|t| t <= LONGEST_RETRANSMISSION)

@@ -16,6 +16,7 @@ use crate::st763::UserPart;
 use crate::wire::mtp3::Label;
 use crate::wire::tup::Dialect;
 use flow::Ladders;
+use json::Json;
 
 /// Show ISUP and TUP messages field by field, from hexadecimal or from a capture
 #[derive(clap::Args)]
@@ -67,8 +68,15 @@ pub fn run(args: Args) -> Outcome {
     let dialect = profile.as_ref().map_or(Dialect::st763(), |profile| &profile.dialect);
     let user_part = if args.tup { UserPart::Tup } else { UserPart::Isup };
     let (out, palette) = terminal::stdout();
-    let mut printer =
-        Printer { args: &args, out, palette, ladders: Ladders::default(), shown: 0, malformed: 0 };
+    let mut printer = Printer {
+        args: &args,
+        out,
+        palette,
+        json: Json::default(),
+        ladders: Ladders::default(),
+        shown: 0,
+        malformed: 0,
+    };
     let mut code = ExitCode::SUCCESS;
     for input in Input::from_arguments(&args.input)? {
         match input {
@@ -108,6 +116,7 @@ struct Printer<'a> {
     args: &'a Args,
     out: Output,
     palette: Palette,
+    json: Json,
     ladders: Ladders,
     shown: u64,
     malformed: u64,
@@ -125,7 +134,7 @@ impl Printer<'_> {
         let (out, palette) = (&mut self.out, self.palette);
         let Palette { strong, faint, bad, .. } = palette;
         if self.args.json {
-            return json::write(out, seen, gist, &message);
+            return self.json.write(out, seen, &gist, &message);
         }
         let fault = if message.is_err() { " (malformed)" } else { "" };
         if self.args.flow {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::tally::{Counts, Example, Tally, Totals};
-use crate::cli::describe::{self, Gist, Octets, PlaceRecord};
+use crate::cli::describe::{self, Gist, Octets};
 use crate::cli::rehearsal::{self, Rehearsal, Setting};
 use crate::cli::terminal::{self, Palette, counted};
 use crate::config::profile::Profile;
@@ -45,8 +45,8 @@ enum Record<'a> {
 
 #[derive(Serialize)]
 struct ExampleRecord<'a> {
-    #[serde(flatten)]
-    place: PlaceRecord,
+    frame: u64,
+    time: String,
     #[serde(flatten)]
     gist: Gist<'a>,
     hex: String,
@@ -68,7 +68,8 @@ impl Report<'_> {
             for (key, row) in &counts.rows {
                 let [action, mode, direction] = key.labels();
                 let examples = row.examples.iter().map(|example| ExampleRecord {
-                    place: example.place.into(),
+                    frame: example.place.frame,
+                    time: describe::time(example.place.time).to_string(),
                     gist: example
                         .finding
                         .octets(&profile.dialect)

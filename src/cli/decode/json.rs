@@ -1,70 +1,128 @@
-//! `decode --json`.
+//! `decode --json`. It writes its own lines: all but the error are digits or plain names, and
+//! serde's escaping and formatting of those would take half of the command's time.
 
 use std::io::{self, Write};
-
-use serde::{Serialize, Serializer};
+use std::time::Duration;
 
 use super::Seen;
 use crate::cli::describe::{self, Gist, Message, Unreadable};
-use crate::cli::terminal::json_line;
-use crate::wire::isup;
 
-#[derive(Serialize)]
-struct Record<'a> {
-    #[serde(flatten)]
-    place: Option<describe::PlaceRecord>,
-    #[serde(flatten)]
-    label: Option<LabelRecord>,
-    user_part: &'static str,
-    #[serde(flatten)]
-    gist: Gist<'a>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    parameters: Option<Codes<'a>>,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    retransmitted: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    error: Option<String>,
-    hex: String,
+/// What follows the second in a time: `.000000Z`.
+const FRACTION_LEN: usize = 8;
+
+#[derive(Default)]
+pub struct Json {
+    line: Vec<u8>,
+    /// The last second that was written, and its text.
+    second: Option<(u64, String)>,
 }
 
-#[derive(Serialize)]
-struct LabelRecord {
-    opc: u16,
-    dpc: u16,
-    sls: u8,
-}
+impl Json {
+    pub fn write(
+        &mut self,
+        out: &mut impl Write,
+        seen: Seen,
+        gist: &Gist,
+        message: &Result<Message, Unreadable>,
+    ) -> io::Result<()> {
+        self.line.clear();
+        self.line.push(b'{');
+        if let Some(place) = seen.place {
+            self.number("frame", Some(place.frame));
+            self.time(place.time);
+        }
+        self.number("opc", seen.label.map(|label| label.opc.value()));
+        self.number("dpc", seen.label.map(|label| label.dpc.value()));
+        self.number("sls", seen.label.map(|label| label.sls));
+        self.text("user_part", seen.octets.user_part.name().bytes());
+        self.number("type", gist.code);
+        if let Some(name) = gist.name {
+            self.text("name", name.bytes());
+        }
+        self.number("cic", gist.cic);
+        for (name, signals) in
+            [("called", gist.called), ("subsequent", gist.subsequent), ("calling", gist.calling)]
+        {
+            if !signals.is_empty() {
+                self.text(name, signals.iter().map(|s| describe::digit(s).to_ascii_uppercase()));
+            }
+        }
+        self.number("cause", gist.cause);
+        match message {
+            Ok(Message::Isup(message)) => {
+                self.member("parameters", |line| {
+                    line.push(b'[');
+                    for parameter in message.parameters() {
+                        line.extend(itoa::Buffer::new().format(parameter.code.0).as_bytes());
+                        line.push(b',');
+                    }
+                    close(line, b']');
+                });
+            }
+            Ok(Message::Tup(_)) => {}
+            Err(error) => {
+                let escaped = serde_json::to_vec(&error.to_string())?;
+                self.member("error", |line| line.extend(escaped));
+            }
+        }
+        if seen.retransmitted {
+            self.member("retransmitted", |line| line.extend(b"true"));
+        }
+        self.member("hex", |line| {
+            line.push(b'"');
+            seen.octets.payload.iter().for_each(|&octet| line.extend(describe::digits(octet)));
+            line.push(b'"');
+        });
+        close(&mut self.line, b'}');
+        self.line.push(b'\n');
+        out.write_all(&self.line)
+    }
 
-/// The codes of a message's parameters, in order.
-struct Codes<'a>(&'a isup::Message<'a>);
+    fn time(&mut self, time: Duration) {
+        let known = self.second.take().filter(|(second, _)| *second == time.as_secs());
+        let (second, text) =
+            known.unwrap_or_else(|| (time.as_secs(), describe::time(time).to_string()));
+        self.member("time", |line| {
+            line.push(b'"');
+            line.extend(&text.as_bytes()[..text.len() - FRACTION_LEN]);
+            // The leading 1 keeps the zeros, and becomes the point.
+            let point = line.len();
+            line.extend(itoa::Buffer::new().format(1_000_000 + time.subsec_micros()).as_bytes());
+            line[point] = b'.';
+            line.extend(b"Z\"");
+        });
+        self.second = Some((second, text));
+    }
 
-impl Serialize for Codes<'_> {
-    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        to.collect_seq(self.0.parameters().map(|parameter| parameter.code.0))
+    #[inline(always)]
+    fn number(&mut self, name: &str, value: Option<impl itoa::Integer>) {
+        if let Some(value) = value {
+            self.member(name, |line| line.extend(itoa::Buffer::new().format(value).as_bytes()));
+        }
+    }
+
+    #[inline(always)]
+    fn text(&mut self, name: &str, text: impl Iterator<Item = u8>) {
+        self.member(name, |line| {
+            line.push(b'"');
+            line.extend(text);
+            line.push(b'"');
+        });
+    }
+
+    /// Inlined, so that each name is copied as a constant.
+    #[inline(always)]
+    fn member(&mut self, name: &str, value: impl FnOnce(&mut Vec<u8>)) {
+        self.line.push(b'"');
+        self.line.extend(name.as_bytes());
+        self.line.extend(b"\":");
+        value(&mut self.line);
+        self.line.push(b',');
     }
 }
 
-pub fn write(
-    out: &mut impl Write,
-    seen: Seen,
-    gist: Gist,
-    message: &Result<Message, Unreadable>,
-) -> io::Result<()> {
-    let record = Record {
-        place: seen.place.map(Into::into),
-        label: seen.label.map(|label| LabelRecord {
-            opc: label.opc.value(),
-            dpc: label.dpc.value(),
-            sls: label.sls,
-        }),
-        user_part: seen.octets.user_part.name(),
-        gist,
-        parameters: match message {
-            Ok(Message::Isup(message)) => Some(Codes(message)),
-            _ => None,
-        },
-        retransmitted: seen.retransmitted,
-        error: message.as_ref().err().map(ToString::to_string),
-        hex: describe::hex(seen.octets.payload, ""),
-    };
-    json_line(out, &record)
+/// Ends an array or an object in place of its last comma.
+fn close(line: &mut Vec<u8>, bracket: u8) {
+    line.pop_if(|last| *last == b',');
+    line.push(bracket);
 }

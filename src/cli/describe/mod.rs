@@ -19,7 +19,7 @@ pub use changes::changes;
 use super::terminal::Palette;
 use crate::st763::UserPart;
 use crate::wire::digits::Signals;
-use crate::wire::isup::{Cause, MessageType, ParameterCode};
+use crate::wire::isup::{Cause, MessageType, Number, Parameter, ParameterCode};
 use crate::wire::mtp3::{Cic, Msu, ServiceIndicator};
 use crate::wire::tup::{Body, Dialect, Kind};
 use crate::{capture, wire};
@@ -72,19 +72,6 @@ pub struct Gist<'a> {
     pub calling: Signals<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cause: Option<u8>,
-}
-
-/// A place in a capture, as JSON gives it.
-#[derive(Serialize)]
-pub struct PlaceRecord {
-    frame: u64,
-    time: String,
-}
-
-impl From<capture::Place> for PlaceRecord {
-    fn from(place: capture::Place) -> Self {
-        Self { frame: place.frame, time: time(place.time).to_string() }
-    }
 }
 
 /// Where a message stands in its call.
@@ -152,11 +139,9 @@ impl<'a> Octets<'a> {
         let mut gist = self.head();
         match message {
             Some(Message::Isup(message)) => {
-                let signals = |code| message.number(code).map(|n| n.signals()).unwrap_or_default();
-                gist.called = signals(ParameterCode::CALLED_NUMBER);
-                gist.subsequent = signals(ParameterCode::SUBSEQUENT_NUMBER);
-                gist.calling = signals(ParameterCode::CALLING_NUMBER);
-                gist.cause = message.cause().map(|cause| cause.0);
+                for parameter in message.parameters() {
+                    gist.note(parameter);
+                }
             }
             Some(Message::Tup(message)) => {
                 match message.body {
@@ -225,7 +210,24 @@ impl Part {
     }
 }
 
-impl Gist<'_> {
+impl<'a> Gist<'a> {
+    /// Of a parameter that is repeated, the first counts.
+    fn note(&mut self, Parameter { code, value }: Parameter<'a>) {
+        let number = match code {
+            ParameterCode::CALLED_NUMBER => &mut self.called,
+            ParameterCode::SUBSEQUENT_NUMBER => &mut self.subsequent,
+            ParameterCode::CALLING_NUMBER => &mut self.calling,
+            ParameterCode::CAUSE => {
+                self.cause = self.cause.or(Cause::parse(value).map(|cause| cause.0));
+                return;
+            }
+            _ => return,
+        };
+        if let Some(read) = Number::parse(code, value).filter(|_| number.is_empty()) {
+            *number = read.signals();
+        }
+    }
+
     /// The abbreviation, or else the code.
     pub fn label(&self) -> impl fmt::Display {
         fmt::from_fn(|f| match (self.name, self.code) {
@@ -278,13 +280,17 @@ pub fn service(service: ServiceIndicator) -> impl fmt::Display {
 
 /// Octets in hexadecimal, with `separator` between them.
 pub fn hex(octets: &[u8], separator: &str) -> String {
-    let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
-    let mut text = String::with_capacity(octets.len() * (2 + separator.len()));
-    for (place, octet) in octets.iter().enumerate() {
-        text.push_str(if place == 0 { "" } else { separator });
-        text.extend([digit(octet >> 4), digit(octet & 0xF)]);
-    }
-    text
+    let pairs = octets.iter().map(|&octet| String::from_iter(digits(octet).map(char::from)));
+    pairs.collect::<Vec<_>>().join(separator)
+}
+
+pub fn digits(octet: u8) -> [u8; 2] {
+    [digit(octet >> 4), digit(octet)]
+}
+
+/// The hexadecimal digit of the low four bits.
+pub fn digit(nibble: u8) -> u8 {
+    b"0123456789abcdef"[usize::from(nibble & 0xF)]
 }
 
 /// The first few octets of a message, to say which is meant.

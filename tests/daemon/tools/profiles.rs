@@ -95,6 +95,26 @@ fn explain_writes_numbers_for_the_receiver_s_phase() {
 }
 
 #[test]
+fn tup_is_explained_and_audited_by_its_own_rules() {
+    // The second asks for a digital path, with bit J.
+    let [plain, digital] =
+        ["74", "76"].map(|flags| hex(&format!("01 11 11 02 {flags} 60 21 43 05")));
+    let profile = "interface = 'D1'";
+    explain(profile, "--direction in", &plain).expect(0, &["Verdict: pass"], &[]);
+    let refused = ["Verdict: release", "tup-digital-path", "Sent back: DPN"];
+    explain(profile, "--direction in", &digital).expect(1, &refused, &[]);
+
+    let mut capture = Capture::new();
+    capture.service_octet = 0x84;
+    for iam in [&digital, &plain] {
+        capture.send(ACME, HOME, iam).send(HOME, ACME, &hex("01 14 26"));
+        capture.send(ACME, HOME, &hex("01 46")).send(HOME, ACME, &hex("01 17"));
+    }
+    let report = audit(profile, "--json", &capture).json();
+    assert_eq!(columns(&report, "rule calls"), ["tup-digital-path 1", "tup-charge 1"]);
+}
+
+#[test]
 fn audit_counts_calls_by_rule_and_leaves_out_what_a_release_would_have_prevented() {
     let mut capture = Capture::new();
     capture.call(ACME, HOME, &isup::iam(1, "0612345678F", ""));
