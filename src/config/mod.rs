@@ -19,7 +19,7 @@ mod values;
 
 use std::path::Path;
 
-pub use diagnostic::{Diagnostic, Diagnostics, Severity, suggest};
+pub use diagnostic::{Diagnostics, Severity, suggest};
 use file::{GatewayFile, ProfileFile};
 use gateway::Config;
 pub use kind::{FileKind, check};

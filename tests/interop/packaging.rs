@@ -29,6 +29,16 @@ fn workshop(name: &str) -> PathBuf {
     folder
 }
 
+/// Installs from `source` into `folder`, and gives the binary. Cargo files a build by its settings
+/// and not by where its source lies, so each caller has its own number of code generation `units`.
+fn install(folder: &Path, source: [&str; 2], units: u8) -> PathBuf {
+    let setting = format!("profile.dev.package.varco.codegen-units={units}");
+    succeed(
+        cargo(folder, &["install", "--debug", "--root", ".", "--config", &setting]).args(source),
+    );
+    folder.join("bin/varco")
+}
+
 fn demo_runs(binary: &Path) {
     let elsewhere = tempdir().unwrap();
     let mut demo = Command::new(binary);
@@ -40,8 +50,7 @@ fn demo_runs(binary: &Path) {
 #[ignore = "needs git and the registry, and builds the last commit"]
 fn cargo_installs_it_from_git() {
     let (folder, url) = (workshop("from-git"), format!("file://{PROJECT}"));
-    succeed(&mut cargo(&folder, &["install", "--debug", "--root", ".", "--git", &url]));
-    demo_runs(&folder.join("bin/varco"));
+    demo_runs(&install(&folder, ["--git", &url], 7));
 }
 
 #[test]
@@ -53,8 +62,7 @@ fn cargo_installs_it_from_the_archive() {
     // With the archive's fixed dates, cargo would take an earlier build for fresh.
     let archive = format!("target/package/{PACKAGE}.crate");
     succeed(Command::new("tar").current_dir(&folder).args(["--touch", "-xf", &archive]));
-    succeed(&mut cargo(&folder, &["install", "--debug", "--root", ".", "--path", PACKAGE]));
-    demo_runs(&folder.join("bin/varco"));
+    demo_runs(&install(&folder, ["--path", PACKAGE], 8));
 }
 
 /// Builds the Debian package around the tests' binary, and unpacks it with its control files.

@@ -65,12 +65,12 @@ fn alert_metrics() -> Vec<String> {
 }
 
 fn has_data(prometheus: SocketAddr, query: &str) -> bool {
-    let escaped: String = query.bytes().map(|octet| format!("%{octet:02X}")).collect();
+    // The comparison leaves out NaN, and the count keeps the answer too short to come in chunks.
+    let count = format!("count(({query}) >= 0)");
+    let escaped: String = count.bytes().map(|octet| format!("%{octet:02X}")).collect();
     let (status, body) = http_get(prometheus, &format!("/api/v1/query?query={escaped}"));
     assert_ne!(status, 400, "{query}: {body}");
-    let answer = body.parse::<Value>().unwrap_or_default();
-    let mut series = answer["data"]["result"].as_array().into_iter().flatten();
-    series.any(|series| series["value"][1] != "NaN")
+    body.parse::<Value>().is_ok_and(|answer| answer["data"]["result"][0].is_object())
 }
 
 #[test]
