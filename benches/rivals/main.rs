@@ -22,7 +22,9 @@ use std::process::Command;
 use relays::{Copier, Load, Stp};
 use support::{ACME, Daemon, Sctp, Setup, Tcp, Transport};
 
-const PARTS: [(&str, fn(Effort)); 4] =
+type Part = fn(Effort);
+
+const PARTS: [(&str, Part); 4] =
     [("tcp", tcp), ("sctp", sctp), ("allocations", allocations), ("decode", decode::run)];
 
 const PEERS: u32 = 100;
