@@ -108,13 +108,14 @@ impl Stp {
             config += &format!(
                 " asp asp{code} 0 {port} m3ua\n  remote-ip 127.0.0.1\n  {own}\n \
                  as as{code} m3ua\n  asp asp{code}\n  routing-key {context} {code}\n \
+                 route-table system\n  update route {code} 16383 linkset as{code}\n \
                  listen m3ua {port}\n  {own}\n"
             );
         }
         let folder = TempDir::new().unwrap();
         fs::write(folder.path().join("stp.cfg"), config).unwrap();
         let mut command = process::Command::new("osmo-stp");
-        command.args(["-c", "stp.cfg"]).current_dir(&folder).stderr(Stdio::null());
+        command.args(["-c", "stp.cfg"]).current_dir(&folder).stdout(Stdio::null());
         let child = command.spawn().expect("Debian's osmo-stp is installed");
         let stp = Self { child, addresses, _folder: folder };
         let probe = stp.load().with("--duration 1ms");
