@@ -28,6 +28,7 @@ const TIMING: Timing = Timing {
     answer: Duration::from_millis(50),
     digit: Duration::from_millis(200),
     subscriber: Duration::from_millis(2),
+    longest_call: None,
 };
 
 /// Each reload changes the peer's phase, and with it which IAMs are held and rewritten.
