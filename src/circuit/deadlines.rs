@@ -21,10 +21,6 @@ impl<K: Copy + Ord, V> Deadlines<K, V> {
         self.entries.len()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
-    }
-
     pub fn insert(&mut self, key: K, deadline: Instant, value: V) {
         self.remove(key);
         self.entries.insert(key, (deadline, value));

@@ -1,11 +1,14 @@
 //! Messages are written out from Q.723's layouts, from the heading on.
 
+use proptest::prelude::*;
+
 use crate::config::dialect::tests::scrambled;
 use crate::config::profile::Profile;
 use crate::rules::Verdict;
 use crate::rules::testing::{Bench, profile};
 use crate::st763::Direction;
-use crate::testing::hex;
+use crate::testing::{hex, seeded};
+use crate::wire::tup::{Field, Kind, Message};
 
 const INTERFACES: [&str; 4] = ["B1", "C1", "D1", "E1"];
 
@@ -244,4 +247,36 @@ fn a_message_cut_short_is_malformed() {
     let Bench { screen, crossing, .. } = Bench::inbound("D1", "");
     assert_eq!(screen.octets(&tup("11 11 02 84 60"), &crossing).verdict, Verdict::Discard);
     assert_eq!(screen.octets(&tup("11 11 ROME"), &crossing).verdict, Verdict::Pass);
+}
+
+#[test]
+fn congestion_sheds_new_calls_but_not_emergency_ones() {
+    let mut bench = Bench::inbound("D1", "");
+    bench.crossing.limits.congested = true;
+    assert!(bench.screen(&tup("11 11 ROME")).is_shed());
+    bench.passes(&tup("11 11 02 44 11 F2"));
+    bench.passes(&tup("46"));
+}
+
+proptest! {
+    #![proptest_config(seeded(3000))]
+
+    #[test]
+    fn a_rewritten_message_parses_and_keeps_its_restriction(
+        kind in proptest::sample::select(&[Kind::IAM, Kind::IAI, Kind::SAM, Kind::GSM, Kind::ACM]),
+        body in proptest::collection::vec(prop_oneof![any::<u8>(), 0..0x99u8], 0..40),
+    ) {
+        static BENCH: std::sync::LazyLock<Bench> = std::sync::LazyLock::new(|| {
+            Bench::inbound("D1", "agreed.address_signals = [10, 11, 12, 13, 14]").phases(4, 6)
+        });
+        let (screen, dialect) = (&BENCH.screen, BENCH.screen.dialect());
+        let octets = [&[0, dialect.heading(kind).unwrap()], &body[..]].concat();
+        let Verdict::Rewrite(rewritten) = screen.octets(&octets, &BENCH.crossing).verdict else {
+            return Ok(());
+        };
+        let [before, after] = [&octets[..], &rewritten].map(|it| Message::parse(dialect, 0, it).unwrap());
+        let is_restricted = |it: Message| it.calling().map(|it| it.indicators.is_set(Field::Restricted));
+        prop_assert_eq!(is_restricted(after), is_restricted(before));
+        prop_assert_eq!(after, after.without_reserved());
+    }
 }
