@@ -128,6 +128,8 @@ impl Interworking {
             }
             // The reset will clear it, and the exchange that began the reset would ignore it.
             (Event::Seize, _) if self.clearings.relays_reset(sender) => false,
+            // It is still the calling side, whatever has been sent to it since.
+            (Event::Forward(_) | Event::Information, Awaited::ClearForward) => false,
             _ if event == Event::Seize || !is_under_way => {
                 self.clearings.finish(sender, cx);
                 return false;

@@ -104,6 +104,7 @@ impl Calls {
             // It has changed sides, so its answer and a new call have crossed a mate.
             (Step::Address, Awaited::Acknowledgement)
             | (Step::Proceed | Step::Answer | Step::Fail(_), Awaited::ClearForward) => false,
+            (Step::Address, Awaited::ClearForward) => true,
             _ => self.refusals.is_under_way(sender),
         };
         if !is_of_old_call {

@@ -140,6 +140,7 @@ fn a_call_from_the_other_side_waits_briefly_for_the_refused_one_to_clear() {
     let mut rig = refusing();
     rig.gives(Out, IAM, &[]);
     rig.wait(1);
+    rig.gives(In, "41 07", &[]);
     rig.relays(&[(Out, "32")]);
     rig.gives(In, CLF, &[(Out, RLG), (Out, IAM), (Out, "32")]);
     rig.stays_quiet();

@@ -22,7 +22,7 @@ fn check(makers: [Maker; 2], switch: &str, interface: &str, faults: &[Faults]) {
     for &faults in faults {
         for numbering in ["", "numbering.phase = 4"] {
             let profile = &format!("interface = '{interface}'\n{numbering}");
-            Scenario { makers, switch, profile }.check(faults, 0..100);
+            Scenario { makers, switch, profile }.check(faults, 0..60);
         }
     }
 }

@@ -118,6 +118,17 @@ fn a_new_call_waits_briefly_until_the_old_one_is_cleared() {
 }
 
 #[test]
+fn a_new_call_is_sent_again_if_a_late_clf_shows_that_it_was_ignored() {
+    Rig::after(FROM_TUP)
+        .step(REL, &and(RLC, "tup 55"))
+        .step(FROM_ISUP[0], "")
+        .wait(500, FROM_ISUP[1])
+        .step("tup 41 07", "")
+        .step(CLF, &and(RLG, FROM_ISUP[1]))
+        .stays_quiet();
+}
+
+#[test]
 fn a_new_call_hurries_a_tup_caller_who_has_not_hung_up() {
     Rig::answered_by_isup()
         .step(REL, &and(RLC, "tup 36"))
