@@ -79,8 +79,11 @@ impl Addresses {
 /// A gateway on threads of its own. It stops when dropped.
 pub struct Daemon {
     addresses: Addresses,
-    running: Option<(oneshot::Sender<()>, JoinHandle<Result<(), Error>>)>,
+    /// Dropping the sender stops the thread.
+    running: Option<(oneshot::Sender<()>, Thread)>,
 }
+
+type Thread = JoinHandle<Result<(), Error>>;
 
 impl Daemon {
     /// Returns once every socket is bound.
@@ -131,7 +134,7 @@ impl Drop for Daemon {
     }
 }
 
-fn join(thread: JoinHandle<Result<(), Error>>) -> Result<(), Error> {
+fn join(thread: Thread) -> Result<(), Error> {
     thread.join().unwrap_or(Err(Error::Stopped))
 }
 

@@ -242,7 +242,7 @@ impl Description {
 /// information, a cause's diagnostic, or a parameter that we do not know.
 fn is_indicator(code: P, value: &[u8]) -> bool {
     const LONGEST: usize = 4;
-    let longest = usize::from(*code.lengths().end());
+    let longest = *code.lengths().end();
     longest <= LONGEST && value.len() <= longest
 }
 
