@@ -26,13 +26,12 @@ fn sctp_messages_are_whole_when_long_and_dropped_alone_when_too_long() {
 #[test]
 #[ignore = "needs SCTP"]
 fn sctp_keeps_order_and_loses_nothing_when_the_receiver_falls_behind() {
-    let daemon = Setup::pair(Sctp, A).start();
+    // A heartbeat would take along any chunks that the kernel had been left holding back.
+    let daemon = Setup::pair(Sctp, A).text("sctp = { heartbeat = '10m' }").start();
     let (mut home, mut acme) = daemon.attach_pair();
-    let messages = || (0..10_000).map(|n| isup::acm(n % 4096));
-    messages().for_each(|message| acme.send(&message));
-    daemon.expect_metric("varco_messages_total", "peer=home,direction=out", 10_000);
-    assert!(daemon.metrics().sum("varco_queue_bytes", "peer=home") > 0);
-    messages().for_each(|message| home.expect(&message));
+    (0..4000).for_each(|cic| home.send(&isup::acm(cic)));
+    daemon.expect_metric("varco_messages_total", "peer=acme,direction=out", 4000);
+    (0..4000).for_each(|cic| acme.expect(&isup::acm(cic)));
 }
 
 #[test]

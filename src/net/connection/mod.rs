@@ -131,22 +131,14 @@ impl Connection {
 
     /// Returns how many octets were sent.
     fn send(&self, socket: &Socket, outbox: &Outbox) -> io::Result<usize> {
-        let payload_protocol = match self.framing {
-            Framing::Stream => return socket.send_with_flags(outbox.octets(), libc::MSG_NOSIGNAL),
-            Framing::Sctp { payload_protocol } => Some(payload_protocol),
-            Framing::Packets => None,
-        };
-        let frames: ArrayVec<_, { BATCH + 1 }> = outbox.frames().take(BATCH + 1).collect();
-        // MSG_MORE lets SCTP bundle chunks. It holds for a whole call, so the frame that ends
-        // the batch, and sends the packet on its way, needs a call of its own.
-        let (frames, flags) = match frames.as_slice() {
-            [most @ .., _] if payload_protocol.is_some() && !most.is_empty() => {
-                (most, libc::MSG_MORE)
+        match self.framing {
+            Framing::Stream => socket.send_with_flags(outbox.octets(), libc::MSG_NOSIGNAL),
+            Framing::Sctp { payload_protocol } => sctp::send(socket, outbox, payload_protocol),
+            Framing::Packets => {
+                let frames: ArrayVec<_, BATCH> = outbox.frames().take(BATCH).collect();
+                sys::send(socket, &frames, None, 0).map(|sent| sctp::octets_in(&frames[..sent]))
             }
-            all => (all, 0),
-        };
-        let sent = sys::send(socket, frames, payload_protocol, flags)?;
-        Ok(frames[..sent].iter().map(|(_, frame)| frame.len()).sum())
+        }
     }
 
     /// Closes in order. To close with input unread would reset the connection, and the far end

@@ -7,9 +7,11 @@ use std::io;
 use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
+use arrayvec::ArrayVec;
 use socket2::{Domain, Protocol, Socket, Type};
 
 use crate::config::link::Sctp;
+use crate::link::Outbox;
 
 const BINDX_ADD: c_int = 100;
 const CONNECTX: c_int = 110;
@@ -145,8 +147,38 @@ pub fn outbound_streams(socket: &Socket) -> io::Result<u16> {
     const STATUS_LEN: usize = 176;
     const OUTBOUND_STREAMS: usize = 18;
     let mut status = [0; STATUS_LEN];
-    sys::read_option(socket, libc::SCTP_STATUS, &mut status)?;
+    sys::read_option(socket, libc::IPPROTO_SCTP, libc::SCTP_STATUS, &mut status)?;
     Ok(u16::from_ne_bytes([status[OUTBOUND_STREAMS], status[OUTBOUND_STREAMS + 1]]))
+}
+
+/// Sends a batch from the front of the outbox, and returns how many octets went. Call it until
+/// the outbox is empty or the socket would block.
+pub fn send(socket: &Socket, outbox: &Outbox, payload_protocol: u32) -> io::Result<usize> {
+    let frames: ArrayVec<_, { sys::BATCH + 1 }> = outbox.frames().take(sys::BATCH + 1).collect();
+    // With MSG_MORE the kernel bundles chunks, and holds them back until one comes without it.
+    // The flag holds for a whole call, so the last frame needs a call of its own; and should there
+    // be no room for that frame, the others would never be sent and never make room.
+    let (frames, flags) = match frames.as_slice() {
+        [most @ .., _] if !most.is_empty() && has_room(socket, &frames) => (most, libc::MSG_MORE),
+        all => (all, 0),
+    };
+    let sent = sys::send(socket, frames, Some(payload_protocol), flags)?;
+    Ok(octets_in(&frames[..sent]))
+}
+
+pub fn octets_in(frames: &[(u16, &[u8])]) -> usize {
+    frames.iter().map(|(_, frame)| frame.len()).sum()
+}
+
+/// Whether the send buffer is sure to take all of these.
+fn has_room(socket: &Socket, frames: &[(u16, &[u8])]) -> bool {
+    // The kernel rounds each message's buffer up, and adds its own structures.
+    let charge = 2 * octets_in(frames) + 2048 * frames.len();
+    let mut counts = [[0; 4]; libc::SK_MEMINFO_WMEM_QUEUED as usize + 1];
+    let read =
+        sys::read_option(socket, libc::SOL_SOCKET, libc::SO_MEMINFO, counts.as_flattened_mut());
+    let count = |which: c_int| u32::from_ne_bytes(counts[which as usize]) as usize;
+    read.is_ok() && count(libc::SK_MEMINFO_WMEM_QUEUED) + charge <= count(libc::SK_MEMINFO_SNDBUF)
 }
 
 /// What the kernel says of an association, between its messages (RFC 6458 §6.1).

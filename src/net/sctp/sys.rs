@@ -27,12 +27,11 @@ pub fn set_option<T: ?Sized>(socket: &Socket, name: c_int, value: &T) -> io::Res
         .map(drop)
 }
 
-pub fn read_option(socket: &Socket, name: c_int, value: &mut [u8]) -> io::Result<()> {
+pub fn read_option(socket: &Socket, level: c_int, name: c_int, value: &mut [u8]) -> io::Result<()> {
     let (pointer, mut len) = (value.as_mut_ptr().cast(), value.len() as libc::socklen_t);
     let socket = socket.as_raw_fd();
     // SAFETY: the kernel writes at most `len` octets to `pointer`, and any octets are valid there.
-    check(unsafe { libc::getsockopt(socket, libc::IPPROTO_SCTP, name, pointer, &raw mut len) })
-        .map(drop)
+    check(unsafe { libc::getsockopt(socket, level, name, pointer, &raw mut len) }).map(drop)
 }
 
 /// A message, or as much of one as fitted its slot.
