@@ -203,9 +203,12 @@ fn read_messages(
             Framing::Packets => deliver(Input::Frame(octets)),
             _ if flags & libc::MSG_NOTIFICATION != 0 => match Notification::parse(octets) {
                 Some(Notification::Lost) => return Err(End::Lost),
-                Some(Notification::Restarted) => {
+                Some(Notification::Restarted { outbound_streams }) => {
                     partial.clear();
-                    deliver(Input::Restarted(sctp::outbound_streams(socket)?));
+                    // The kernel keeps the streams that it had, whatever has now been agreed.
+                    deliver(Input::Restarted(
+                        outbound_streams.min(sctp::outbound_streams(socket)?),
+                    ));
                 }
                 Some(Notification::Path { address, up }) => deliver(Input::Path { address, up }),
                 None => {}

@@ -186,7 +186,9 @@ fn has_room(socket: &Socket, frames: &[(u16, &[u8])]) -> bool {
 pub enum Notification {
     Lost,
     /// The far end has restarted, and remembers nothing of what went before.
-    Restarted,
+    Restarted {
+        outbound_streams: u16,
+    },
     Path {
         address: IpAddr,
         up: bool,
@@ -205,7 +207,9 @@ impl Notification {
         let first = u16::from_ne_bytes(field(octets, BODY)?);
         match (u16::from_ne_bytes(field(octets, 0)?), first) {
             (ASSOCIATION_CHANGE, 1) => Some(Self::Lost),
-            (ASSOCIATION_CHANGE, 2) => Some(Self::Restarted),
+            (ASSOCIATION_CHANGE, 2) => Some(Self::Restarted {
+                outbound_streams: u16::from_ne_bytes(field(octets, BODY + 4)?),
+            }),
             (PATH_CHANGE, family) => {
                 let address = match c_int::from(family) {
                     libc::AF_INET => IpAddr::from(field::<4>(octets, BODY + 4)?),
@@ -242,7 +246,9 @@ mod tests {
         };
         assert_eq!(notification(0x8001, &0u16.to_ne_bytes()), None);
         assert_eq!(notification(0x8001, &1u16.to_ne_bytes()), Some(Notification::Lost));
-        assert_eq!(notification(0x8001, &2u16.to_ne_bytes()), Some(Notification::Restarted));
+        let restart = [2u16, 0, 3, 9].map(u16::to_ne_bytes).concat();
+        let restarted = Notification::Restarted { outbound_streams: 3 };
+        assert_eq!(notification(0x8001, &restart), Some(restarted));
 
         let mut path = pack(&["192.0.2.1:2905".parse().unwrap()]);
         path.resize(SOCKET_ADDRESS_LEN, 0);
