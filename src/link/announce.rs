@@ -34,6 +34,11 @@ impl Told {
         self.0 = present.to_vec();
         news
     }
+
+    /// Forgets what an answer has contradicted, so that it is news when it holds again.
+    pub fn forget_contradicted(&mut self, answer: &[(PointCode, Reach)]) {
+        self.0.retain(|told| answer.iter().all(|said| said.0 != told.0 || said == told));
+    }
 }
 
 /// The troubles that a neighbour has lately been told of. Its size is the most in any second.
@@ -122,7 +127,9 @@ impl Links {
                 congested.push(route.point_code);
             }
         }
-        states.extend(self.point_code.filter(|&own| is_asked(own)).zip(Some(Reach::Allowed)));
+        // Neither end of the link is behind us, but neither is to be taken for unreachable.
+        let ends = self.point_code.iter().chain(&self.neighbours[from.0].point_codes);
+        states.extend(ends.filter(|&&code| is_asked(code)).map(|&code| (code, Reach::Allowed)));
         let unknown = asked.clone().filter(|one| !states.iter().any(|&(code, _)| one.covers(code)));
         self.with_session(id, |session| session.answer_audit(&congested, &states, unknown));
     }

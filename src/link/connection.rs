@@ -185,9 +185,16 @@ impl Links {
         }
         let link = &mut self.links[connection.link];
         link.connections.retain(|&other| other != id);
-        match (link.owner, link.slc()) {
-            (owner, Some(slc)) => _ = self.with_set(owner, now, |set| set.handle_closed(slc, now)),
-            (owner, None) => self.neighbours[owner.0].sessions.retain(|&other| other != id),
+        let owner = link.owner;
+        match &connection.carrier {
+            &Carrier::Mtp { slc, .. } => {
+                self.with_set(owner, now, |set| set.handle_closed(slc, now));
+            }
+            Carrier::M3ua(session) => {
+                let neighbour = &mut self.neighbours[owner.0];
+                neighbour.sessions.retain(|&other| other != id);
+                neighbour.failed_asp = session.active_identifier().or(neighbour.failed_asp);
+            }
         }
     }
 

@@ -99,6 +99,8 @@ struct Neighbour {
     /// The routes that it may use, and so may be told about.
     hears: Vec<usize>,
     server: ServerState,
+    /// The identifier of an active ASP that has just lost its connection.
+    failed_asp: Option<u32>,
     /// Its MTP2 and M2PA links.
     set: Option<Box<Set>>,
     reports: Reports,

@@ -133,11 +133,12 @@ impl Session {
         self.set_remote(AspState::Inactive, now);
     }
 
-    /// Tells an ASP that is up the state of its application server, if that is news (§4.3.4.5).
-    pub(super) fn notify(&mut self, status: Status) {
+    /// Tells an ASP that is up the state of its application server, if that is news (§4.3.4.5),
+    /// and the identifier of the ASP whose failure caused it.
+    pub(super) fn notify(&mut self, status: Status, failed: Option<u32>) {
         let is_listening = self.serves() && self.remote != AspState::Down;
         if is_listening && self.notified.replace(status) != Some(status) {
-            self.send_notify(status, None);
+            self.send_notify(status, failed);
         }
     }
 

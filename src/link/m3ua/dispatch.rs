@@ -2,13 +2,13 @@
 
 use std::time::Instant;
 
-use super::network::ANNOUNCEMENTS;
+use super::network::News;
 use super::transfer::Other;
 use super::{AspState, Session};
 use crate::config::gateway::NeighbourId;
-use crate::link::{ConnectionId, Links, Refusal, Trouble};
+use crate::link::{ConnectionId, Links, Refusal};
 use crate::wire::m3ua::{ErrorCode, Message, MessageType, Parameters, Tag};
-use crate::wire::mtp3::{PointCode, ServiceIndicator};
+use crate::wire::mtp3::PointCode;
 
 impl Links {
     #[cold]
@@ -67,17 +67,13 @@ impl Links {
                 MessageType::ASPDN if answers => session.handle_aspdn(now),
                 MessageType::ASPAC if answers => session.handle_aspac(parameters, mode, now)?,
                 MessageType::ASPIA if answers => session.handle_aspia(parameters, now)?,
-                MessageType::ASPUP_ACK if session.asks => {
-                    session.handle_ack(MessageType::ASPUP, now)
-                }
-                MessageType::ASPDN_ACK if session.asks => {
-                    session.handle_ack(MessageType::ASPDN, now)
-                }
-                MessageType::ASPAC_ACK if session.asks => {
-                    session.handle_ack(MessageType::ASPAC, now)
-                }
-                MessageType::ASPIA_ACK if session.asks => {
-                    session.handle_ack(MessageType::ASPIA, now)
+                MessageType::ASPUP_ACK
+                | MessageType::ASPDN_ACK
+                | MessageType::ASPAC_ACK
+                | MessageType::ASPIA_ACK
+                    if session.asks =>
+                {
+                    session.handle_ack(kind, now)?;
                 }
                 MessageType::NTFY => session.handle_notify(parameters, now)?,
                 MessageType::BEAT => session.handle_beat(parameters),
@@ -102,8 +98,7 @@ impl Links {
         result.unwrap_or(Ok(()))
     }
 
-    /// §4.5.2. It is obeyed in any state, since an SGP may send it ahead of the ASPAC's
-    /// acknowledgement (§4.5.1), and from any role, but only about what the neighbour speaks for.
+    /// §4.5.2. It is obeyed from any role, but only about what the neighbour speaks for.
     fn handle_network_management(
         &mut self,
         id: ConnectionId,
@@ -123,41 +118,35 @@ impl Links {
             return Ok(());
         }
 
-        let is_sgp = !session.answers();
+        let news = News::read(kind, parameters)?;
+        // An SGP may speak ahead of the ASPAC's acknowledgement (§4.5.1). An ASP may not
+        // (§4.3.4.3), and is never audited, so nothing would correct what it said.
+        if !session.asks && session.remote != AspState::Active {
+            return Ok(());
+        }
         let speaks_for = self.neighbours[from.0].speaks_for.iter().copied();
         let about: Vec<PointCode> =
             speaks_for.filter(|&code| affected.clone().any(|named| named.covers(code))).collect();
         // An SGP tells all its ASPs of all its destinations; from anyone else this is a fault.
-        if about.is_empty() && !is_sgp {
+        if about.is_empty() && session.answers() {
             return Err(Refusal::Other(
                 "ignored a report on a point code that is not the neighbour's",
             ));
         }
 
-        if let Some(&(_, reach)) = ANNOUNCEMENTS.iter().find(|entry| entry.0 == kind) {
-            let is_news = self.with_session(id, |session| {
-                about
-                    .iter()
-                    .filter(|&&code| session.reach.insert(code, reach) != Some(reach))
-                    .count()
-            });
-            if is_news > Some(0) {
-                self.settle(now);
+        for code in about {
+            match news {
+                News::Reach(reach) => {
+                    let before = self.with_session(id, |session| session.reach.insert(code, reach));
+                    self.is_unsettled |= before.flatten() != Some(reach);
+                }
+                News::Trouble { trouble, concerned } => {
+                    self.handle_trouble(concerned, code, trouble, now);
+                }
+                News::Relief => self.routes[self.route_to[&code]].congested_until = None,
             }
-        } else if kind == MessageType::DUPU {
-            let [.., user] = parameters.required_number(Tag::USER_CAUSE)?.to_be_bytes();
-            let trouble = Trouble::UserPartUnavailable(ServiceIndicator(user));
-            about.into_iter().for_each(|code| self.handle_trouble(None, code, trouble, now));
-        } else if parameters
-            .number(Tag::CONGESTION_INDICATIONS)?
-            .is_some_and(|level| level as u8 == 0)
-        {
-            about.iter().for_each(|code| self.routes[self.route_to[code]].congested_until = None);
-        } else {
-            about
-                .into_iter()
-                .for_each(|code| self.handle_trouble(None, code, Trouble::Congested, now));
         }
+        self.settle_if_needed(now);
         Ok(())
     }
 }

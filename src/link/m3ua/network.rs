@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 use super::Session;
 use crate::config::link::Role;
 use crate::link::announce::Told;
-use crate::link::{Reach, Trouble};
-use crate::wire::m3ua::{AffectedPointCode, Encoder, MessageType, Tag};
-use crate::wire::mtp3::PointCode;
+use crate::link::{Reach, Refusal, Trouble};
+use crate::wire::m3ua::{AffectedPointCode, Encoder, ErrorCode, MessageType, Parameters, Tag};
+use crate::wire::mtp3::{PointCode, ServiceIndicator};
 
 /// Between audits of the destinations that an SGP cannot reach.
 const T_AUDIT: Duration = Duration::from_secs(10);
@@ -19,11 +19,45 @@ const DESTINATIONS_PER_MESSAGE: usize = 256;
 const UNEQUIPPED: u32 = 1 << 16;
 
 /// The message that announces each state of a destination.
-pub const ANNOUNCEMENTS: [(MessageType, Reach); 3] = [
+const ANNOUNCEMENTS: [(MessageType, Reach); 3] = [
     (MessageType::DUNA, Reach::Prohibited),
     (MessageType::DRST, Reach::Restricted),
     (MessageType::DAVA, Reach::Allowed),
 ];
+
+/// What a DUNA, DRST, DAVA, DUPU or SCON says of its destinations.
+#[derive(Clone, Copy, Debug)]
+pub enum News {
+    Reach(Reach),
+    Trouble {
+        trouble: Trouble,
+        /// Whose traffic met with it, if the message says.
+        concerned: Option<PointCode>,
+    },
+    /// Congestion has ended.
+    Relief,
+}
+
+impl News {
+    pub fn read(kind: MessageType, parameters: Parameters<'_>) -> Result<Self, Refusal> {
+        if let Some(&(_, reach)) = ANNOUNCEMENTS.iter().find(|entry| entry.0 == kind) {
+            return Ok(Self::Reach(reach));
+        }
+        if kind == MessageType::DUPU {
+            if parameters.affected()?.any(|code| code.mask() != 0) {
+                return Err(Refusal::Message(kind, ErrorCode::INVALID_PARAMETER_VALUE));
+            }
+            let [.., user] = parameters.required_number(Tag::USER_CAUSE)?.to_be_bytes();
+            let trouble = Trouble::UserPartUnavailable(ServiceIndicator(user));
+            return Ok(Self::Trouble { trouble, concerned: None });
+        }
+        let concerned = parameters.number(Tag::CONCERNED_DESTINATION)?.and_then(PointCode::new);
+        Ok(match parameters.number(Tag::CONGESTION_INDICATIONS)?.map(u32::to_be_bytes) {
+            Some([.., 0]) => Self::Relief,
+            _ => Self::Trouble { trouble: Trouble::Congested, concerned },
+        })
+    }
+}
 
 impl Session {
     /// What the far end says of a destination. Until it speaks, its own point codes are
@@ -52,9 +86,10 @@ impl Session {
     }
 
     /// Tells an active ASP what has changed since it was last told, or since it first became
-    /// active (§4.5.1). Returns `false` if it has no room for that now.
+    /// active (§4.5.1). An IPSP is told too, since we lead to other destinations (§4.6).
+    /// Returns `false` if it has no room for that now.
     pub fn announce(&mut self, present: &[(PointCode, Reach)]) -> bool {
-        if self.settings.role != Role::Sgp || !self.can_send() {
+        if !self.answers() || !self.can_send() {
             return true;
         }
         let Some(told) = &mut self.told else {
@@ -77,13 +112,15 @@ impl Session {
         states: &[(PointCode, Reach)],
         unknown: impl Iterator<Item = AffectedPointCode>,
     ) {
+        // An ASP that audits before it is active must hear of what then changes.
+        self.told.get_or_insert_default().forget_contradicted(states);
         let congested: Vec<_> = congested.iter().map(|&code| code.into()).collect();
         self.send_about(MessageType::SCON, &congested, |_| {});
         let unknown = unknown.map(|code| (code, Reach::Prohibited));
         self.send_states(states.iter().map(|&(code, reach)| (code.into(), reach)).chain(unknown));
     }
 
-    /// Reports trouble to `concerned`. Only an SGP sends DUNA and DUPU; anyone may send SCON.
+    /// Reports trouble to `concerned`. An ASP may send only SCON.
     pub fn report(&mut self, concerned: PointCode, about: PointCode, trouble: Trouble) {
         let about = &[about.into()];
         match (self.settings.role, trouble) {
@@ -91,14 +128,14 @@ impl Session {
             (Role::Asp, Trouble::Congested) => self.send_about(MessageType::SCON, about, |scon| {
                 scon.number(Tag::CONCERNED_DESTINATION, concerned.value().into());
             }),
+            (Role::Asp, _) => {}
             (_, Trouble::Congested) => self.send_about(MessageType::SCON, about, |_| {}),
-            (Role::Sgp, Trouble::Unreachable) => self.send_about(MessageType::DUNA, about, |_| {}),
-            (Role::Sgp, Trouble::UserPartUnavailable(user)) => {
+            (_, Trouble::Unreachable) => self.send_about(MessageType::DUNA, about, |_| {}),
+            (_, Trouble::UserPartUnavailable(user)) => {
                 self.send_about(MessageType::DUPU, about, |dupu| {
                     dupu.number(Tag::USER_CAUSE, UNEQUIPPED | u32::from(user.0));
                 });
             }
-            (Role::Asp | Role::Ipsp { .. }, _) => {}
         }
     }
 

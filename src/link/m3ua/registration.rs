@@ -1,14 +1,13 @@
 //! Routing key registration (§4.4).
 //!
 //! Routes come from the configuration alone. Registering only tells an ASP the routing context
-//! for one of the point codes that its neighbour already has.
+//! for point codes that its neighbour already has.
 
 use super::{AspState, Session, agreed_mode};
 use crate::config::link::TrafficMode;
 use crate::link::Refusal;
 use crate::wire::m3ua::{
-    AffectedPointCode, DecodeError, DeregistrationStatus, ErrorCode, MessageType, Parameters,
-    RegistrationStatus, Tag,
+    DecodeError, DeregistrationStatus, ErrorCode, MessageType, Parameters, RegistrationStatus, Tag,
 };
 use crate::wire::mtp3::PointCode;
 
@@ -98,48 +97,52 @@ impl Session {
         self.check_up(kind)
     }
 
-    /// The point code that a routing key asks for, or why it cannot have it.
+    /// The point codes that a routing key asks for, or why it cannot have them. A key may repeat
+    /// its DPC (§3.6.1), and stands or falls as a whole.
     fn read_key(
         &self,
         key: Parameters<'_>,
         own: &[PointCode],
         mode: Option<TrafficMode>,
-    ) -> Result<Result<PointCode, RegistrationStatus>, DecodeError> {
+    ) -> Result<Result<Vec<PointCode>, RegistrationStatus>, DecodeError> {
         let has = |tag| key.get(tag).is_some();
         let named_mode = key.number(Tag::TRAFFIC_MODE_TYPE)?;
         let is_own_network = self.is_own_network(key.number(Tag::NETWORK_APPEARANCE)?);
-        let destination = key.number(Tag::DESTINATION_POINT_CODE)?.map(AffectedPointCode);
-        Ok(Err(match destination.map(AffectedPointCode::exact) {
-            None => RegistrationStatus::INVALID_ROUTING_KEY,
-            Some(None) => RegistrationStatus::INVALID_DPC,
-            Some(Some(code)) if !own.contains(&code) => RegistrationStatus::PERMISSION_DENIED,
-            _ if has(Tag::ROUTING_CONTEXT) => RegistrationStatus::CHANGE_REFUSED,
-            _ if has(Tag::SERVICE_INDICATORS) || has(Tag::ORIGINATING_POINT_CODE_LIST) => {
-                RegistrationStatus::UNSUPPORTED_FIELD
-            }
-            _ if !is_own_network => RegistrationStatus::INVALID_NETWORK_APPEARANCE,
-            _ if named_mode.is_some_and(|named| agreed_mode(named, mode).is_none()) => {
-                RegistrationStatus::UNSUPPORTED_TRAFFIC_MODE
-            }
-            Some(Some(code)) => return Ok(Ok(code)),
-        }))
+        let destinations: Option<Vec<_>> = key
+            .iter()
+            .filter(|field| field.tag == Tag::DESTINATION_POINT_CODE)
+            .map(|field| PointCode::new(u32::from_be_bytes(field.value.try_into().ok()?)))
+            .collect();
+        let Some(codes) = destinations else { return Ok(Err(RegistrationStatus::INVALID_DPC)) };
+        let is_narrowed = has(Tag::SERVICE_INDICATORS) || has(Tag::ORIGINATING_POINT_CODE_LIST);
+        let is_other_mode = named_mode.is_some_and(|named| agreed_mode(named, mode).is_none());
+        let faults = [
+            (codes.is_empty(), RegistrationStatus::INVALID_ROUTING_KEY),
+            (codes.iter().any(|code| !own.contains(code)), RegistrationStatus::PERMISSION_DENIED),
+            (has(Tag::ROUTING_CONTEXT), RegistrationStatus::CHANGE_REFUSED),
+            (is_narrowed, RegistrationStatus::UNSUPPORTED_FIELD),
+            (!is_own_network, RegistrationStatus::INVALID_NETWORK_APPEARANCE),
+            (is_other_mode, RegistrationStatus::UNSUPPORTED_TRAFFIC_MODE),
+        ];
+        Ok(faults.iter().find(|fault| fault.0).map_or(Ok(codes), |fault| Err(fault.1)))
     }
 
     /// Returns the outcome and the routing context, which is 0 on failure (§3.6.2). Where none
     /// is configured the point code serves, since no other neighbour has it.
     fn register(
         &mut self,
-        key: Result<PointCode, RegistrationStatus>,
+        key: Result<Vec<PointCode>, RegistrationStatus>,
     ) -> (RegistrationStatus, u32) {
-        let code = match key {
-            Ok(code) => code,
+        let codes = match key {
+            Ok(codes) => codes,
             Err(status) => return (status, 0),
         };
-        let context = *self.context.get_or_insert(code.value().into());
-        if self.registered.contains(&code) {
+        let context = *self.context.get_or_insert(codes[0].value().into());
+        let known = self.registered.len();
+        self.registered.extend(codes);
+        if self.registered.len() == known {
             return (RegistrationStatus::ALREADY_REGISTERED, context);
         }
-        self.registered.push(code);
         (RegistrationStatus::REGISTERED, context)
     }
 }

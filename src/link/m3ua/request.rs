@@ -8,7 +8,7 @@ use super::{AspState, Session, mode_code};
 use crate::config::link::{Role, TrafficMode};
 use crate::link::Refusal;
 use crate::link::control::Service;
-use crate::wire::m3ua::{MessageType, Parameters, Status, Tag};
+use crate::wire::m3ua::{ErrorCode, MessageType, Parameters, Status, Tag};
 
 /// Before an ASPUP or ASPAC is repeated (§4.3.4.1).
 const T_ACK: Duration = Duration::from_secs(2);
@@ -19,7 +19,8 @@ const T_LEAVE: Duration = Duration::from_secs(1);
 /// A request that has not been acknowledged.
 #[derive(Clone, Copy, Debug)]
 pub struct Request {
-    kind: MessageType,
+    /// The message that it waits for.
+    ack: MessageType,
     /// The state that it asks for.
     target: AspState,
     pub until: Instant,
@@ -28,7 +29,7 @@ pub struct Request {
 impl Session {
     /// Whether our ASPIA awaits its acknowledgement.
     pub fn is_leaving(&self) -> bool {
-        self.request.is_some_and(|request| request.kind == MessageType::ASPIA)
+        self.request.is_some_and(|request| request.ack == MessageType::ASPIA_ACK)
     }
 
     pub(super) fn awaits(&self, state: AspState) -> bool {
@@ -57,11 +58,11 @@ impl Session {
             }
         }
 
-        let (kind, target, patience) = match (self.local, goal) {
-            (Down, Inactive | Active) => (MessageType::ASPUP, Inactive, T_ACK),
-            (Inactive, Active) => (MessageType::ASPAC, Active, T_ACK),
-            (Active, Inactive | Down) => (MessageType::ASPIA, Inactive, T_LEAVE),
-            (Inactive, Down) => (MessageType::ASPDN, Down, T_LEAVE),
+        let (kind, ack, target) = match (self.local, goal) {
+            (Down, Inactive | Active) => (MessageType::ASPUP, MessageType::ASPUP_ACK, Inactive),
+            (Inactive, Active) => (MessageType::ASPAC, MessageType::ASPAC_ACK, Active),
+            (Active, Inactive | Down) => (MessageType::ASPIA, MessageType::ASPIA_ACK, Inactive),
+            (Inactive, Down) => (MessageType::ASPDN, MessageType::ASPDN_ACK, Down),
             (Down, Down) | (Inactive, Inactive) | (Active, Active) => return,
         };
         let (identifier, context) = (self.settings.asp_identifier, self.context);
@@ -75,21 +76,23 @@ impl Session {
                 _ => request,
             };
         });
-        self.request = Some(Request { kind, target, until: now + patience });
+        let patience = if target < self.local { T_LEAVE } else { T_ACK };
+        self.request = Some(Request { ack, target, until: now + patience });
     }
 
-    /// Takes the acknowledgement of a request of this kind.
+    /// Takes an acknowledgement.
     ///
-    /// One that we did not ask for puts us down or inactive, and we climb back (§4.3.4.2,
-    /// §4.3.4.4). The second answer to a repeated ASPUP or ASPAC changes nothing.
-    pub(super) fn handle_ack(&mut self, of: MessageType, now: Instant) {
-        let state = match (self.request.take_if(|request| request.kind == of), of) {
+    /// One that we did not ask for puts us down or inactive, and we climb back (§4.3.4.1,
+    /// §4.3.4.2, §4.3.4.4). The second answer to a repeated ASPUP or ASPAC changes nothing.
+    pub(super) fn handle_ack(&mut self, ack: MessageType, now: Instant) -> Result<(), Refusal> {
+        let is_active = self.local == AspState::Active;
+        let state = match (self.request.take_if(|request| request.ack == ack), ack) {
             (Some(request), _) => request.target,
-            (None, MessageType::ASPDN) => AspState::Down,
-            (None, MessageType::ASPIA | MessageType::ASPUP) if self.local == AspState::Active => {
+            (None, MessageType::ASPDN_ACK) => AspState::Down,
+            (None, MessageType::ASPIA_ACK | MessageType::ASPUP_ACK) if is_active => {
                 AspState::Inactive
             }
-            (None, _) => return,
+            (None, _) => return Ok(()),
         };
         if state != self.local {
             self.request = None;
@@ -98,6 +101,10 @@ impl Session {
             (self.audit_at, self.is_unaudited) = (Some(now), true);
         }
         self.set_local(state, now);
+        if is_active && ack == MessageType::ASPUP_ACK {
+            return Err(Refusal::Message(ack, ErrorCode::UNEXPECTED_MESSAGE));
+        }
+        Ok(())
     }
 
     /// Stands by when another ASP takes over, and steps in when the server needs one (§4.3.4.5).

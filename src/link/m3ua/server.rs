@@ -75,9 +75,11 @@ impl Links {
         if let ServerState::Pending { until } = state {
             self.wake_at(until);
         }
-        self.neighbours[owner.0].server = state;
-        for id in self.neighbours[owner.0].sessions.clone() {
-            self.with_session(id, |session| session.notify(status));
+        let neighbour = &mut self.neighbours[owner.0];
+        let has_changed = std::mem::replace(&mut neighbour.server, state) != state;
+        let failed = neighbour.failed_asp.take().filter(|_| has_changed);
+        for id in neighbour.sessions.clone() {
+            self.with_session(id, |session| session.notify(status, failed));
         }
     }
 

@@ -1,6 +1,6 @@
 //! One association: its state, its timers, and what all its procedures share.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use super::network::Codes;
@@ -39,7 +39,7 @@ pub struct Session {
     pub(super) service: Service,
     /// The configured routing context, or else the one that registration has given out.
     pub(super) context: Option<u32>,
-    pub(super) registered: Vec<PointCode>,
+    pub(super) registered: BTreeSet<PointCode>,
 
     /// The far end's state as an ASP. In a single exchange it is ours too.
     pub(super) remote: AspState,
@@ -87,7 +87,7 @@ impl Session {
             streams,
             service: Service::Open,
             context: settings.routing_context,
-            registered: Vec::new(),
+            registered: BTreeSet::new(),
             remote: AspState::Down,
             identifier: None,
             mode: None,
@@ -113,6 +113,11 @@ impl Session {
 
     pub fn can_send(&self) -> bool {
         self.state() == AspState::Active && self.service == Service::Open && !self.is_leaving()
+    }
+
+    /// The far end's identifier, if it gave one and is active.
+    pub fn active_identifier(&self) -> Option<u32> {
+        self.identifier.filter(|_| self.remote == AspState::Active)
     }
 
     /// Everything in it that the routes and the timers depend on, to tell whether it changed.

@@ -56,6 +56,8 @@ fn an_asp_that_is_put_out_climbs_back() {
     let sgp = rig.serve("acme", 0);
     rig.exchange(sgp, "ASPIA-ACK", &["ASPAC"]);
     assert_eq!(rig.reach("acme"), Reach::Prohibited);
+    rig.say(sgp, "ASPAC-ACK");
+    rig.exchange(sgp, "ASPUP-ACK", &["DAUD 12=2002", "ERR c=6", "ASPAC"]);
     rig.exchange(sgp, "ASPDN-ACK", &["ASPUP"]);
     rig.exchange(sgp, "ASPUP", &["ERR c=6"]);
 }
@@ -137,14 +139,16 @@ fn one_exchange_activates_both_directions_between_ipsps() {
 }
 
 #[test]
-fn a_listening_ipsp_only_answers_and_hears_of_no_routes() {
+fn a_listening_ipsp_only_answers_and_hears_of_routes() {
     let mut rig = Rig::new(&pair("", &[&SGP.replace("sgp", "ipsp")]));
     let ipsp = rig.connect("acme", 0);
     rig.exchange(ipsp, "ASPUP", &["ASPUP-ACK", "NTFY inactive"]);
     rig.exchange(ipsp, "ASPAC", &["ASPAC-ACK", "NTFY active"]);
-    rig.activate("home", 0, "");
+    let home = rig.activate("home", 0, "");
     rig.send("acme", [1]);
-    rig.expect(ipsp, &["DATA #1"]);
+    rig.close(home);
+    rig.wait(2000);
+    rig.expect(ipsp, &["DAVA 12=1001", "DATA #1", "DUNA 12=1001"]);
 }
 
 #[test]

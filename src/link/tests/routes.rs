@@ -20,7 +20,7 @@ fn only_those_who_may_reach_a_destination_hear_of_it() {
     rig.activate("acme", 0, "");
     rig.expect(home, &["DAVA 12=2002"]);
     rig.exchange(beta, "DAUD 12=2002,1001,7", &["DUNA 12=2002,7", "DAVA 12=1001"]);
-    rig.exchange(beta, &format!("DAUD 12={}", 14 << 24), &["DAVA 12=1001"]);
+    rig.exchange(beta, &format!("DAUD 12={}", 14 << 24), &["DAVA 12=1001,3003"]);
 
     rig.reload(&with_beta("transit_to = ['acme']"));
     rig.expect(beta, &["DAVA 12=2002"]);
@@ -36,6 +36,33 @@ fn an_asp_learns_on_its_return_what_changed_while_it_was_inactive() {
     rig.activate("acme", 0, "");
     rig.expect(home, &["ASPIA-ACK", "NTFY pending"]);
     rig.exchange(home, "ASPAC", &["ASPAC-ACK", "NTFY active", "DAVA 12=2002"]);
+}
+
+#[test]
+fn an_audit_before_activation_is_corrected_on_activation() {
+    let mut rig = Rig::new(&pair("", &[SGP]));
+    let home = rig.connect("home", 0);
+    rig.say(home, "ASPUP");
+    // The second time, the last that it heard while active was that `acme` is available.
+    for _ in 0..2 {
+        rig.read(home);
+        rig.exchange(home, "DAUD 12=2002", &["DUNA 12=2002"]);
+        let acme = rig.activate("acme", 0, "");
+        rig.exchange(home, "ASPAC", &["ASPAC-ACK", "NTFY active", "DAVA 12=2002"]);
+        rig.say(home, "ASPIA");
+        rig.close(acme);
+        rig.wait(2000);
+    }
+}
+
+#[test]
+fn congestion_is_passed_only_to_the_concerned_destination_if_one_is_named() {
+    let mut rig = Rig::new(&(pair("", &[SGP]) + &neighbour("switch", "other", 1002, "", &[SGP])));
+    let [acme, other, home] = ["acme", "other", "home"].map(|name| rig.activate(name, 0, ""));
+    rig.read(other);
+    rig.say(acme, "SCON 12=2002 206=1001");
+    rig.expect(home, &["SCON 12=2002"]);
+    rig.expect(other, &[]);
 }
 
 #[test]

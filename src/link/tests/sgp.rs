@@ -1,7 +1,7 @@
 //! The gateway as an SGP: RFC 4666 §3.8.1, §4.3.4 and §4.4.
 
 use super::rig::*;
-use crate::link::{DropReason, ForeignLabel, LinkEvent};
+use crate::link::{DropReason, ForeignLabel, LinkEvent, Urgency};
 use crate::testing::hex;
 
 fn with_link(keys: &str) -> Rig {
@@ -22,6 +22,32 @@ fn each_acknowledgement_comes_before_its_notification() {
     rig.expect(asp, &[]);
     rig.wait(1);
     rig.expect(asp, &["NTFY inactive 6=2"]);
+}
+
+#[test]
+fn the_notification_of_a_failure_names_the_asp_that_failed() {
+    let mut rig = Rig::new(&pair("", &[SGP]));
+    let [failing, standby] = [7, 8].map(|identifier| {
+        let asp = rig.connect("acme", 0);
+        rig.say(asp, &format!("ASPUP 11={identifier}"));
+        asp
+    });
+    rig.say(failing, "ASPAC");
+    rig.read(standby);
+    rig.close(failing);
+    rig.wait(2000);
+    rig.expect(standby, &["NTFY pending 11=7", "NTFY inactive"]);
+}
+
+#[test]
+fn what_an_asp_reports_before_activation_leaves_no_trace() {
+    let mut rig = Rig::new(&pair("", &[SGP]));
+    let asp = rig.connect("acme", 0);
+    rig.exchange(asp, "ASPUP", &["ASPUP-ACK", "NTFY inactive"]);
+    rig.exchange(asp, "DUNA 12=2002", &[]);
+    rig.exchange(asp, "SCON 12=2002", &[]);
+    rig.say(asp, "ASPAC");
+    assert_eq!((rig.offer("acme", 1, Urgency::NewCall), rig.closing()), (Ok(()), vec![]));
 }
 
 #[test]
@@ -57,6 +83,8 @@ fn each_refusal_has_its_error_code_and_leaves_the_link_active() {
         (frame("ASPAC b=1,1"), "ERR c=18"),
         (frame("ASPAC-ACK 6=2"), "ERR c=6 6=2"),
         (frame("DAUD"), "ERR c=22"),
+        (frame("DUPU 12=2002"), "ERR c=22"),
+        (frame(&format!("DUPU 12={} 204=5", 3 << 24 | ACME)), "ERR c=17"),
         (frame("REG-REQ"), "ERR c=3"),
         (frame("DATA"), "ERR c=22"),
         (frame("DATA 210=1,2"), "ERR c=18"),
@@ -238,6 +266,7 @@ fn registration_never_goes_beyond_the_neighbours_own_point_codes() {
     rig.exchange(asp, "ASPUP", &["ASPUP-ACK", "NTFY inactive 6=2"]);
     for (rest, outcome, given) in [
         (format!(",{dpc},1001"), 5, 0),
+        (format!(",{dpc},2002,{dpc},1001"), 5, 0),
         (format!(",{dpc},{}", 8 << 24 | 2002), 2, 0),
         (String::new(), 4, 0),
         (format!(",{dpc},2002,{},{}", head(0x20C), 5 << 24), 9, 0),
