@@ -139,7 +139,7 @@ fn invite(out: &mut impl Write, addresses: &net::Addresses) -> io::Result<()> {
     writeln!(out, "\nIn another terminal, try:")?;
     suggest(out, "varco status", "links, routes, calls and rule hits")?;
     suggest(out, "varco trace --rule cug", "live messages, with their verdicts")?;
-    writeln!(out, "{DIM}If another gateway is running, add --socket {}{DIM:#}", socket.display())
+    writeln!(out, "{DIM}If another gateway is running, add\n  --socket {}{DIM:#}", socket.display())
 }
 
 fn suggest(out: &mut impl Write, command: &str, effect: &str) -> io::Result<()> {

@@ -1,6 +1,6 @@
 //! `varco load`: calls through any M3UA relay, checked and timed.
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::net::SocketAddr;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -11,6 +11,7 @@ use super::Outcome;
 use crate::config::link::{self, Sctp};
 use crate::lab::load::{self, Plan, Report};
 use crate::lab::{Asps, Attachment};
+use crate::net::transport;
 use crate::wire::mtp3::PointCode;
 
 const EXAMPLES: &str = "\
@@ -81,7 +82,7 @@ enum Transport {
 pub fn run(args: Args) -> Outcome {
     let plan = args.plan()?;
     let transport = match args.transport {
-        Transport::Sctp => link::Transport::Sctp(Sctp::default()),
+        Transport::Sctp => sctp()?,
         Transport::Tcp => link::Transport::Tcp,
     };
     let mut asps = match args.attachments() {
@@ -125,6 +126,16 @@ impl Args {
             routing_context: self.caller_context.map(|first| first.wrapping_add(place)),
         });
         Some([callee].into_iter().chain(callers).collect())
+    }
+}
+
+fn sctp() -> Result<link::Transport, &'static str> {
+    let sctp = link::Transport::Sctp(Sctp::default());
+    match transport::open(&sctp, &[], &[]) {
+        Err(error) if error.kind() == ErrorKind::Unsupported => {
+            Err("this kernel has no SCTP: load it with `modprobe sctp`, or give --transport tcp")
+        }
+        _ => Ok(sctp),
     }
 }
 
