@@ -9,7 +9,7 @@ use crate::link::{DropReason, ForeignLabel, Inbound, Trouble, Urgency};
 use crate::numbering::Phase;
 use crate::rules::Hit;
 use crate::st763::{Action, Direction, Rule};
-use crate::wire::mtp3::Msu;
+use crate::wire::mtp3::{Msu, UserPartStatus};
 
 /// What is known of a message on its way.
 #[derive(Clone, Copy)]
@@ -60,8 +60,13 @@ impl Gateway {
         let report = Report::Hit { direction: Direction::In, hit, before: msu, after: None };
         observer.observe(Event::Report { peer, report });
         observer.observe(Event::Discarded { peer });
-        if rule == Rule::Destination && Some(msu.label.dpc) == self.config.point_code {
-            self.links.report(peer, msu.label.dpc, Trouble::UserPartUnavailable(msu.service), now);
+        if rule == Rule::Destination {
+            let trouble = if Some(msu.label.dpc) == self.config.point_code {
+                Trouble::UserPartUnavailable(UserPartStatus::unequipped(msu.service))
+            } else {
+                Trouble::Unreachable
+            };
+            self.links.report(peer, msu.label.dpc, trouble, now);
         }
     }
 

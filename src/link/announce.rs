@@ -63,10 +63,21 @@ impl Links {
         }
         let Some(route) = self.routes.get(neighbour.routes.start) else { return };
         let (concerned, hop) = (route.point_code, route.via.unwrap_or(to));
+        if trouble == Trouble::Unreachable && self.is_reachable_for(hop, about) {
+            return;
+        }
         for id in self.neighbours[hop.0].sessions.clone() {
             self.with_session(id, |session| session.report(concerned, about, trouble));
         }
         self.with_set(hop, now, |set| set.report(concerned, about, trouble));
+    }
+
+    /// Whether a DUNA or TFP would mislead an adjacent neighbour. A transfer point would stop
+    /// everyone's traffic to a destination that only one of those behind it may not reach.
+    fn is_reachable_for(&self, hop: NeighbourId, code: PointCode) -> bool {
+        let is_open =
+            |(route, reach): (&Route, _)| route.point_code == code && reach != Reach::Prohibited;
+        self.neighbours[hop.0].point_codes.contains(&code) || self.view(hop).any(is_open)
     }
 
     /// Acts on trouble that a neighbour reports with a destination that it speaks for, and

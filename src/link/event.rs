@@ -3,7 +3,7 @@
 use super::{ConnectionId, LinkId};
 use crate::config::gateway::NeighbourId;
 use crate::wire::m3ua::{DecodeError, ErrorCode, MessageType};
-use crate::wire::mtp3::{Msu, NetworkIndicator, PointCode, ServiceIndicator};
+use crate::wire::mtp3::{Msu, NetworkIndicator, PointCode, UserPartStatus};
 
 /// A user part's message that has arrived.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,8 +117,8 @@ pub enum Trouble {
     Unreachable,
     /// SCON or TFC.
     Congested,
-    /// DUPU or UPU.
-    UserPartUnavailable(ServiceIndicator),
+    /// DUPU or UPU. The cause tells a passing failure from a lasting absence.
+    UserPartUnavailable(UserPartStatus),
 }
 
 /// Something on a link that the operator should hear of.

@@ -105,6 +105,8 @@ fn traffic_for_an_unreachable_peer_is_counted_and_reported() {
     home.send(&isup::marker());
     assert_eq!(home.expect_route_state(), (DUNA, ACME));
     daemon.expect_metric("varco_dropped_total", "peer=acme,reason=no-route", 1);
+    home.send_data(&Data { dpc: 77, ..home.data(&isup::marker()) });
+    assert_eq!(home.expect_route_state(), (DUNA, 77));
 }
 
 #[test]

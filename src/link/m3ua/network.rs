@@ -7,16 +7,13 @@ use crate::config::link::Role;
 use crate::link::announce::Told;
 use crate::link::{Reach, Refusal, Trouble};
 use crate::wire::m3ua::{AffectedPointCode, Encoder, ErrorCode, MessageType, Parameters, Tag};
-use crate::wire::mtp3::{PointCode, ServiceIndicator};
+use crate::wire::mtp3::{PointCode, ServiceIndicator, UserPartStatus};
 
 /// Between audits of the destinations that an SGP cannot reach.
 const T_AUDIT: Duration = Duration::from_secs(10);
 
 /// The most destinations in one message, which then fits in one packet.
 const DESTINATIONS_PER_MESSAGE: usize = 256;
-
-/// The unavailability cause "unequipped remote user", in the high half of user/cause (§3.4.5).
-const UNEQUIPPED: u32 = 1 << 16;
 
 /// The message that announces each state of a destination.
 const ANNOUNCEMENTS: [(MessageType, Reach); 3] = [
@@ -47,9 +44,12 @@ impl News {
             if parameters.affected()?.any(|code| code.mask() != 0) {
                 return Err(Refusal::Message(kind, ErrorCode::INVALID_PARAMETER_VALUE));
             }
-            let [.., user] = parameters.required_number(Tag::USER_CAUSE)?.to_be_bytes();
-            let trouble = Trouble::UserPartUnavailable(ServiceIndicator(user));
-            return Ok(Self::Trouble { trouble, concerned: None });
+            let [_, cause, _, user] = parameters.required_number(Tag::USER_CAUSE)?.to_be_bytes();
+            let status = UserPartStatus { service: ServiceIndicator(user), cause };
+            return Ok(Self::Trouble {
+                trouble: Trouble::UserPartUnavailable(status),
+                concerned: None,
+            });
         }
         let concerned = parameters.number(Tag::CONCERNED_DESTINATION)?.and_then(PointCode::new);
         Ok(match parameters.number(Tag::CONGESTION_INDICATIONS)?.map(u32::to_be_bytes) {
@@ -131,9 +131,9 @@ impl Session {
             (Role::Asp, _) => {}
             (_, Trouble::Congested) => self.send_about(MessageType::SCON, about, |_| {}),
             (_, Trouble::Unreachable) => self.send_about(MessageType::DUNA, about, |_| {}),
-            (_, Trouble::UserPartUnavailable(user)) => {
+            (_, Trouble::UserPartUnavailable(status)) => {
                 self.send_about(MessageType::DUPU, about, |dupu| {
-                    dupu.number(Tag::USER_CAUSE, UNEQUIPPED | u32::from(user.0));
+                    dupu.parameter(Tag::USER_CAUSE, &[0, status.cause, 0, status.service.0]);
                 });
             }
         }

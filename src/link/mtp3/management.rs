@@ -34,7 +34,7 @@ impl LinkSet {
         let (about, trouble) = match message {
             Management::TransferControlled { about } => (about, Trouble::Congested),
             Management::UserPartUnavailable { about, status } => {
-                (about, Trouble::UserPartUnavailable(status.service))
+                (about, Trouble::UserPartUnavailable(status))
             }
             _ => {
                 self.screen_adjacent(msu.label)?;

@@ -6,13 +6,10 @@ use std::time::{Duration, Instant};
 
 use super::{LinkSet, Notice};
 use crate::link::{Reach, Trouble};
-use crate::wire::mtp3::{Management, Msu, PointCode, ServiceIndicator, UserPartStatus};
+use crate::wire::mtp3::{Management, Msu, PointCode, ServiceIndicator};
 
 /// Between route-set tests.
 const T10_ROUTE_TEST: Duration = Duration::from_secs(30);
-
-/// The cause in a UPU for a user part that is not there at all.
-const UNEQUIPPED: u8 = 1;
 
 #[derive(Debug, Default)]
 pub struct Routes {
@@ -62,8 +59,7 @@ impl LinkSet {
                 self.manage(self.settings.adjacent, Management::TransferProhibited { about });
             }
             Trouble::Congested => self.manage(to, Management::TransferControlled { about }),
-            Trouble::UserPartUnavailable(service) => {
-                let status = UserPartStatus { service, cause: UNEQUIPPED };
+            Trouble::UserPartUnavailable(status) => {
                 self.manage(to, Management::UserPartUnavailable { about, status });
             }
         }

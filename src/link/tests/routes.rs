@@ -2,7 +2,7 @@
 
 use super::rig::*;
 use crate::link::{DropReason, Reach, Trouble, Urgency};
-use crate::wire::mtp3::ServiceIndicator;
+use crate::wire::mtp3::{ServiceIndicator, UserPartStatus};
 
 /// `acme` has these links and, like `beta`, lies behind the transfer point `stp`.
 fn behind_transfer_point(stp_link: &str, links: &[&str]) -> Rig {
@@ -124,15 +124,24 @@ fn reported_congestion_sheds_new_calls_for_a_while_and_is_passed_on() {
         }
         assert_eq!(rig.offer("acme", 1, Urgency::NewCall), Ok(()));
     }
-    rig.say(sgp, "DUPU 12=2002 204=65541");
-    rig.expect(home, &["DUPU 12=2002 204=65541"]);
+}
+
+#[test]
+fn an_unavailable_user_part_is_passed_on_with_its_cause() {
+    let mut rig = Rig::new(&pair("", &[ASP]));
+    let (sgp, home) = (rig.serve("acme", 0), rig.activate("home", 0, ""));
+    for cause in 0..=2 {
+        let dupu = format!("DUPU 12=2002 204={}", cause << 16 | 5);
+        rig.say(sgp, &dupu);
+        rig.expect(home, &[&dupu]);
+    }
 }
 
 #[test]
 fn reports_are_limited_to_one_a_second_and_find_the_transfer_point() {
     let mut rig = behind_transfer_point(SGP, &[]);
     let (stp, acme) = (rig.activate("stp", 0, ""), rig.id("acme"));
-    let tup = Trouble::UserPartUnavailable(ServiceIndicator::TUP);
+    let tup = Trouble::UserPartUnavailable(UserPartStatus::unequipped(ServiceIndicator::TUP));
     for _ in 0..2 {
         for trouble in [Trouble::Unreachable, Trouble::Congested, tup, Trouble::Unreachable, tup] {
             rig.links.report(acme, code(HOME), trouble, rig.now);
@@ -140,6 +149,16 @@ fn reports_are_limited_to_one_a_second_and_find_the_transfer_point() {
         rig.expect(stp, &["DUNA 12=1001", "SCON 12=1001", "DUPU 12=1001 204=65540"]);
         rig.wait(1000);
     }
-    (0..1000).for_each(|about| rig.links.report(acme, code(about), Trouble::Unreachable, rig.now));
+    (0..800).for_each(|about| rig.links.report(acme, code(about), Trouble::Unreachable, rig.now));
     assert_eq!(rig.read(stp).len(), 16);
+}
+
+#[test]
+fn a_transfer_point_is_not_told_that_what_others_may_reach_is_unavailable() {
+    let mut rig = behind_transfer_point(SGP, &[]);
+    let [_, stp] = ["home", "stp"].map(|name| rig.activate(name, 0, ""));
+    for about in [HOME, 900, 7] {
+        rig.links.report(rig.id("acme"), code(about), Trouble::Unreachable, rig.now);
+    }
+    rig.expect(stp, &["DUNA 12=7"]);
 }

@@ -60,6 +60,13 @@ pub struct UserPartStatus {
     pub cause: u8,
 }
 
+impl UserPartStatus {
+    /// Of a user part that is not there at all.
+    pub const fn unequipped(service: ServiceIndicator) -> Self {
+        Self { service, cause: 1 }
+    }
+}
+
 macro_rules! messages {
     ($($(#[$doc:meta])* $heading:literal $abbreviation:literal
        $variant:ident $({ $($field:ident: $type:ty),* })?,)*) => {

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::link::{Reach, Trouble};
-use crate::wire::mtp3::ServiceIndicator;
+use crate::wire::mtp3::{ServiceIndicator, UserPartStatus};
 
 fn one_link() -> Rig {
     Rig::new(&[link(Protocol::M2pa, 0, 0)])
@@ -111,8 +111,9 @@ fn a_prohibited_route_is_tested_until_it_is_allowed() {
 #[test]
 fn congestion_and_missing_user_parts_are_reported_both_ways() {
     let mut rig = Rig::in_service(1);
-    let missing = Trouble::UserPartUnavailable(ServiceIndicator::ISUP);
-    for (trouble, heading, rest) in [(Trouble::Congested, "23", ""), (missing, "1a", "15")] {
+    let missing =
+        Trouble::UserPartUnavailable(UserPartStatus { service: ServiceIndicator::ISUP, cause: 2 });
+    for (trouble, heading, rest) in [(Trouble::Congested, "23", ""), (missing, "1a", "25")] {
         let (to, about) = (point(HOME), point(BEHIND));
         rig.receive(0, &unit(0, BEHIND, HOME, 0, &format!("{heading} d307 {rest}")));
         assert_eq!(rig.notices(), [Notice::Trouble { to, about, trouble }]);
