@@ -8,7 +8,6 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::os::fd::AsRawFd;
 use std::time::{Duration, Instant};
 
-use arrayvec::ArrayVec;
 use mio::unix::SourceFd;
 use mio::{Events, Interest, Poll, Token};
 use socket2::Socket;
@@ -232,7 +231,7 @@ impl Asp {
     fn flush(&mut self) -> io::Result<()> {
         while !self.outbox.is_empty() {
             let sent = match self.streams {
-                Some(_) => self.send_batch(),
+                Some(_) => sctp::send(&self.socket, &self.outbox, m3ua::PAYLOAD_PROTOCOL),
                 None => self.socket.send_with_flags(self.outbox.octets(), libc::MSG_NOSIGNAL),
             };
             match sent {
@@ -241,15 +240,6 @@ impl Asp {
             }
         }
         Ok(())
-    }
-
-    /// All but the last message go with `MSG_MORE`, which lets the kernel bundle them.
-    fn send_batch(&self) -> io::Result<usize> {
-        let mut batch: ArrayVec<_, { sys::BATCH }> =
-            self.outbox.frames().take(sys::BATCH).collect();
-        let more = if batch.len() > 1 { batch.pop().map_or(0, |_| libc::MSG_MORE) } else { 0 };
-        let count = sys::send(&self.socket, &batch, Some(m3ua::PAYLOAD_PROTOCOL), more)?;
-        Ok(batch[..count].iter().map(|(_, frame)| frame.len()).sum())
     }
 
     /// Reads until the socket is empty, which a read that does not fill the buffer shows.
