@@ -156,12 +156,16 @@ pub fn did_you_mean<'a>(written: &str, known: impl Iterator<Item = &'a str>) -> 
 
 /// The fix for a name that is none of `known`: the nearest, or else all of them.
 pub fn suggest<'a>(written: &str, known: impl Iterator<Item = &'a str> + Clone) -> String {
-    did_you_mean(written, known.clone()).unwrap_or_else(|| {
-        let names: Vec<_> = known.map(|name| format!("`{name}`")).collect();
-        match names.split_last() {
-            None => "remove it, as there is none".into(),
-            Some((only, [])) => format!("write {only}"),
-            Some((last, others)) => format!("write {} or {last}", others.join(", ")),
-        }
+    did_you_mean(written, known.clone())
+        .or_else(|| either(known).map(|names| format!("write {names}")))
+        .unwrap_or_else(|| "remove it, as there is none".into())
+}
+
+/// "`a`, `b` or `c`"; `None` if there is no name.
+pub fn either(names: impl IntoIterator<Item = impl fmt::Display>) -> Option<String> {
+    let names: Vec<_> = names.into_iter().map(|name| format!("`{name}`")).collect();
+    Some(match names.split_last()? {
+        (only, []) => only.clone(),
+        (last, others) => format!("{} or {last}", others.join(", ")),
     })
 }

@@ -42,12 +42,19 @@ impl FileKind {
         format!("{schema:#}\n")
     }
 
-    fn table(self) -> Json {
+    pub(super) fn table(self) -> Json {
         match self {
             Self::Gateway => GatewayFile::schema(),
             Self::Profile => ProfileFile::schema(),
             Self::Dialect => DialectFile::schema(),
         }
+    }
+
+    /// The kind that a file with these keys is most like, if it is like any.
+    pub(super) fn of(file: &Node<'_>) -> Option<Self> {
+        let keys: Vec<&str> = file.value.as_table()?.keys().map(|key| &**key.get_ref()).collect();
+        let scored = Self::ALL.into_iter().rev().map(|kind| (kind.likeness(&keys), kind));
+        scored.filter(|(score, _)| *score > 0).max_by_key(|(score, _)| *score).map(|(_, kind)| kind)
     }
 
     /// How much a file with these keys looks like this kind. A misspelt key counts for half.
@@ -63,9 +70,7 @@ impl FileKind {
 /// Reading a file as this checks it as whichever kind it is most like.
 impl Value for FileKind {
     fn read(node: &Node<'_>, reader: &mut Reader<'_>) -> Option<Self> {
-        let keys: Vec<_> = node.entries(reader)?.iter().map(|(key, _)| key.value).collect();
-        let scored = Self::ALL.into_iter().rev().map(|kind| (kind.likeness(&keys), kind));
-        let Some((1.., kind)) = scored.max_by_key(|(likeness, _)| *likeness) else {
+        let Some(kind) = Self::of(node) else {
             reader
                 .error(&node.place, "this is neither a gateway file, a profile nor a dialect")
                 .help(r#"a gateway file has `[[switch]]` and `[[peer]]`, a profile `interface = "A"`"#);
@@ -88,6 +93,6 @@ impl Value for FileKind {
 pub fn check(path: &Path, today: Date) -> (Option<FileKind>, Diagnostics) {
     let mut reader = Reader::new(Files::Disk);
     reader.today = Some(today);
-    let kind = reader.open(path);
+    let kind = reader.open(path, None);
     (kind, reader.finish(kind).map_or_else(|found| found, |loaded| loaded.warnings))
 }

@@ -8,6 +8,9 @@ use ipnet::IpNet;
 
 use crate::wire::mtp3::NetworkIndicator;
 
+/// The longest path that fits in the address of a Unix socket.
+pub const MAX_SOCKET_PATH: usize = 107;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Link {
     /// Unique within its neighbour; by default its place there, from `0`.

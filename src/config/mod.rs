@@ -60,12 +60,14 @@ pub fn parse_profile(text: &str) -> Result<Loaded<Profile>, Diagnostics> {
 
 fn read_gateway(files: Files<'_>, path: &Path) -> Result<Loaded<Config>, Diagnostics> {
     let mut reader = Reader::new(files);
-    let config = reader.open::<At<GatewayFile>>(path).and_then(|file| file.check(&mut reader));
+    let file = reader.open::<At<GatewayFile>>(path, Some(FileKind::Gateway));
+    let config = file.and_then(|file| file.check(&mut reader));
     reader.finish(config)
 }
 
 fn read_profile(files: Files<'_>, path: &Path) -> Result<Loaded<Profile>, Diagnostics> {
     let mut reader = Reader::new(files);
-    let profile = reader.open::<ProfileFile>(path).and_then(|file| file.check(&mut reader));
+    let file = reader.open::<ProfileFile>(path, Some(FileKind::Profile));
+    let profile = file.and_then(|file| file.check(&mut reader));
     reader.finish(profile)
 }

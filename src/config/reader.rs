@@ -11,9 +11,9 @@ use serde_json::{Value as Json, json};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::Loaded;
 use super::diagnostic::{Diagnostic, Diagnostics, Severity, suggest};
 use super::source::{Files, Place};
+use super::{FileKind, Loaded, schema};
 
 /// Something that a file can hold.
 pub trait Value: Sized {
@@ -170,7 +170,14 @@ impl<'a> Keys<'a> {
     /// Reports the keys that are left, and the `missing` ones that none of them is a slip for.
     pub fn finish(self, mut missing: Vec<(&str, &str)>, reader: &mut Reader<'_>) {
         for (key, _) in &self.entries {
-            let help = suggest(key.value, self.known.iter().copied());
+            let known = self.known.iter().copied();
+            let is_slip = known.clone().any(|name| strsim::levenshtein(name, key.value) == 1);
+            let home = reader
+                .kind
+                .filter(|_| !is_slip)
+                .and_then(|kind| schema::home_of(key.value, &kind.table()));
+            let help =
+                home.map_or_else(|| suggest(key.value, known), |home| format!("it belongs {home}"));
             missing.retain(|(name, _)| !help.ends_with(&format!("`{name}`?")));
             reader.error(&key.place, format!("unknown key `{}`", key.value)).help(help);
         }
@@ -224,12 +231,14 @@ pub struct Reader<'a> {
     files: Files<'a>,
     /// The date, where the caller wants to hear of agreements that have run out.
     pub today: Option<Date>,
+    /// That of the file in hand.
+    kind: Option<FileKind>,
     found: Diagnostics,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(files: Files<'a>) -> Self {
-        Self { files, today: None, found: Diagnostics::default() }
+        Self { files, today: None, kind: None, found: Diagnostics::default() }
     }
 
     pub fn error(&mut self, place: &Place, message: impl Into<String>) -> &mut Diagnostic {
@@ -240,17 +249,22 @@ impl<'a> Reader<'a> {
         self.found.push(Severity::Warning, Some(place), message.into())
     }
 
-    /// Reads the file that the user named.
-    pub fn open<T: Value>(&mut self, path: &Path) -> Option<T> {
-        self.parse(path, None)
+    /// Reads the file that the user named, which must be of the `wanted` kind if there is one.
+    pub fn open<T: Value>(&mut self, path: &Path, wanted: Option<FileKind>) -> Option<T> {
+        self.parse(path, wanted, None)
     }
 
     /// Reads a file that another names.
-    pub fn follow<T: Value>(&mut self, path: &Field<PathBuf>) -> Option<T> {
-        path.at().and_then(|path| self.parse(&path.value, Some(&path.place)))
+    pub fn follow<T: Value>(&mut self, path: &Field<PathBuf>, wanted: FileKind) -> Option<T> {
+        path.at().and_then(|path| self.parse(&path.value, Some(wanted), Some(&path.place)))
     }
 
-    fn parse<T: Value>(&mut self, path: &Path, named_at: Option<&Place>) -> Option<T> {
+    fn parse<T: Value>(
+        &mut self,
+        path: &Path,
+        wanted: Option<FileKind>,
+        named_at: Option<&Place>,
+    ) -> Option<T> {
         let source = match self.files.open(path) {
             Ok(source) => Arc::new(source),
             Err(error) => {
@@ -268,7 +282,21 @@ impl<'a> Reader<'a> {
             self.report_syntax(&place, &errors);
             return None;
         }
-        T::read(&Node { value: &DeValue::Table(table.into_inner()), place }, self)
+        let file = Node { value: &DeValue::Table(table.into_inner()), place };
+        let kind = FileKind::of(&file).or(wanted);
+        if let Some((kind, wanted)) = kind.zip(wanted).filter(|(kind, wanted)| kind != wanted) {
+            let (path, kind, wanted) = (path.display(), kind.title(), wanted.title());
+            self.error(
+                named_at.unwrap_or(&file.place),
+                format!("{path} is a {kind}, not a {wanted}"),
+            )
+            .help(format!("name a {wanted} in its place"));
+            return None;
+        }
+        let outer = std::mem::replace(&mut self.kind, kind);
+        let value = T::read(&file, self);
+        self.kind = outer;
+        value
     }
 
     /// Reports the first error of each line: the others follow from it.

@@ -8,9 +8,6 @@ use std::path::{Path, PathBuf};
 
 use socket2::{Domain, SockAddr, Socket, Type};
 
-/// The longest path that fits in a socket address.
-pub const MAX_PATH: usize = 107;
-
 /// A file that is removed on drop, unless another has taken its name since.
 pub struct OwnedFile {
     path: PathBuf,
@@ -38,10 +35,6 @@ impl Drop for OwnedFile {
 
 /// Listens at `path`, in place of any socket that a dead process left there.
 pub fn listen(path: &Path, kind: Type, mode: Option<u32>) -> io::Result<(Socket, OwnedFile)> {
-    if path.as_os_str().len() > MAX_PATH {
-        let problem = format!("a socket's path may have {MAX_PATH} bytes: choose a shorter one");
-        return Err(io::Error::other(problem));
-    }
     match fs::symlink_metadata(path) {
         Ok(file) if !file.file_type().is_socket() => {
             return Err(io::Error::other("a file that is no socket is there: choose another path"));

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use serde_json::{Value as Json, json};
 
+use super::FileKind;
 use super::reader::{At, Field as Key, Node, Reader, Value, table};
 use super::source::Place;
 use super::values::{Scalar, Within, choice};
@@ -136,7 +137,11 @@ impl Value for DialectKey {
             return None;
         }
         let path = Key::Good(At::<PathBuf>::read(node, reader)?);
-        reader.follow::<DialectFile>(&path)?.check(reader).map(Arc::new).map(Self)
+        reader
+            .follow::<DialectFile>(&path, FileKind::Dialect)?
+            .check(reader)
+            .map(Arc::new)
+            .map(Self)
     }
 
     fn schema() -> Json {

@@ -101,7 +101,8 @@ impl At<GatewayFile> {
         let mut sockets = Sockets::new();
         let control_socket = file.control.get().and_then(|control| control.socket.at());
         let audit_path = file.audit.get().and_then(|audit| audit.path.at());
-        control_socket.iter().chain(&audit_path).for_each(|path| sockets.claim_path(path, reader));
+        control_socket.inspect(|path| sockets.claim_socket(path, reader));
+        audit_path.inspect(|path| sockets.claim_path(path, reader));
 
         let switches = file.switch.items().iter().map(|table| table.entry(|own| Own::Switch(own)));
         let peers = file.peer.items().iter().map(|table| table.entry(|own| Own::Peer(own)));

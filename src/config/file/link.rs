@@ -165,7 +165,7 @@ impl At<LinkTable> {
                 .help(r#"add it, as in `socket = "acme-0.sock"`"#);
         }
         let socket = self.value.socket.at()?;
-        sockets.claim_path(socket, reader);
+        sockets.claim_socket(socket, reader);
         Some(Endpoint::Socket(socket.value.clone()))
     }
 

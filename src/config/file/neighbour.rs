@@ -8,6 +8,7 @@ use serde_json::{Value as Json, json};
 use super::ProfileFile;
 use super::link::LinkTable;
 use super::overlap::{Sockets, Unique};
+use crate::config::FileKind;
 use crate::config::diagnostic::suggest;
 use crate::config::dialect::DialectKey;
 use crate::config::gateway::{CircuitRange, Kind, Neighbour, NeighbourId, Peer, Switch};
@@ -262,7 +263,8 @@ impl<'a> Neighbourhood<'a> {
                 circuits.extend(ranges.into_iter().map(|cics| CircuitRange { with, cics }));
             }
         }
-        let profile = reader.follow::<ProfileFile>(&table.profile)?.check(reader)?;
+        let profile =
+            reader.follow::<ProfileFile>(&table.profile, FileKind::Profile)?.check(reader)?;
         Some(Peer { profile, transit_to, circuits })
     }
 

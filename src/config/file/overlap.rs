@@ -6,6 +6,7 @@ use std::hash::Hash;
 use std::net::{IpAddr, SocketAddr};
 use std::path::{Component, PathBuf};
 
+use crate::config::link::MAX_SOCKET_PATH;
 use crate::config::reader::{At, Reader};
 use crate::config::source::Place;
 
@@ -51,6 +52,19 @@ impl Sockets {
     pub fn claim_path(&mut self, path: &At<PathBuf>, reader: &mut Reader<'_>) {
         let key = path.value.components().filter(|part| *part != Component::CurDir).collect();
         self.paths.claim(key, format!("`{}`", path.value.display()), &path.place, reader);
+    }
+
+    /// The length is that of the path as it will be bound: after the folder of the file.
+    pub fn claim_socket(&mut self, path: &At<PathBuf>, reader: &mut Reader<'_>) {
+        let (name, len) = (path.value.display(), path.value.as_os_str().len());
+        if len > MAX_SOCKET_PATH {
+            reader
+                .error(&path.place, format!("`{name}` is too long for a socket, at {len} bytes"))
+                .help(format!(
+                    "choose a path of up to {MAX_SOCKET_PATH}, such as one in /run/varco"
+                ));
+        }
+        self.claim_path(path, reader);
     }
 
     /// The place that already listens where `address` would.

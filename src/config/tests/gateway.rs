@@ -226,3 +226,47 @@ fn one_run_finds_the_errors_of_every_file_and_says_each_once() {
         found.iter().map(|it| it.to_string().split(": ").next().unwrap().to_owned()).collect();
     assert_eq!(lines, ["g.toml:2", "g.toml:3", "varco.toml:5", "varco.toml:8", "varco.toml:10"]);
 }
+
+#[test]
+fn a_socket_s_path_must_fit_in_its_address_with_the_folder_of_the_file() {
+    let switch = "gateway.point_code = 5\n[[switch]]\nname = 'home'\npoint_codes = 1";
+    for keys in
+        ["link = [{ protocol = 'mtp2', socket = @ }]", "link = [LINK]\n[control]\nsocket = @"]
+    {
+        // `sun_path` has 108 bytes, of which the last is a zero (unix(7)).
+        let [fits, too_long] = [103, 104].map(|len| format!("'{}'", "s".repeat(len)));
+        let load = |name: &str| {
+            let keys = keys.replace("LINK", LINK).replace('@', name);
+            load_from_memory(&[("etc/varco.toml", &format!("{switch}\n{keys}"))])
+        };
+        clean(load(&fits));
+        finds(load(&too_long), Error, &too_long, "too long for a socket, at 108 bytes");
+    }
+}
+
+#[test]
+fn a_key_under_the_wrong_header_is_shown_its_place() {
+    let switch = |keys: &str| gateway(&GATEWAY.replace("numbering_phase = 6", keys));
+    // `transport` is not a slip for the switch's `traffic_mode`.
+    finds(
+        switch("transport = 'tcp'"),
+        Error,
+        "transport",
+        "under `[[peer.link]]`, `[[switch.link]]` or",
+    );
+    finds(switch("queue_limit = '1MiB'"), Error, "queue_limit", "belongs under `[gateway]`");
+    finds(with_links("[[link]]", LINK), Error, "link", "`[[switch.link]]`");
+    finds(parse_profile("interface = 'A'\nphase = 4"), Error, "phase", "under `[numbering]`");
+    let late = "interface = 'A'\n[rules]\nmode = 'monitor'";
+    finds(parse_profile(late), Error, "mode", "belongs above the first `[header]`");
+}
+
+#[test]
+fn a_file_of_another_kind_is_one_error() {
+    finds(gateway(PROFILE), Error, "", "is a profile, not a gateway file");
+    finds(parse_profile(GATEWAY), Error, "", "is a gateway file, not a profile");
+    let itself = GATEWAY.replace("profiles/acme.toml", "varco.toml");
+    finds(gateway(&itself), Error, r#""varco.toml""#, "not a profile");
+    let dialect = "interface = 'D1'\ndialect = 'profile.toml'";
+    finds(parse_profile(dialect), Error, "'profile.toml'", "a profile, not a dialect");
+}

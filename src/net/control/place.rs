@@ -12,7 +12,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{env, io};
 
-use crate::net::unix::{self, MAX_PATH};
+use crate::config::link::MAX_SOCKET_PATH;
+use crate::net::unix;
 
 /// The folder that systemd makes for the packaged service.
 const SERVICE_FOLDER: &str = "/run/varco";
@@ -64,8 +65,9 @@ pub fn forbidden_folder() -> Option<&'static Path> {
 
 /// In order of preference.
 fn folders(user: u32) -> Vec<PathBuf> {
-    let fits =
-        |folder: &PathBuf| folder.is_absolute() && folder.as_os_str().len() + NAME_LEN <= MAX_PATH;
+    let fits = |folder: &PathBuf| {
+        folder.is_absolute() && folder.as_os_str().len() + NAME_LEN <= MAX_SOCKET_PATH
+    };
     let own = format!("varco-{user}");
     let session = env::var_os("XDG_RUNTIME_DIR").map(|folder| Path::new(&folder).join("varco"));
     let temporary = Some(env::temp_dir().join(&own)).filter(fits);
