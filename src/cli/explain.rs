@@ -13,14 +13,14 @@ use super::rehearsal::{self, Effects, Finding, Rehearsal, Setting, is_release};
 use super::terminal::{self, Palette};
 use crate::circuit::Fate;
 use crate::config::profile::Profile;
-use crate::st763::{Action, Direction};
+use crate::st763::Direction;
 use crate::wire::isup::Cause;
 use crate::wire::mtp3::{Label, Msu, NetworkIndicator, PointCode};
 
 /// Show what a profile would do to one message, with the rule and its clause
 #[derive(clap::Args)]
 #[command(after_help = "\
-Exit status: 0 if the message breaks no rule, 1 if it breaks one.
+Exit status: 0 whatever the verdict; 1 if the profile or the hexadecimal cannot be read.
 
 Example:
   varco explain --profile profiles/acme.toml --direction in 07 00 09 01 f3 01 aa 00")]
@@ -126,10 +126,8 @@ pub fn run(args: Args) -> Outcome {
     }
     let (mut out, palette) = terminal::stdout();
     let strict = rehearsal::enforced(&profile);
-    let mut is_clean = true;
     for (place, pasted) in messages.iter().enumerate() {
         let story = Story::new(&args, &profile, pasted);
-        is_clean &= story.findings.iter().all(|found| found.hit.action == Action::Record);
         let is_monitored = story.findings.iter().any(|found| !found.hit.enforced);
         let if_enforced = is_monitored.then(|| Story::new(&args, &strict, pasted));
         if args.json {
@@ -145,7 +143,7 @@ pub fn run(args: Args) -> Outcome {
         }
     }
     out.flush()?;
-    Ok(if is_clean { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(ExitCode::SUCCESS)
 }
 
 impl<'a> Story<'a> {

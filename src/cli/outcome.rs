@@ -4,6 +4,8 @@ use std::error::Error;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use crate::config::Diagnostics;
+
 /// A command that has already said what it found returns `Ok(ExitCode::FAILURE)`.
 pub type Outcome = Result<ExitCode, Box<dyn Error>>;
 
@@ -12,8 +14,12 @@ pub fn exit_code(outcome: Outcome) -> ExitCode {
         Ok(code) => code,
         Err(error) if is_closed_pipe(&*error) => ExitCode::SUCCESS,
         Err(error) => {
+            let text = match error.downcast_ref::<Diagnostics>() {
+                Some(findings) => findings.styled(),
+                None => format!("varco: {error}"),
+            };
             // With standard error gone too, the exit status is all that is left to say it.
-            let _ = writeln!(anstream::stderr(), "varco: {error}");
+            let _ = writeln!(anstream::stderr(), "{text}");
             ExitCode::FAILURE
         }
     }

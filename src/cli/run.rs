@@ -1,6 +1,5 @@
 //! `varco run`: the daemon.
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -43,11 +42,7 @@ pub fn run(args: Args) -> Outcome {
     }
     drop(log);
     match error {
-        net::Error::Config(findings) => {
-            // With standard error gone, the exit status still says it.
-            let _ = writeln!(anstream::stderr(), "{}", findings.styled());
-            Ok(ExitCode::FAILURE)
-        }
+        net::Error::Config(findings) => Err(findings.into()),
         other => Err(other.into()),
     }
 }
