@@ -6,12 +6,17 @@ use std::time::Duration;
 use flate2::read::MultiGzDecoder;
 use pcap_file::DataLink;
 use pcap_file::pcap::{PcapReadError, PcapReader, PcapTsResolution};
+use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionBlock;
+use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionOption::IfName;
 use pcap_file::pcapng::{Block, PcapNgReadError, PcapNgReader, blocks};
 
 use super::{Ending, Error};
 
 /// How many octets [`is_capture`] needs.
 pub const MAGIC_LEN: usize = 4;
+
+/// The interfaces that `varco trace` writes: for what the gateway received, and for what it sent.
+pub const TRACE_INTERFACES: [&str; 2] = ["before", "after"];
 
 /// Twice the longest frame that libpcap writes.
 const BUFFER: usize = 512 * 1024;
@@ -28,6 +33,7 @@ pub struct Frame<'a> {
     pub link: DataLink,
     pub octets: &'a [u8],
     pub is_whole: bool,
+    pub screened: bool,
 }
 
 enum Format {
@@ -99,7 +105,7 @@ fn pcap(
         };
         let time = Duration::from_secs(packet.ts_sec.into()) + tick * packet.ts_frac;
         let is_whole = packet.incl_len >= packet.orig_len;
-        visit(Frame { time, interface: 0, link, octets: &packet.data, is_whole })
+        visit(Frame { time, interface: 0, link, octets: &packet.data, is_whole, screened: false })
             .map_err(Error::Visitor)?;
     };
     Ok(fault.ending(source.has_ended))
@@ -143,10 +149,21 @@ fn pcapng(
             break Fault::Structure(format!("interface {interface} is not described"));
         };
         let is_whole = octets.len() >= sent as usize;
-        visit(Frame { time, interface, link: described.linktype, octets: &octets, is_whole })
+        let link = described.linktype;
+        let screened =
+            link == DataLink::MTP3 && ends_trace(&state.interfaces()[..=interface as usize]);
+        visit(Frame { time, interface, link, octets: &octets, is_whole, screened })
             .map_err(Error::Visitor)?;
     };
     Ok(fault.ending(source.has_ended))
+}
+
+/// Whether the last two of these are a trace's.
+fn ends_trace(interfaces: &[InterfaceDescriptionBlock]) -> bool {
+    let is_named = |(interface, name): (&InterfaceDescriptionBlock, &str)| {
+        interface.options.iter().any(|option| matches!(option, IfName(own) if own == name))
+    };
+    interfaces.last_chunk::<2>().is_some_and(|pair| pair.iter().zip(TRACE_INTERFACES).all(is_named))
 }
 
 /// Notes the end of its source: the readers give one error for that and for an overlong frame.

@@ -25,7 +25,7 @@ mod tests;
 use std::io::{self, Read};
 use std::time::Duration;
 
-pub use file::{MAGIC_LEN, is_capture};
+pub use file::{MAGIC_LEN, TRACE_INTERFACES, is_capture};
 pub use flavour::is_ansi_iam;
 use frame::Dissector;
 use sink::Sink;
@@ -48,6 +48,8 @@ pub struct Unit<'a> {
     pub place: Place,
     /// SCTP has carried this very chunk before, so its receiver saw the message only once.
     pub retransmitted: bool,
+    /// A gateway sent it, in a trace that also holds what the gateway received.
+    pub screened: bool,
     pub msu: Msu<'a>,
 }
 
@@ -85,7 +87,14 @@ pub fn read_packet(octets: &[u8], mut visit: impl FnMut(Msu<'_>)) -> bool {
     };
     let mut sink = Sink::new(&mut visit);
     let link = pcap_file::DataLink::ETHERNET;
-    let frame = file::Frame { time: Duration::ZERO, interface: 0, link, octets, is_whole: true };
+    let frame = file::Frame {
+        time: Duration::ZERO,
+        interface: 0,
+        link,
+        octets,
+        is_whole: true,
+        screened: false,
+    };
     // Only a visitor can fail, and this one does not.
     let _ = match sigtran::length(octets) {
         Some(len) if len == octets.len() => sigtran::handle_message(octets, &mut sink),

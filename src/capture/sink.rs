@@ -23,6 +23,7 @@ pub struct Sink<'v> {
     pub place: Place,
     pub link: Link,
     pub retransmitted: bool,
+    screened: bool,
     flavours: Recent<Link, Flavour>,
     summary: Summary,
     visit: Visitor<'v>,
@@ -34,6 +35,7 @@ impl<'v> Sink<'v> {
             place: Place::default(),
             link: Link::Interface(0),
             retransmitted: false,
+            screened: false,
             flavours: Recent::default(),
             summary: Summary::default(),
             visit,
@@ -45,6 +47,7 @@ impl<'v> Sink<'v> {
         self.place = Place { frame: self.summary.frames, time: frame.time };
         self.link = Link::Interface(frame.interface);
         self.retransmitted = false;
+        self.screened = frame.screened;
     }
 
     /// Returns what [`Self::msu`] does, so that either can end a layer's work.
@@ -72,7 +75,8 @@ impl<'v> Sink<'v> {
         if msu.service == ServiceIndicator::ISUP && is_ansi_iam(msu.payload) {
             return self.skip(Skipped::AnsiIsup);
         }
-        (self.visit)(Unit { place: self.place, retransmitted: self.retransmitted, msu })
+        let Self { place, retransmitted, screened, .. } = *self;
+        (self.visit)(Unit { place, retransmitted, screened, msu })
     }
 
     pub fn into_summary(self) -> Summary {

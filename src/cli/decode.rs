@@ -11,7 +11,7 @@ use super::Outcome;
 use super::describe::{self, Octets};
 use super::input::{self, Input};
 use super::terminal::{self, Output, Palette, counted, note};
-use crate::capture::Place;
+use crate::capture::{Place, Unit};
 use crate::st763::UserPart;
 use crate::wire::mtp3::Label;
 use crate::wire::tup::Dialect;
@@ -49,7 +49,7 @@ pub struct Args {
     /// The link selection that TUP in hexadecimal came with, which is the CIC's low 4 bits
     #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u8).range(..16))]
     sls: u8,
-    /// Read TUP in the dialect of this profile [default: ST 763's]
+    /// Read TUP in this profile's dialect, not ST 763's; a TUP profile implies --tup
     #[arg(long, value_name = "FILE")]
     profile: Option<PathBuf>,
 }
@@ -60,13 +60,15 @@ struct Seen<'a> {
     place: Option<Place>,
     label: Option<Label>,
     retransmitted: bool,
+    screened: bool,
     octets: Octets<'a>,
 }
 
 pub fn run(args: Args) -> Outcome {
     let profile = args.profile.as_deref().map(input::profile).transpose()?;
     let dialect = profile.as_ref().map_or(Dialect::st763(), |profile| &profile.dialect);
-    let user_part = if args.tup { UserPart::Tup } else { UserPart::Isup };
+    let implied = profile.as_ref().map_or(UserPart::Isup, |profile| profile.interface.user_part());
+    let user_part = if args.tup { UserPart::Tup } else { implied };
     let (out, palette) = terminal::stdout();
     let mut printer = Printer {
         args: &args,
@@ -89,15 +91,22 @@ pub fn run(args: Args) -> Outcome {
                         code = ExitCode::FAILURE;
                         continue;
                     }
-                    printer.show(Seen { place: None, label, retransmitted: false, octets })?;
+                    printer.show(Seen {
+                        place: None,
+                        label,
+                        retransmitted: false,
+                        screened: false,
+                        octets,
+                    })?;
                 }
                 printer.finish()?;
             }
             Input::Capture(capture) => {
                 let account = capture.read(!io::stdout().is_terminal(), |unit| {
                     let Some(octets) = Octets::of(&unit.msu, dialect) else { return Ok(()) };
-                    let (place, label) = (Some(unit.place), Some(unit.msu.label));
-                    printer.show(Seen { place, label, retransmitted: unit.retransmitted, octets })
+                    let Unit { place, retransmitted, screened, msu } = unit;
+                    let (place, label) = (Some(place), Some(msu.label));
+                    printer.show(Seen { place, label, retransmitted, screened, octets })
                 })?;
                 printer.finish()?;
                 if account.report() != ExitCode::SUCCESS {
@@ -181,6 +190,7 @@ impl Seen<'_> {
             self.place.map(|at| format!("frame {:<5}  {}  ", at.frame, describe::time(at.time)));
         let label = self.label.map(|label| format!("{:>5} → {:<5}  ", label.opc, label.dpc));
         let again = self.retransmitted.then(|| "retransmitted  ".to_owned());
-        [place, label, again].into_iter().flatten().collect()
+        let screened = self.screened.then(|| "screened  ".to_owned());
+        [place, label, again, screened].into_iter().flatten().collect()
     }
 }

@@ -107,6 +107,23 @@ fn a_capture_holds_the_message_before_and_after_screening() {
 }
 
 #[test]
+fn the_tools_count_each_call_of_a_capture_once() {
+    let daemon = Setup::pair(Tcp, A).start();
+    daemon.setup.write("a.toml", A);
+    let both = daemon.trace("--count 6 --write both.pcapng");
+    let after = daemon.trace("--count 6 --write after.pcapng --only after");
+    let _peers = mixed_traffic(&daemon);
+    for (trace, file, changed, copies) in [(both, "both", 1, 6), (after, "after", 0, 0)] {
+        finished(trace).expect(0, &[], &[]);
+        let ask = |words: &str| daemon.ask(&format!("{words} {file}.pcapng"));
+        let total = ask("audit --json --profile a.toml --peer 2002").json().pop().unwrap();
+        assert_eq!([&total["calls"], &total["messages"], &total["changed"]], [2, 6, changed]);
+        assert_eq!(ask("decode --flow").stdout.matches("IAM").count(), 2);
+        assert_eq!(ask("decode --json").stdout.matches(r#""screened":true"#).count(), copies);
+    }
+}
+
+#[test]
 fn a_trace_ends_quietly_when_its_pipe_is_closed_or_the_daemon_stops() {
     let daemon = Setup::pair(Tcp, A).start();
     let (mut piped, patient) = (daemon.trace(""), daemon.trace("--rule mcid"));

@@ -52,10 +52,10 @@ impl<'a> Replay<'a> {
         Self { peer, rehearsals, calls, pairs, clock: Duration::ZERO, tally, strangers }
     }
 
-    pub fn handle_unit(&mut self, Unit { place, retransmitted, msu }: Unit) {
+    pub fn handle_unit(&mut self, Unit { place, retransmitted, screened, msu }: Unit) {
         let is_for_link =
             matches!(msu.service, ServiceIndicator::MANAGEMENT | ServiceIndicator::TEST);
-        if retransmitted || is_for_link {
+        if retransmitted || screened || is_for_link {
             return;
         }
         let Some(direction) = self.direction(msu.label) else { return };

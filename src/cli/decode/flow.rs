@@ -49,7 +49,7 @@ impl Ladders {
         out: &mut impl Write,
         palette: Palette,
     ) -> io::Result<()> {
-        if seen.retransmitted {
+        if seen.retransmitted || seen.screened {
             return Ok(());
         }
         let circuit = (seen.label.map(|l| (l.opc.min(l.dpc), l.opc.max(l.dpc))), cic);

@@ -65,8 +65,10 @@ impl Json {
                 self.member("error", |line| line.extend(escaped));
             }
         }
-        if seen.retransmitted {
-            self.member("retransmitted", |line| line.extend(b"true"));
+        for (name, is_so) in [("retransmitted", seen.retransmitted), ("screened", seen.screened)] {
+            if is_so {
+                self.member(name, |line| line.extend(b"true"));
+            }
         }
         self.member("hex", |line| {
             line.push(b'"');

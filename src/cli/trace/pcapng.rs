@@ -15,9 +15,10 @@ use pcap_file::pcapng::blocks::interface_description::{
 };
 use pcap_file::pcapng::blocks::opt_common::CommonOption;
 
+use crate::capture::TRACE_INTERFACES;
 use crate::observe::trace::Traced;
 
-/// Each is an interface of the capture, in this order.
+/// In the order of [`TRACE_INTERFACES`].
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Stage {
     /// Messages as they were received
@@ -29,7 +30,8 @@ pub enum Stage {
 pub struct Capture {
     blocks: PcapNgWriter<Vec<u8>>,
     out: Box<dyn Write>,
-    only: Option<Stage>,
+    /// By interface.
+    stages: Vec<Stage>,
 }
 
 impl Capture {
@@ -44,14 +46,17 @@ impl Capture {
         } else {
             Box::new(io::stdout())
         };
-        let mut capture = Self { blocks: PcapNgWriter::new(Vec::new())?, out, only };
-        for name in ["before", "after"] {
-            capture.blocks.write_pcapng_block(InterfaceDescriptionBlock {
+        let stages = only.map_or(vec![Stage::Before, Stage::After], |only| vec![only]);
+        let mut blocks = PcapNgWriter::new(Vec::new())?;
+        for &stage in &stages {
+            let name = TRACE_INTERFACES[stage as usize];
+            blocks.write_pcapng_block(InterfaceDescriptionBlock {
                 linktype: DataLink::MTP3,
                 snaplen: 0,
                 options: vec![InterfaceDescriptionOption::IfName(name.into())],
             })?;
         }
+        let mut capture = Self { blocks, out, stages };
         capture.flush()?;
         Ok(capture)
     }
@@ -65,11 +70,11 @@ impl Capture {
         let timestamp = humantime::parse_rfc3339(&message.time)?.duration_since(UNIX_EPOCH)?;
         let rules: String = message.hits.iter().map(|hit| format!(", {}", hit.rule)).collect();
         let comment = format!("{}: {}{rules}", super::way(message), super::outcome(message));
-        for (stage, unit) in [Stage::Before, Stage::After].into_iter().zip(units) {
-            let Some(unit) = unit.filter(|_| self.only.unwrap_or(stage) == stage) else { continue };
+        for (&stage, interface_id) in self.stages.iter().zip(0..) {
+            let Some(unit) = &units[stage as usize] else { continue };
             let comment = CommonOption::Comment(comment.as_str().into());
             self.blocks.write_pcapng_block(EnhancedPacketBlock {
-                interface_id: stage as u32,
+                interface_id,
                 timestamp,
                 original_len: u32::try_from(unit.len())?,
                 data: unit.into(),

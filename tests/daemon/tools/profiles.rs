@@ -46,32 +46,48 @@ fn explain_gives_each_verdict_with_its_rule_and_clause() {
     let (clean, cug) = (isup::iam(1, "0612345678F", ""), isup::iam(1, "0612345678F", isup::CUG));
     explain(A, "--direction in", &clean).expect(0, &["Verdict: pass"], &[]);
     let released = ["release, cause 29 (facility rejected)", "cug: release", "Part 1A §3.1.5.5"];
-    explain(A, "--direction in", &cug).expect(1, &released, &[]).expect(
-        1,
+    explain(A, "--direction in", &cug).expect(0, &released, &[]).expect(
+        0,
         &["Sent back: REL"],
         &[],
     );
     explain(A, "--direction out", &hex("01 00 e5 00")).expect(
-        1,
+        0,
         &["Verdict: discard", "national-message"],
         &[],
     );
     explain(A, "--direction in", &hex("01 00 0c 09")).expect(
-        1,
+        0,
         &["Verdict: discard", "malformed", "too few"],
         &[],
     );
     explain(A, "--direction in", &hex("01 00 09 01 f3 01 aa 00")).expect(
-        1,
+        0,
         &["Verdict: rewrite", "removed national parameter 0xF3", "01 00 09 00"],
         &[],
     );
     explain("interface = 'A'\nmode = 'monitor'", "--direction in", &cug).expect(
-        1,
+        0,
         &["Verdict: pass", "cug: would release", "If enforced: release, cause 29"],
         &[],
     );
-    explain("interface = 'Z'", "--direction in", &clean).expect(1, &[], &["interface"]);
+}
+
+#[test]
+fn explain_fails_only_on_what_it_cannot_read() {
+    with_profile(A, "explain --direction in 07 zz", b"").expect(1, &[], &["not hexadecimal"]);
+    let ran = explain("interface = 'Z'", "--direction in", &isup::anm(1));
+    let said = &ran.expect(1, &[], &[]).stderr;
+    assert!(said.starts_with("error: `Z` is not an interface"), "{said}");
+}
+
+#[test]
+fn decode_reads_hexadecimal_in_the_user_part_of_a_profile() {
+    // As ISUP, the same octets are a continuity check request.
+    for (profile, read) in [("interface = 'B1'", "tup IAM"), (A, "isup CCR")] {
+        let ran = with_profile(profile, "decode --json 12 11 11 02 74 60 21 43 05", b"");
+        assert_eq!(columns(&ran.json(), "user_part name"), [read]);
+    }
 }
 
 #[test]
@@ -102,7 +118,7 @@ fn tup_is_explained_and_audited_by_its_own_rules() {
     let profile = "interface = 'D1'";
     explain(profile, "--direction in", &plain).expect(0, &["Verdict: pass"], &[]);
     let refused = ["Verdict: release", "tup-digital-path", "Sent back: DPN"];
-    explain(profile, "--direction in", &digital).expect(1, &refused, &[]);
+    explain(profile, "--direction in", &digital).expect(0, &refused, &[]);
 
     let mut capture = Capture::new();
     capture.service_octet = 0x84;
