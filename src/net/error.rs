@@ -62,7 +62,23 @@ fn advice(error: &io::Error) -> &'static str {
         io::ErrorKind::AddrInUse => "; stop what is using it, or choose another",
         io::ErrorKind::AddrNotAvailable => "; choose an address that this host has",
         io::ErrorKind::NotFound => "; make its folder first",
+        _ if error.raw_os_error() == Some(libc::EACCES) => {
+            "; without privileges, a port must be above 1023 and a path writable by this user"
+        }
         _ if error.raw_os_error() == Some(libc::EMFILE) => "; raise the limit on open files",
         _ => "",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_refusal_by_the_kernel_comes_with_its_fix() {
+        for (code, fix) in [(libc::EACCES, "above 1023"), (libc::EMFILE, "open files")] {
+            let error = Error::listen("a link", "[::1]:905", io::Error::from_raw_os_error(code));
+            assert!(error.to_string().contains(fix), "{error}");
+        }
     }
 }
