@@ -142,12 +142,13 @@ impl Seizures {
         Seizure::Nothing
     }
 
-    /// Forgets the IAMs that `sender` sent before it took a group reset, and that crossed the reset.
+    /// Forgets what `sender` sent before it took a group reset, and that crossed the reset. Only a
+    /// seizure by the other side can be newer than that.
     pub fn complete_group_reset(&mut self, sender: End, range: u8) {
         for end in sender.circuit.cic.group(range).map(|cic| sender.on(cic)) {
             self.held.remove(end);
             let slot = self.slots.slot(end.circuit);
-            if matches!(slot.progress, Progress::Seized(_)) && slot.direction == Some(end.sends) {
+            if !matches!(slot.progress, Progress::Seized(_)) || slot.direction == Some(end.sends) {
                 *slot = Slot::default();
             }
         }

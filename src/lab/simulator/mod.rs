@@ -203,9 +203,8 @@ impl<'a> Run<'a> {
                 return Err(format!("a release by {name} went unanswered"));
             }
         }
-        // A call that crosses a group reset ends without a message of its own.
         match self.rig.gateway.circuits(NeighbourId(1)).next() {
-            Some(circuit) if self.faults == Faults::NONE => Err(format!("varco has {circuit:?}")),
+            Some(circuit) if is_lossless => Err(format!("varco has {circuit:?}")),
             _ => Ok(()),
         }
     }
