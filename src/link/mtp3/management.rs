@@ -38,7 +38,10 @@ impl LinkSet {
             }
             _ => {
                 self.screen_adjacent(msu.label)?;
-                return self.handle_management(message, msu.label.sls, now);
+                if let Some(answer) = self.handle_management(message, msu.label.sls, now)? {
+                    self.answer(at, msu.label.sls, answer);
+                }
+                return Ok(());
             }
         };
         // These two travel end to end, from the point in trouble to the source of the traffic.
@@ -67,6 +70,17 @@ impl LinkSet {
     pub(super) fn manage_link(&mut self, slc: u8, message: Management) {
         if let Some(link) = management_link(&mut self.links) {
             link.manage(&self.settings, slc, message);
+        }
+    }
+
+    /// Answers about link `slc` over the link that brought the question, if that still works.
+    /// Any would do for Q.704, but libss7 listens on no other, and holds its traffic meanwhile.
+    fn answer(&mut self, at: usize, slc: u8, answer: Management) {
+        let link = &mut self.links[at];
+        if link.control.is_in_service() {
+            link.manage(&self.settings, slc, answer);
+        } else {
+            self.manage_link(slc, answer);
         }
     }
 
@@ -103,12 +117,13 @@ impl LinkSet {
         Ok(())
     }
 
+    /// Acts on a message from the adjacent point, and gives any answer that concerns link `slc`.
     fn handle_management(
         &mut self,
         message: Management,
         slc: u8,
         now: Instant,
-    ) -> Result<(), &'static str> {
+    ) -> Result<Option<Management>, &'static str> {
         use Management::*;
         match message {
             RestartAllowed => self.neighbour_restarted = true,
@@ -119,17 +134,15 @@ impl LinkSet {
             TestRestricted { about } => self.correct(about, Reach::Restricted),
             ChangebackAck { code } => self.handle_changeback_ack(code),
             // Everything before it on that link has been relayed already.
-            ChangebackDeclaration { code } => self.manage_link(slc, ChangebackAck { code }),
+            ChangebackDeclaration { code } => return Ok(Some(ChangebackAck { code })),
             // Only networks with congestion priorities act on it.
             CongestionTest => {}
             _ => {
                 let at = self.position(slc).ok_or("an MTP3 message names an unknown `slc`")?;
-                if let Some(answer) = self.handle_link_management(at, message, now) {
-                    self.manage_link(slc, answer);
-                }
+                return Ok(self.handle_link_management(at, message, now));
             }
         }
-        Ok(())
+        Ok(None)
     }
 
     /// Acts on a changeover or inhibiting (Q.704 §10) message, and gives the answer.

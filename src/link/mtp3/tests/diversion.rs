@@ -148,10 +148,18 @@ fn a_changeback_holds_traffic_until_it_is_acknowledged_or_has_been_declared_twic
 }
 
 #[test]
-fn the_neighbours_changeback_is_acknowledged() {
-    let mut rig = Rig::in_service(2);
-    rig.receive(0, &theirs(1, "51 a7"));
-    assert_eq!(rig.take(0), [ours(1, "61 a7")]);
+fn an_answer_takes_the_link_that_brought_the_question_unless_that_has_failed() {
+    for (question, answer, asked_on, answered_on) in [
+        ("51 a7", "61 a7", 0, 0),
+        ("51 a7", "61 a7", 1, 1),
+        ("16", "36", 1, 1),
+        ("31 000000", "41 010000", 1, 0),
+    ] {
+        let mut rig = Rig::in_service(2);
+        rig.receive(asked_on, &theirs(1, question));
+        assert_eq!(rig.take(answered_on), [ours(1, answer)]);
+        assert_eq!(rig.take(1 - answered_on), NOTHING);
+    }
 }
 
 #[test]
