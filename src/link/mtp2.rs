@@ -22,8 +22,9 @@ const CHECK_OCTETS: [u8; 2] = [0; 2];
 const REPEAT_PROVING: Duration = Duration::from_millis(20);
 const REPEAT_IDLE: Duration = Duration::from_millis(100);
 
-/// So many messages go without waiting for an acknowledgement. Further ones go no faster than on
-/// the 64 kbit/s line that the far end was built for: libss7 loses calls in a longer burst.
+/// So many messages go at once, so a far end that keeps up with them is never slowed. With more
+/// unacknowledged, the next goes no sooner than on a 64 kbit/s line: libss7 acknowledges whatever
+/// it reads, but queues only 16 events for its application and drops the rest.
 const BURST: usize = 8;
 const OCTET_TIME: Duration = Duration::from_micros(125);
 
@@ -107,6 +108,9 @@ impl Mtp2 {
         if negative {
             self.correction.fib = unit.bib;
             control.buffer.rewind();
+        }
+        if count != Some(0) {
+            control.restart_t7(now);
         }
         if negative || count != Some(0) {
             control.set_busy(false, now);

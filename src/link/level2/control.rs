@@ -57,8 +57,8 @@ pub struct Control {
     /// The sequence number of the last message accepted, once there is one.
     accepted: Option<u32>,
     busy_since: Option<Instant>,
-    /// When the far end last became able to acknowledge: T7 runs from no earlier.
-    resumed: Option<Instant>,
+    /// T7 runs from the sending of the oldest unacknowledged message, but from no earlier than this.
+    t7_restarted: Option<Instant>,
     /// Why the link last went out of service.
     failure: &'static str,
 }
@@ -76,7 +76,7 @@ impl Control {
             after_proving: State::AlignedReady,
             accepted: None,
             busy_since: None,
-            resumed: None,
+            t7_restarted: None,
             failure: "never aligned",
         }
     }
@@ -205,7 +205,7 @@ impl Control {
     /// The far end's processor is back, and the last message that it kept is `bsn`.
     pub fn handle_recovery(&mut self, bsn: u32, now: Instant) {
         self.buffer.synchronise(bsn);
-        self.resumed = Some(now);
+        self.restart_t7(now);
         self.enter(State::InService, None);
     }
 
@@ -213,8 +213,12 @@ impl Control {
         if busy {
             self.busy_since.get_or_insert(now);
         } else if self.busy_since.take().is_some() {
-            self.resumed = Some(now);
+            self.restart_t7(now);
         }
+    }
+
+    pub fn restart_t7(&mut self, now: Instant) {
+        self.t7_restarted = Some(now);
     }
 
     pub fn is_busy(&self) -> bool {
@@ -269,7 +273,7 @@ impl Control {
         let oldest = self.buffer.oldest().filter(|_| self.state == State::InService)?;
         Some(match self.busy_since {
             Some(since) => since + T6_BUSY,
-            None => oldest.max(self.resumed.unwrap_or(oldest)) + self.parameters.acknowledgement,
+            None => self.t7_restarted.max(Some(oldest))? + self.parameters.acknowledgement,
         })
     }
 

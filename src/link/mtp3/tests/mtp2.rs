@@ -130,6 +130,31 @@ fn without_acknowledgements_messages_slow_to_the_line_rate_and_stop_at_127() {
 }
 
 #[test]
+fn a_neighbour_that_acknowledges_at_once_gets_a_backlog_in_no_time() {
+    let mut rig = in_service();
+    (0..1000).for_each(|_| rig.send(0, 1));
+    let mut received = 0;
+    while let frames @ [.., (_, last)] = &rig.frames(0)[..] {
+        received += frames.len();
+        rig.frame(0, &packet(&format!("{:02x} 81 00", last[1])));
+    }
+    assert_eq!((received, rig.set.queued(0)), (1000, 0));
+}
+
+#[test]
+fn each_acknowledgement_gives_a_slow_neighbour_another_t7() {
+    let mut rig = in_service();
+    (1..=5).for_each(|mark| rig.send(0, mark));
+    for bsn in ["82", "83", "84", "84"] {
+        rig.wait(1999);
+        rig.frame(0, &packet(&format!("{bsn} 81 00")));
+    }
+    assert_eq!(failure(&mut rig), None);
+    rig.wait(1);
+    assert_eq!(failure(&mut rig), Some("a message was not acknowledged in time (T7)"));
+}
+
+#[test]
 fn a_busy_neighbour_has_until_t6() {
     let mut rig = in_service();
     rig.send(0, 1);
