@@ -21,17 +21,12 @@ const PROVING_INTERVAL: Duration = Duration::from_millis(100);
 /// Just long enough for one acknowledgement to cover the messages that arrived together.
 const ACKNOWLEDGEMENT_DELAY: Duration = Duration::from_millis(1);
 
-/// How long the far end's Ready is awaited after its processor has recovered.
-const RECOVERY: Duration = Duration::from_millis(500);
-
 #[derive(Debug)]
 pub struct M2pa {
     /// A status to send that is no change of our own state, and its stream.
     notice: Option<(u16, Status)>,
     next_proving: Instant,
     acknowledge_at: Option<Instant>,
-    /// Until when a Ready is awaited, and the sequence number to go on from without one.
-    recovery: Option<(Instant, u32)>,
 }
 
 impl M2pa {
@@ -41,7 +36,6 @@ impl M2pa {
             notice: Some((STATUS_STREAM, Status::OutOfService)),
             next_proving: now,
             acknowledge_at: None,
-            recovery: None,
         }
     }
 
@@ -53,27 +47,20 @@ impl M2pa {
             Status::ProvingNormal | Status::ProvingEmergency if control.is_in_service() => return,
             Status::ProvingNormal => Signal::Proving { emergency: false },
             Status::ProvingEmergency => Signal::Proving { emergency: true },
-            Status::Ready if self.recovery.is_some() => return self.recover(control, bsn, now),
-            Status::Ready => Signal::Ready,
             Status::Busy => return control.set_busy(true, now),
             Status::BusyEnded => return control.set_busy(false, now),
-            Status::ProcessorOutage => {
-                self.recovery = None;
-                return control.handle_outage();
-            }
+            Status::ProcessorOutage => return control.handle_outage(),
             Status::ProcessorRecovered if control.state() == State::ProcessorOutage => {
-                self.notice = Some((DATA_STREAM, Status::Ready));
-                self.recovery = Some((now + RECOVERY, bsn));
-                return;
+                return self.recover(control, bsn, now);
             }
-            Status::ProcessorRecovered => Signal::Ready,
+            Status::Ready | Status::ProcessorRecovered => Signal::Ready,
         };
         control.handle_signal(signal, now);
     }
 
-    /// Goes on from the last message that the far end kept through its outage (§4.1.4).
+    /// Says Ready, and goes on from the last message that the far end kept (§4.1.4).
     fn recover(&mut self, control: &mut Control, bsn: u32, now: Instant) {
-        self.recovery = None;
+        self.notice = Some((DATA_STREAM, Status::Ready));
         control.handle_recovery(bsn, now);
         control.buffer.acknowledge(bsn);
         control.buffer.rewind();
@@ -142,7 +129,7 @@ impl Procedure for M2pa {
         out: &mut Vec<u8>,
     ) -> Option<u16> {
         if !control.is_in_service() {
-            (self.acknowledge_at, self.recovery) = (None, None);
+            self.acknowledge_at = None;
         }
         let (bsn, last_sent) = (control.accepted(), control.buffer.last_sent());
         if let Some((stream, status)) = self.next_status(control, now) {
@@ -158,14 +145,8 @@ impl Procedure for M2pa {
         Some(DATA_STREAM)
     }
 
-    fn handle_timeout(&mut self, control: &mut Control, now: Instant) {
-        if let Some((_, bsn)) = self.recovery.filter(|&(deadline, _)| deadline <= now) {
-            self.recover(control, bsn, now);
-        }
-    }
-
     fn poll_timeout(&self, control: &Control) -> Option<Instant> {
         let proving = (control.state() == State::Proving).then_some(self.next_proving);
-        earliest([proving, self.acknowledge_at, self.recovery.map(|(deadline, _)| deadline)])
+        earliest([proving, self.acknowledge_at])
     }
 }

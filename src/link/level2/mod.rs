@@ -52,9 +52,7 @@ pub trait Procedure: Debug + Send {
         out: &mut Vec<u8>,
     ) -> Option<u16>;
 
-    fn handle_timeout(&mut self, _control: &mut Control, _now: Instant) {}
-
-    /// When a timer runs out or a frame falls due, if nothing else happens.
+    /// When a frame falls due, if nothing else happens.
     fn poll_timeout(&self, control: &Control) -> Option<Instant>;
 }
 

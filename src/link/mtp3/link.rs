@@ -209,9 +209,6 @@ impl Link {
     }
 
     pub fn handle_timeout(&mut self, settings: &Settings, now: Instant) {
-        if let Some(procedure) = &mut self.procedure {
-            procedure.handle_timeout(&mut self.control, now);
-        }
         let before = self.control.state();
         self.control.handle_timeout(now);
         if self.control.state() != before {

@@ -9,8 +9,9 @@ use super::{LinkSet, Notice, Service};
 use crate::link::level2::State;
 use crate::wire::mtp3::Management;
 
-/// How long traffic waits for the end of a processor outage before it goes elsewhere.
-const T1_OUTAGE: Duration = Duration::from_millis(800);
+/// How long traffic waits for the end of a processor outage before it goes elsewhere: the
+/// longest that Q.704 allows, since what is unacknowledged by then is lost.
+const T1_OUTAGE: Duration = Duration::from_millis(1200);
 
 /// For the neighbour's TRA. Q.704 allows a minute (T21), but many exchanges never send one, and
 /// those that do send it at once.
@@ -58,7 +59,11 @@ impl LinkSet {
                 link.test = LinkTest::default();
                 link.run_test(&self.settings, now);
             }
-            (Phase::Outage(_) | Phase::Blocked, State::InService) => link.phase = Phase::Available,
+            (Phase::Outage(_) | Phase::Blocked, State::InService) => {
+                link.phase = Phase::Available;
+                // The neighbour need not see the outage as a restart, so no TRA is awaited.
+                self.neighbour_restarted = true;
+            }
             (Phase::Available, State::ProcessorOutage) => {
                 link.phase = Phase::Outage(now + T1_OUTAGE);
             }

@@ -167,7 +167,7 @@ fn a_long_processor_outage_diverts_without_an_order() {
     let mut rig = three_in_doubt();
     rig.status(1, 5);
     rig.send(1, 4);
-    rig.wait(799);
+    rig.wait(1199);
     assert_eq!(rig.take(0), NOTHING);
     rig.wait(1);
     assert_eq!((rig.take(0), lost(&mut rig)), (marked(&[4]), 3));

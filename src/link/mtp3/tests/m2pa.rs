@@ -83,23 +83,28 @@ fn nothing_is_sent_to_a_busy_neighbour_and_t7_starts_again_afterwards() {
 
 #[test]
 fn a_short_processor_outage_loses_nothing_even_if_the_neighbour_flushed() {
-    for answers_ready in [true, false] {
-        let mut rig = Rig::in_service(1);
-        rig.send(0, 1);
-        rig.status(0, 5);
-        rig.send(0, 2);
-        rig.wait(200);
-        assert_eq!(rig.peek(0), [traffic(0, 1)]);
-        rig.status(0, 6);
-        assert_eq!(statuses(&mut rig), [(1, 4)]);
-        if answers_ready {
-            rig.status(0, 4);
-        } else {
-            rig.wait(500);
-        }
-        assert_eq!(rig.take(0), [traffic(0, 1), traffic(0, 2)]);
-        assert_eq!((rig.notices(), rig.set.queued(0)), (vec![], 0));
-    }
+    let mut rig = Rig::in_service(1);
+    rig.send(0, 1);
+    rig.status(0, 5);
+    rig.send(0, 2);
+    rig.wait(1199);
+    assert_eq!(rig.peek(0), [traffic(0, 1)]);
+    rig.status(0, 6);
+    assert_eq!(rig.ends[0].frames[0], (1, m2pa_frame(2, 1, 1, &[0, 0, 0, 4])), "Ready");
+    assert_eq!(rig.take(0), [traffic(0, 1), traffic(0, 2)]);
+    rig.status(0, 4);
+    assert_eq!((rig.frames(0), rig.notices(), rig.set.queued(0)), (vec![], vec![], 0));
+}
+
+#[test]
+fn traffic_resumes_as_soon_as_a_long_outage_of_the_only_link_ends() {
+    let mut rig = Rig::in_service(1);
+    rig.status(0, 5);
+    rig.wait(10_000);
+    assert_eq!(rig.try_send(&traffic(0, 1), Urgency::Call), Err(DropReason::NoRoute));
+    rig.status(0, 6);
+    rig.send(0, 2);
+    assert_eq!(rig.take(0), [ours(0, "17"), traffic(0, 2)]);
 }
 
 #[test]
