@@ -99,6 +99,11 @@ impl Procedure for M2pa {
         })?;
         let data = match body {
             Body::Status(status) => {
+                // The RFC names no first number, so ours is the one that the far end expects.
+                if matches!(control.state(), State::Aligned | State::Proving | State::AlignedReady)
+                {
+                    control.buffer.number_after(bsn);
+                }
                 self.handle_status(control, status, bsn, now);
                 return Ok(None);
             }
@@ -113,7 +118,7 @@ impl Procedure for M2pa {
         if data.is_empty() {
             return Ok(None);
         }
-        // The RFC names no first number, and implementations start from 0 or from 1.
+        // The far end's first number may be any.
         if control.has_accepted() && !control.is_next(fsn) {
             return Err(Discard::Message("M2PA user data is out of sequence"));
         }

@@ -136,6 +136,11 @@ impl Buffer {
         std::mem::replace(self, empty)
     }
 
+    /// Sets the number before the first, while nothing has been sent.
+    pub fn number_after(&mut self, number: u32) {
+        self.acknowledged = number;
+    }
+
     /// After [`Self::take`], continues from the last number that the far end accepted.
     pub fn synchronise(&mut self, number: u32) {
         if std::mem::take(&mut self.flushed) {

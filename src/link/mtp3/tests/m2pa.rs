@@ -43,6 +43,20 @@ fn a_neighbour_may_skip_proving_and_start_its_numbers_from_one() {
 }
 
 #[test]
+fn our_numbers_start_where_the_aligning_neighbour_expects_them() {
+    for (bsn, first) in [(FIRST, 0), (0, 1)] {
+        let mut rig = connected();
+        rig.ends[0].bsn = bsn;
+        [1, 3, 4].into_iter().for_each(|state| rig.status(0, state));
+        rig.wait(500);
+        let test = m2pa_frame(1, FIRST, first, &[&[0], &sltm(0)[..]].concat());
+        assert_eq!(rig.frames(0).pop(), Some((1, test)));
+        rig.acknowledge(0, 1);
+        assert_eq!(rig.set.queued(0), 0);
+    }
+}
+
+#[test]
 fn one_empty_message_acknowledges_a_batch_and_earns_no_answer() {
     let mut rig = Rig::in_service(1);
     assert!(rig.receive(0, &call()) && rig.receive(0, &call()));
