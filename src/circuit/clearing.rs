@@ -14,7 +14,7 @@ use crate::wire::mtp3::Payload;
 const MOST_RESETS: u8 = 3;
 
 /// How long anything waits for a circuit to be cleared: the other exchange for the answer to its
-/// release, or a new call.
+/// release or reset, or a new call.
 const PATIENCE: Duration = Duration::from_millis(500);
 
 /// A new call goes on at once when it has this many messages waiting.
@@ -34,7 +34,7 @@ impl Way {
     }
 
     fn message(&self, payload: Payload, cx: &Context) -> Generated {
-        Generated { header: self.header, payload, next: self.next, emergency: cx.emergency }
+        cx.message(self.header, payload, self.next)
     }
 }
 
@@ -73,8 +73,6 @@ struct Clearing {
     resets: u8,
     /// The answer to the other exchange's release or reset, which waits for this one's.
     owed: Option<Generated>,
-    /// The answer is to a reset, so it has no time limit.
-    is_relayed_reset: bool,
     /// The messages of a new call. A TUP exchange ignores them until it has had its RLG, and
     /// whatever any exchange sends until it has answered belongs to the old call.
     waiting: Vec<Generated>,
@@ -94,18 +92,9 @@ impl Clearings {
         way.send(first, cx);
         let reset_at = cx.now + procedure.patience;
         let due = reset_at.min(cx.now + procedure.interval);
-        let (resets, owed, is_relayed_reset, waiting, is_superseded) = Default::default();
-        let clearing = Clearing {
-            way,
-            procedure,
-            due,
-            reset_at,
-            resets,
-            owed,
-            is_relayed_reset,
-            waiting,
-            is_superseded,
-        };
+        let (resets, owed, waiting, is_superseded) = Default::default();
+        let clearing =
+            Clearing { way, procedure, due, reset_at, resets, owed, waiting, is_superseded };
         self.0.insert(way.end, due, Box::new(clearing));
     }
 
@@ -120,7 +109,8 @@ impl Clearings {
 
     /// Whether the other exchange waits for `end` to answer its reset.
     pub fn relays_reset(&mut self, end: End) -> bool {
-        self.0.get_mut(end).is_some_and(|it| it.is_relayed_reset && !it.is_superseded)
+        let clearing = self.0.get_mut(end);
+        clearing.is_some_and(|it| it.owed.is_some() && it.procedure.awaited == Awaited::ResetAnswer)
     }
 
     /// Whether messages for `end` must be given to [`send`](Self::send) to stay in order.
@@ -128,22 +118,15 @@ impl Clearings {
         self.0.get_mut(end).is_some_and(|clearing| !clearing.waiting.is_empty())
     }
 
-    /// Answers a release when the other exchange has answered ours, or has been slow to. Until
-    /// then the sender would repeat it, so that it outlives a crash of the gateway.
-    pub fn answer_release(&mut self, to: Way, answer: Payload, cx: &mut Context) {
+    /// Answers a release or a reset when the other exchange has answered ours, or has been slow
+    /// to. Until then the sender would repeat it, so that it outlives a crash of the gateway.
+    pub fn answer(&mut self, to: Way, answer: Payload, cx: &mut Context) {
         match self.0.get_mut(to.end.other()).filter(|it| !it.is_superseded && it.owed.is_none()) {
             Some(clearing) => {
                 clearing.owed = Some(to.message(answer, cx));
                 self.hurry(to.end.other(), cx);
             }
             None => to.send(answer, cx),
-        }
-    }
-
-    /// Answers a reset when the other exchange has answered ours.
-    pub fn answer_reset(&mut self, to: Way, answer: Payload, cx: &mut Context) {
-        if let Some(clearing) = self.0.get_mut(to.end.other()) {
-            (clearing.owed, clearing.is_relayed_reset) = (Some(to.message(answer, cx)), true);
         }
     }
 
@@ -196,7 +179,7 @@ impl Clearings {
 
     /// A reset has made an end of the old call, and of any that waited.
     pub fn forget(&mut self, end: End, cx: &mut Context) {
-        cx.generated.extend(self.0.remove(end).and_then(|mut it| it.take_release_answer()));
+        cx.generated.extend(self.0.remove(end).and_then(|it| it.owed));
     }
 
     fn hurry(&mut self, end: End, cx: &Context) {
@@ -212,7 +195,7 @@ impl Clearings {
     /// `circuit` names the circuit of an end that has not answered, for the report.
     pub fn handle_timeout(&mut self, circuit: fn(End) -> Circuit, cx: &mut Context) {
         while let Some((end, mut clearing)) = self.0.pop_due(cx.now) {
-            cx.generated.extend(clearing.take_release_answer());
+            cx.generated.extend(clearing.owed.take());
             if clearing.is_superseded {
                 continue;
             } else if !clearing.waiting.is_empty() {
@@ -243,15 +226,10 @@ impl Clearings {
 }
 
 impl Clearing {
-    fn take_release_answer(&mut self) -> Option<Generated> {
-        self.owed.take_if(|_| !self.is_relayed_reset)
-    }
-
     fn supersede(&mut self, cx: &mut Context) {
         (self.is_superseded, self.due) = (true, cx.now + self.procedure.interval);
         cx.generated.extend(self.waiting.iter().cloned());
         self.waiting.retain(|_| self.procedure.awaited == Awaited::ClearForward);
-        self.owed = None;
     }
 
     fn repeat(&mut self, cx: &mut Context) {

@@ -72,6 +72,8 @@ pub struct Generated {
     pub payload: Payload,
     pub next: Leg,
     pub emergency: bool,
+    /// Why the call is cleared, where the message is a TUP signal, which cannot say so exactly.
+    pub cause: Option<Cause>,
 }
 
 impl Generated {
@@ -144,7 +146,19 @@ pub struct Context<'a> {
 
 impl Context<'_> {
     pub fn generate(&mut self, header: Header, payload: Payload, next: Leg) {
-        self.generated.push_back(Generated { header, payload, next, emergency: self.emergency });
+        self.generated.push_back(self.message(header, payload, next));
+    }
+
+    /// A message to be generated later.
+    pub fn message(&self, header: Header, payload: Payload, next: Leg) -> Generated {
+        Generated { header, payload, next, emergency: self.emergency, cause: None }
+    }
+
+    /// Gives the message just generated its cause.
+    pub fn because(&mut self, cause: Cause) {
+        if let Some(message) = self.generated.back_mut() {
+            message.cause = Some(cause);
+        }
     }
 
     /// Sends on a message that was absorbed earlier, if its fate now lets it go.

@@ -5,9 +5,12 @@ use std::time::Instant;
 
 use super::directory::Directory;
 use super::relay::Journey;
-use super::{Event, Gateway, Observer, earliest};
+use super::{Event, Gateway, Observer, earliest, urgency};
 use crate::circuit::{Context, Fate, Interworking, Report, Speech, translate};
+use crate::config::gateway::Kind;
+use crate::link::Urgency;
 use crate::st763::UserPart;
+use crate::wire::isup::MessageType;
 use crate::wire::mtp3::Msu;
 
 impl Gateway {
@@ -17,7 +20,7 @@ impl Gateway {
         journey: &Journey,
         observer: &mut impl Observer,
     ) -> Fate {
-        let Journey { from, to, now, emergency, .. } = *journey;
+        let Journey { from, to, now, emergency, cause, .. } = *journey;
         let is_alike = from.user_part == to.user_part
             && (from.user_part == UserPart::Isup
                 || Arc::ptr_eq(self.directory.dialect(from), self.directory.dialect(to)));
@@ -25,6 +28,11 @@ impl Gateway {
             return Fate::Forward;
         }
         let phase = self.phase_after_border(from, to.phase);
+        let isup = if from.user_part == UserPart::Isup { from } else { to };
+        let knows_inr = match &self.config.neighbour(isup.id).kind {
+            Kind::Peer(peer) => peer.profile.agreed.messages.contains(MessageType::INR.0),
+            Kind::Switch(_) | Kind::TransferPoint => true,
+        };
         self.at_interworking(now, observer, |interworking, directory, cx| {
             cx.emergency = emergency;
             if from.user_part == to.user_part {
@@ -33,8 +41,17 @@ impl Gateway {
             let dialect =
                 directory.dialect(if from.user_part == UserPart::Tup { from } else { to });
             // The sender's border, if it has one, has already looked for an emergency number.
-            interworking.handle(msu, Speech { dialect, plan: (directory.plan(to), phase) }, cx)
+            let speech = Speech { dialect, knows_inr, plan: (directory.plan(to), phase) };
+            interworking.handle(msu, cause, speech, cx)
         })
+    }
+
+    /// Whether interworking would answer a release that cannot reach the other exchange. Left
+    /// unanswered it is repeated by its sender, which outlasts any outage and any restart.
+    pub(super) fn would_strand(&self, msu: &Msu, &Journey { from, to, .. }: &Journey) -> bool {
+        from.user_part != to.user_part
+            && urgency::of(msu, self.directory.dialect(from)) == Urgency::Release
+            && !self.links.has_route(to.id, msu.label.dpc)
     }
 
     pub(super) fn at_interworking<T>(

@@ -4,11 +4,12 @@ use std::time::Instant;
 
 use super::directory::Speaker;
 use super::{Event, Gateway, Observer, urgency};
-use crate::circuit::{Fate, Leg, Passage, Report};
+use crate::circuit::{Fate, Generated, Leg, Passage, Report};
 use crate::link::{DropReason, ForeignLabel, Inbound, Trouble, Urgency};
 use crate::numbering::Phase;
 use crate::rules::Hit;
 use crate::st763::{Action, Direction, Rule};
+use crate::wire::isup::Cause;
 use crate::wire::mtp3::{Msu, UserPartStatus};
 
 /// What is known of a message on its way.
@@ -19,6 +20,8 @@ pub(super) struct Journey {
     pub now: Instant,
     foreign_network: bool,
     pub emergency: bool,
+    /// See [`Generated::cause`].
+    pub cause: Option<Cause>,
 }
 
 impl Gateway {
@@ -50,7 +53,8 @@ impl Gateway {
         let rule = match (from, to) {
             (Some(from), Some(to)) => {
                 let foreign_network = msu.network != inbound.expected_network;
-                let journey = Journey { from, to, now, foreign_network, emergency: false };
+                let journey =
+                    Journey { from, to, now, foreign_network, emergency: false, cause: None };
                 return self.travel(msu, Leg::SenderBorder, journey, observer);
             }
             (None, _) => Rule::Origin,
@@ -77,8 +81,8 @@ impl Gateway {
             let ends = self.directory.find(msu.label.opc).zip(self.directory.find(msu.label.dpc));
             let Some((from, to)) = ends else { continue };
             observer.observe(Event::Generated { peer: to.id, msu });
-            let journey =
-                Journey { from, to, now, foreign_network: false, emergency: generated.emergency };
+            let Generated { emergency, cause, .. } = generated;
+            let journey = Journey { from, to, now, foreign_network: false, emergency, cause };
             let waiting = self.generated.len();
             self.travel(msu, generated.next, journey, observer);
             // What a later stage has made of this message must not be overtaken by the next.
@@ -100,6 +104,9 @@ impl Gateway {
             (fate, leg) = match leg {
                 Leg::SenderBorder => {
                     (self.cross(Direction::In, msu, &mut journey, observer), Leg::Interworking)
+                }
+                Leg::Interworking if self.would_strand(msu, &journey) => {
+                    return self.lose(msu, DropReason::NoRoute, &journey, observer);
                 }
                 Leg::Interworking => match self.convert(msu, &journey, observer) {
                     Fate::Discarded => {

@@ -47,6 +47,11 @@ impl Links {
         route.is_some_and(|index| self.is_lane_congested(&self.routes[index], label.sls))
     }
 
+    /// Whether a message for `code` would be sent, or held for a path that is expected back.
+    pub fn has_route(&self, to: NeighbourId, code: PointCode) -> bool {
+        self.find_route(to, code).is_some_and(|at| !matches!(self.routes[at].flow, Flow::Stopped))
+    }
+
     pub(super) fn is_lane_congested(&self, route: &Route, sls: u8) -> bool {
         let is_full = |&path: &Path| match path {
             Path::Session(id) => !self.connections[id].outbox().admits(Urgency::NewCall),

@@ -142,6 +142,63 @@ fn what_tup_cannot_carry_is_refused_to_a_switch_too() {
 }
 
 #[test]
+fn a_refusal_at_a_tup_border_reaches_the_isup_side_with_its_own_cause() {
+    let barring = "[[barring]]\ndirection = 'out'\nnumber = 'called'\ndeny = ['0699']";
+    let daemon = start("", &format!("interface = 'B1'\n{barring}"));
+    let (mut home, acme) = daemon.attach_pair();
+    let mut acme = speaking_tup(acme);
+    let expect_release = |home: &mut Peer, cause| {
+        assert_eq!(isup::release_of(&home.receive().payload), (CIC, cause));
+        home.send(&isup::rlc(CIC));
+    };
+    home.send(&isup::iam(CIC, "0699123F", ""));
+    expect_release(&mut home, 21);
+
+    // A failed continuity check, for which the border clears the call both ways.
+    acme.send(&tup("11 11 12 84 60 21 43 f5"));
+    home.receive();
+    acme.send(&tup("42"));
+    expect_release(&mut home, 41);
+    expect_tup(&mut acme, "55");
+}
+
+#[test]
+fn a_peer_is_sent_inr_only_by_agreement() {
+    for agreed in ["", "'INR', 'INF'"] {
+        let profile = format!("interface = 'A'\nagreed.messages = [{agreed}]");
+        let daemon = start("user_part = 'tup'", &profile);
+        let (home, mut acme) = daemon.attach_pair();
+        let mut home = speaking_tup(home);
+        acme.send(&isup::iam(CIC, "0612345F", ""));
+        expect_tup(&mut home, IAM);
+        home.send(&tup("13 02"));
+        if agreed.is_empty() {
+            expect_tup(&mut home, "12 02 00");
+            daemon.expect_metric("varco_discarded_total", "peer=home", 0);
+        } else {
+            acme.expect(&isup("03 0100 00"));
+            acme.send(&isup("04 0300 01 0a 07 0313 3315325476 00"));
+            expect_tup(&mut home, "12 02 a2 33 15 32 54 76");
+        }
+    }
+}
+
+#[test]
+fn a_release_is_left_for_its_sender_to_repeat_while_the_other_side_is_unreachable() {
+    let daemon = start("", "interface = 'B1'");
+    let mut home = daemon.attach("home", HOME, ACME);
+    home.send(&isup::rel(CIC, 16));
+    daemon.expect_metric("varco_dropped_total", "peer=acme,reason=no-route", 1);
+    daemon.expect_metric("varco_absorbed_total", "peer=home", 0);
+
+    let mut acme = speaking_tup(daemon.attach("acme", ACME, HOME));
+    home.send(&isup::rel(CIC, 16));
+    expect_tup(&mut acme, CLF);
+    acme.send(&tup(RLG));
+    home.expect(&isup::rlc(CIC));
+}
+
+#[test]
 fn a_digit_that_numbering_pushes_out_of_the_iam_is_not_overtaken() {
     let daemon = start("numbering_phase = 4", "interface = 'B1'");
     let (mut home, acme) = daemon.attach_pair();

@@ -15,7 +15,7 @@ pub enum Event {
     Backward(Backward),
     /// GRQ, INR or IDR.
     Request,
-    /// GSM or IRS.
+    /// GSM, INF or IRS.
     Information,
     /// REL, or a TUP failure signal.
     Release(Cause),
@@ -99,7 +99,7 @@ impl Event {
             M::SUS if has_bit_a(P::SUSPEND_RESUME) => Self::Backward(Backward::OnHook),
             M::RES if has_bit_a(P::SUSPEND_RESUME) => Self::Backward(Backward::OffHook),
             M::INR | M::IDR => Self::Request,
-            M::IRS => Self::Information,
+            M::INF | M::IRS => Self::Information,
             M::REL => Self::Release(message.cause().unwrap_or(Cause::NORMAL_UNSPECIFIED)),
             M::RLC => Self::Acknowledge,
             M::RSC => Self::Reset,

@@ -88,7 +88,7 @@ pub struct Caller {
 }
 
 impl Caller {
-    /// What an IAM, IAI, GSM or IRS says.
+    /// What an IAM, IAI, GSM, INF or IRS says.
     pub(super) fn of(message: Received) -> Self {
         match message {
             Received::Tup(message) => {
@@ -209,24 +209,23 @@ impl Interworking {
 
     /// Answers a GRQ, INR or IDR from what is known, or asks the calling side first.
     pub(super) fn request(&mut self, of: &Arrival, cx: &mut Context) -> Option<()> {
-        // Q.767 has no INR, so an ISUP exchange is asked only in a malicious call identification.
-        let (purpose, may_ask) = match of.message {
+        let purpose = match of.message {
             Received::Tup(grq) => {
                 let Body::Indicators(wanted) = grq.body else { return None };
-                (Purpose::General(wanted.bits()), wanted.is_set(Field::MaliciousCall))
+                Purpose::General(wanted.bits())
             }
-            Received::Isup(message) if message.kind() == M::IDR => (Purpose::Identification, true),
-            Received::Isup(_) => (Purpose::Information, true),
+            Received::Isup(message) if message.kind() == M::IDR => Purpose::Identification,
+            Received::Isup(_) => Purpose::Information,
         };
         let caller = self.calls.slot(of.sender.circuit).caller;
         let answer = answer(of, purpose, &caller)?;
-        if !(may_ask && caller.calling.is_none() && self.ask(of, purpose, answer.clone(), cx)) {
+        if !(caller.calling.is_none() && self.ask(of, purpose, answer.clone(), cx)) {
             of.way_to(of.sender).send(answer, cx);
         }
         Some(())
     }
 
-    /// Takes the GSM or IRS that answers a question.
+    /// Takes the GSM, INF or IRS that answers a question.
     pub(super) fn information(&mut self, of: &Arrival, cx: &mut Context) {
         let (known, news) =
             (&mut self.calls.slot(of.sender.circuit).caller, Caller::of(of.message));
@@ -243,7 +242,7 @@ impl Interworking {
         question.conclude(&mut self.clearings, cx);
     }
 
-    /// `false` if the dialect has no way to ask.
+    /// `false` if the calling side cannot be asked, or need not be.
     fn ask(
         &mut self,
         of: &Arrival,
@@ -251,8 +250,8 @@ impl Interworking {
         unanswered: Payload,
         cx: &mut Context,
     ) -> bool {
-        let (asked, asker, request) = if let Purpose::General(_) = purpose {
-            (of.isup, of.tup.way, fields::isup(of.cic(), M::IDR, &[(P::MCID_REQUEST, &[1])]))
+        let (asked, asker, request) = if let Purpose::General(wanted) = purpose {
+            (of.isup, of.tup.way, isup_request(of, of.tup.dialect.word(Word::Grq, wanted)))
         } else {
             let wanted = of.tup.dialect.indicators(Word::Grq).with(Field::CallingIdentity, 1);
             let wanted = wanted.with(Field::MaliciousCall, purpose == Purpose::Identification);
@@ -263,6 +262,17 @@ impl Interworking {
         let question = Question { purpose, way: asker, messages: vec![unanswered] };
         self.questions.insert(of.sender.circuit, cx.now + PATIENCE, Box::new(question));
         true
+    }
+}
+
+/// The IDR or INR that asks for the calling number, if a GRQ wants that.
+fn isup_request(of: &Arrival, wanted: Indicators) -> Option<Payload> {
+    if wanted.is_set(Field::MaliciousCall) {
+        fields::isup(of.cic(), M::IDR, &[(P::MCID_REQUEST, &[1])])
+    } else if wanted.is_set(Field::CallingIdentity) && of.speech.knows_inr {
+        fields::isup(of.cic(), M::INR, &[(P::INFORMATION_REQUEST, &[1, 0])])
+    } else {
+        None
     }
 }
 

@@ -91,10 +91,12 @@ impl Interworking {
                 self.release(arrival, sender, Cause::NORMAL_UNSPECIFIED, cx);
                 self.end_call(arrival, Cause::NORMAL_UNSPECIFIED, cx);
             }
-            (Event::ClearForward, _) => self.clear_forward(arrival, Cause::NORMAL_CLEARING, cx),
+            (Event::ClearForward, _) => {
+                self.clear_forward(arrival, arrival.cause.unwrap_or(Cause::NORMAL_CLEARING), cx);
+            }
             (Event::Release(cause), _) if sender.sends == FROM_TUP => {
                 arrival.tup.clear(K::CLF, &mut self.clearings, cx);
-                self.end_call(arrival, cause, cx);
+                self.end_call(arrival, arrival.cause.unwrap_or(cause), cx);
             }
             // A TUP caller may take minutes over its CLF.
             (Event::Release(cause), _) if is_from_called_side => {
@@ -268,7 +270,7 @@ impl Interworking {
 
     fn clear_forward(&mut self, arrival: &Arrival, cause: Cause, cx: &mut Context) {
         self.end_call(arrival, cause, cx);
-        self.clearings.answer_release(arrival.way_to(arrival.sender), acknowledgement(arrival), cx);
+        self.clearings.answer(arrival.way_to(arrival.sender), acknowledgement(arrival), cx);
     }
 
     /// The sender is done with the call: its receiver is released, if it has heard of it.
@@ -340,7 +342,7 @@ impl Interworking {
         self.clearings.begin(arrival.isup, first, procedure, cx);
     }
 
-    /// Relays a reset. The other exchange's answer is relayed in turn.
+    /// Relays a reset, which is answered as the caller's release is.
     fn reset(&mut self, arrival: &Arrival, cx: &mut Context) {
         let sender = arrival.sender;
         self.forget_call(sender);
@@ -351,7 +353,7 @@ impl Interworking {
             self.clearings.forget(sender, cx);
         }
         self.send_reset(arrival, sender.other(), cx);
-        self.clearings.answer_reset(arrival.way_to(sender), acknowledgement(arrival), cx);
+        self.clearings.answer(arrival.way_to(sender), acknowledgement(arrival), cx);
     }
 
     fn send_reset(&mut self, arrival: &Arrival, end: End, cx: &mut Context) {

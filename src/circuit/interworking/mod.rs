@@ -1,8 +1,9 @@
 //! Conversion between TUP and ISUP, and between two dialects of TUP.
 //!
 //! The voice circuit runs from one exchange to the other, so a call keeps its CIC, and a block or
-//! a reset is relayed and answered from end to end. So is the caller's release, if the answer comes
-//! soon. The called side's is answered at once, because in TUP only the caller can clear.
+//! a group reset is relayed and answered from end to end. So are a reset and the caller's release,
+//! if the answer comes soon. The called side's release is answered at once, because in TUP only the
+//! caller can clear.
 //!
 //! `event` says what a message means, `machine` what follows from it, and `fields` and `setup`
 //! how it is said in the other protocol.
@@ -29,7 +30,7 @@ use super::tup::signals::TupWay;
 use super::{Circuit, Context, Fate, Leg};
 use crate::numbering::{Phase, Tables};
 use crate::st763::Direction;
-use crate::wire::isup;
+use crate::wire::isup::{self, Cause};
 use crate::wire::mtp3::{Cic, Label, Msu, ServiceIndicator};
 use crate::wire::tup::{self, Dialect};
 use identity::Question;
@@ -44,6 +45,8 @@ const FROM_ISUP: Direction = Direction::Out;
 pub struct Speech<'a> {
     /// That of the TUP side.
     pub dialect: &'a Dialect,
+    /// The ISUP side may be sent INR, which Q.767 lacks.
+    pub knows_inr: bool,
     /// What tells an emergency number, and the phase in which the number in hand is written.
     pub plan: (&'a Tables, Phase),
 }
@@ -58,6 +61,8 @@ enum Received<'a> {
 #[derive(Clone, Copy)]
 struct Arrival<'a> {
     message: Received<'a>,
+    /// That of a border's refusal, which its TUP signal only comes near.
+    cause: Option<Cause>,
     sender: End,
     tup: TupWay<'a>,
     isup: Way,
@@ -65,7 +70,7 @@ struct Arrival<'a> {
 }
 
 impl<'a> Arrival<'a> {
-    fn new(msu: &Msu, message: Received<'a>, speech: Speech<'a>) -> Self {
+    fn new(msu: &Msu, message: Received<'a>, cause: Option<Cause>, speech: Speech<'a>) -> Self {
         let (cic, direction) = match message {
             Received::Tup(message) => (message.cic, FROM_TUP),
             Received::Isup(message) => (message.cic(), FROM_ISUP),
@@ -81,7 +86,7 @@ impl<'a> Arrival<'a> {
         let tup =
             TupWay { way: way(FROM_TUP, ServiceIndicator::TUP, to_tup), dialect: speech.dialect };
         let isup = way(FROM_ISUP, ServiceIndicator::ISUP, to_tup.reversed());
-        Self { message, sender, tup, isup, speech }
+        Self { message, cause, sender, tup, isup, speech }
     }
 
     fn cic(&self) -> Cic {
@@ -109,8 +114,15 @@ pub struct Interworking {
 impl Interworking {
     /// Converts a TUP or ISUP message. It is `Discarded` if it is malformed, or has no counterpart
     /// although the receiver would need one.
-    pub fn handle(&mut self, msu: &Msu, speech: Speech, cx: &mut Context) -> Fate {
-        let mut convert = |message: Received| self.convert(&Arrival::new(msu, message, speech), cx);
+    pub fn handle(
+        &mut self,
+        msu: &Msu,
+        cause: Option<Cause>,
+        speech: Speech,
+        cx: &mut Context,
+    ) -> Fate {
+        let mut convert =
+            |message: Received| self.convert(&Arrival::new(msu, message, cause, speech), cx);
         let converted = if msu.service == ServiceIndicator::TUP {
             let message = tup::Message::parse(speech.dialect, msu.label.sls, msu.payload);
             message.ok().and_then(|message| convert(Received::Tup(&message)))

@@ -148,7 +148,9 @@ fn tup_initial(iam: &isup::Message, caller: &Caller, to: &TupWay) -> Option<Payl
     let is_redirected = fields::read(iam, field::REDIRECTING).is_some_and(|it| it != 0);
     let indicators = fields::to_tup(fields::INITIAL, iam, to.dialect.indicators(Word::Iam))
         .with(Field::Nature, nature_codes(nature).0)
-        .with(Field::Redirected, is_redirected);
+        .with(Field::Redirected, is_redirected)
+        // Only an emergency call gets here asking for one, and the exchange would refuse it.
+        .with(Field::DigitalPath, 0);
 
     let mut details = Details::additional(to.dialect);
     let has = |field| details.indicators.has(field);

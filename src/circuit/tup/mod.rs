@@ -127,6 +127,7 @@ impl Calls {
             self.seizures.seize(guard, iam, &screening, cx)
         {
             iam.back().clear(failure_for(cause), &mut self.refusals, cx);
+            cx.because(cause);
             if has_rival {
                 iam.onward().clear(Kind::RSC, &mut self.refusals, cx);
             }
@@ -160,8 +161,10 @@ impl Calls {
                 *slot = Slot::default();
                 cx.mark(arrival.sender.sends.reversed(), CallMark::Release(cause));
                 arrival.back().clear(failure_for(cause), &mut self.refusals, cx);
+                cx.because(cause);
                 if !self.refusals.withdraw(arrival.sender.other()) {
                     arrival.onward().clear(Kind::CLF, &mut self.refusals, cx);
+                    cx.because(cause);
                 }
             }
             Verdict::Release(_) | Verdict::Discard | Verdict::Hold => {}

@@ -73,7 +73,7 @@ fn what_tup_cannot_carry_is_released() {
 #[test]
 fn an_emergency_call_goes_through_whatever_it_asks_for() {
     let iam = "isup 01 00 20 01 0A 02 02 06 04 03 10 11 F2 08 01 03 00";
-    Rig::new().step(iam, "tup 11 11 02 46 11 F2");
+    Rig::new().step(iam, "tup 11 11 02 44 11 F2");
 }
 
 #[test]

@@ -151,6 +151,30 @@ fn a_reset_and_its_answer_go_from_end_to_end() {
 }
 
 #[test]
+fn a_reset_that_is_slow_to_be_answered_is_answered_here_and_repeated() {
+    for (reset, relayed, answer, late_answer, interval) in
+        [("tup 77", "isup 12", RLG, RLC, 15_000), ("isup 12", "tup 77", RLC, RLG, 10_000)]
+    {
+        Rig::new()
+            .step(reset, relayed)
+            .wait(500, answer)
+            .wait(interval, relayed)
+            .step(late_answer, "")
+            .stays_quiet();
+    }
+}
+
+#[test]
+fn an_iam_that_crosses_a_reset_goes_no_further_but_a_later_one_does() {
+    Rig::new()
+        .step("tup 77", "isup 12")
+        .step(FROM_ISUP[0], "")
+        .wait(500, RLG)
+        .step(FROM_ISUP[0], FROM_ISUP[1])
+        .stays_quiet();
+}
+
+#[test]
 fn on_an_unknown_circuit_releases_get_through() {
     Rig::new().step(CLF, &rel(16)).step(RLC, RLG).stays_quiet();
     Rig::new().step("tup 65", &and(CLF, &rel(17))).step(RLG, "").step(RLC, "").stays_quiet();

@@ -68,7 +68,21 @@ fn a_grq_is_answered_from_the_isup_iam() {
         .step("tup 13 03", "tup 12 03 11 52 33 15 02")
         .step("tup 13 08", "tup 12 22 52 33 15 02")
         .step("tup 13 10", "tup 12 00");
-    Rig::after(FROM_ISUP).step("tup 13 03", "tup 12 03 11 00");
+    Rig::after(FROM_ISUP).step("tup 13 01", "tup 12 01 11");
+}
+
+#[test]
+fn a_number_that_the_iam_lacked_is_asked_for_with_inr() {
+    let asked = || {
+        let mut rig = Rig::after(FROM_ISUP);
+        rig.step("tup 13 03", "isup 03 01 00 00");
+        rig
+    };
+    let inf = |number| format!("isup 04 03 00 01 {number} 00");
+    asked().step(&inf(CALLING), "tup 12 03 11 52 33 15 02").stays_quiet();
+    asked().step(&inf(RESTRICTED), "tup 12 03 11 00").stays_quiet();
+    asked().step("isup 04 01 00 00", "tup 12 03 11 00").stays_quiet();
+    asked().wait(2_000, "tup 12 03 11 00").stays_quiet();
 }
 
 #[test]

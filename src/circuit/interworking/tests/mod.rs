@@ -89,8 +89,12 @@ impl Rig {
     fn handle(&mut self, sent: &str, fate: Fate, expected: &str) -> &mut Self {
         let ((protocol, payload), tables) = (parse(sent), Tables::new(&Plan::default()));
         self.expect(expected, |Self { interworking, dialect, .. }, cx| {
-            let speech = Speech { dialect, plan: (&tables, Phase::CURRENT) };
-            assert_eq!(interworking.handle(&msu(protocol, &payload), speech, cx), fate, "{sent}");
+            let speech = Speech { dialect, knows_inr: true, plan: (&tables, Phase::CURRENT) };
+            assert_eq!(
+                interworking.handle(&msu(protocol, &payload), None, speech, cx),
+                fate,
+                "{sent}"
+            );
         })
     }
 
