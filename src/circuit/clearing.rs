@@ -107,6 +107,11 @@ impl Clearings {
         self.0.get_mut(end).is_some_and(|clearing| !clearing.is_superseded)
     }
 
+    /// Whether a new call has gone ahead although `end` has not answered.
+    pub fn is_superseded(&mut self, end: End) -> bool {
+        self.0.get_mut(end).is_some_and(|clearing| clearing.is_superseded)
+    }
+
     /// Whether the other exchange waits for `end` to answer its reset.
     pub fn relays_reset(&mut self, end: End) -> bool {
         let clearing = self.0.get_mut(end);

@@ -72,7 +72,7 @@ pub struct Generated {
     pub payload: Payload,
     pub next: Leg,
     pub emergency: bool,
-    /// Why the call is cleared, where the message is a TUP signal, which cannot say so exactly.
+    /// It is a border that clears the call, for this cause. A TUP signal cannot say it exactly.
     pub cause: Option<Cause>,
 }
 
@@ -154,7 +154,7 @@ impl Context<'_> {
         Generated { header, payload, next, emergency: self.emergency, cause: None }
     }
 
-    /// Gives the message just generated its cause.
+    /// Marks the message just generated as a border's refusal.
     pub fn because(&mut self, cause: Cause) {
         if let Some(message) = self.generated.back_mut() {
             message.cause = Some(cause);

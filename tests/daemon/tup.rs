@@ -162,6 +162,32 @@ fn a_refusal_at_a_tup_border_reaches_the_isup_side_with_its_own_cause() {
     expect_tup(&mut acme, "55");
 }
 
+/// The refused call stops the release from being repeated, and never reaches the exchange itself.
+#[test]
+fn an_unanswered_release_becomes_a_reset_when_a_border_refuses_the_next_call() {
+    let daemon = start("", "interface = 'B1'");
+    let (mut home, acme) = daemon.attach_pair();
+    let mut acme = speaking_tup(acme);
+    home.send(&isup::iam(CIC, "0612345F", ""));
+    expect_tup(&mut acme, IAM);
+    home.send(&isup::rel(CIC, 16));
+    expect_tup(&mut acme, CLF);
+    home.expect(&isup::rlc(CIC));
+    home.send(&isup::iam(CIC, "06B2F", ""));
+    assert_eq!(isup::release_of(&home.receive().payload), (CIC, 28));
+    expect_tup(&mut acme, "77");
+
+    let daemon = start("user_part = 'tup'", "interface = 'A'");
+    let (home, mut acme) = daemon.attach_pair();
+    let mut home = speaking_tup(home);
+    home.send(&tup(CLF));
+    assert_eq!(isup::release_of(&acme.receive().payload), (CIC, 16));
+    expect_tup(&mut home, RLG);
+    home.send(&tup("11 11 02 54 60 2b 0f"));
+    expect_tup(&mut home, "45");
+    acme.expect(&isup("12"));
+}
+
 #[test]
 fn a_peer_is_sent_inr_only_by_agreement() {
     for agreed in ["", "'INR', 'INF'"] {

@@ -60,6 +60,15 @@ impl Interworking {
     pub(super) fn convert(&mut self, arrival: &Arrival, cx: &mut Context) -> Option<()> {
         let event = Event::of(arrival.message);
         let (sender, receiver) = (arrival.sender, arrival.sender.other());
+        // A new call has gone ahead of a clearing that was never answered, and a border has refused
+        // it. The exchange behind that border has not heard of it, and may still have the old call.
+        if let (Event::Release(_), Some(cause)) = (event, arrival.cause)
+            && self.clearings.is_superseded(sender)
+        {
+            self.end_call(arrival, cause, cx);
+            self.send_reset(arrival, sender, cx);
+            return Some(());
+        }
         if self.ends_at_clearing(arrival, event, cx) {
             return Some(());
         }
@@ -74,6 +83,12 @@ impl Interworking {
             (Event::Forward(forward), _) => {
                 call.comes_from(sender.sends);
                 return self.forward(arrival, forward, cx);
+            }
+            // It has taken an IAM that crossed its reset, and that reset is clearing the caller.
+            (Event::Backward(_), _) if self.clearings.is_under_way(receiver) => {
+                call.comes_from(receiver.sends);
+                self.release(arrival, sender, Cause::TEMPORARY_FAILURE, cx);
+                self.forget_call(sender);
             }
             (Event::Backward(backward), _) => {
                 call.comes_from(receiver.sends);

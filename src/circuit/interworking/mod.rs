@@ -61,7 +61,7 @@ enum Received<'a> {
 #[derive(Clone, Copy)]
 struct Arrival<'a> {
     message: Received<'a>,
-    /// That of a border's refusal, which its TUP signal only comes near.
+    /// Set if the message is a border's refusal, made in the sender's name.
     cause: Option<Cause>,
     sender: End,
     tup: TupWay<'a>,

@@ -91,6 +91,7 @@ impl Refusals {
             State::Releasing if cx.now < until => {
                 let release = Draft::release(cic, refusal.cause, Location::TRANSIT_NETWORK);
                 send(end, refusal.header, release, cx);
+                cx.because(refusal.cause);
                 return self.0.insert(end, until.min(cx.now + cx.timers.t1), refusal);
             }
             State::Releasing => {

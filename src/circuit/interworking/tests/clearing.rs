@@ -175,6 +175,16 @@ fn an_iam_that_crosses_a_reset_goes_no_further_but_a_later_one_does() {
 }
 
 #[test]
+fn a_call_taken_after_a_reset_that_crossed_it_is_cleared_too() {
+    Rig::after(FROM_ISUP)
+        .step("tup 77", "isup 12")
+        .step("tup 14 25", CLF)
+        .step(RLC, RLG)
+        .step(RLG, "")
+        .stays_quiet();
+}
+
+#[test]
 fn on_an_unknown_circuit_releases_get_through() {
     Rig::new().step(CLF, &rel(16)).step(RLC, RLG).stays_quiet();
     Rig::new().step("tup 65", &and(CLF, &rel(17))).step(RLG, "").step(RLC, "").stays_quiet();
