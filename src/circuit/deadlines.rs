@@ -27,16 +27,24 @@ impl<K: Copy + Ord, V> Deadlines<K, V> {
         self.order.insert((deadline, key));
     }
 
+    #[inline]
     pub fn get_mut(&mut self, key: K) -> Option<&mut V> {
         self.entries.get_mut(&key).map(|(_, value)| value)
     }
 
+    /// It is called for many a message, and nearly always finds the map empty.
+    #[inline]
     pub fn remove(&mut self, key: K) -> Option<V> {
+        if self.entries.is_empty() { None } else { self.take(key) }
+    }
+
+    fn take(&mut self, key: K) -> Option<V> {
         let (deadline, value) = self.entries.remove(&key)?;
         self.order.remove(&(deadline, key));
         Some(value)
     }
 
+    #[inline]
     pub fn earliest(&self) -> Option<Instant> {
         self.order.first().map(|&(deadline, _)| deadline)
     }

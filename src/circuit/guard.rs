@@ -36,9 +36,21 @@ impl Guard {
     /// Applies the rules that need only the service octet and the label. `false` if one of them
     /// has discarded the message.
     pub fn admits(&self, msu: &Msu, passage: &Passage, cx: &mut Context) -> bool {
+        let is_call_control = msu.service == self.screen.interface().user_part().service();
+        (is_call_control && !passage.foreign_network)
+            || self.admits_other(msu, is_call_control, passage, cx)
+    }
+
+    #[cold]
+    fn admits_other(
+        &self,
+        msu: &Msu,
+        is_call_control: bool,
+        passage: &Passage,
+        cx: &mut Context,
+    ) -> bool {
         let inner = End::sender(msu.label, Cic::from_low_bits(0), passage.direction).circuit.inner;
         // A call's messages are judged by their circuit, since an emergency call is exempt.
-        let is_call_control = msu.service == self.screen.interface().user_part().service();
         let broken = [
             (Rule::NetworkIndicator, passage.foreign_network),
             (Rule::UserPart, !self.screen.admits(msu.service)),
@@ -64,6 +76,7 @@ impl Guard {
     }
 
     /// The circumstances of a message from `sender`, if its circuit could be read.
+    #[inline]
     pub fn crossing(&self, sender: Option<End>, passage: &Passage, cx: &Context) -> Crossing {
         let circuit = sender.map(|sender| sender.circuit);
         let limits = Limits {
@@ -101,7 +114,7 @@ impl Guard {
 }
 
 /// Reports the rules that a message broke, and gives the fate that the verdict means for it.
-pub fn settle(screening: Screening, msu: &Msu, direction: Direction, cx: &mut Context) -> Fate {
+pub fn settle(screening: &Screening, msu: &Msu, direction: Direction, cx: &mut Context) -> Fate {
     for &hit in &screening.hits {
         let after = match &screening.verdict {
             Verdict::Pass => Some(msu.payload),
@@ -111,9 +124,9 @@ pub fn settle(screening: Screening, msu: &Msu, direction: Direction, cx: &mut Co
         (cx.report)(Report::Hit { direction, hit, before: msu, after });
     }
     cx.emergency |= screening.call.emergency;
-    match screening.verdict {
+    match &screening.verdict {
         Verdict::Pass => Fate::Forward,
-        Verdict::Rewrite(payload) => Fate::Rewritten(payload),
+        Verdict::Rewrite(payload) => Fate::Rewritten(payload.clone()),
         Verdict::Hold => Fate::Absorbed,
         Verdict::Release(_) if screening.is_shed() => Fate::Shed,
         Verdict::Discard | Verdict::Release(_) => Fate::Discarded,

@@ -74,16 +74,21 @@ impl<S> Default for Table<S> {
 }
 
 impl<S: Copy + Default> Table<S> {
+    #[inline]
     pub fn slot(&mut self, Circuit { outer, inner, cic }: Circuit) -> &mut S {
         let ends = (outer, inner);
-        let place =
-            self.trunks.binary_search_by_key(&ends, |trunk| trunk.ends).unwrap_or_else(|place| {
-                self.trunks.insert(place, Trunk { ends, pages: Default::default() });
-                place
-            });
+        let found = self.trunks.iter().position(|trunk| trunk.ends == ends);
+        let place = found.unwrap_or_else(|| self.add_trunk(ends));
         let cic = usize::from(cic.value());
         let page = self.trunks[place].pages[cic / PAGE].get_or_insert_with(new_page);
         &mut page[cic % PAGE]
+    }
+
+    #[cold]
+    fn add_trunk(&mut self, ends: (PointCode, PointCode)) -> usize {
+        let place = self.trunks.partition_point(|trunk| trunk.ends < ends);
+        self.trunks.insert(place, Trunk { ends, pages: Default::default() });
+        place
     }
 
     /// Every slot that has been allocated, whether or not it is in use.

@@ -14,6 +14,13 @@ use crate::wire::isup::MessageType;
 use crate::wire::mtp3::Msu;
 
 impl Gateway {
+    pub(super) fn needs_conversion(&self, msu: &Msu, &Journey { from, to, .. }: &Journey) -> bool {
+        let is_alike = from.user_part == to.user_part
+            && (from.user_part == UserPart::Isup
+                || Arc::ptr_eq(self.directory.dialect(from), self.directory.dialect(to)));
+        !is_alike && msu.service == from.user_part.service()
+    }
+
     pub(super) fn convert(
         &mut self,
         msu: &Msu,
@@ -21,12 +28,6 @@ impl Gateway {
         observer: &mut impl Observer,
     ) -> Fate {
         let Journey { from, to, now, emergency, cause, .. } = *journey;
-        let is_alike = from.user_part == to.user_part
-            && (from.user_part == UserPart::Isup
-                || Arc::ptr_eq(self.directory.dialect(from), self.directory.dialect(to)));
-        if is_alike || msu.service != from.user_part.service() {
-            return Fate::Forward;
-        }
         let phase = self.phase_after_border(from, to.phase);
         let isup = if from.user_part == UserPart::Isup { from } else { to };
         let knows_inr = match &self.config.neighbour(isup.id).kind {

@@ -98,7 +98,9 @@ impl Gateway {
     ) {
         if let Some(inbound) = self.links.handle_frame(connection, frame, now) {
             self.receive(&inbound, now, observer);
-            self.send_generated(now, observer);
+            if !self.generated.is_empty() {
+                self.send_generated(now, observer);
+            }
         }
     }
 
@@ -121,14 +123,15 @@ impl Gateway {
     }
 
     /// Runs `work` at the border with `peer`, if that neighbour has one.
-    fn at_border<T>(
+    #[inline]
+    fn at_border(
         &mut self,
         peer: NeighbourId,
         now: Instant,
         observer: &mut impl Observer,
-        work: impl FnOnce(&mut Border, &mut Context) -> T,
-    ) -> Option<T> {
-        let border = self.borders[peer.0].as_mut()?;
+        work: impl FnOnce(&mut Border, &mut Context),
+    ) {
+        let Some(border) = &mut self.borders[peer.0] else { return };
         let mut cx = Context {
             now,
             today: self.today,
@@ -137,9 +140,8 @@ impl Gateway {
             report: &mut |report: Report| observer.observe(Event::Report { peer, report }),
             emergency: false,
         };
-        let result = work(border, &mut cx);
+        work(border, &mut cx);
         self.wake = earliest(self.wake, border.poll_timeout());
-        Some(result)
     }
 }
 

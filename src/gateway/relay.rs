@@ -91,47 +91,55 @@ impl Gateway {
     }
 
     /// Takes a message from `leg` to the end of its story.
-    fn travel(
+    fn travel(&mut self, msu: &Msu, leg: Leg, mut journey: Journey, observer: &mut impl Observer) {
+        let Journey { from, to, .. } = journey;
+        if leg <= Leg::SenderBorder && self.borders[from.id.0].is_some() {
+            let fate = self.cross(Direction::In, msu, &mut journey, observer);
+            if !matches!(fate, Fate::Forward) {
+                return self.divert(msu, &fate, Leg::Interworking, journey, observer);
+            }
+        }
+        if leg <= Leg::Interworking && self.needs_conversion(msu, &journey) {
+            if self.would_strand(msu, &journey) {
+                return self.lose(msu, DropReason::NoRoute, &journey, observer);
+            }
+            return match self.convert(msu, &journey, observer) {
+                Fate::Discarded => self.lose(msu, DropReason::Unconvertible, &journey, observer),
+                fate => self.divert(msu, &fate, Leg::ReceiverBorder, journey, observer),
+            };
+        }
+        if leg <= Leg::ReceiverBorder && self.borders[to.id.0].is_some() {
+            let fate = self.cross(Direction::Out, msu, &mut journey, observer);
+            if !matches!(fate, Fate::Forward) {
+                return self.divert(msu, &fate, Leg::Link, journey, observer);
+            }
+        }
+        self.send(msu, &journey, observer);
+    }
+
+    /// Carries out a stage's decision. What goes on does so from `next`.
+    fn divert(
         &mut self,
         msu: &Msu,
-        mut leg: Leg,
-        mut journey: Journey,
+        fate: &Fate,
+        next: Leg,
+        journey: Journey,
         observer: &mut impl Observer,
     ) {
         let peer = journey.from.id;
-        loop {
-            let fate;
-            (fate, leg) = match leg {
-                Leg::SenderBorder => {
-                    (self.cross(Direction::In, msu, &mut journey, observer), Leg::Interworking)
-                }
-                Leg::Interworking if self.would_strand(msu, &journey) => {
-                    return self.lose(msu, DropReason::NoRoute, &journey, observer);
-                }
-                Leg::Interworking => match self.convert(msu, &journey, observer) {
-                    Fate::Discarded => {
-                        return self.lose(msu, DropReason::Unconvertible, &journey, observer);
-                    }
-                    fate => (fate, Leg::ReceiverBorder),
-                },
-                Leg::ReceiverBorder => {
-                    (self.cross(Direction::Out, msu, &mut journey, observer), Leg::Link)
-                }
-                Leg::Link => return self.send(msu, &journey, observer),
-            };
-            return match fate {
-                Fate::Forward => continue,
-                Fate::Rewritten(payload) => {
-                    self.travel(&Msu { payload: &payload, ..*msu }, leg, journey, observer);
-                }
-                Fate::Absorbed => observer.observe(Event::Absorbed { peer }),
-                Fate::Discarded => observer.observe(Event::Discarded { peer }),
-                Fate::Shed => self.lose(msu, DropReason::Congestion, &journey, observer),
-            };
+        match fate {
+            Fate::Forward => self.travel(msu, next, journey, observer),
+            Fate::Rewritten(payload) => {
+                self.travel(&Msu { payload, ..*msu }, next, journey, observer)
+            }
+            Fate::Absorbed => observer.observe(Event::Absorbed { peer }),
+            Fate::Discarded => observer.observe(Event::Discarded { peer }),
+            Fate::Shed => self.lose(msu, DropReason::Congestion, &journey, observer),
         }
     }
 
-    /// Crosses the sender's border inwards or the receiver's outwards, if that side is a peer.
+    /// Crosses the sender's border inwards, or the receiver's outwards.
+    #[inline]
     fn cross(
         &mut self,
         direction: Direction,
@@ -141,25 +149,21 @@ impl Gateway {
     ) -> Fate {
         let Journey { from, to, now, foreign_network, .. } = *journey;
         let (peer, phase) = match direction {
-            Direction::In => (from.id, from.phase),
-            Direction::Out => (to.id, self.phase_after_border(from, to.phase)),
+            Direction::In => (from, from.phase),
+            Direction::Out => (to, self.phase_after_border(from, to.phase)),
         };
-        if self.borders[peer.0].is_none() {
-            return Fate::Forward;
-        }
-        let dialect = self.directory.dialect(if direction == Direction::In { from } else { to });
-        let congested = urgency::of(msu, dialect) == Urgency::NewCall
+        let congested = urgency::of(msu, self.directory.dialect(peer)) == Urgency::NewCall
             && self.links.is_congested(to.id, msu.label);
         let en_bloc = from.en_bloc;
         let passage =
             Passage { direction, from: phase, to: to.phase, en_bloc, foreign_network, congested };
-        let fate = self.at_border(peer, now, observer, |border, cx| {
+        let mut fate = Fate::Forward;
+        self.at_border(peer.id, now, observer, |border, cx| {
             cx.emergency = journey.emergency;
-            let fate = border.handle(msu, &passage, cx);
+            fate = border.handle(msu, &passage, cx);
             journey.emergency = cx.emergency;
-            fate
         });
-        fate.unwrap_or(Fate::Forward)
+        fate
     }
 
     /// The phase by which a sender's numbers are to be read once they have passed its own border.
@@ -191,6 +195,7 @@ impl Gateway {
     }
 
     /// Counts a lost message, and tells its sender's MTP why.
+    #[cold]
     fn lose(
         &mut self,
         msu: &Msu,

@@ -6,6 +6,7 @@ use crate::wire::mtp3::{Msu, ServiceIndicator};
 use crate::wire::tup::{Dialect, Kind};
 
 /// `dialect` is the one that the message is in, if it is TUP.
+#[inline]
 pub fn of(msu: &Msu, dialect: &Dialect) -> Urgency {
     match (msu.service, msu.payload) {
         (ServiceIndicator::ISUP, &[_, _, kind, ..]) => isup(M(kind)),

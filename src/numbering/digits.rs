@@ -19,12 +19,17 @@ pub struct Digits(ArrayString<CAPACITY>);
 pub struct DigitsError(String);
 
 impl Digits {
+    pub const CAPACITY: usize = CAPACITY;
+
     /// `None` if there are more signals than any number has.
     pub fn from_signals(signals: impl IntoIterator<Item = u8>) -> Option<Self> {
-        let mut text = ArrayString::new();
+        let (mut characters, mut len) = ([0; CAPACITY], 0);
         for signal in signals {
-            text.try_push(b"0123456789ABCDEF"[usize::from(signal & 0xF)].into()).ok()?;
+            *characters.get_mut(len)? = b"0123456789ABCDEF"[usize::from(signal & 0xF)];
+            len += 1;
         }
+        let mut text = ArrayString::from_byte_string(&characters).ok()?;
+        text.truncate(len);
         Some(Self(text))
     }
 

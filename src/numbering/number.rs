@@ -35,13 +35,15 @@ impl Number {
         matches!(self.nature, Nature::Subscriber | Nature::Unknown)
     }
 
+    #[inline]
     pub fn begins(&self, prefix: &str) -> Reading<bool> {
         self.has_at(0, prefix)
     }
 
     /// Whether `wanted` stands after the first `start` signals.
+    #[inline]
     pub fn has_at(&self, start: usize, wanted: &str) -> Reading<bool> {
-        let rest = self.after(start).as_bytes();
+        let rest = self.digits.as_bytes().get(start..).unwrap_or_default();
         if rest.iter().zip(wanted.bytes()).any(|(&have, want)| have != want) {
             return Ok(false);
         }

@@ -54,7 +54,8 @@ impl Recorder {
 }
 
 impl Observer for Recorder {
-    #[inline]
+    // Each caller has one kind of event, so inlining leaves only the few lines for that kind.
+    #[inline(always)]
     fn observe(&mut self, event: Event) {
         self.counters.count(&event);
         self.audit.observe(&event, self.now);

@@ -1,7 +1,6 @@
 //! The little that the rules need to remember of a call.
 
 use crate::numbering::{Digits, Nature, Number, Phase};
-use crate::wire::digits::{Signals, pack};
 
 /// How many signals of a called number are remembered: more than any prefix has.
 const HEAD: usize = 16;
@@ -18,7 +17,7 @@ pub struct Call {
 /// How the called number begins, and how long it has grown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Dialling {
-    head: [u8; HEAD / 2],
+    head: [u8; HEAD],
     len: u8,
     nature: Nature,
     phase: Phase,
@@ -35,11 +34,11 @@ impl Dialling {
     }
 
     #[must_use]
-    pub fn then(self, digits: &Digits) -> Self {
-        let mut head = [0; _];
-        let packed = pack(self.signals().chain(digits.signals()));
-        head.iter_mut().zip(packed).for_each(|(place, octet)| *place = octet);
-        Self { head, len: self.len.saturating_add(digits.len() as u8), ..self }
+    pub fn then(mut self, digits: &Digits) -> Self {
+        let free = self.head.get_mut(usize::from(self.len)..).unwrap_or_default();
+        let count = free.len().min(digits.len());
+        free[..count].copy_from_slice(&digits.as_bytes()[..count]);
+        Self { len: self.len.saturating_add(digits.len() as u8), ..self }
     }
 
     pub fn len(&self) -> u8 {
@@ -48,11 +47,8 @@ impl Dialling {
 
     /// As much of the number as is remembered.
     pub fn number(&self, complete: bool) -> Number {
-        let digits = Digits::from_signals(self.signals()).unwrap_or_default();
+        let head = str::from_utf8(&self.head[..HEAD.min(self.len.into())]).unwrap_or_default();
+        let digits = Digits::join(&[head]).unwrap_or_default();
         Number { nature: self.nature, digits, complete, phase: self.phase }
-    }
-
-    fn signals(&self) -> impl Iterator<Item = u8> {
-        Signals::new(&self.head, self.len.into()).iter()
     }
 }

@@ -64,6 +64,9 @@ impl Modes {
     ) -> Screening {
         let mut judge = Judge::new(self, crossing, call);
         let verdict = match rules(&mut judge) {
+            Ok(None) if judge.hits.is_empty() => {
+                return Screening::new(Verdict::Pass, Hits::new(), judge.call);
+            }
             Ok(None) => Verdict::Pass,
             Ok(Some(payload)) => Verdict::Rewrite(payload),
             Err(Stop::Discard) => Verdict::Discard,
@@ -83,6 +86,7 @@ impl Modes {
 
     /// What the monitored rules would do if they were enforced. That differs from what they
     /// find: one rule's rewrite is the next one's input, and a release ends the matter.
+    #[cold]
     fn rehearse(
         &self,
         crossing: &Crossing,
@@ -103,6 +107,7 @@ impl Modes {
     }
 
     /// A call goes through with its numbers as they came, rather than fail for want of an octet.
+    #[cold]
     fn judge_too_long(
         &self,
         crossing: &Crossing,

@@ -32,8 +32,27 @@ impl<'a> Signals<'a> {
 
     /// The signals in sending order, each 0 to 15.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = u8> + Clone + use<'a> {
-        let octets = self.octets;
-        (0..self.len).map(move |at| (octets[at / 2] >> (at % 2 * 4)) & 0xF)
+        let signals = *self;
+        (0..self.len).map(move |place| signals.at(place))
+    }
+
+    /// Each signal that is no decimal digit, with its place.
+    pub(crate) fn non_decimal(&self) -> impl Iterator<Item = (usize, u8)> + use<'a> {
+        let signals = *self;
+        // Most numbers have none but the last, so whole octets of digits are skipped first.
+        let decimal = self.octets.iter().take_while(|&&octet| octet < 0xA0 && octet & 0xF < 10);
+        let rest = (decimal.count() * 2..self.len).map(move |place| (place, signals.at(place)));
+        rest.filter(|&(_, signal)| signal >= 10)
+    }
+
+    /// The signals before any end of pulsing.
+    pub(crate) fn before_end(&self) -> Self {
+        let end = self.non_decimal().find(|&(_, signal)| signal == END_OF_PULSING);
+        Self { len: end.map_or(self.len, |(place, _)| place), ..*self }
+    }
+
+    fn at(&self, place: usize) -> u8 {
+        (self.octets[place / 2] >> (place % 2 * 4)) & 0xF
     }
 }
 
@@ -75,6 +94,13 @@ mod tests {
         let octets = [0x60, 0x21, 0x0F];
         assert_eq!(Signals::new(&octets, 5).to_string(), "0612F");
         assert_eq!(pack([0, 6, 1, 2, 15]).collect::<Vec<_>>(), octets);
+    }
+
+    #[test]
+    fn signals_that_are_no_digits_are_found_in_either_nibble() {
+        let signals = Signals::new(&[0x21, 0xB3, 0x0C, 0xF1, 0xE2], 9);
+        assert_eq!(signals.non_decimal().collect::<Vec<_>>(), [(3, 11), (4, 12), (7, 15)]);
+        assert_eq!(signals.before_end().to_string(), "123BC01");
     }
 
     #[test]

@@ -44,7 +44,7 @@ impl Calls {
     ) -> Fate {
         let Ok(message) = &Message::parse(msu.payload) else {
             let screening = guard.screen.malformed(&guard.crossing(None, passage, cx));
-            return settle(screening, msu, passage.direction, cx);
+            return settle(&screening, msu, passage.direction, cx);
         };
         let sender = End::sender(msu.label, message.cic(), passage.direction);
         let arrival = Arrival { msu, message, sender, passage };
@@ -84,7 +84,7 @@ impl Calls {
             }
             Seizure::Nothing => {}
         }
-        settle(screening, iam.msu, iam.sender.sends, cx)
+        settle(&screening, iam.msu, iam.sender.sends, cx)
     }
 
     fn resume(&mut self, guard: &mut Guard, held: Held, more_digits: MoreDigits, cx: &mut Context) {
@@ -123,7 +123,7 @@ impl Calls {
         if screening.hits.iter().any(|hit| hit.rule == Rule::Mcid) {
             self.report_mcid(arrival, cx);
         }
-        settle(screening, msu, sender.sends, cx)
+        settle(&screening, msu, sender.sends, cx)
     }
 
     /// Brings the circuit's state up to date with a message that goes on.

@@ -67,7 +67,7 @@ impl Calls {
         let dialect = Arc::clone(guard.screen.dialect());
         let Ok(message) = &Message::parse(&dialect, msu.label.sls, msu.payload) else {
             let screening = guard.screen.malformed(&guard.crossing(None, passage, cx));
-            return settle(screening, msu, passage.direction, cx);
+            return settle(&screening, msu, passage.direction, cx);
         };
         let sender = End::sender(msu.label, message.cic, passage.direction);
         let arrival = &Arrival { msu, message, sender, passage };
@@ -223,7 +223,7 @@ impl Calls {
         let end = onward.way.end;
         let waits =
             if seizes { self.refusals.is_under_way(end) } else { self.refusals.has_waiting(end) };
-        let payload = match settle(screening, of.msu, of.sender.sends, cx) {
+        let payload = match settle(&screening, of.msu, of.sender.sends, cx) {
             Fate::Forward if waits => of.msu.payload.iter().copied().collect(),
             Fate::Rewritten(payload) if waits || !surplus.is_empty() => payload,
             fate => return fate,

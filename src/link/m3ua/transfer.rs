@@ -62,14 +62,16 @@ impl Session {
     /// The usual case of [`Self::check_scope`], in one pass.
     #[inline]
     fn is_plainly_in_scope(&self, parameters: Parameters<'_>) -> bool {
-        parameters.iter().all(|parameter| {
-            let own = match parameter.tag {
-                Tag::ROUTING_CONTEXT => self.context,
-                Tag::NETWORK_APPEARANCE => self.settings.network_appearance,
-                _ => None,
-            };
-            own.is_none_or(|own| parameter.value == own.to_be_bytes())
-        })
+        let has_scope = self.context.is_some() || self.settings.network_appearance.is_some();
+        !has_scope
+            || parameters.iter().all(|parameter| {
+                let own = match parameter.tag {
+                    Tag::ROUTING_CONTEXT => self.context,
+                    Tag::NETWORK_APPEARANCE => self.settings.network_appearance,
+                    _ => None,
+                };
+                own.is_none_or(|own| parameter.value == own.to_be_bytes())
+            })
     }
 
     #[inline]
@@ -110,11 +112,16 @@ pub fn write_data(
     msu: &Msu<'_>,
     correlation: Option<u32>,
 ) {
-    Encoder::new(out, MessageType::DATA)
-        .numbers(Tag::NETWORK_APPEARANCE, appearance)
-        .numbers(Tag::ROUTING_CONTEXT, context)
-        .protocol_data(&msu.into())
-        .numbers(Tag::CORRELATION_ID, correlation);
+    let mut data = Encoder::new(out, MessageType::DATA);
+    for (tag, value) in [(Tag::NETWORK_APPEARANCE, appearance), (Tag::ROUTING_CONTEXT, context)] {
+        if let Some(value) = value {
+            data.number(tag, value);
+        }
+    }
+    data.protocol_data(&msu.into());
+    if let Some(correlation) = correlation {
+        data.number(Tag::CORRELATION_ID, correlation);
+    }
 }
 
 /// The traffic in a frame that we have queued, if it is DATA.

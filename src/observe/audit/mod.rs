@@ -107,7 +107,7 @@ impl AuditLog {
         self.shared.lost.each_ref().map(|count| count.load(Relaxed))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn observe(&mut self, event: &Event, now: Instant) {
         match *event {
             _ if self.records_per_second.is_none() => {}

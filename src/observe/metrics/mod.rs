@@ -75,7 +75,7 @@ impl Counters {
         ));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn count(&mut self, event: &Event) {
         match *event {
             Event::Received { peer, msu } => {

@@ -35,7 +35,7 @@ impl Admission {
             _ = judge.hit(Rule::UnknownParameter, Action::Strip);
         }
         retain(draft, first_optional(draft), |draft, index| {
-            let code = draft.at(index).code;
+            let code = draft.code_at(index);
             let first = draft.position(code).filter(|&first| first < index && is_single(code));
             let Some(rule) = self.broken_rule(draft.kind(), draft.at(index), first.is_some())
             else {

@@ -11,6 +11,9 @@ const WITHOUT_OUTGOING_ACCESS: u8 = 3;
 /// sender meant, a closed call must not become an open one.
 pub fn screen(iam: &mut Draft, agreed: &[[u8; 4]], judge: &mut Judge) -> Step {
     let (indicators, cug_call) = field::CUG_CALL;
+    if iam.position(indicators).is_none() {
+        return Ok(());
+    }
     let all = |code| iam.parameters().filter(move |p| p.code == code).map(|p| p.value);
     let indicator = all(indicators).filter_map(|value| cug_call.read(value)).max();
     if indicator < Some(WITH_OUTGOING_ACCESS) {

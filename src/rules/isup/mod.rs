@@ -50,36 +50,40 @@ impl Policy {
         plan: &super::numbers::Policy,
         judge: &mut Judge,
     ) -> Step<Option<Payload>> {
-        let is_initial = message.kind() == MessageType::IAM;
-        let called = is_initial.then(|| numbers::read_called(message, judge.crossing)).flatten();
-        if is_initial {
-            plan.begin_call(called.as_ref(), judge);
-        }
+        let kind = message.kind();
+        let called = (kind == MessageType::IAM).then(|| numbers::begin_call(message, plan, judge));
         judge.check_circuit()?;
-        if message.kind() == MessageType::SAM {
-            numbers::screen_subsequent(message, plan, judge)?;
-        }
         self.admission.screen_type(message, judge)?;
 
-        let mut draft = Draft::from_message(message)?;
-        match message.passed_along() {
-            Some(Ok(inner)) => self.screen_passed_along(&inner, &mut draft, plan, judge)?,
-            Some(Err(_)) => judge.discard(Rule::Malformed)?,
-            None => {}
-        }
-        if is_initial {
-            cug::screen(&mut draft, &self.interlock_codes, judge)?;
+        let mut draft = Draft::new(message.cic(), kind);
+        draft.copy(message)?;
+        match kind {
+            MessageType::IAM => cug::screen(&mut draft, &self.interlock_codes, judge)?,
+            MessageType::SAM => numbers::screen_subsequent(message, plan, judge)?,
+            MessageType::PAM => self.screen_passed_along(message, &mut draft, plan, judge)?,
+            _ => {}
         }
         self.admission.screen_parameters(message, &mut draft, judge)?;
         spare::screen(message, &mut draft, judge)?;
         self.values.screen(&mut draft, judge)?;
         diversion::screen(&mut draft, self.diversion, judge)?;
-        let caller = is_initial.then(|| numbers::read_caller(&draft, judge.crossing)).flatten();
-        numbers::screen_identities(&mut draft, plan, self.diversion, judge)?;
-        if is_initial {
-            numbers::screen_called(message, called, caller.as_ref(), &mut draft, plan, judge)?;
+        if let Some(called) = called {
+            let caller =
+                plan.looks_at_caller().then(|| numbers::read_caller(&draft, judge.crossing));
+            numbers::screen_identities(&mut draft, plan, self.diversion, judge)?;
+            numbers::screen_called(
+                message,
+                called,
+                caller.flatten().as_ref(),
+                &mut draft,
+                plan,
+                judge,
+            )?;
             judge.check_new_call()?;
-        } else if is_mcid(&draft) {
+        } else {
+            numbers::screen_identities(&mut draft, plan, self.diversion, judge)?;
+        }
+        if is_mcid(&draft) {
             _ = judge.hit(Rule::Mcid, Action::Record);
         }
         if !judge.has_changed() {
@@ -93,11 +97,12 @@ impl Policy {
     /// or addresses a circuit.
     fn screen_passed_along(
         &self,
-        inner: &Message,
+        outer: &Message,
         draft: &mut Draft,
         plan: &super::numbers::Policy,
         judge: &mut Judge,
     ) -> Step {
+        let Some(Ok(inner)) = &outer.passed_along() else { return judge.discard(Rule::Malformed) };
         if matches!(inner.kind(), MessageType::IAM | MessageType::SAM | MessageType::PAM) {
             return judge.discard(Rule::UnknownMessage);
         }
@@ -137,6 +142,7 @@ impl Place {
 }
 
 /// Visits each parameter from place `first` on, and removes those that `visit` strips.
+#[inline]
 fn retain(
     draft: &mut Draft,
     first: usize,

@@ -42,7 +42,7 @@ fn nature(coded: &isup::Number) -> Option<Nature> {
 /// The digits before any ST, and whether there is one. `None` if no number is that long.
 fn digits(coded: &isup::Number) -> Option<(Digits, bool)> {
     let signals = coded.signals();
-    let digits = Digits::from_signals(signals.iter().take_while(|&s| s != END_OF_PULSING))?;
+    let digits = Digits::from_signals(signals.before_end().iter())?;
     Some((digits, digits.len() < signals.len()))
 }
 
@@ -53,8 +53,13 @@ fn read(coded: &isup::Number, crossing: &Crossing, is_whole: bool) -> Option<Num
     Some(Number { nature, digits, complete: has_end || is_whole, phase: crossing.from })
 }
 
-pub fn read_called(iam: &Message, crossing: &Crossing) -> Option<Number> {
-    read(&iam.number(P::CALLED_NUMBER)?, crossing, crossing.more_digits == MoreDigits::None)
+/// Reads an IAM's called number, and tells the judge whether it begins an emergency call.
+pub fn begin_call(iam: &Message, plan: &Policy, judge: &mut Judge) -> Option<Number> {
+    let is_whole = judge.crossing.more_digits == MoreDigits::None;
+    let called =
+        iam.number(P::CALLED_NUMBER).and_then(|coded| read(&coded, judge.crossing, is_whole));
+    plan.begin_call(called.as_ref(), judge);
+    called
 }
 
 /// Puts `number` in the parameter at `index`, which keeps its ST and every field not in `fields`.
@@ -113,25 +118,25 @@ pub fn screen_subsequent(sam: &Message, plan: &Policy, judge: &mut Judge) -> Ste
 }
 
 /// Screens every number that only tells of a line (ST 763-16, "Scopo").
+#[inline]
 pub fn screen_identities(
     draft: &mut Draft,
     plan: &Policy,
     role: Diversion,
     judge: &mut Judge,
 ) -> Step {
-    let is_served = diversion::is_served(role, judge);
     retain(draft, first_optional(draft), |draft, index| {
         let Parameter { code, value } = draft.at(index);
         match isup::Number::parse(code, value) {
             // It is longer than any number, so no rule on numbers could read it.
-            Some(coded) if digits(&coded).is_none() => {
+            Some(coded) if coded.signals().len() > Digits::CAPACITY => {
                 Ok(Place::stripped_by(Rule::SpareValue, judge))
             }
             // "Not available" is coded with no digits, and with every other field 0.
             Some(coded) if code != P::SUBSEQUENT_NUMBER && !coded.signals().is_empty() => {
                 let mut identity = Identity::read(code, &coded, judge.crossing);
                 let received = identity;
-                let place = identity.screen(plan, is_served, judge)?;
+                let place = identity.screen(plan, diversion::is_served(role, judge), judge)?;
                 if let (Some(number), true) = (identity.number, identity != received) {
                     write(draft, index, &number, &[(field::PLAN, identity.plan)])?;
                 }

@@ -6,7 +6,6 @@
 use super::{Place, first_optional, retain};
 use crate::rules::judge::{Judge, Step};
 use crate::st763::{Action, CodeSet, Rule};
-use crate::wire::digits::END_OF_PULSING;
 use crate::wire::isup::field::{self, Field};
 use crate::wire::isup::{
     Cause, Draft, Message, MessageType, Number, Parameter, ParameterCode as P,
@@ -218,7 +217,7 @@ fn screen_padding(draft: &mut Draft, index: usize, judge: &mut Judge) -> Step {
     let Parameter { code, value } = draft.at(index);
     let Some(number) = Number::parse(code, value) else { return Ok(()) };
     let signals = number.signals();
-    let len = signals.iter().position(|s| s == END_OF_PULSING).map_or(signals.len(), |at| at + 1);
+    let len = signals.len().min(signals.before_end().len() + 1);
     let has_filler = signals.len() % 2 == 1 && value.last().is_some_and(|last| last >> 4 != 0);
     if (len < signals.len() || has_filler) && rewrites(judge) {
         let clean = number.rewritten(signals.iter().take(len), &[])?;

@@ -8,12 +8,10 @@ use crate::config::profile::Agreed;
 use crate::rules::judge::{Judge, Step};
 use crate::st763::isup::{Service, Variant};
 use crate::st763::{Action, CodeSet, Rule};
+use crate::wire::digits::END_OF_PULSING;
 use crate::wire::isup::{Cause, Draft, MessageType, Number, Parameter, ParameterCode as P, field};
 
 const CHARGE: u8 = 2;
-
-/// The digits and end of pulsing.
-const PLAIN_SIGNALS: CodeSet = CodeSet::of(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 15]);
 
 /// The signal that begins a routing number (ST 763-16 §4.9).
 const ROUTING_NUMBER: u8 = 0xC;
@@ -30,7 +28,7 @@ pub struct Values {
 impl Values {
     pub fn new(agreed: &Agreed, variant: &Variant) -> Self {
         let others = variant.other_categories.admit(true).then_some(agreed.categories);
-        let identity_signals = PLAIN_SIGNALS.union(agreed.address_signals);
+        let identity_signals = CodeSet::of(&[END_OF_PULSING]).union(agreed.address_signals);
         Self {
             categories: variant.categories.union(others.unwrap_or_default()),
             test_calls_until: agreed.test_calls_until,
@@ -42,10 +40,16 @@ impl Values {
 
     pub fn screen(&self, draft: &mut Draft, judge: &mut Judge) -> Step {
         retain(draft, 0, |draft, index| {
-            match draft.at(index).code {
+            match draft.code_at(index) {
                 P::CALLING_CATEGORY => self.category(draft, index, judge)?,
                 P::BACKWARD_CALL_INDICATORS => self.charge(draft.value_mut(index), judge),
-                _ => return self.signals(draft.kind(), draft.at(index), judge),
+                P::CALLED_NUMBER
+                | P::SUBSEQUENT_NUMBER
+                | P::CALLING_NUMBER
+                | P::CONNECTED_NUMBER => {
+                    return self.signals(draft.kind(), draft.at(index), judge);
+                }
+                _ => {}
             }
             Ok(Place::Keep)
         })
@@ -87,13 +91,14 @@ impl Values {
             (P::CALLED_NUMBER, MessageType::IAM) | (P::SUBSEQUENT_NUMBER, MessageType::SAM) => {
                 (&self.called_signals, true)
             }
-            (P::CALLING_NUMBER | P::CONNECTED_NUMBER, _) => (&self.identity_signals, false),
-            _ => return Ok(Place::Keep),
+            _ => (&self.identity_signals, false),
         };
         let Some(number) = Number::parse(code, value) else { return Ok(Place::Keep) };
-        let mut signals = number.signals().iter().peekable();
-        signals.next_if(|&first| first == ROUTING_NUMBER && code == P::CALLED_NUMBER);
-        if signals.all(|signal| admitted.contains(signal)) {
+        let is_admitted = |(place, signal)| {
+            admitted.contains(signal)
+                || (code, place, signal) == (P::CALLED_NUMBER, 0, ROUTING_NUMBER)
+        };
+        if number.signals().non_decimal().all(is_admitted) {
             return Ok(Place::Keep);
         }
         if routes_call {

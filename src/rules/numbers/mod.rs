@@ -57,6 +57,11 @@ impl Policy {
         judge.begin_call(called.map_or(Ok(false), |called| self.tables.is_emergency(called)));
     }
 
+    /// Whether any rule on the called number needs the calling one.
+    pub fn looks_at_caller(&self) -> bool {
+        self.carrier.is_some() || !self.barring.is_empty()
+    }
+
     /// Screens a calling number, as it was received, that comes after the call has gone on.
     pub fn caller(&self, caller: &Number, judge: &mut Judge) -> Step {
         self.bar(Party::Calling, caller, judge)
@@ -107,6 +112,7 @@ fn check_length(called: &Number, dialling: Dialling, judge: &mut Judge) -> Step 
 }
 
 /// Puts `rewritten` in the place of `number` if `rule` finds one, and says whether it did.
+#[inline]
 fn rewrite(
     rule: Rule,
     number: &mut Number,

@@ -1,10 +1,9 @@
 //! Encoding: a message that can be edited, without a heap allocation.
 
-use std::ops::Range;
-
 use arrayvec::ArrayVec;
 
 use super::field::Field;
+use super::parameter::Span;
 use super::{Cause, Layout, Location, Message, MessageType, Parameter, ParameterCode};
 use crate::wire::mtp3::{Cic, MAX_PAYLOAD, Payload};
 
@@ -32,26 +31,13 @@ pub enum EncodeError {
     NoPlace(ParameterCode),
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Entry {
-    code: ParameterCode,
-    len: u8,
-    start: u16,
-}
-
-impl Entry {
-    fn range(self) -> Range<usize> {
-        usize::from(self.start)..usize::from(self.start) + usize::from(self.len)
-    }
-}
-
 /// A message as a list of parameters. The first with each mandatory code takes that place;
 /// the rest go in the optional part, in order.
 #[derive(Clone, Debug)]
 pub struct Draft {
     circuit_octets: u16,
     kind: MessageType,
-    entries: ArrayVec<Entry, MOST_PARAMETERS>,
+    entries: ArrayVec<Span, MOST_PARAMETERS>,
     /// The parameters' contents or, for a type without a layout, the whole body.
     store: ArrayVec<u8, STORE>,
 }
@@ -65,12 +51,21 @@ impl Draft {
     /// A copy of a parsed message, less any octets that belong to no parameter.
     pub fn from_message(message: &Message) -> Result<Self, EncodeError> {
         let mut draft = Self::new(message.cic(), message.kind());
-        draft.circuit_octets = message.circuit_octets();
-        if message.kind().layout().is_none() {
-            draft.set_body(message.body())?;
-        }
-        message.parameters().try_for_each(|Parameter { code, value }| draft.push(code, value))?;
+        draft.copy(message)?;
         Ok(draft)
+    }
+
+    /// Fills a new draft of the same type where it stands: a draft is too large to move cheaply.
+    pub(crate) fn copy(&mut self, message: &Message) -> Result<(), EncodeError> {
+        self.circuit_octets = message.circuit_octets();
+        if !message.is_compact() {
+            // Its parameters may overlap, and each must be free to change alone.
+            return message
+                .parameters()
+                .try_for_each(|Parameter { code, value }| self.push(code, value));
+        }
+        message.spans().for_each(|span| self.entries.push(span));
+        self.set_body(message.body())
     }
 
     /// A whole message of a type that needs no parameter, such as RLC or RSC.
@@ -94,12 +89,12 @@ impl Draft {
 
     /// The parameters, in the order in which they were added.
     pub fn parameters(&self) -> impl Iterator<Item = Parameter<'_>> {
-        self.entries.iter().map(|&entry| Parameter { code: entry.code, value: self.value(entry) })
+        self.entries.iter().map(|entry| entry.within(&self.store))
     }
 
     /// The content of the first parameter with this code.
     pub fn get(&self, code: ParameterCode) -> Option<&[u8]> {
-        self.position(code).map(|index| self.value(self.entries[index]))
+        self.position(code).map(|index| self.at(index).value)
     }
 
     /// Adds a parameter after the others.
@@ -142,9 +137,12 @@ impl Draft {
         self.entries.len()
     }
 
+    pub(crate) fn code_at(&self, index: usize) -> ParameterCode {
+        self.entries[index].code
+    }
+
     pub(crate) fn at(&self, index: usize) -> Parameter<'_> {
-        let entry = self.entries[index];
-        Parameter { code: entry.code, value: self.value(entry) }
+        self.entries[index].within(&self.store)
     }
 
     pub(crate) fn value_mut(&mut self, index: usize) -> &mut [u8] {
@@ -228,18 +226,14 @@ impl Draft {
         put(out, &[0])
     }
 
-    fn value(&self, entry: Entry) -> &[u8] {
-        &self.store[entry.range()]
-    }
-
-    fn keep(&mut self, code: ParameterCode, value: &[u8]) -> Result<Entry, EncodeError> {
+    fn keep(&mut self, code: ParameterCode, value: &[u8]) -> Result<Span, EncodeError> {
         let len = u8::try_from(value.len()).map_err(|_| EncodeError::Length(code, value.len()))?;
         if value.len() > self.store.remaining_capacity() {
             self.drop_replaced_values();
         }
         let start = self.store.len() as u16;
         self.store.try_extend_from_slice(value).map_err(|_| EncodeError::TooLong)?;
-        Ok(Entry { code, len, start })
+        Ok(Span { code, len, start })
     }
 
     fn drop_replaced_values(&mut self) {

@@ -6,6 +6,7 @@ use nom::multi::length_data;
 use nom::number::complete::{le_u16, u8 as octet};
 use nom::{IResult, Parser};
 
+use super::parameter::Span;
 use super::{Cause, Layout, MessageType, Number, Parameter, ParameterCode};
 use crate::wire::mtp3::{Cic, MAX_PAYLOAD};
 
@@ -41,14 +42,16 @@ pub struct Message<'a> {
     circuit_octets: u16,
     kind: MessageType,
     body: &'a [u8],
-    mandatory: ArrayVec<Parameter<'a>, MOST_MANDATORY>,
-    /// Whole optional parameters, without the closing octet.
+    /// Within `body`.
+    mandatory: ArrayVec<Span, MOST_MANDATORY>,
+    /// From the first optional parameter to the end of `body`.
     optional: &'a [u8],
     compact: bool,
 }
 
 impl<'a> Message<'a> {
     /// Reads a message from its circuit identification code on.
+    #[inline]
     pub fn parse(octets: &'a [u8]) -> Result<Self, DecodeError> {
         if octets.len() > MAX_PAYLOAD {
             return Err(DecodeError::TooLong(octets.len()));
@@ -58,6 +61,7 @@ impl<'a> Message<'a> {
         Self::parse_from_type(circuit_octets, rest)
     }
 
+    #[inline]
     fn parse_from_type(circuit_octets: u16, octets: &'a [u8]) -> Result<Self, DecodeError> {
         let too_short = |_| DecodeError::TooShort(octets.len() + 2);
         let (body, kind) = octet::<_, ()>.map(MessageType).parse(octets).map_err(too_short)?;
@@ -70,7 +74,7 @@ impl<'a> Message<'a> {
         for &code in layout.fixed {
             let value;
             (rest, value) = take(*code.lengths().start())(rest).map_err(too_short)?;
-            message.mandatory.push(Parameter { code, value });
+            message.mandatory.push(span(body, code, value, rest));
         }
         let (_, pointers) = take(layout.pointers())(rest).map_err(too_short)?;
         message.follow_pointers(layout, pointers, rest)?;
@@ -93,7 +97,7 @@ impl<'a> Message<'a> {
                 Some(&code) => {
                     let target = target.ok_or(DecodeError::Pointer(code))?;
                     let (rest, value) = value(target).map_err(|_| DecodeError::Length(code))?;
-                    self.mandatory.push(Parameter { code, value });
+                    self.mandatory.push(span(self.body, code, value, rest));
                     rest
                 }
                 None if pointer == 0 => continue,
@@ -112,7 +116,7 @@ impl<'a> Message<'a> {
         while let [code @ 1..=u8::MAX, after @ ..] = rest {
             (rest, _) = value(after).map_err(|_| DecodeError::Length(ParameterCode(*code)))?;
         }
-        self.optional = &part[..part.len() - rest.len()];
+        self.optional = part;
         let after = rest.strip_prefix(&[END_OF_OPTIONAL_PARAMETERS]);
         self.compact &= after.is_some();
         Ok(after.unwrap_or(rest))
@@ -146,16 +150,27 @@ impl<'a> Message<'a> {
 
     /// The mandatory parameters in the order of the layout, then the optional ones as they came.
     pub fn parameters(&self) -> impl Iterator<Item = Parameter<'a>> {
-        self.mandatory.iter().copied().chain(self.optional_parameters())
+        self.spans().map(|span| span.within(self.body))
     }
 
     /// The optional parameters as they came.
     pub fn optional_parameters(&self) -> impl Iterator<Item = Parameter<'a>> + use<'a> {
-        let mut rest = self.optional;
+        let body = self.body;
+        self.optional_spans().map(move |span| span.within(body))
+    }
+
+    /// Where each of [`parameters`](Self::parameters) lies in the body.
+    pub(super) fn spans(&self) -> impl Iterator<Item = Span> {
+        self.mandatory.iter().copied().chain(self.optional_spans())
+    }
+
+    fn optional_spans(&self) -> impl Iterator<Item = Span> + use<'a> {
+        let (body, mut rest) = (self.body, self.optional);
         std::iter::from_fn(move || {
-            let (after, (code, value)) = (octet.map(ParameterCode), value).parse(rest).ok()?;
-            rest = after;
-            Some(Parameter { code, value })
+            let [code @ 1..=u8::MAX, after @ ..] = rest else { return None };
+            let content;
+            (rest, content) = value(after).ok()?;
+            Some(span(body, ParameterCode(*code), content, rest))
         })
     }
 
@@ -199,4 +214,9 @@ impl<'a> Message<'a> {
 
 fn value(input: &[u8]) -> IResult<&[u8], &[u8], ()> {
     length_data(octet).parse(input)
+}
+
+/// The place of `value` in `body`, of which `rest` is all that follows it.
+fn span(body: &[u8], code: ParameterCode, value: &[u8], rest: &[u8]) -> Span {
+    Span { code, len: value.len() as u8, start: (body.len() - rest.len() - value.len()) as u16 }
 }

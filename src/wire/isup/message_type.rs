@@ -26,10 +26,17 @@ impl Layout {
     }
 }
 
+struct Row {
+    name: &'static str,
+    title: &'static str,
+    /// `None` where the body is opaque.
+    layout: Option<Layout>,
+}
+
 macro_rules! layout {
     () => { None };
     ([$($fixed:ident)*] [$($variable:ident)*] $has_optional:literal) => {
-        Some(&Layout {
+        Some(Layout {
             fixed: &[$(ParameterCode::$fixed),*],
             variable: &[$(ParameterCode::$variable),*],
             has_optional: $has_optional,
@@ -46,30 +53,19 @@ macro_rules! message_types {
                 pub const $constant: Self = Self($code);
             )*
 
-            /// The usual abbreviation, such as `IAM`.
-            pub const fn name(self) -> Option<&'static str> {
-                match self.0 {
-                    $($code => Some(stringify!($constant)),)*
-                    _ => None,
-                }
-            }
-
-            /// The name in full, such as `initial address`.
-            pub const fn title(self) -> Option<&'static str> {
-                match self.0 {
-                    $($code => Some($title),)*
-                    _ => None,
-                }
-            }
-
-            /// `None` where the body is opaque.
-            pub(crate) const fn layout(self) -> Option<&'static Layout> {
-                match self.0 {
-                    $($code => layout!($([$($fixed)*] [$($variable)*] $optional)?),)*
-                    _ => None,
-                }
-            }
         }
+
+        static TYPES: [Option<&Row>; 256] = {
+            let mut types = [None; 256];
+            $(
+                types[$code] = Some(&Row {
+                    name: stringify!($constant),
+                    title: $title,
+                    layout: layout!($([$($fixed)*] [$($variable)*] $optional)?),
+                });
+            )*
+            types
+        };
     };
 }
 
@@ -132,6 +128,24 @@ message_types! {
 }
 
 impl MessageType {
+    /// The usual abbreviation, such as `IAM`.
+    pub fn name(self) -> Option<&'static str> {
+        Some(self.row()?.name)
+    }
+
+    /// The name in full, such as `initial address`.
+    pub fn title(self) -> Option<&'static str> {
+        Some(self.row()?.title)
+    }
+
+    pub(crate) fn layout(self) -> Option<&'static Layout> {
+        self.row()?.layout.as_ref()
+    }
+
+    fn row(self) -> Option<&'static Row> {
+        TYPES[usize::from(self.0)]
+    }
+
     /// Whether the code is in the range kept for national use, E0 to FF.
     pub const fn is_national(self) -> bool {
         self.0 >= 0xE0

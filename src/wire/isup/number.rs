@@ -32,6 +32,7 @@ pub struct Number<'a> {
 
 impl<'a> Number<'a> {
     /// `None` if `code` carries no number, or `value` ends before the digits begin.
+    #[inline]
     pub fn parse(code: P, value: &'a [u8]) -> Option<Self> {
         let (qualifier_len, header_len) = match code {
             P::SUBSEQUENT_NUMBER => (0, 1),

@@ -1,7 +1,7 @@
 //! Parameter codes, with their names and lengths (Q.763 table 5).
 
 use std::fmt;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 /// The name octet of a parameter. Any value is a code, whether or not a standard assigns it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -14,6 +14,24 @@ pub struct Parameter<'a> {
     pub code: ParameterCode,
     /// Its content, without name or length octets.
     pub value: &'a [u8],
+}
+
+/// Where a parameter's content lies among the octets that hold it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Span {
+    pub code: ParameterCode,
+    pub len: u8,
+    pub start: u16,
+}
+
+impl Span {
+    pub fn range(self) -> Range<usize> {
+        usize::from(self.start)..usize::from(self.start) + usize::from(self.len)
+    }
+
+    pub fn within(self, octets: &[u8]) -> Parameter<'_> {
+        Parameter { code: self.code, value: &octets[self.range()] }
+    }
 }
 
 macro_rules! parameters {

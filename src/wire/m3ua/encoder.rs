@@ -4,6 +4,9 @@ use super::message::VERSION;
 use super::parameter::PREFIX_LEN;
 use super::{HEADER_LEN, MessageType, ProtocolData, Tag};
 
+/// The octets of protocol data before the user part's message.
+const LABEL_LEN: usize = 12;
+
 /// Appends one message to a buffer. The message is whole and padded after every call, so there
 /// is nothing to finish.
 ///
@@ -53,12 +56,14 @@ impl<'a> Encoder<'a> {
     /// Adds the protocol data of a DATA message.
     #[inline]
     pub fn protocol_data(&mut self, data: &ProtocolData<'_>) -> &mut Self {
+        let length = PREFIX_LEN + LABEL_LEN + data.payload.len();
+        let ([high, low], tag) = (length_field(length), Tag::PROTOCOL_DATA.0.to_be_bytes());
         let octets = [data.service.0, data.network.0, data.priority, data.sls];
-        let label = [data.opc.to_be_bytes(), data.dpc.to_be_bytes(), octets];
-        self.nested(Tag::PROTOCOL_DATA, |encoder| {
-            encoder.out.extend_from_slice(label.as_flattened());
-            encoder.out.extend_from_slice(data.payload);
-        })
+        let head =
+            [[tag[0], tag[1], high, low], data.opc.to_be_bytes(), data.dpc.to_be_bytes(), octets];
+        self.out.extend_from_slice(head.as_flattened());
+        self.out.extend_from_slice(data.payload);
+        self.close(length)
     }
 
     /// Adds a parameter whose value is the parameters that `fill` adds.
@@ -69,12 +74,22 @@ impl<'a> Encoder<'a> {
         self.out.extend_from_slice(&[high, low, 0, 0]);
         fill(self);
         let length = self.out.len() - at;
-        let field = u16::try_from(length).expect("a parameter is at most 65,535 octets");
-        self.out[at + 2..at + PREFIX_LEN].copy_from_slice(&field.to_be_bytes());
-        self.out.resize(at + length.next_multiple_of(4), 0);
+        self.out[at + 2..at + PREFIX_LEN].copy_from_slice(&length_field(length));
+        self.close(length)
+    }
 
-        let total = (self.out.len() - self.start) as u32;
+    /// Pads the parameter of this length that has just been written, and counts it in the header.
+    #[inline]
+    fn close(&mut self, length: usize) -> &mut Self {
+        let end = self.out.len() + length.wrapping_neg() % 4;
+        self.out.extend_from_slice(&[0; 4]);
+        self.out.truncate(end);
+        let total = (end - self.start) as u32;
         self.out[self.start + 4..self.start + HEADER_LEN].copy_from_slice(&total.to_be_bytes());
         self
     }
+}
+
+fn length_field(length: usize) -> [u8; 2] {
+    u16::try_from(length).expect("a parameter is at most 65,535 octets").to_be_bytes()
 }
