@@ -58,6 +58,7 @@ impl Border {
         }
     }
 
+    #[inline]
     pub fn poll_timeout(&self) -> Option<Instant> {
         self.isup.poll_timeout().or(self.tup.poll_timeout())
     }

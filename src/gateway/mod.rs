@@ -115,32 +115,30 @@ impl Gateway {
         }
         self.wake = None;
         for peer in self.config.neighbour_ids() {
-            self.at_border(peer, now, observer, Border::handle_timeout);
+            self.handle_border_timeout(peer, now, observer);
             self.send_generated(now, observer);
         }
         self.at_interworking(now, observer, |interworking, _, cx| interworking.handle_timeout(cx));
         self.send_generated(now, observer);
     }
 
-    /// Runs `work` at the border with `peer`, if that neighbour has one.
-    #[inline]
-    fn at_border(
+    fn handle_border_timeout(
         &mut self,
         peer: NeighbourId,
         now: Instant,
         observer: &mut impl Observer,
-        work: impl FnOnce(&mut Border, &mut Context),
     ) {
         let Some(border) = &mut self.borders[peer.0] else { return };
-        let mut cx = Context {
+        let report = &mut |report: Report| observer.observe(Event::Report { peer, report });
+        let (today, timers, generated) = (self.today, &self.config.timers, &mut self.generated);
+        border.handle_timeout(&mut Context {
             now,
-            today: self.today,
-            timers: &self.config.timers,
-            generated: &mut self.generated,
-            report: &mut |report: Report| observer.observe(Event::Report { peer, report }),
+            today,
+            timers,
+            generated,
+            report,
             emergency: false,
-        };
-        work(border, &mut cx);
+        });
         self.wake = earliest(self.wake, border.poll_timeout());
     }
 }

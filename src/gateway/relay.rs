@@ -3,8 +3,8 @@
 use std::time::Instant;
 
 use super::directory::Speaker;
-use super::{Event, Gateway, Observer, urgency};
-use crate::circuit::{Fate, Generated, Leg, Passage, Report};
+use super::{Event, Gateway, Observer, earliest, urgency};
+use crate::circuit::{Context, Fate, Generated, Leg, Passage, Report};
 use crate::link::{DropReason, ForeignLabel, Inbound, Trouble, Urgency};
 use crate::numbering::Phase;
 use crate::rules::Hit;
@@ -157,12 +157,15 @@ impl Gateway {
         let en_bloc = from.en_bloc;
         let passage =
             Passage { direction, from: phase, to: to.phase, en_bloc, foreign_network, congested };
-        let mut fate = Fate::Forward;
-        self.at_border(peer.id, now, observer, |border, cx| {
-            cx.emergency = journey.emergency;
-            fate = border.handle(msu, &passage, cx);
-            journey.emergency = cx.emergency;
-        });
+        let Some(border) = &mut self.borders[peer.id.0] else { return Fate::Forward };
+        let report =
+            &mut |report: Report| observer.observe(Event::Report { peer: peer.id, report });
+        let (today, timers, generated) = (self.today, &self.config.timers, &mut self.generated);
+        let mut cx =
+            Context { now, today, timers, generated, report, emergency: journey.emergency };
+        let fate = border.handle(msu, &passage, &mut cx);
+        journey.emergency = cx.emergency;
+        self.wake = earliest(self.wake, border.poll_timeout());
         fate
     }
 

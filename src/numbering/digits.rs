@@ -23,14 +23,16 @@ impl Digits {
 
     /// `None` if there are more signals than any number has.
     pub fn from_signals(signals: impl IntoIterator<Item = u8>) -> Option<Self> {
-        let (mut characters, mut len) = ([0; CAPACITY], 0);
+        let mut text = ArrayString::new();
         for signal in signals {
-            *characters.get_mut(len)? = b"0123456789ABCDEF"[usize::from(signal & 0xF)];
-            len += 1;
+            text.try_push(b"0123456789ABCDEF"[usize::from(signal & 0xF)].into()).ok()?;
         }
-        let mut text = ArrayString::from_byte_string(&characters).ok()?;
-        text.truncate(len);
         Some(Self(text))
+    }
+
+    /// `text` has one upper-case hexadecimal character a signal.
+    pub fn from_text(text: ArrayString<CAPACITY>) -> Self {
+        Self(text)
     }
 
     /// The parts one after another; `None` if that is longer than any number.

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use arrayvec::ArrayString;
+
 /// The end-of-pulsing signal (ST), which closes a called number.
 pub const END_OF_PULSING: u8 = 0xF;
 
@@ -51,6 +53,18 @@ impl<'a> Signals<'a> {
         Self { len: end.map_or(self.len, |(place, _)| place), ..*self }
     }
 
+    /// The signals as they print, if there are at most `N`, which is even.
+    pub(crate) fn text<const N: usize>(&self) -> Option<ArrayString<N>> {
+        let mut characters = [0; N];
+        for (pair, &octet) in characters.as_chunks_mut().0.iter_mut().zip(self.octets) {
+            *pair =
+                [octet & 0xF, octet >> 4].map(|signal| b"0123456789ABCDEF"[usize::from(signal)]);
+        }
+        let mut text = ArrayString::from_byte_string(&characters).ok().filter(|_| self.len <= N)?;
+        text.truncate(self.len);
+        Some(text)
+    }
+
     fn at(&self, place: usize) -> u8 {
         (self.octets[place / 2] >> (place % 2 * 4)) & 0xF
     }
@@ -93,6 +107,8 @@ mod tests {
     fn the_first_signal_is_in_the_low_nibble() {
         let octets = [0x60, 0x21, 0x0F];
         assert_eq!(Signals::new(&octets, 5).to_string(), "0612F");
+        assert_eq!(Signals::new(&octets, 5).text::<6>().as_deref(), Some("0612F"));
+        assert_eq!(Signals::new(&octets, 5).text::<4>(), None);
         assert_eq!(pack([0, 6, 1, 2, 15]).collect::<Vec<_>>(), octets);
     }
 

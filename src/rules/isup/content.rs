@@ -51,7 +51,9 @@ impl Admission {
             }
             Ok(place)
         })?;
-        self.clear_announcements(draft, judge);
+        if message.kind() == M::IAM || message.has_optional_parameters() {
+            self.clear_announcements(draft, judge);
+        }
         Ok(())
     }
 

@@ -80,7 +80,7 @@ impl Policy {
                 judge,
             )?;
             judge.check_new_call()?;
-        } else {
+        } else if message.has_optional_parameters() {
             numbers::screen_identities(&mut draft, plan, self.diversion, judge)?;
         }
         if is_mcid(&draft) {

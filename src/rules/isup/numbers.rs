@@ -42,7 +42,7 @@ fn nature(coded: &isup::Number) -> Option<Nature> {
 /// The digits before any ST, and whether there is one. `None` if no number is that long.
 fn digits(coded: &isup::Number) -> Option<(Digits, bool)> {
     let signals = coded.signals();
-    let digits = Digits::from_signals(signals.before_end().iter())?;
+    let digits = Digits::from_text(signals.before_end().text()?);
     Some((digits, digits.len() < signals.len()))
 }
 
@@ -118,7 +118,6 @@ pub fn screen_subsequent(sam: &Message, plan: &Policy, judge: &mut Judge) -> Ste
 }
 
 /// Screens every number that only tells of a line (ST 763-16, "Scopo").
-#[inline]
 pub fn screen_identities(
     draft: &mut Draft,
     plan: &Policy,

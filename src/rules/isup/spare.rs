@@ -175,8 +175,10 @@ pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Step {
                 Release(cause) => judge.release(Rule::SpareValue, cause)?,
             }
         }
-        screen_status(draft, index, judge);
-        screen_padding(draft, index, judge)?;
+        match draft.code_at(index) {
+            P::RANGE_AND_STATUS => screen_status(draft, index, judge),
+            _ => screen_padding(draft, index, judge)?,
+        }
         Ok(Place::Keep)
     })
 }
@@ -200,10 +202,7 @@ fn screen_length(draft: &mut Draft, index: usize, judge: &mut Judge) -> Place {
 
 /// A range has one status bit for each circuit, and none in a reset or a query (Q.763 §3.43).
 fn screen_status(draft: &mut Draft, index: usize, judge: &mut Judge) {
-    let Parameter { code: P::RANGE_AND_STATUS, value: &[range, ref status @ ..] } = draft.at(index)
-    else {
-        return;
-    };
+    let &[range, ref status @ ..] = draft.at(index).value else { return };
     let has_status =
         !matches!(draft.kind(), MessageType::GRS | MessageType::CQM | MessageType::CQR);
     let len = if has_status { usize::from(range) / 8 + 1 } else { 0 };

@@ -82,6 +82,7 @@ impl<'a> Message<'a> {
     }
 
     /// `area` begins with the pointers, each of which counts from its own place.
+    #[inline]
     fn follow_pointers(
         &mut self,
         layout: &Layout,
@@ -159,6 +160,10 @@ impl<'a> Message<'a> {
         self.optional_spans().map(move |span| span.within(body))
     }
 
+    pub(crate) fn has_optional_parameters(&self) -> bool {
+        self.optional.first().is_some_and(|&code| code != END_OF_OPTIONAL_PARAMETERS)
+    }
+
     /// Where each of [`parameters`](Self::parameters) lies in the body.
     pub(super) fn spans(&self) -> impl Iterator<Item = Span> {
         self.mandatory.iter().copied().chain(self.optional_spans())
@@ -175,8 +180,9 @@ impl<'a> Message<'a> {
     }
 
     /// The content of the first parameter with this code.
+    #[inline]
     pub fn get(&self, code: ParameterCode) -> Option<&'a [u8]> {
-        self.parameters().find(|parameter| parameter.code == code).map(|found| found.value)
+        Some(self.spans().find(|span| span.code == code)?.within(self.body).value)
     }
 
     /// The first parameter with this code, read as a number.

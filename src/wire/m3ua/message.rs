@@ -1,9 +1,8 @@
 //! The common header (§3.1), and the message that it heads.
 
 use nom::Parser;
-use nom::number::complete::{be_u16, be_u32, u8 as octet};
 
-use super::{ErrorCode, MessageType, Parameters, Tag};
+use super::{ErrorCode, MessageType, Parameters, Tag, word};
 
 /// The octets in the common header.
 pub const HEADER_LEN: usize = 8;
@@ -66,14 +65,14 @@ struct Header {
 }
 
 impl Header {
-    #[inline]
+    #[inline(always)]
     fn parse(octets: &[u8]) -> Result<Self, DecodeError> {
-        let (_, (version, _reserved, kind, length)) = (octet::<_, ()>, octet, be_u16, be_u32)
+        let (_, ([version, _reserved, class, kind], length)) = (word.map(u32::to_be_bytes), word)
             .parse(octets)
             .map_err(|_| DecodeError::NoHeader(octets.len()))?;
         match length as usize {
             length @ HEADER_LEN..=MAX_FRAME => {
-                Ok(Self { version, kind: MessageType(kind), length })
+                Ok(Self { version, kind: MessageType(u16::from_be_bytes([class, kind])), length })
             }
             _ => Err(DecodeError::Length(length)),
         }

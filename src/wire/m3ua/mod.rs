@@ -30,3 +30,10 @@ pub use message::{
     DecodeError, HEADER_LEN, MAX_FRAME, Message, PAYLOAD_PROTOCOL, frame_len, is_padding,
 };
 pub use parameter::{AffectedPointCode, Parameter, Parameters, ProtocolData};
+
+/// M3UA is laid out in 32-bit words. This reads one at once, where nom's own goes octet by octet.
+#[inline(always)]
+fn word(input: &[u8]) -> nom::IResult<&[u8], u32, ()> {
+    let (word, rest) = input.split_first_chunk().ok_or(nom::Err::Error(()))?;
+    Ok((rest, u32::from_be_bytes(*word)))
+}

@@ -1,10 +1,9 @@
 //! Parameters (§3.2), and the values in them that have a structure.
 
 use nom::bytes::complete::take;
-use nom::number::complete::{be_u16, be_u32, u8 as octet};
 use nom::{IResult, Parser};
 
-use super::{DecodeError, Tag};
+use super::{DecodeError, Tag, word};
 use crate::wire::mtp3::{Label, Msu, NetworkIndicator, PointCode, ServiceIndicator};
 
 /// The octets in a parameter's tag and length.
@@ -19,10 +18,11 @@ pub struct Parameter<'a> {
     pub value: &'a [u8],
 }
 
-#[inline]
+#[inline(always)]
 fn parameter(input: &[u8]) -> IResult<&[u8], Parameter<'_>, ()> {
-    let value_len = be_u16.map_opt(|length| usize::from(length).checked_sub(PREFIX_LEN));
-    let (input, (tag, length)) = (be_u16, value_len).parse(input)?;
+    let prefix =
+        |word: u32| Some(((word >> 16) as u16, usize::from(word as u16).checked_sub(PREFIX_LEN)?));
+    let (input, (tag, length)) = word.map_opt(prefix).parse(input)?;
     let (input, value) = take(length).parse(input)?;
     let padding = length.next_multiple_of(4) - length;
     Ok((input.get(padding..).unwrap_or_default(), Parameter { tag: Tag(tag), value }))
@@ -162,8 +162,8 @@ impl<'a> ProtocolData<'a> {
     /// Reads the value of a protocol data parameter.
     #[inline]
     pub fn parse(value: &'a [u8]) -> Result<Self, DecodeError> {
-        let (payload, (opc, dpc, service, network, priority, sls)) =
-            (be_u32::<_, ()>, be_u32, octet, octet, octet, octet)
+        let (payload, (opc, dpc, [service, network, priority, sls])) =
+            (word, word, word.map(u32::to_be_bytes))
                 .parse(value)
                 .map_err(|_| DecodeError::ParameterLength(Tag::PROTOCOL_DATA))?;
         let (service, network) = (ServiceIndicator(service), NetworkIndicator(network));
