@@ -2,7 +2,7 @@
 
 use std::io::{ErrorKind, Read, Write};
 use std::net::{SocketAddr, TcpListener};
-use std::process::{Child, Stdio};
+use std::process::Stdio;
 use std::{fs, process, thread};
 
 use mio::net::TcpStream;
@@ -92,7 +92,7 @@ fn copy(mut ends: [TcpStream; 2]) {
 
 /// Debian's osmo-stp, routing between the two exchanges and logging only errors.
 pub struct Stp {
-    child: Child,
+    process: support::Process,
     addresses: [SocketAddr; 2],
     _folder: TempDir,
 }
@@ -116,8 +116,8 @@ impl Stp {
         fs::write(folder.path().join("stp.cfg"), config).unwrap();
         let mut command = process::Command::new("osmo-stp");
         command.args(["-c", "stp.cfg"]).current_dir(&folder).stdout(Stdio::null());
-        let child = command.spawn().expect("Debian's osmo-stp is installed");
-        let stp = Self { child, addresses, _folder: folder };
+        let process = support::Process::spawn(&mut command);
+        let stp = Self { process, addresses, _folder: folder };
         let probe = stp.load().with("--duration 1ms");
         eventually("osmo-stp to start", || {
             let output = varco().arg("load").args(probe.0.split(' ')).output().unwrap();
@@ -132,12 +132,6 @@ impl Stp {
     }
 
     pub fn resident_kib(&self) -> u64 {
-        support::resident_kib(self.child.id())
-    }
-}
-
-impl Drop for Stp {
-    fn drop(&mut self) {
-        let _ = (self.child.kill(), self.child.wait());
+        self.process.resident_kib()
     }
 }

@@ -1,7 +1,7 @@
 //! `varco demo`, as a newcomer runs it.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Stdio};
+use std::process::Stdio;
 
 use crate::support::*;
 
@@ -26,20 +26,12 @@ fn the_demo_runs_from_an_empty_folder_and_shows_each_rule_with_its_clause() {
     assert!(shown.lines().all(|line| line.chars().count() <= 80), "{shown}");
 }
 
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = (self.0.kill(), self.0.wait());
-    }
-}
-
 #[test]
 fn left_running_it_has_every_kind_of_traffic_and_answers_status() {
     let empty = Setup::new(Tcp);
     let arguments = ["demo", "--keep-running", "--metrics", "127.0.0.1:0"];
-    let mut demo = Running(empty.varco().args(arguments).stdout(Stdio::piped()).spawn().unwrap());
-    let mut lines = BufReader::new(demo.0.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let mut demo = Process::spawn(empty.varco().args(arguments).stdout(Stdio::piped()));
+    let mut lines = BufReader::new(demo.child.stdout.take().unwrap()).lines().map(Result::unwrap);
     let address = lines.find_map(|line| line.split('/').nth(2)?.parse().ok()).unwrap();
     for (name, labels) in [
         ("varco_releases_total", "cause=17"),

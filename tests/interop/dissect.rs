@@ -43,11 +43,7 @@ fn hears(link: &MtpPeer, heading: u8) {
 #[track_caller]
 fn dissect(setup: &Setup, frames: &[Vec<u8>], encapsulation: &[&str], kinds: &str) {
     let run = |program, arguments: &[&[&str]]| {
-        let mut command = Command::new(program);
-        let output = command.args(arguments.concat()).current_dir(setup.folder()).output();
-        let output = output.expect("install tshark");
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8(output.stdout).unwrap()
+        succeed(Command::new(program).args(arguments.concat()).current_dir(setup.folder()))
     };
     let dump: Vec<_> = frames.iter().map(|frame| format!("0000 {}\n", to_hex(frame))).collect();
     setup.write("frames.txt", &dump.concat());

@@ -1,17 +1,12 @@
 //! Exchanges built on Asterisk's libss7, which brings its own MTP2, MTP3 and ISUP.
 
-use std::fs::{self, File};
-use std::path::PathBuf;
-use std::process::{Child, Command};
+use std::process::Command;
 
 use crate::support::mtp::GATEWAY;
 use crate::support::*;
 
 /// `tests/tools/libss7-switch.c`, running on a neighbour's first link.
-struct Exchange {
-    child: Child,
-    output: PathBuf,
-}
+struct Exchange(Process);
 
 impl Exchange {
     /// Each call is `CALLED,CALLING` or `CALLED,CALLING,CUG_INDICATOR`.
@@ -22,42 +17,23 @@ impl Exchange {
             let built = Command::new("cc").args([&source, "-lss7", "-o"]).arg(&program).status();
             assert!(built.is_ok_and(|status| status.success()), "install gcc and libss7-dev");
         }
-        let output = daemon.setup.path(&format!("{name}.out"));
-        let file = File::create(&output).unwrap();
-        let child = Command::new(program)
+        let mut command = Command::new(program);
+        command
             .current_dir(daemon.setup.folder())
             .args(["connect", &format!("{name}-0.sock")])
             .args([own, GATEWAY, far, PATIENCE.as_secs() as u32].map(|number| number.to_string()))
-            .args(calls)
-            .stdout(file.try_clone().unwrap())
-            .stderr(file)
-            .spawn()
-            .unwrap();
-        Self { child, output }
-    }
-
-    fn output(&self) -> String {
-        fs::read_to_string(&self.output).unwrap()
+            .args(calls);
+        Self(Process::logged_whole(&mut command, daemon.setup.path(&format!("{name}.out"))))
     }
 
     #[track_caller]
     fn expect(&self, line: &str) {
-        eventually(line, || self.output().lines().any(|found| found == line).then_some(()));
+        eventually(line, || self.0.log().lines().any(|found| found == line).then_some(()));
     }
 
     #[track_caller]
     fn expect_all_cleared(&mut self) {
-        assert!(self.child.wait().unwrap().success());
-    }
-}
-
-impl Drop for Exchange {
-    fn drop(&mut self) {
-        let _ = self.child.kill();
-        let _ = self.child.wait();
-        if std::thread::panicking() {
-            eprintln!("--- {} ---\n{}", self.output.display(), self.output());
-        }
+        assert!(self.0.child.wait().unwrap().success());
     }
 }
 
@@ -78,7 +54,7 @@ fn two_exchanges_complete_a_call_and_a_closed_user_group_gets_cause_29() {
     ["ANM cic=1", "RLC cic=1", "REL cic=2 cause=29"].iter().for_each(|line| acme.expect(line));
     home.expect("IAM cic=1 called=0612345678# calling=0298765432");
     home.expect("REL cic=1 cause=16");
-    assert!(!home.output().contains("cic=2"));
+    assert!(!home.0.log().contains("cic=2"));
     daemon.expect_metric("varco_rule_hits_total", "peer=acme,rule=cug", 1);
     daemon.expect_metric("varco_absorbed_total", "peer=acme", 1);
 }

@@ -4,9 +4,9 @@
 //! home --- varco --- osmo-stp --- acme
 //! ```
 
-use std::fs::{self, File};
+use std::fs;
 use std::net::SocketAddr;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
 
@@ -15,8 +15,8 @@ use crate::support::*;
 
 /// osmo-stp, on loopback. `acme` connects to it in routing context 2, and the gateway in 1.
 struct Stp {
-    child: Child,
-    folder: TempDir,
+    _process: Process,
+    _folder: TempDir,
     for_acme: SocketAddr,
 }
 
@@ -48,36 +48,15 @@ impl Stp {
         fs::write(folder.path().join("stp.cfg"), config).unwrap();
         let mut command = Command::new("osmo-stp");
         command.args(["-c", "stp.cfg"]).current_dir(&folder).stdout(Stdio::null());
-        command.stderr(File::create(folder.path().join("stp.log")).unwrap());
-        let child = command.spawn().expect("Debian's osmo-stp is installed");
-
-        let mut stp = Self { child, folder, for_acme };
-        eventually("osmo-stp to start", || {
-            assert_eq!(stp.child.try_wait().unwrap(), None, "osmo-stp did not start");
-            stp.log().contains("Available via telnet").then_some(())
-        });
-        stp
+        let mut process = Process::logged(&mut command, folder.path().join("stp.log"));
+        process.wait_until_started("Available via telnet");
+        Self { _process: process, _folder: folder, for_acme }
     }
 
     fn attach_acme(&self) -> Peer {
         let mut acme = Peer::connect(Sctp, self.for_acme);
         acme.activate(&[(ROUTING_CONTEXT, &[0, 0, 0, 2])]);
         acme
-    }
-
-    fn log(&self) -> String {
-        fs::read_to_string(self.folder.path().join("stp.log")).unwrap()
-    }
-}
-
-impl Drop for Stp {
-    fn drop(&mut self) {
-        // Either call fails only if it has ended already.
-        let _ = self.child.kill();
-        let _ = self.child.wait();
-        if std::thread::panicking() {
-            eprintln!("--- osmo-stp's log ---\n{}", self.log());
-        }
     }
 }
 

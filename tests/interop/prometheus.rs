@@ -3,38 +3,23 @@
 use std::fs::{self, File};
 use std::net::SocketAddr;
 use std::path::Path;
-use std::process::{Child, Command};
+use std::process::Command;
 
 use serde_json::Value;
 use tempfile::tempdir;
 
 use crate::support::*;
 
-/// A process that writes to a log, and is killed when dropped.
-struct Server(Child);
-
-impl Server {
-    /// Starts it, and gives the address that follows `before` on the first line that holds `sign`.
-    fn start(command: &mut Command, log: &Path, sign: &str, before: &str) -> (Self, SocketAddr) {
-        let file = File::create(log).unwrap();
-        let mut server =
-            Self(command.stdout(file.try_clone().unwrap()).stderr(file).spawn().unwrap());
-        let address = eventually(&format!("{sign:?} from {command:?}"), || {
-            let log = fs::read_to_string(log).unwrap();
-            assert_eq!(server.0.try_wait().unwrap(), None, "{log}");
-            let line = log.split_inclusive('\n').find(|line| line.contains(sign))?;
-            line.split_once(before)?.1.split_once(['/', ' ', '\n'])?.0.parse().ok()
-        });
-        (server, address)
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        // Either call fails only if it has ended already.
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
+/// Starts a server, and gives the address that follows `before` on the first line that holds `sign`.
+fn serve(command: &mut Command, log: &Path, sign: &str, before: &str) -> (Process, SocketAddr) {
+    let mut server = Process::logged_whole(command, log.to_owned());
+    server.wait_until_started(sign);
+    let address = eventually(&format!("an address after {before:?}"), || {
+        let log = server.log();
+        let line = log.split_inclusive('\n').find(|line| line.contains(sign))?;
+        line.split_once(before)?.1.split_once(['/', ' ', '\n'])?.0.parse().ok()
+    });
+    (server, address)
 }
 
 fn read(name: &str) -> String {
@@ -81,7 +66,7 @@ fn the_demo_gives_valid_metrics_and_data_for_every_panel_and_alert() {
     let mut demo = varco();
     demo.args(["demo", "--keep-running", "--metrics", "127.0.0.1:0"]);
     demo.env("XDG_RUNTIME_DIR", folder.path()).env("TMPDIR", folder.path());
-    let (_demo, metrics) = Server::start(&mut demo, &path("demo.log"), "/metrics", "http://");
+    let (_demo, metrics) = serve(&mut demo, &path("demo.log"), "/metrics", "http://");
 
     let job =
         format!("job_name: varco, scrape_interval: 1s, static_configs: [targets: ['{metrics}']]");
@@ -90,7 +75,7 @@ fn the_demo_gives_valid_metrics_and_data_for_every_panel_and_alert() {
     prometheus.current_dir(&folder).args(["--config.file", "prometheus.yml"]);
     prometheus.args(["--storage.tsdb.path", "data", "--web.listen-address", "127.0.0.1:0"]);
     let log = path("prometheus.log");
-    let (_prometheus, address) = Server::start(&mut prometheus, &log, "Listening on", "address=");
+    let (_prometheus, address) = serve(&mut prometheus, &log, "Listening on", "address=");
 
     let (panels, alerts) = (dashboard_queries(), alert_metrics());
     assert!(!panels.is_empty() && !alerts.is_empty());

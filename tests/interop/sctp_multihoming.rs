@@ -4,7 +4,7 @@
 //! two veth pairs. Nothing else lives there, so the addresses and ports can be fixed.
 
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::{env, fs};
 
 use crate::support::*;
@@ -15,31 +15,20 @@ const IN_NAMESPACE: &str = "VARCO_TEST_IN_NAMESPACE";
 /// Says that the namespace is there, waits to hear that it is wired up, and becomes the gateway.
 const START: &str = "ip link set lo up; echo; read -r _; exec \"$0\" run --config varco.toml";
 
-/// The gateway, in a namespace that ends with it.
-struct Gateway(Child);
-
-impl Drop for Gateway {
-    fn drop(&mut self) {
-        // Either call fails only if it has ended already.
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
-
 fn shell(script: &str) {
     assert!(Command::new("sh").args(["-ec", script]).status().unwrap().success(), "{script}");
 }
 
-fn start_gateway(setup: &Setup) -> Gateway {
+/// The gateway, in a namespace that ends with it.
+fn start_gateway(setup: &Setup) -> Process {
     let mut command = Command::new("unshare");
     command.args(["--net", "sh", "-c", START]);
     command.arg(env!("CARGO_BIN_EXE_varco")).current_dir(setup.folder());
     command.env("XDG_RUNTIME_DIR", setup.folder()).stdin(Stdio::piped()).stdout(Stdio::piped());
-    let log = fs::File::create(setup.path("varco.log")).unwrap();
-    let mut gateway = Gateway(command.stderr(log).spawn().unwrap());
-    BufReader::new(gateway.0.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+    let mut gateway = Process::logged(&mut command, setup.path("varco.log"));
+    BufReader::new(gateway.child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
 
-    let id = gateway.0.id();
+    let id = gateway.child.id();
     shell(&format!(
         "for n in 1 2; do
            echo link add near$n up type veth peer name far$n netns {id}
@@ -50,12 +39,8 @@ fn start_gateway(setup: &Setup) -> Gateway {
            echo address add 10.0.$n.2/24 dev far$n
          done | nsenter -t {id} -n ip -batch -"
     ));
-    gateway.0.stdin.as_mut().unwrap().write_all(b"\n").unwrap();
-    eventually("the gateway to start", || {
-        let log = fs::read_to_string(setup.path("varco.log")).unwrap();
-        assert_eq!(gateway.0.try_wait().unwrap(), None, "{log}");
-        log.contains("gateway started").then_some(())
-    });
+    gateway.child.stdin.as_mut().unwrap().write_all(b"\n").unwrap();
+    gateway.wait_until_started("gateway started");
     gateway
 }
 
@@ -97,7 +82,7 @@ fn calls_go_on_when_the_path_in_use_is_cut() {
         "tc qdisc add dev near1 root netem loss 100% &
          nsenter -t {} -n tc qdisc add dev far1 root netem loss 100%
          wait $!",
-        gateway.0.id()
+        gateway.child.id()
     ));
     home.passes(&mut acme, &isup::rel(1, 16));
     acme.passes(&mut home, &isup::rlc(1));

@@ -1,14 +1,11 @@
 //! The built binary, running.
 
-use std::fs::{self, File};
 use std::io::Read;
 use std::net::SocketAddr;
 use std::process::{Child, Command, ExitStatus, Output, Stdio};
 
 use super::tool::Ran;
-use super::{ACME, HOME, Metrics, Peer, Setup, eventually, http_get};
-
-const LOG: &str = "varco.log";
+use super::{ACME, HOME, Metrics, Peer, Process, Setup, eventually, http_get};
 
 /// The built binary, without colour.
 pub fn varco() -> Command {
@@ -19,22 +16,20 @@ pub fn varco() -> Command {
 
 /// `varco run`. It is killed when dropped, and its log is shown if the test is failing.
 pub struct Daemon {
+    /// Comes first, so that it ends before its folder is removed.
+    process: Process,
     pub setup: Setup,
-    child: Child,
 }
 
 impl Daemon {
     pub(super) fn start(setup: Setup) -> Self {
-        let mut daemon = Self { child: spawn(&setup), setup };
-        daemon.wait_until_started();
-        daemon
+        Self { process: spawn(&setup), setup }
     }
 
     /// Kills the daemon as `kill -9` does, and starts another with a new log and new ports.
     pub fn restart(&mut self) {
         self.kill();
-        self.child = spawn(&self.setup);
-        self.wait_until_started();
+        self.process = spawn(&self.setup);
     }
 
     /// Where the neighbour's first listening link is bound.
@@ -114,7 +109,7 @@ impl Daemon {
 
     /// What it has written to standard error so far.
     pub fn log(&self) -> String {
-        String::from_utf8_lossy(&fs::read(self.setup.path(LOG)).unwrap()).into_owned()
+        self.process.log()
     }
 
     /// Waits until the log holds `text`.
@@ -124,11 +119,11 @@ impl Daemon {
     }
 
     pub fn id(&self) -> u32 {
-        self.child.id()
+        self.process.child.id()
     }
 
     pub fn resident_kib(&self) -> u64 {
-        resident_kib(self.id())
+        self.process.resident_kib()
     }
 
     /// Sends a signal such as `HUP` or `TERM`.
@@ -140,21 +135,12 @@ impl Daemon {
     /// Waits for it to end by itself.
     #[track_caller]
     pub fn wait(&mut self) -> ExitStatus {
-        eventually("the daemon to end", || self.child.try_wait().unwrap())
+        eventually("the daemon to end", || self.process.child.try_wait().unwrap())
     }
 
     /// `kill -9`.
     pub fn kill(&mut self) {
-        // Either call fails only if it has ended already.
-        let _ = self.child.kill();
-        let _ = self.child.wait();
-    }
-
-    fn wait_until_started(&mut self) {
-        eventually("the daemon to start", || {
-            assert_eq!(self.child.try_wait().unwrap(), None, "the daemon did not start");
-            self.log().contains("gateway started").then_some(())
-        });
+        self.process.kill();
     }
 
     fn bound(&self, field: &str) -> Vec<SocketAddr> {
@@ -171,27 +157,12 @@ impl Daemon {
     }
 }
 
-impl Drop for Daemon {
-    fn drop(&mut self) {
-        self.kill();
-        if std::thread::panicking() {
-            eprintln!("--- the daemon's log ---\n{}", self.log());
-        }
-    }
-}
-
-/// How much memory a process holds.
-pub fn resident_kib(id: u32) -> u64 {
-    let status = fs::read_to_string(format!("/proc/{id}/status")).unwrap();
-    let value = status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap();
-    value.trim_end_matches("kB").trim().parse().unwrap()
-}
-
-fn spawn(setup: &Setup) -> Child {
-    let log = File::create(setup.path(LOG)).unwrap();
+fn spawn(setup: &Setup) -> Process {
     let script = format!("{}\nexec \"$@\"", setup.prelude);
     let mut command = setup.confine(Command::new("sh"));
     command.args(["-c", &script, "sh"]).arg(varco().get_program());
     command.args(["run", "--config", "varco.toml"]).env("NO_COLOR", "1");
-    command.stdin(Stdio::null()).stderr(log).spawn().unwrap()
+    let mut process = Process::logged(command.stdin(Stdio::null()), setup.path("varco.log"));
+    process.wait_until_started("gateway started");
+    process
 }

@@ -17,15 +17,17 @@ pub mod m3ua;
 mod metrics;
 pub mod mtp;
 mod peer;
+mod process;
 mod setup;
 pub mod tool;
 
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-pub use daemon::{Daemon, resident_kib, varco};
+pub use daemon::{Daemon, varco};
 pub use metrics::{Metrics, http_get};
 pub use peer::{Listener, Peer, Transport, Transport::*};
+pub use process::Process;
 pub use setup::Setup;
 
 /// The checkout.
