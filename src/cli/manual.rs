@@ -1,10 +1,11 @@
 //! `varco manual`: man pages, from the same text as `--help`.
 
-use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::{fs, io};
 
-use clap::CommandFactory;
+use clap::{Command, CommandFactory};
+use clap_mangen::Man;
 
 use super::{Cli, Outcome};
 
@@ -18,8 +19,23 @@ pub struct Args {
 }
 
 pub fn run(Args { folder }: Args) -> Outcome {
+    let mut varco = Cli::command().disable_help_subcommand(true);
+    varco.build();
+    let mut commands = varco.get_subcommands().chain([&varco]);
     fs::create_dir_all(&folder)
-        .and_then(|()| clap_mangen::generate_to(Cli::command(), &folder))
+        .and_then(|()| commands.try_for_each(|command| write_page(command, &folder)))
         .map_err(|error| format!("cannot write to {}: {error}", folder.display()))?;
     Ok(ExitCode::SUCCESS)
+}
+
+fn write_page(command: &Command, folder: &Path) -> io::Result<()> {
+    let (man, mut page) = (Man::new(command.clone()), Vec::new());
+    man.render(&mut page)?;
+    // What follows the options in `--help` is notes and then examples, all under one heading.
+    let page = String::from_utf8_lossy(&page)
+        .replace("\nExamples:\n", "\n.SH EXAMPLES\n")
+        .replace("\nExample:\n", "\n.SH EXAMPLES\n")
+        .replace(".SH EXTRA\n.SH ", ".SH ")
+        .replace(".SH EXTRA\n", ".SH NOTES\n");
+    fs::write(folder.join(man.get_filename()), page)
 }

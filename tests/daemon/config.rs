@@ -11,8 +11,8 @@ use crate::support::*;
 /// The exit status, standard output and standard error of a command run in `folder`.
 fn run(folder: &impl AsRef<Path>, arguments: &str) -> (i32, String, String) {
     let output = varco().current_dir(folder).args(arguments.split(' ')).output().unwrap();
-    let text = |octets| String::from_utf8(octets).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+    let tool::Ran { code, stdout, stderr } = output.into();
+    (code, stdout, stderr)
 }
 
 fn folder_with(name: &str, text: &str) -> TempDir {
@@ -116,6 +116,10 @@ fn the_schema_man_pages_and_completions_come_from_the_program() {
     assert_eq!(run(&folder, "manual man1").0, 0);
     let page = fs::read_to_string(folder.path().join("man1/varco-check.1")).unwrap();
     assert!(page.contains(r"\-\-json") && page.contains("varco check varco.toml"), "{page}");
+    for file in fs::read_dir(folder.path().join("man1")).unwrap() {
+        let page = fs::read_to_string(file.unwrap().path()).unwrap();
+        assert!(page.contains("\n.SH EXAMPLES\n  ") && !page.contains("EXTRA"), "{page}");
+    }
 
     for shell in ["bash", "zsh", "fish"] {
         assert!(run(&folder, &format!("completions {shell}")).1.contains("interface"), "{shell}");
