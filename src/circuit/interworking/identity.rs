@@ -8,7 +8,7 @@ use crate::circuit::clearing::{Clearings, Way};
 use crate::circuit::{Circuit, Context};
 use crate::numbering::Nature;
 use crate::rules::tup_nature;
-use crate::wire::digits::END_OF_PULSING;
+use crate::wire::digits::{END_OF_PULSING, Signals};
 use crate::wire::isup::field;
 use crate::wire::isup::{self, Draft, EncodeError, MessageType as M, ParameterCode as P};
 use crate::wire::mtp3::Payload;
@@ -58,12 +58,14 @@ impl Line {
         })
     }
 
-    fn in_tup<'a>(&'a self, blank: Indicators<'a>) -> Identity<'a> {
-        let indicators = blank
+    /// `identity` with this line's indicators.
+    fn mark<'a>(&self, mut identity: Identity<'a>) -> Identity<'a> {
+        identity.indicators = identity
+            .indicators
             .with(Field::Nature, nature_codes(self.nature).0)
             .with(Field::Restricted, self.is_restricted)
             .with(Field::Incomplete, self.is_incomplete);
-        Identity { indicators, signals: self.signals.signals() }
+        identity
     }
 
     fn add_to(&self, draft: &mut Draft, code: P) -> Result<(), EncodeError> {
@@ -126,11 +128,12 @@ impl Caller {
     pub fn calling<'a>(&'a self, dialect: &'a Dialect) -> Option<Identity<'a>> {
         let line =
             self.calling.as_ref().filter(|line| !line.is_restricted || dialect.can_restrict());
-        Some(line?.in_tup(dialect.indicators(Word::CallingIdentity)))
+        line.map(|line| line.mark(Identity::calling(dialect, line.signals.signals())))
     }
 
     pub fn original_called<'a>(&'a self, dialect: &'a Dialect) -> Option<Identity<'a>> {
-        Some(self.original_called.as_ref()?.in_tup(dialect.indicators(Word::OriginalCalled)))
+        let line = self.original_called.as_ref()?;
+        Some(line.mark(Identity::original_called(dialect, line.signals.signals())))
     }
 
     /// Puts the numbers in an ISUP IAM.
@@ -306,8 +309,6 @@ fn answer(of: &Arrival, purpose: Purpose, caller: &Caller) -> Option<Payload> {
 
 fn general_answer(of: &Arrival, wanted: Indicators, caller: &Caller) -> Option<Payload> {
     let dialect = of.tup.dialect;
-    let unavailable =
-        |word| Identity { indicators: dialect.indicators(word), signals: Default::default() };
     let (calling, is_malicious) = (caller.calling(dialect), wanted.is_set(Field::MaliciousCall));
 
     let mut details = Details::information(dialect);
@@ -316,9 +317,11 @@ fn general_answer(of: &Arrival, wanted: Indicators, caller: &Caller) -> Option<P
     details.category =
         wanted.is_set(Field::Category).then(|| dialect.category_code(caller.category()));
     details.calling = (is_malicious || wanted.is_set(Field::CallingIdentity))
-        .then(|| calling.unwrap_or(unavailable(Word::CallingIdentity)));
-    details.original_called = wanted
-        .is_set(Field::OriginalCalled)
-        .then(|| caller.original_called(dialect).unwrap_or(unavailable(Word::OriginalCalled)));
+        .then(|| calling.unwrap_or(Identity::calling(dialect, Signals::default())));
+    details.original_called = wanted.is_set(Field::OriginalCalled).then(|| {
+        caller
+            .original_called(dialect)
+            .unwrap_or(Identity::original_called(dialect, Signals::default()))
+    });
     of.tup.message(K::GSM, Body::Information(details))
 }

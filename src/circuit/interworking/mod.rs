@@ -5,14 +5,15 @@
 //! if the answer comes soon. The called side's release is answered at once, because in TUP only the
 //! caller can clear.
 //!
-//! `event` says what a message means, `machine` what follows from it, and `fields` and `setup`
-//! how it is said in the other protocol.
+//! `event` says what a message means, `machine` and `release` what follows from it, and `fields`
+//! and `setup` how it is said in the other protocol.
 
 mod dialects;
 mod event;
 mod fields;
 mod identity;
 mod machine;
+mod release;
 mod setup;
 mod supervision;
 #[cfg(test)]

@@ -12,7 +12,7 @@ use crate::wire::isup::{
     self, Cause, MessageType as M, NatureOfAddress as N, ParameterCode as P, field,
 };
 use crate::wire::mtp3::Payload;
-use crate::wire::tup::{self, Body, Details, Field, Initial, Kind as K, Packed, Word, value};
+use crate::wire::tup::{self, Body, Details, Field, Initial, Kind as K, Packed, value};
 
 /// Each nature of address with its TUP and ISUP codes. TUP has no "unknown": digits as they were
 /// dialled are a subscriber number there.
@@ -146,7 +146,8 @@ fn tup_initial(iam: &isup::Message, caller: &Caller, to: &TupWay) -> Option<Payl
     let (nature, signals) = called(Received::Isup(iam))?;
     let called: Packed = signals.iter().take(signals_in_first_message(signals.iter())).collect();
     let is_redirected = fields::read(iam, field::REDIRECTING).is_some_and(|it| it != 0);
-    let indicators = fields::to_tup(fields::INITIAL, iam, to.dialect.indicators(Word::Iam))
+    let mut initial = Initial::new(to.dialect, caller.category(), called.signals());
+    initial.indicators = fields::to_tup(fields::INITIAL, iam, initial.indicators)
         .with(Field::Nature, nature_codes(nature).0)
         .with(Field::Redirected, is_redirected)
         // Only an emergency call gets here asking for one, and the exchange would refuse it.
@@ -157,9 +158,6 @@ fn tup_initial(iam: &isup::Message, caller: &Caller, to: &TupWay) -> Option<Payl
     let calling = caller.calling(to.dialect).filter(|_| has(Field::CallingIdentity));
     let original = caller.original_called(to.dialect).filter(|_| has(Field::OriginalCalled));
     (details.calling, details.original_called) = (calling, original);
-    let details = calling.or(original).map(|_| details);
-
-    let category = to.dialect.category_code(caller.category());
-    let initial = Initial { category, indicators, called: called.signals(), details };
-    to.message(if details.is_some() { K::IAI } else { K::IAM }, Body::Initial(initial))
+    initial.details = calling.or(original).map(|_| details);
+    to.message(if initial.details.is_some() { K::IAI } else { K::IAM }, Body::Initial(initial))
 }

@@ -19,7 +19,7 @@ type Parsed<'a, T> = IResult<&'a [u8], T, ()>;
 #[non_exhaustive]
 pub enum DecodeError {
     /// The octets end before the heading does.
-    #[error("{0} octets are too few for the rest of the label and a heading, which take 2")]
+    #[error("the rest of the label and a heading take 2 octets, not {0}")]
     TooShort(usize),
     /// There are more octets than a signal unit holds.
     #[error("{0} octets are more than the {MAX_PAYLOAD} that follow a routing label")]

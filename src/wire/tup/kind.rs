@@ -129,16 +129,6 @@ impl Kind {
         matches!(self, Self::IAM | Self::IAI)
     }
 
-    /// Whether it is one of the three answer signals.
-    pub const fn answers_call(self) -> bool {
-        matches!(self, Self::ANU | Self::ANC | Self::ANN)
-    }
-
-    /// Whether it is CLF, which ends every call, whichever side gave up first.
-    pub const fn ends_call(self) -> bool {
-        matches!(self, Self::CLF)
-    }
-
     /// Whether it is an unsuccessful backward signal, which asks for a CLF.
     pub fn is_failure(self) -> bool {
         (Self::SEC..=Self::EUM).contains(&self)

@@ -1,7 +1,7 @@
 //! A message as plain data (Q.723 §3).
 
 use super::dialect::without_reserved;
-use super::{Dialect, Field, Indicators, Kind, Word};
+use super::{Category, Dialect, Field, Indicators, Kind, Word};
 use crate::wire::digits::Signals;
 use crate::wire::mtp3::{Cic, PointCode};
 
@@ -48,6 +48,7 @@ pub enum Body<'a> {
 
 /// The body of an IAM or IAI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Initial<'a> {
     /// The octet that holds the calling party's category: see [`Dialect::category`].
     pub category: u8,
@@ -95,6 +96,7 @@ pub struct ClosedGroup<'a> {
 
 /// A calling line identity or an original called address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Identity<'a> {
     /// The nature of address and, in a calling line identity, whether it is restricted or incomplete.
     pub indicators: Indicators<'a>,
@@ -196,6 +198,26 @@ impl<'a> Message<'a> {
             }
         }
         self
+    }
+}
+
+impl<'a> Initial<'a> {
+    /// An IAM's body, with every indicator at 0.
+    pub fn new(dialect: &'a Dialect, category: Category, called: Signals<'a>) -> Self {
+        let indicators = dialect.indicators(Word::Iam);
+        Self { category: dialect.category_code(category), indicators, called, details: None }
+    }
+}
+
+impl<'a> Identity<'a> {
+    /// A calling line identity, with every indicator at 0.
+    pub fn calling(dialect: &'a Dialect, signals: Signals<'a>) -> Self {
+        Self { indicators: dialect.indicators(Word::CallingIdentity), signals }
+    }
+
+    /// An original called address, with every indicator at 0.
+    pub fn original_called(dialect: &'a Dialect, signals: Signals<'a>) -> Self {
+        Self { indicators: dialect.indicators(Word::OriginalCalled), signals }
     }
 }
 
