@@ -6,8 +6,10 @@
 mod capture;
 mod circuit;
 mod cli;
+mod clock;
 mod config;
 mod gateway;
+// What `internal` exports from it is no API, and needs no documentation.
 #[doc(hidden)]
 mod lab;
 mod link;
@@ -19,6 +21,7 @@ mod screening;
 mod st763;
 #[cfg(test)]
 mod testing;
+mod text;
 mod wire;
 
 pub use rules::Hit;
@@ -28,7 +31,8 @@ pub use wire::digits::Signals;
 pub use wire::isup;
 pub use wire::m3ua;
 pub use wire::mtp3::{
-    Cic, Label, Msu, NetworkIndicator, PointCode, PointCodeError, ServiceIndicator, TooShort,
+    Cic, Label, MAX_PAYLOAD, Msu, NetworkIndicator, Payload, PointCode, PointCodeError,
+    ServiceIndicator, TooShort,
 };
 pub use wire::tup;
 

@@ -3,9 +3,7 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use jiff::Timestamp;
-use jiff::tz::Offset;
-
+use crate::clock;
 use crate::config::{self, Diagnostics, Loaded};
 use crate::numbering::Phase;
 use crate::rules::{self, Crossing, Hit, MoreDigits, Screen};
@@ -81,8 +79,7 @@ impl Profile {
     /// The message is taken alone, as of today: its called number is whole, and the exchange on
     /// our own side is in numbering phase 6.
     pub fn screen(&self, direction: Direction, message: &[u8]) -> Screening {
-        let today = Offset::UTC.to_datetime(Timestamp::now()).date();
-        let crossing = Crossing::new(direction, self.0.phase(), Phase::CURRENT, today);
+        let crossing = Crossing::new(direction, self.0.phase(), Phase::CURRENT, clock::today());
         let screening =
             self.0.octets(message, &Crossing { more_digits: MoreDigits::None, ..crossing });
         let verdict = match screening.verdict {

@@ -1,4 +1,4 @@
-//! Helpers for the unit tests.
+//! What the unit tests share.
 
 use proptest::test_runner::{Config, RngSeed};
 

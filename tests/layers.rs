@@ -19,6 +19,9 @@ const LAYERS: [&str; 13] = [
     "cli",
 ];
 
+const IO: [&str; 7] =
+    ["tokio::", "socket2::", "TcpStream", "::now()", ".elapsed()", "clock::", "thread::"];
+
 /// The product's own code in a layer: not its tests, which may use anything.
 fn sources(layer: &str) -> Vec<(PathBuf, String)> {
     let mut paths = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(layer)];
@@ -53,7 +56,7 @@ fn each_layer_uses_only_those_above_it() {
 fn the_core_touches_no_socket_and_no_clock() {
     for layer in LAYERS.iter().take_while(|&&layer| layer != "observe") {
         for (path, code) in sources(layer) {
-            for io in ["tokio::", "socket2::", "TcpStream", "::now()", ".elapsed()", "thread::"] {
+            for io in IO {
                 assert!(!code.contains(io), "{path:?} uses {io}");
             }
         }

@@ -4,13 +4,12 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use jiff::Timestamp;
-use jiff::tz::Offset;
 use serde_json::json;
 
 use super::Outcome;
-use super::terminal::counted;
+use crate::clock;
 use crate::config::{self, Diagnostics, FileKind, Severity};
+use crate::text::counted;
 
 /// Check a gateway file with its profiles, or one profile or dialect
 ///
@@ -27,7 +26,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let today = Offset::UTC.to_datetime(Timestamp::now()).date();
+    let today = clock::today();
     let mut code = ExitCode::SUCCESS;
     for path in &args.files {
         let (kind, found) = config::check(path, today);
@@ -50,12 +49,12 @@ fn print_text(path: &Path, kind: Option<FileKind>, found: &Diagnostics) -> io::R
     }
     let warnings = match found.count(Severity::Warning) {
         0 => String::new(),
-        count => format!(", {}", counted(count as u64, "warning")),
+        count => format!(", {}", counted(count, "warning")),
     };
     let (path, kind) = (path.display(), kind.map_or("file", FileKind::title));
     match found.count(Severity::Error) {
         0 => writeln!(io::stdout(), "{path}: a valid {kind}{warnings}"),
-        count => writeln!(io::stderr(), "{path}: {}{warnings}", counted(count as u64, "error")),
+        count => writeln!(io::stderr(), "{path}: {}{warnings}", counted(count, "error")),
     }
 }
 

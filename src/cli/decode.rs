@@ -10,9 +10,10 @@ use std::process::ExitCode;
 use super::Outcome;
 use super::describe::{self, Octets};
 use super::input::{self, Input};
-use super::terminal::{self, Output, Palette, counted, note};
+use super::terminal::{self, Output, Palette, note};
 use crate::capture::{Place, Unit};
 use crate::st763::UserPart;
+use crate::text::{counted, hex};
 use crate::wire::mtp3::Label;
 use crate::wire::tup::Dialect;
 use flow::Ladders;
@@ -168,11 +169,7 @@ impl Printer<'_> {
         match message {
             Ok(message) => message.parts().iter().try_for_each(|part| part.write(out, palette)),
             Err(error) => {
-                writeln!(
-                    out,
-                    "  {bad}{error}{bad:#}\n  {}",
-                    describe::hex(seen.octets.payload, " ")
-                )
+                writeln!(out, "  {bad}{error}{bad:#}\n  {}", hex(seen.octets.payload, " "))
             }
         }
     }

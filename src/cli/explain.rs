@@ -14,6 +14,7 @@ use super::terminal::{self, Palette};
 use crate::circuit::Fate;
 use crate::config::profile::Profile;
 use crate::st763::Direction;
+use crate::text::hex;
 use crate::wire::isup::Cause;
 use crate::wire::mtp3::{Label, Msu, NetworkIndicator, PointCode};
 
@@ -212,14 +213,14 @@ impl<'a> Story<'a> {
     }
 
     fn result(&self) -> ResultRecord {
-        let hex = |messages: &[Vec<u8>]| messages.iter().map(|m| describe::hex(m, "")).collect();
+        let in_hex = |messages: &[Vec<u8>]| messages.iter().map(|m| hex(m, "")).collect();
         ResultRecord {
             verdict: self.verdict().name(),
             cause: self.cause().map(|cause| cause.0),
             held: self.held.is_some(),
             changes: self.changes(),
-            forwarded: hex(&self.forwarded),
-            replies: hex(&self.replies),
+            forwarded: in_hex(&self.forwarded),
+            replies: in_hex(&self.replies),
         }
     }
 
@@ -271,7 +272,7 @@ impl<'a> Story<'a> {
         for (title, messages) in [("Sent on", forwarded), ("Sent back", &self.replies)] {
             for payload in messages {
                 let gist = Octets { payload, ..self.received }.gist();
-                writeln!(out, "{title}: {gist}\n  {}", describe::hex(payload, " "))?;
+                writeln!(out, "{title}: {gist}\n  {}", hex(payload, " "))?;
             }
         }
         Ok(())

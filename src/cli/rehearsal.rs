@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
 use jiff::civil::Date;
-use jiff::tz::Offset;
 
 use super::describe::Octets;
 use super::input;
 use crate::circuit::{Border, CallMark, Context, Fate, Generated, Passage, Report};
+use crate::clock;
 use crate::config::gateway::Timers;
 use crate::config::profile::Profile;
 use crate::numbering::Phase;
@@ -80,14 +80,14 @@ impl<'a> Rehearsal<'a> {
             timers: Timers::default(),
             border: Border::new(profile, Vec::new()),
             now: Instant::now(),
-            today: Offset::UTC.to_datetime(Timestamp::now()).date(),
+            today: clock::today(),
         }
     }
 
     pub fn set_date(&mut self, since_epoch: Duration) {
         let seconds = since_epoch.as_secs().try_into().unwrap_or(i64::MAX);
         let time = Timestamp::from_second(seconds).unwrap_or(Timestamp::MAX);
-        self.today = Offset::UTC.to_datetime(time).date();
+        self.today = clock::date_of(time);
     }
 
     pub fn cross(&mut self, msu: &Msu, direction: Direction, effects: &mut Effects) -> Fate {

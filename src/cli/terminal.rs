@@ -67,11 +67,6 @@ pub fn table<const N: usize>(
     Ok(())
 }
 
-/// Such as `1 frame` or `2 frames`.
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// `text` in lines of up to `width` characters, broken at spaces.
 pub fn wrapped(text: &str, width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();

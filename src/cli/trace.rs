@@ -8,12 +8,13 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use self::pcapng::{Capture, Stage};
-use super::terminal::{self, Palette, counted};
+use super::terminal::{self, Palette};
 use super::{Outcome, rules};
 use crate::net::control::{ClientError, Request, Target};
 use crate::observe::message::Description;
 use crate::observe::trace::{Filter, Line, Traced, Verdict};
 use crate::st763::Rule;
+use crate::text::counted;
 
 /// Watch messages cross the running gateway, with what the rules did to each
 ///

@@ -11,6 +11,7 @@ pub mod fuzz;
 pub mod isup;
 pub mod load;
 mod rig;
+mod signals;
 #[cfg(test)]
 mod simulator;
 mod trunk;

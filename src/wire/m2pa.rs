@@ -65,7 +65,7 @@ impl Status {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum DecodeError {
-    #[error("the M2PA message is cut short after {0} octets")]
+    #[error("the M2PA message is cut short after {}", crate::text::counted(*.0, "octet"))]
     TooShort(usize),
     #[error("M2PA version {0} is not supported; the only one is 1")]
     Version(u8),

@@ -60,9 +60,9 @@ impl Status {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum DecodeError {
-    #[error("{0} octets are too few for an MTP2 header, which takes 3")]
+    #[error("an MTP2 header takes 3 octets, not {0}")]
     TooShort(usize),
-    #[error("the MTP2 length indicator is {indicated}, but {actual} octets follow it")]
+    #[error("the MTP2 length indicator is {indicated}, but the length is {actual}")]
     Length { indicated: usize, actual: usize },
     #[error("MTP2 link status {0} is not assigned")]
     Status(u8),

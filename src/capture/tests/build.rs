@@ -1,4 +1,4 @@
-//! Captures written out by hand, from the formats' own definitions.
+//! Captures laid out octet by octet, from the formats' own definitions.
 
 use std::io::Write;
 

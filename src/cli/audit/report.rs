@@ -8,8 +8,9 @@ use serde::Serialize;
 use super::tally::{Counts, Example, Tally, Totals};
 use crate::cli::describe::{self, Gist, Octets};
 use crate::cli::rehearsal::{self, Rehearsal, Setting};
-use crate::cli::terminal::{self, Palette, counted};
+use crate::cli::terminal::{self, Palette};
 use crate::config::profile::Profile;
+use crate::text::{counted, hex};
 
 pub struct Report<'a> {
     pub setting: &'a Setting,
@@ -75,7 +76,7 @@ impl Report<'_> {
                         .octets(&profile.dialect)
                         .map(Octets::gist)
                         .unwrap_or_default(),
-                    hex: describe::hex(example.finding.msu().payload, ""),
+                    hex: hex(example.finding.msu().payload, ""),
                     changes: self.changes(example, profile),
                 });
                 let record = Record::Rule {

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::Seen;
 use crate::cli::describe::{self, Gist, Message, Unreadable};
+use crate::text::{hex_digit, hex_pair};
 
 /// What follows the second in a time: `.000000Z`.
 const FRACTION_LEN: usize = 8;
@@ -35,19 +36,7 @@ impl Json {
         self.number("dpc", seen.label.map(|label| label.dpc.value()));
         self.number("sls", seen.label.map(|label| label.sls));
         self.text("user_part", seen.octets.user_part.name().bytes());
-        self.number("type", gist.code);
-        if let Some(name) = gist.name {
-            self.text("name", name.bytes());
-        }
-        self.number("cic", gist.cic);
-        for (name, signals) in
-            [("called", gist.called), ("subsequent", gist.subsequent), ("calling", gist.calling)]
-        {
-            if !signals.is_empty() {
-                self.text(name, signals.iter().map(|s| describe::digit(s).to_ascii_uppercase()));
-            }
-        }
-        self.number("cause", gist.cause);
+        self.gist(gist);
         match message {
             Ok(Message::Isup(message)) => {
                 self.member("parameters", |line| {
@@ -72,12 +61,28 @@ impl Json {
         }
         self.member("hex", |line| {
             line.push(b'"');
-            seen.octets.payload.iter().for_each(|&octet| line.extend(describe::digits(octet)));
+            seen.octets.payload.iter().for_each(|&octet| line.extend(hex_pair(octet)));
             line.push(b'"');
         });
         close(&mut self.line, b'}');
         self.line.push(b'\n');
         out.write_all(&self.line)
+    }
+
+    fn gist(&mut self, gist: &Gist) {
+        self.number("type", gist.code);
+        if let Some(name) = gist.name {
+            self.text("name", name.bytes());
+        }
+        self.number("cic", gist.cic);
+        for (name, signals) in
+            [("called", gist.called), ("subsequent", gist.subsequent), ("calling", gist.calling)]
+        {
+            if !signals.is_empty() {
+                self.text(name, signals.iter().map(|s| hex_digit(s).to_ascii_uppercase()));
+            }
+        }
+        self.number("cause", gist.cause);
     }
 
     fn time(&mut self, time: Duration) {

@@ -1,7 +1,8 @@
 //! An ISUP message, parameter by parameter.
 
 use super::fields::{self, Described};
-use super::{Part, causes, hex};
+use super::{Part, causes};
+use crate::text::{counted, hex};
 use crate::wire::isup::{Cause, Message, Number, Parameter, ParameterCode as P};
 use crate::wire::mtp3::{Cic, PointCode};
 
@@ -31,7 +32,7 @@ fn part(message: &Message, Parameter { code, value }: Parameter) -> Part {
     };
     let mut part = Part::raw(name, value);
     if !code.lengths().contains(&value.len()) {
-        part.fields.push(("wrong length".to_owned(), format!("{} octets", value.len())));
+        part.fields.push(("wrong length".to_owned(), counted(value.len(), "octet")));
         return part;
     }
     let described = fields::PARAMETERS.iter().find(|(codes, _)| codes.contains(&code));

@@ -18,6 +18,7 @@ pub use changes::changes;
 
 use super::terminal::Palette;
 use crate::st763::UserPart;
+use crate::text::hex;
 use crate::wire::digits::Signals;
 use crate::wire::isup::{Cause, MessageType, Number, Parameter, ParameterCode};
 use crate::wire::mtp3::{Cic, Msu, ServiceIndicator};
@@ -276,21 +277,6 @@ pub fn service(service: ServiceIndicator) -> impl fmt::Display {
         Some(name) => f.write_str(name),
         None => write!(f, "of user part {}", service.0),
     })
-}
-
-/// Octets in hexadecimal, with `separator` between them.
-pub fn hex(octets: &[u8], separator: &str) -> String {
-    let pairs = octets.iter().map(|&octet| String::from_iter(digits(octet).map(char::from)));
-    pairs.collect::<Vec<_>>().join(separator)
-}
-
-pub fn digits(octet: u8) -> [u8; 2] {
-    [digit(octet >> 4), digit(octet)]
-}
-
-/// The hexadecimal digit of the low four bits.
-pub fn digit(nibble: u8) -> u8 {
-    b"0123456789abcdef"[usize::from(nibble & 0xF)]
 }
 
 /// The first few octets of a message, to say which is meant.

@@ -9,7 +9,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::capture::{self, Ending, Skipped, Summary, Unit};
 use crate::cli::describe;
-use crate::cli::terminal::{counted, note};
+use crate::cli::terminal::note;
+use crate::text::counted;
 use crate::wire::mtp3::ServiceIndicator;
 
 /// A smaller file is read before a bar could be seen.

@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use super::messages::{self, CLOSED_USER_GROUP, PRIVATE};
 use crate::lab::circuits::Circuits;
+use crate::lab::signals::dialled;
 use crate::lab::{Call, Exchange, Feature, Settings, Tally};
 use crate::numbering::Digits;
 use crate::wire::digits::END_OF_PULSING;
@@ -264,9 +265,4 @@ impl Exchange for IsupExchange {
     fn tally(&self) -> Tally {
         self.tally
     }
-}
-
-/// Some digits of a number, with ST after the last.
-fn dialled(called: Digits, from: usize, to: usize) -> String {
-    if to < called.len() { called[from..to].to_owned() } else { format!("{}F", &called[from..]) }
 }

@@ -1,6 +1,6 @@
 //! The messages of a call, as a well-behaved exchange on interface A codes them.
 
-use crate::wire::digits;
+use crate::lab::signals::packed;
 use crate::wire::isup::{Cause, Draft, Location, MessageType, NatureOfAddress, ParameterCode as P};
 use crate::wire::mtp3::{Cic, Payload};
 
@@ -68,8 +68,7 @@ pub fn rlc(cic: Cic) -> Payload {
 
 /// The content of a number parameter. `signals` are hexadecimal, so ST is `F`.
 pub fn number(header: &[u8], signals: &str) -> Vec<u8> {
-    let values = signals.chars().filter_map(|signal| signal.to_digit(16)).map(|value| value as u8);
-    let mut content: Vec<u8> = header.iter().copied().chain(digits::pack(values)).collect();
+    let mut content: Vec<u8> = header.iter().copied().chain(packed(signals)).collect();
     content[0] |= u8::from(signals.len() % 2 == 1) << 7;
     content
 }

@@ -7,7 +7,7 @@ mod tests;
 
 use exchange::IsupExchange;
 
-/// A [`Maker`](super::trunk::Maker) of ISUP exchanges.
+/// Makes an ISUP exchange for a [`Trunk`](super::Trunk).
 pub fn exchange(settings: super::Settings) -> Box<dyn super::Exchange> {
     Box::new(IsupExchange::new(settings))
 }

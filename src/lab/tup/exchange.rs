@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::messages::{self, PLAIN, counted};
 use crate::lab::circuits::Circuits;
+use crate::lab::signals::dialled;
 use crate::lab::{Call, Exchange, Feature, Settings, Tally};
 use crate::numbering::Digits;
 use crate::wire::digits::END_OF_PULSING;
@@ -118,8 +119,7 @@ impl TupExchange {
     fn expire(&mut self, cic: Cic, state: State, now: Instant) {
         match state {
             Calling { called, sent } if sent < called.len() => {
-                let end = if sent + 1 == called.len() { "F" } else { "" };
-                let signals = format!("{}{end}", &called[sent..=sent]);
+                let signals = dialled(called, sent, sent + 1);
                 self.send(cic, messages::message(cic, K::SAM, counted(0, &signals)));
                 self.dial_on(cic, called, sent + 1, now);
             }
@@ -240,8 +240,7 @@ impl Exchange for TupExchange {
         let (None, sent) = (self.circuits.state(cic), first_digits.min(FIRST_DIGITS)) else {
             return;
         };
-        let signals =
-            if sent < called.len() { called[..sent].into() } else { format!("{called}F") };
+        let signals = dialled(called, 0, sent);
         let iam = match feature {
             Feature::None => messages::iam(cic, PLAIN, &signals, &[]),
             Feature::ClosedUserGroup => messages::iam(cic, PLAIN, &signals, &CLOSED_USER_GROUP),

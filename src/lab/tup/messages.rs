@@ -1,6 +1,6 @@
 //! Messages in the `st763` dialect, laid out octet by octet.
 
-use crate::wire::digits::pack;
+use crate::lab::signals::packed;
 use crate::wire::mtp3::{Cic, Payload};
 use crate::wire::tup::{Dialect, Kind};
 
@@ -32,6 +32,5 @@ pub fn acm(cic: Cic) -> Payload {
 
 /// Four bits, the count of the signals, and the signals.
 pub fn counted(low: u8, signals: &str) -> impl Iterator<Item = u8> {
-    let values = signals.chars().filter_map(|signal| Some(signal.to_digit(16)? as u8));
-    [low | (signals.len() as u8) << 4].into_iter().chain(pack(values))
+    [low | (signals.len() as u8) << 4].into_iter().chain(packed(signals))
 }

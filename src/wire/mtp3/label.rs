@@ -162,7 +162,7 @@ pub struct Msu<'a> {
 
 /// Octets that end before the routing label does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0} octets are too few for an MTP3 service octet and routing label, which take 5")]
+#[error("an MTP3 service octet and routing label take 5 octets, not {0}")]
 pub struct TooShort(usize);
 
 impl<'a> Msu<'a> {
