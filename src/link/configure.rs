@@ -10,17 +10,14 @@ use super::{Link, LinkEvent, LinkId, Links, Neighbour};
 use crate::config::gateway::{Config, Kind, NeighbourId};
 
 impl Links {
-    /// Queues [`LinkEvent::Added`] for each link.
     pub fn new(config: &Config, now: Instant) -> Self {
         let mut links = Self::default();
         links.reconfigure(config, now);
         links
     }
 
-    /// Links whose names and settings are unchanged stay up, with their queues. The others are
-    /// removed before any is added, so that an address can pass from one to another.
-    ///
-    /// Events name neighbours by their place in the configuration: drain them first.
+    /// Links whose names and settings are unchanged stay up, with their queues. From here on every
+    /// [`NeighbourId`], even in an event that is waiting, is a place in the new configuration.
     pub fn reconfigure(&mut self, config: &Config, now: Instant) {
         self.point_code = config.point_code;
         self.queue_limit = config.queue_limit;
@@ -29,6 +26,12 @@ impl Links {
         let locked = self.remove_stale_links(config, now);
         let moved: Vec<_> = self.neighbours.iter().map(|old| config.find(&old.name)).collect();
         let renumber = |old: NeighbourId| moved[old.0];
+        self.events.retain_mut(|event| match event {
+            LinkEvent::Lost { peer, .. } | LinkEvent::Route { peer, .. } => {
+                renumber(*peer).map(|new| *peer = new).is_some()
+            }
+            _ => true,
+        });
         for connection in self.connections.values_mut() {
             connection.owner = connection.owner.and_then(renumber);
             connection.outbox_mut().set_limit(config.queue_limit);
@@ -121,16 +124,14 @@ impl Links {
         for wanted in &config.neighbour(owner).links {
             let same = kept.iter().copied().find(|&id| self.links[id].config == *wanted);
             let id = same.unwrap_or_else(|| {
-                let id = self.links.insert(Link {
+                self.links.insert(Link {
                     owner,
                     config: wanted.clone(),
                     connections: Vec::new(),
                     is_locked: locked.contains(&(owner, wanted.name.clone())),
                     service: Service::Open,
                     is_up: false,
-                });
-                self.events.push_back(LinkEvent::Added(id));
-                id
+                })
             });
             self.links[id].owner = owner;
             self.neighbours[owner.0].links.push(id);

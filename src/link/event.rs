@@ -136,9 +136,7 @@ pub enum Refusal {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LinkEvent {
-    /// Listen or connect for this link.
-    Added(LinkId),
-    /// Stop listening or connecting. Each of its connections has had its `Close`.
+    /// A reload has taken the link away. Each of its connections has had its `Close`.
     Removed(LinkId),
     /// The link can carry traffic.
     Up(LinkId),

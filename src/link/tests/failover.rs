@@ -201,11 +201,9 @@ fn a_reload_keeps_untouched_links_with_their_queues_and_locks() {
 
     let first = neighbour("switch", "new", 1002, "", &[SGP]);
     rig.reload(&(first + &pair("", &[SGP, &format!("{SGP}, routing_context = 5")])));
-    let (added, readded) = (rig.link("new", 0), rig.link("acme", 1));
+    let readded = rig.link("acme", 1);
     let close = LinkEvent::Close(changed, "the link's configuration has changed");
-    let expected =
-        [LinkEvent::Removed(changed_link), LinkEvent::Added(added), LinkEvent::Added(readded)];
-    assert_eq!(rig.events(), [&[close][..], &expected].concat());
+    assert_eq!(rig.events(), [close, LinkEvent::Removed(changed_link)]);
     assert!(rig.link("acme", 0) == kept_link && rig.links.link(readded).unwrap().locked);
 
     rig.wait(200);

@@ -111,6 +111,28 @@ fn a_set_that_fails_accounts_for_all_that_it_held() {
 }
 
 #[test]
+fn what_a_reload_loses_is_charged_to_the_neighbours_as_they_are_afterwards() {
+    let new = neighbour("switch", "new", 1002, "", &[SGP]);
+    let changed = near_gateway(&[]).replace(M2PA, SGP) + &new;
+    let removed = new + &neighbour("peer", "other", 7, "", &[SGP]);
+    for (gateway, charged) in [(removed, &[][..]), (changed, &[("far", 500)])] {
+        let mut joined = Joined::new(&[]);
+        joined.far.activate("acme", 0, "");
+        joined.run(100);
+        let near = &mut joined.near;
+        near.send("acme", 0..500);
+        near.reload(&gateway);
+        let losses = near.events().into_iter().filter_map(|event| match event {
+            LinkEvent::Lost { peer, count, .. } => {
+                Some((&*near.config.neighbour(peer).name, count))
+            }
+            _ => None,
+        });
+        assert_eq!(losses.collect::<Vec<_>>(), charged);
+    }
+}
+
+#[test]
 fn a_set_survives_a_reload_and_delivers_everything_before_it_shuts_down() {
     let mut joined = Joined::new(&[]);
     joined.far.activate("acme", 0, "");

@@ -195,8 +195,6 @@ impl Relay {
 
     fn handle_event(&mut self, event: LinkEvent, now: Instant) {
         match event {
-            // The endpoints follow the configuration, as they must be bound before it is swapped.
-            LinkEvent::Added(_) => {}
             LinkEvent::Removed(id) => drop(self.problems.remove(&id)),
             LinkEvent::Up(id) => {
                 self.problems.remove(&id);
