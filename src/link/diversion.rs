@@ -120,11 +120,20 @@ impl Links {
         route.flow = Flow::Open;
         let (owner, held) = (route.owner, route.held.take());
         for msu in held.frames().filter_map(|(_, frame)| data_in(frame)) {
-            // It was admitted once, and is not shed now.
-            if self.transmit(index, &msu, None, now).is_err() {
+            // It was admitted once and is not shed now, short of swamping a path: an ASP that
+            // came and went without reading would otherwise gain a queue's worth each time.
+            let paths = self.routes[index].paths.for_sls(msu.label.sls);
+            if paths.iter().any(|&path| self.is_swamped(path))
+                || self.transmit(index, &msu, None, now).is_err()
+            {
                 self.lose(owner, DropReason::LinkLost, 1);
             }
         }
+    }
+
+    fn is_swamped(&self, path: Path) -> bool {
+        let Path::Session(id) = path else { return false };
+        self.connections[id].outbox().len() / 2 >= self.queue_limit
     }
 
     pub(super) fn discard_held(&mut self, owner: NeighbourId, held: &Outbox) {

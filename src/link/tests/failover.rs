@@ -94,6 +94,24 @@ fn the_last_asp_to_leave_gets_its_traffic_before_its_acknowledgement() {
 }
 
 #[test]
+fn an_asp_that_comes_and_goes_without_reading_does_not_grow_its_queue() {
+    let mut rig = Rig::new(&format!("gateway.queue_limit = '64KiB'\n{}", pair("", &[SGP])));
+    let asp = rig.activate("acme", 0, "");
+    let mut accepted = 0;
+    for _ in 0..10 {
+        rig.say(asp, "ASPIA");
+        while rig.offer("acme", 1, Urgency::Call).is_ok() {
+            accepted += 1;
+        }
+        rig.say(asp, "ASPAC");
+    }
+    let queued = rig.links.outbox(asp).unwrap().len();
+    assert!(queued <= 2 * 64 * 1024 + 28, "{queued} octets wait");
+    let lost: u64 = rig.losses().iter().map(|loss| loss.1).sum();
+    assert_eq!(rig.numbers(asp).len() as u64 + lost, accepted);
+}
+
+#[test]
 fn a_backup_carries_traffic_only_while_the_primary_is_down() {
     let backup = format!("{SGP}, priority = 1");
     let mut rig = Rig::new(&pair("traffic_mode = 'override'", &[SGP, &backup]));
