@@ -79,7 +79,7 @@ impl Asps {
 
     /// Two ASPs that face each other over loopback, with nothing between them.
     pub fn back_to_back(transport: &Transport) -> Result<Self, Error> {
-        let listener = transport::listen(transport, &[(Ipv4Addr::LOCALHOST, 0).into()])?;
+        let listener = transport::listen(transport, &[(Ipv4Addr::LOCALHOST, 0).into()], &[])?;
         listener.set_nonblocking(false)?;
         let address = listener.local_addr()?.as_socket().expect("it is an IP socket");
         let ends = [connect(transport, address)?, listener.accept()?.0];

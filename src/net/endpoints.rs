@@ -65,15 +65,17 @@ impl Endpoints {
 
     /// Binds the listeners that `config` needs and that are not here yet. It changes nothing.
     pub fn prepare(&self, config: &Config) -> Result<Listeners, Error> {
-        let prepare = |peer: &str, link: &Link| {
-            let mut held = self.attachments.values().filter_map(|it| it.listener.as_ref());
-            match held.find(|listener| listener.suits(peer, link)) {
-                Some(listener) => Ok(Some(listener.clone())),
-                None => Ok(Listener::bind(peer, link)?.map(Arc::new)),
-            }
-        };
+        let held = || self.attachments.values().filter_map(|it| it.listener.as_ref());
         let neighbours = config.neighbours.iter();
-        neighbours.flat_map(|it| it.links.iter().map(|link| prepare(&it.name, link))).collect()
+        let wanted = neighbours.flat_map(|it| it.links.iter().map(|link| (&it.name, link)));
+        let is_wanted = |held: &Listener| wanted.clone().any(|(peer, link)| held.suits(peer, link));
+        let outgoing = held().filter(|it| !it.addresses.is_empty() && !is_wanted(it));
+        let outgoing: Vec<_> = outgoing.map(|listener| listener.socket.get_ref()).collect();
+        let prepare = |peer: &str, link: &Link| match held().find(|it| it.suits(peer, link)) {
+            Some(listener) => Ok(Some(listener.clone())),
+            None => Ok(Listener::bind(peer, link, &outgoing)?.map(Arc::new)),
+        };
+        wanted.map(|(peer, link)| prepare(peer, link)).collect()
     }
 
     /// Starts serving the links that are new, and stops serving those that have gone.
@@ -127,7 +129,7 @@ impl Endpoints {
 
 impl Listener {
     /// For a link that connects, it only checks that the socket can be made.
-    fn bind(peer: &str, link: &Link) -> Result<Option<Self>, Error> {
+    fn bind(peer: &str, link: &Link, outgoing: &[&Socket]) -> Result<Option<Self>, Error> {
         let owner = format!("link `{}` of `{peer}`", link.name);
         let finish = |socket: Socket, addresses, file| {
             let (peer, link, socket) =
@@ -137,7 +139,7 @@ impl Listener {
         match &link.endpoint {
             Endpoint::Listen { transport, addresses, .. } => {
                 let bind = || {
-                    let socket = transport::listen(transport, addresses)?;
+                    let socket = transport::listen(transport, addresses, outgoing)?;
                     let port = socket.local_addr()?.as_socket().map_or(0, |bound| bound.port());
                     let mut addresses = addresses.clone();
                     addresses.iter_mut().for_each(|address| address.set_port(port));

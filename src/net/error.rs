@@ -61,6 +61,11 @@ fn advice(error: &io::Error) -> &'static str {
     match error.kind() {
         io::ErrorKind::AddrInUse => "; stop what is using it, or choose another",
         io::ErrorKind::AddrNotAvailable => "; choose an address that this host has",
+        // SCTP lets a listener overlap its predecessor in all of its addresses, or in none.
+        io::ErrorKind::AlreadyExists => {
+            "; to change some of an SCTP listener's addresses, \
+             remove its link in one reload and add it in the next"
+        }
         io::ErrorKind::NotFound => "; make its folder first",
         _ if error.raw_os_error() == Some(libc::EACCES) => {
             "; without privileges, a port must be above 1023 and a path writable by this user"
@@ -76,7 +81,11 @@ mod tests {
 
     #[test]
     fn a_refusal_by_the_kernel_comes_with_its_fix() {
-        for (code, fix) in [(libc::EACCES, "above 1023"), (libc::EMFILE, "open files")] {
+        for (code, fix) in [
+            (libc::EACCES, "above 1023"),
+            (libc::EMFILE, "open files"),
+            (libc::EEXIST, "one reload"),
+        ] {
             let error = Error::listen("a link", "[::1]:905", io::Error::from_raw_os_error(code));
             assert!(error.to_string().contains(fix), "{error}");
         }

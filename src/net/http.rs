@@ -24,8 +24,6 @@ use crate::config::link::Transport;
 
 /// The most octets in a request's line and headers.
 const MAX_HEAD: usize = 16 * 1024;
-/// How long a client has to send its request, and again to read the response.
-const REQUEST_TIMEOUT: Duration = Duration::from_secs(10);
 
 const PLAIN: &str = "text/plain; charset=utf-8";
 const EXPOSITION: &str = "text/plain; version=0.0.4; charset=utf-8";
@@ -34,32 +32,40 @@ pub struct Http {
     /// The address as it was configured, in which the port may be 0.
     pub configured: SocketAddr,
     pub address: SocketAddr,
+    listener: Socket,
     _task: Task,
 }
 
 impl Http {
-    pub fn start(configured: SocketAddr, relay: Handle) -> Result<Self, Error> {
+    /// `outgoing` is the server that this one is to replace.
+    pub fn start(
+        configured: SocketAddr,
+        outgoing: Option<&Self>,
+        relay: Handle,
+    ) -> Result<Self, Error> {
+        let outgoing = outgoing.map(|http| &http.listener);
         let start = || {
-            let listener = transport::listen(&Transport::Tcp, &[configured])?;
+            let listener = transport::listen(&Transport::Tcp, &[configured], outgoing.as_slice())?;
             let address = listener.local_addr()?.as_socket().unwrap_or(configured);
-            let serve = move |socket| serve(socket, relay.clone());
-            let task = server::spawn("metrics", listener, serve)?;
-            io::Result::Ok(Self { configured, address, _task: task })
+            let serve = move |socket| serve(socket, relay.clone(), server::PATIENCE);
+            let task = server::spawn("metrics", listener.try_clone()?, serve)?;
+            io::Result::Ok(Self { configured, address, listener, _task: task })
         };
         start().map_err(|source| Error::listen("`metrics.listen`", configured, source))
     }
 }
 
-async fn serve(socket: Socket, relay: Handle) {
+/// The client has `patience` to send its request, and as long again to read the response.
+async fn serve(socket: Socket, relay: Handle, patience: Duration) {
     let Ok(stream) = TcpStream::from_std(socket.into()) else { return };
     let connection = http1::Builder::new()
         .timer(TokioTimer::new())
-        .header_read_timeout(REQUEST_TIMEOUT)
+        .header_read_timeout(patience)
         .max_buf_size(MAX_HEAD)
         .keep_alive(false)
         .half_close(true)
         .serve_connection(TokioIo::new(stream), service_fn(|request| respond(request, &relay)));
-    if let Ok(Err(error)) = timeout(2 * REQUEST_TIMEOUT, connection).await {
+    if let Ok(Err(error)) = timeout(2 * patience, connection).await {
         debug!(%error, "an HTTP request failed");
     }
 }
@@ -98,4 +104,19 @@ fn response(
     *response.status_mut() = status;
     response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(content_type));
     response
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::{relay, server::tests::answer_without_patience};
+
+    #[test]
+    fn half_a_request_is_not_waited_for_and_nor_is_a_stuck_relay() {
+        for request in ["GET /heal", "GET /healthz HTTP/1.1\r\n\r\n"] {
+            let (relay, _never_run) = relay::channel();
+            let serve = |socket, patience| serve(socket, relay, patience);
+            assert_eq!(answer_without_patience(request, serve), "");
+        }
+    }
 }

@@ -40,7 +40,7 @@ impl Service {
         let (relay, jobs) = relay::channel();
         let reloads = mpsc::channel(1);
         let (control_socket, audit) = (config.control_socket.clone(), config.audit.clone());
-        let http = Http::start(config.metrics_listen, relay.clone())?;
+        let http = Http::start(config.metrics_listen, None, relay.clone())?;
         let control = Control::start(
             control_socket.as_deref(),
             path.as_deref(),
@@ -143,7 +143,7 @@ impl Service {
         let (control_socket, audit) = (config.control_socket.clone(), config.audit.clone());
         let http = match config.metrics_listen {
             same if same == self.http.configured || same == self.http.address => None,
-            moved => Some(Http::start(moved, self.relay())?),
+            moved => Some(Http::start(moved, Some(&self.http), self.relay())?),
         };
         let control = if control_socket == self.control_socket {
             None

@@ -21,21 +21,26 @@ const ACCEPT_PAUSE: Duration = Duration::from_millis(200);
 
 /// A socket bound to `own`. It is for IPv6 if one of those or of the `far` addresses is.
 pub fn open(transport: &Transport, own: &[SocketAddr], far: &[SocketAddr]) -> io::Result<Socket> {
-    let ipv6 = own.iter().chain(far).any(SocketAddr::is_ipv6);
+    let socket = unbound(transport, own.iter().chain(far).any(SocketAddr::is_ipv6))?;
+    bind(&socket, own)?;
+    Ok(socket)
+}
+
+fn unbound(transport: &Transport, ipv6: bool) -> io::Result<Socket> {
     let domain = if ipv6 { Domain::IPV6 } else { Domain::IPV4 };
     let socket = match transport {
         Transport::Sctp(settings) => sctp::socket(domain, settings)?,
         Transport::Tcp => tcp_socket(domain)?,
     };
     socket.set_nonblocking(true)?;
-    if let [first, more @ ..] = own {
-        socket.set_reuse_address(true)?;
-        socket.bind(&(*first).into())?;
-        if !more.is_empty() {
-            sctp::bind_more(&socket, more)?;
-        }
-    }
     Ok(socket)
+}
+
+fn bind(socket: &Socket, addresses: &[SocketAddr]) -> io::Result<()> {
+    let [first, more @ ..] = addresses else { return Ok(()) };
+    socket.set_reuse_address(true)?;
+    socket.bind(&(*first).into())?;
+    if more.is_empty() { Ok(()) } else { sctp::bind_more(socket, more) }
 }
 
 /// A listener hands these options down to its connections.
@@ -49,10 +54,20 @@ fn tcp_socket(domain: Domain) -> io::Result<Socket> {
     Ok(socket)
 }
 
-pub fn listen(transport: &Transport, addresses: &[SocketAddr]) -> io::Result<Socket> {
-    let socket = open(transport, addresses, &[])?;
-    socket.listen(BACKLOG)?;
-    Ok(socket)
+/// `outgoing` are listeners that a reload will close if all of it succeeds. They may be in the way,
+/// as 127.0.0.1 is of 0.0.0.0, so they share their ports for the length of this call.
+pub fn listen(
+    transport: &Transport,
+    addresses: &[SocketAddr],
+    outgoing: &[&Socket],
+) -> io::Result<Socket> {
+    let socket = unbound(transport, addresses.iter().any(SocketAddr::is_ipv6))?;
+    let share = |on| outgoing.iter().chain([&&socket]).try_for_each(|it| it.set_reuse_port(on));
+    let listening = share(!outgoing.is_empty())
+        .and_then(|()| bind(&socket, addresses))
+        .and_then(|()| socket.listen(BACKLOG));
+    share(false)?;
+    listening.map(|()| socket)
 }
 
 /// The next connection. Failures are logged and outlasted.

@@ -1,6 +1,6 @@
 //! Running the daemon: start, health, metrics, logs, reloads and the end.
 
-use std::net::{TcpListener, TcpStream};
+use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::os::unix::net::UnixDatagram;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -192,6 +192,26 @@ fn a_changed_link_keeps_the_port_that_it_holds() {
     daemon.ask("reload").expect(0, &[], &[]);
     let _acme = daemon.attach("acme", ACME, HOME);
     daemon.expect_metric("varco_link_up", "peer=acme,link=new", 1);
+}
+
+#[test]
+fn a_listener_moves_to_an_address_that_overlaps_its_own() {
+    let daemon = Setup::pair(Tcp, A).start();
+    let (good, taken) = (&daemon.setup.config, TcpListener::bind("127.0.0.1:0").unwrap());
+    // To the kernel this overlaps 127.0.0.1 as 0.0.0.0 does, and it stays on loopback.
+    let mapped = |old: SocketAddr| format!("[::ffff:127.0.0.1]:{}", old.port());
+    let (others, _) = good.rsplit_once("[[peer.link]]").unwrap();
+    let moved = others.replacen("127.0.0.1:0", &mapped(daemon.metrics_address()), 1)
+        + &link_on(mapped(daemon.address("acme")))
+        + "allow = ['127.0.0.1']\n";
+    let spoiled = moved.clone() + &link_on(taken.local_addr().unwrap());
+    for (file, code) in [(spoiled, 1), (moved, 0)] {
+        daemon.setup.write("varco.toml", &file);
+        assert_eq!(daemon.ask("reload").code, code);
+        let (mut home, mut acme) = daemon.attach_pair();
+        acme.calls(&mut home, 1);
+    }
+    daemon.expect_metric("varco_reloads_total", "result=ok", 1);
 }
 
 #[test]

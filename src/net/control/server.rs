@@ -22,7 +22,6 @@ use crate::net::{Error, server};
 use crate::observe::trace::Subscription;
 
 const MAX_REQUEST: u64 = 4096;
-const REQUEST_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Where to send the outcome of a reload: the file's warnings, or why it failed.
 pub type ReloadRequest = oneshot::Sender<Result<Vec<String>, Error>>;
@@ -45,7 +44,8 @@ impl Control {
     ) -> Result<Option<Self>, Error> {
         let listen = |path: &Path| {
             let (listener, socket) = unix::listen(path, Type::STREAM, Some(0o600))?;
-            let serve = move |socket| serve(socket, relay.clone(), reloads.clone());
+            let serve =
+                move |socket| serve(socket, relay.clone(), reloads.clone(), server::PATIENCE);
             let task = server::spawn("control", listener, serve)?;
             io::Result::Ok(Self { socket, _entry: None, _task: task })
         };
@@ -68,10 +68,17 @@ impl Control {
     }
 }
 
-async fn serve(socket: Socket, relay: Handle, reloads: mpsc::Sender<ReloadRequest>) {
+async fn serve(
+    socket: Socket,
+    relay: Handle,
+    reloads: mpsc::Sender<ReloadRequest>,
+    patience: Duration,
+) {
     let serve = async {
         let stream = UnixStream::from_std(OwnedFd::from(socket).into())?;
-        Session(stream).run(&relay, &reloads).await
+        let mut session = Session(stream);
+        let request = timeout(patience, session.read_request()).await?;
+        session.run(request, &relay, &reloads).await
     };
     if let Err(error) = serve.await {
         debug!(%error, "a control request failed");
@@ -83,10 +90,11 @@ struct Session(UnixStream);
 impl Session {
     async fn run(
         mut self,
+        request: Result<Request, String>,
         relay: &Handle,
         reloads: &mpsc::Sender<ReloadRequest>,
     ) -> io::Result<()> {
-        match timeout(REQUEST_TIMEOUT, self.read_request()).await? {
+        match request {
             Err(problem) => self.answer(Err::<(), _>(problem)).await,
             Ok(Request::Status { peer, circuits }) => {
                 let status = relay.ask(move |relay| relay.status(peer.as_deref(), circuits));
@@ -140,5 +148,18 @@ impl Session {
     fn write(&mut self, value: &impl Serialize) -> impl Future<Output = io::Result<()>> + Send {
         let line = serde_json::to_string(value).map(|line| line + "\n");
         async { self.0.write_all(line?.as_bytes()).await }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::{relay, server::tests::answer_without_patience};
+
+    #[test]
+    fn half_a_request_is_not_waited_for() {
+        let serve =
+            |socket, patience| serve(socket, relay::channel().0, mpsc::channel(1).0, patience);
+        assert_eq!(answer_without_patience(r#"{"command""#, serve), "");
     }
 }
