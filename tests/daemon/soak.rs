@@ -7,9 +7,10 @@
 
 use std::time::{Duration, Instant};
 
-use varco::internal::lab::{Asps, Timing, Trunk, isup};
+use varco::internal::lab::{Asps, POINT_CODES, Timing, Trunk, isup, national};
+use varco::{Cic, Label, ServiceIndicator};
 
-use crate::support::{Daemon, PATIENCE, Setup, Tcp, eventually};
+use crate::support::{self, Daemon, PATIENCE, Setup, Tcp, eventually};
 
 const SHORT_RUN: u64 = 60_000;
 const LONGEST_ROUND: u64 = 1_000_000;
@@ -31,6 +32,11 @@ const TIMING: Timing = Timing {
     longest_call: None,
 };
 
+/// The exchanges' clock moves on by this much once all that they sent has crossed. On the real
+/// clock a busy machine would delay answers past the timers above, and a repeated reset that
+/// crosses a new call can strand a circuit with no gateway at all.
+const TICK: Duration = Duration::from_millis(5);
+
 /// Each reload changes the peer's phase, and with it which IAMs are held and rewritten.
 const PROFILES: [&str; 2] = ["interface = 'A'", "interface = 'A'\nnumbering.phase = 4"];
 
@@ -39,6 +45,13 @@ struct Soak {
     trunk: Trunk,
     asps: Option<Asps>,
     messages: u64,
+    /// How many of them came in this tick.
+    arrived: u64,
+    /// The exchanges' clock.
+    now: Instant,
+    ticks: u16,
+    /// How many of this tick's markers are still on their way.
+    awaited: u8,
 }
 
 #[test]
@@ -50,6 +63,10 @@ fn memory_stays_flat_the_accounts_balance_and_every_circuit_ends_idle() {
         trunk: Trunk::new([isup::exchange; 2], TIMING, CIRCUITS, 763),
         asps: None,
         messages: 0,
+        arrived: 0,
+        now: Instant::now(),
+        ticks: 0,
+        awaited: 0,
     };
     let mut warm = None;
     for round in 0..rounds {
@@ -80,24 +97,25 @@ impl Soak {
     fn call_until(&mut self, messages: u64) {
         let mut last_arrival = Instant::now();
         while self.messages < messages {
-            let now = Instant::now();
-            (0..200).for_each(|_| self.trunk.place_call(now));
-            self.trunk.reset_circuits(now);
-            if self.turn(now + Duration::from_millis(1)) > 0 {
-                last_arrival = now;
+            if self.catch_up() > 0 {
+                last_arrival = Instant::now();
             }
             assert!(last_arrival.elapsed() < PATIENCE, "the traffic has stopped");
+            (0..200).for_each(|_| self.trunk.place_call(self.now));
+            self.trunk.reset_circuits(self.now);
+            self.tick();
         }
     }
 
     fn finish_calls(&mut self) {
         let started = Instant::now();
-        while self.turn(Instant::now() + TIMING.answer) > 0 || self.busy().is_some() {
+        while self.catch_up() > 0 || self.busy().is_some() {
             assert!(started.elapsed() < PATIENCE, "stranded: {:?}", self.busy());
+            self.tick();
         }
     }
 
-    fn busy(&self) -> Option<varco::Cic> {
+    fn busy(&self) -> Option<Cic> {
         self.trunk.ends.iter().find_map(|exchange| exchange.busy().pop())
     }
 
@@ -108,12 +126,50 @@ impl Soak {
         self.daemon.expect_metric("varco_reloads_total", "result=ok", done + 1);
     }
 
-    fn turn(&mut self, deadline: Instant) -> u64 {
+    /// Sends what is due, and a marker each way behind it. All that is left in flight, for a fault
+    /// to find.
+    fn tick(&mut self) {
+        (self.now, self.ticks) = (self.now + TICK, self.ticks.wrapping_add(1));
+        let marker = self.marker();
         let asps = self.asps.get_or_insert_with(|| {
             Asps::over_tcp(["home", "acme"].map(|name| self.daemon.address(name))).unwrap()
         });
-        let arrived = self.trunk.turn(asps, deadline).unwrap();
-        self.messages += arrived;
-        arrived
+        self.trunk.handle_timeout(self.now);
+        self.trunk.transmit(|end, msu| asps.legs[end].send(msu));
+        for (end, leg) in asps.legs.iter_mut().enumerate() {
+            let label = Label { opc: POINT_CODES[end], dpc: POINT_CODES[1 - end], sls: 0 };
+            leg.send(&national(label, ServiceIndicator::ISUP, &marker));
+        }
+        self.awaited = 2;
+        self.turn(Instant::now());
+    }
+
+    /// Waits for the markers, unless their links have gone. Returns how many messages came.
+    fn catch_up(&mut self) -> u64 {
+        let deadline = Instant::now() + PATIENCE;
+        while self.asps.is_some() && self.awaited > 0 {
+            assert!(Instant::now() < deadline, "the traffic has stopped");
+            self.turn(deadline);
+        }
+        std::mem::take(&mut self.arrived)
+    }
+
+    /// A UBL on a circuit that no call uses, and another at each tick.
+    fn marker(&self) -> Vec<u8> {
+        support::isup::message(CIRCUITS * 2 + self.ticks % CIRCUITS, "14")
+    }
+
+    fn turn(&mut self, deadline: Instant) {
+        let marker = self.marker();
+        let turned = self.asps.as_mut().unwrap().turn(deadline, |_, end, msu, _| {
+            if msu.payload == marker {
+                self.awaited -= 1;
+            } else if msu.payload[2] != marker[2] {
+                self.messages += 1;
+                self.arrived += 1;
+                self.trunk.handle_message(end, msu, self.now);
+            }
+        });
+        turned.unwrap();
     }
 }
