@@ -76,7 +76,7 @@ impl Guard {
     }
 
     /// The circumstances of a message from `sender`, if its circuit could be read.
-    #[inline]
+    #[inline(always)]
     pub fn crossing(&self, sender: Option<End>, passage: &Passage, cx: &Context) -> Crossing {
         let circuit = sender.map(|sender| sender.circuit);
         let limits = Limits {

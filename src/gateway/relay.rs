@@ -139,7 +139,7 @@ impl Gateway {
     }
 
     /// Crosses the sender's border inwards, or the receiver's outwards.
-    #[inline]
+    #[inline(always)]
     fn cross(
         &mut self,
         direction: Direction,

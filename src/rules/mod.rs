@@ -13,6 +13,8 @@ mod verdict;
 
 use std::sync::Arc;
 
+use jiff::civil::Date;
+
 pub use call::Call;
 pub use crossing::{Crossing, Limits, MoreDigits};
 pub use tup::{nature as tup_nature, signals_in_first_message};
@@ -21,7 +23,7 @@ pub use verdict::{Hit, Screening, Verdict};
 use crate::config::profile::Profile;
 use crate::numbering::Phase;
 use crate::st763::isup::{Service, Variant};
-use crate::st763::{Action, Interface, Mode, Rule, UserPart};
+use crate::st763::{Action, Direction, Interface, Mode, Rule, UserPart};
 use crate::wire::isup::Message;
 use crate::wire::mtp3::ServiceIndicator;
 use crate::wire::tup::{Dialect, Message as TupMessage};
@@ -36,21 +38,30 @@ pub struct Screen {
     admits_sccp: bool,
     numbers: numbers::Policy,
     isup: isup::Policy,
+    plain: isup::Plain,
     tup: tup::Policy,
 }
 
 impl Screen {
     pub fn new(profile: &Profile) -> Self {
         let variant = Variant::of(profile.interface, profile.international_centre);
-        Self {
+        let screen = Self {
             interface: profile.interface,
             phase: profile.numbering.phase,
             modes: Modes::new(profile),
             admits_sccp: variant.sccp.admit(profile.agreed.services.contains(&Service::Sccp)),
             numbers: numbers::Policy::new(profile),
             isup: isup::Policy::new(profile, variant),
+            plain: isup::Plain::default(),
             tup: tup::Policy::new(profile),
-        }
+        };
+        // No rule on these messages depends on the direction, the phases or the date.
+        let any = Crossing::new(Direction::In, screen.phase, screen.phase, Date::ZERO);
+        let plain = isup::Plain::new(|octets| {
+            Message::parse(octets)
+                .is_ok_and(|it| screen.isup_in_full(&it, &any, Call::default()).hits.is_empty())
+        });
+        Self { plain, ..screen }
     }
 
     pub fn interface(&self) -> Interface {
@@ -89,7 +100,15 @@ impl Screen {
     }
 
     /// Screens an ISUP message. `call` is what earlier messages on its circuit have shown.
+    #[inline]
     pub fn isup(&self, message: &Message, crossing: &Crossing, call: Call) -> Screening {
+        if self.plain.admits(message) && !crossing.limits.out_of_range {
+            return Screening::new(Verdict::Pass, verdict::Hits::new(), call);
+        }
+        self.isup_in_full(message, crossing, call)
+    }
+
+    fn isup_in_full(&self, message: &Message, crossing: &Crossing, call: Call) -> Screening {
         self.modes.judge(crossing, call, |judge| self.isup.screen(message, &self.numbers, judge))
     }
 

@@ -51,9 +51,7 @@ impl Admission {
             }
             Ok(place)
         })?;
-        if message.kind() == M::IAM || message.has_optional_parameters() {
-            self.clear_announcements(draft, judge);
-        }
+        self.clear_announcements(draft, judge);
         Ok(())
     }
 

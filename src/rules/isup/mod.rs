@@ -5,6 +5,7 @@ mod content;
 mod cug;
 mod diversion;
 mod numbers;
+mod plain;
 mod privacy;
 mod spare;
 #[cfg(test)]
@@ -18,6 +19,7 @@ use crate::st763::{Action, Rule};
 use crate::wire::isup::{Draft, Message, MessageType, field};
 use crate::wire::mtp3::Payload;
 use admission::Admission;
+pub use plain::Plain;
 use values::Values;
 
 #[derive(Clone, Debug)]
@@ -67,23 +69,13 @@ impl Policy {
         spare::screen(message, &mut draft, judge)?;
         self.values.screen(&mut draft, judge)?;
         diversion::screen(&mut draft, self.diversion, judge)?;
+        let caller = plan.looks_at_caller().then(|| numbers::read_caller(&draft, judge.crossing));
+        numbers::screen_identities(&mut draft, plan, self.diversion, judge)?;
         if let Some(called) = called {
-            let caller =
-                plan.looks_at_caller().then(|| numbers::read_caller(&draft, judge.crossing));
-            numbers::screen_identities(&mut draft, plan, self.diversion, judge)?;
-            numbers::screen_called(
-                message,
-                called,
-                caller.flatten().as_ref(),
-                &mut draft,
-                plan,
-                judge,
-            )?;
+            let caller = caller.flatten();
+            numbers::screen_called(message, called, caller.as_ref(), &mut draft, plan, judge)?;
             judge.check_new_call()?;
-        } else if message.has_optional_parameters() {
-            numbers::screen_identities(&mut draft, plan, self.diversion, judge)?;
-        }
-        if is_mcid(&draft) {
+        } else if is_mcid(&draft) {
             _ = judge.hit(Rule::Mcid, Action::Record);
         }
         if !judge.has_changed() {

@@ -193,9 +193,9 @@ impl Draft {
 
     fn encode_parameters(&self, layout: &Layout, out: &mut Payload) -> Result<(), EncodeError> {
         let mandatory = |code| self.get(code).ok_or(EncodeError::Missing(code));
-        for &code in layout.fixed {
+        for &Span { code, len, .. } in layout.fixed {
             let value = mandatory(code)?;
-            if !code.lengths().contains(&value.len()) {
+            if value.len() != usize::from(len) {
                 return Err(EncodeError::Length(code, value.len()));
             }
             put(out, value)?;
@@ -208,10 +208,8 @@ impl Draft {
             put_with_length(out, mandatory(code)?)?;
         }
 
-        let is_mandatory = |index, code| {
-            (layout.fixed.contains(&code) || layout.variable.contains(&code))
-                && self.position(code) == Some(index)
-        };
+        let is_mandatory =
+            |index, code| layout.is_mandatory(code) && self.position(code) == Some(index);
         let mut optional =
             self.parameters().enumerate().filter(|(at, p)| !is_mandatory(*at, p.code)).peekable();
         let Some((_, first)) = optional.peek() else { return Ok(()) };

@@ -12,8 +12,8 @@ use crate::wire::mtp3::{Cic, MAX_PAYLOAD};
 
 const END_OF_OPTIONAL_PARAMETERS: u8 = 0;
 
-/// The IAM has the most mandatory parameters.
-const MOST_MANDATORY: usize = 5;
+/// CQR has the most mandatory variable parameters.
+const MOST_VARIABLE: usize = 2;
 
 /// Why octets are no ISUP message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -42,8 +42,9 @@ pub struct Message<'a> {
     circuit_octets: u16,
     kind: MessageType,
     body: &'a [u8],
-    /// Within `body`.
-    mandatory: ArrayVec<Span, MOST_MANDATORY>,
+    /// Within `body`, as the variable parameters are.
+    fixed: &'static [Span],
+    variable: ArrayVec<Span, MOST_VARIABLE>,
     /// From the first optional parameter to the end of `body`.
     optional: &'a [u8],
     compact: bool,
@@ -61,22 +62,18 @@ impl<'a> Message<'a> {
         Self::parse_from_type(circuit_octets, rest)
     }
 
-    #[inline]
+    #[inline(always)]
     fn parse_from_type(circuit_octets: u16, octets: &'a [u8]) -> Result<Self, DecodeError> {
         let too_short = |_| DecodeError::TooShort(octets.len() + 2);
         let (body, kind) = octet::<_, ()>.map(MessageType).parse(octets).map_err(too_short)?;
-        let mandatory = ArrayVec::new();
+        let (fixed, variable, optional) = (&[][..], ArrayVec::new(), &[][..]);
         let mut message =
-            Self { circuit_octets, kind, body, mandatory, optional: &[], compact: true };
+            Self { circuit_octets, kind, body, fixed, variable, optional, compact: true };
         let Some(layout) = kind.layout() else { return Ok(message) };
 
-        let mut rest = body;
-        for &code in layout.fixed {
-            let value;
-            (rest, value) = take(*code.lengths().start())(rest).map_err(too_short)?;
-            message.mandatory.push(span(body, code, value, rest));
-        }
+        let (rest, _) = take(layout.fixed_len())(body).map_err(too_short)?;
         let (_, pointers) = take(layout.pointers())(rest).map_err(too_short)?;
+        message.fixed = layout.fixed;
         message.follow_pointers(layout, pointers, rest)?;
         Ok(message)
     }
@@ -98,7 +95,7 @@ impl<'a> Message<'a> {
                 Some(&code) => {
                     let target = target.ok_or(DecodeError::Pointer(code))?;
                     let (rest, value) = value(target).map_err(|_| DecodeError::Length(code))?;
-                    self.mandatory.push(span(self.body, code, value, rest));
+                    self.variable.push(span(self.body, code, value, rest));
                     rest
                 }
                 None if pointer == 0 => continue,
@@ -166,7 +163,7 @@ impl<'a> Message<'a> {
 
     /// Where each of [`parameters`](Self::parameters) lies in the body.
     pub(super) fn spans(&self) -> impl Iterator<Item = Span> {
-        self.mandatory.iter().copied().chain(self.optional_spans())
+        self.fixed.iter().chain(&self.variable).copied().chain(self.optional_spans())
     }
 
     fn optional_spans(&self) -> impl Iterator<Item = Span> + use<'a> {

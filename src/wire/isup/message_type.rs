@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::ParameterCode;
+use super::parameter::Span;
 
 /// The type octet of a message. Any value is a type, whether or not a standard assigns it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -11,7 +12,8 @@ pub struct MessageType(pub u8);
 /// Which parameters a message must carry, and whether it may carry more.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Layout {
-    pub fixed: &'static [ParameterCode],
+    /// Within the octets after the type.
+    pub(super) fixed: &'static [Span],
     pub variable: &'static [ParameterCode],
     pub has_optional: bool,
 }
@@ -21,9 +23,28 @@ impl Layout {
         self.fixed.len() + self.variable.len()
     }
 
+    pub fn fixed_len(&self) -> usize {
+        self.fixed.last().map_or(0, |last| last.range().end)
+    }
+
+    pub fn is_mandatory(&self, code: ParameterCode) -> bool {
+        self.fixed.iter().any(|fixed| fixed.code == code) || self.variable.contains(&code)
+    }
+
     pub fn pointers(&self) -> usize {
         self.variable.len() + usize::from(self.has_optional)
     }
+}
+
+const fn one_after_another<const N: usize>(codes: [ParameterCode; N]) -> [Span; N] {
+    let mut spans = [Span { code: ParameterCode(0), len: 0, start: 0 }; N];
+    let (mut place, mut start) = (0, 0);
+    while place < N {
+        let len = *codes[place].lengths().start() as u8;
+        spans[place] = Span { code: codes[place], len, start };
+        (place, start) = (place + 1, start + len as u16);
+    }
+    spans
 }
 
 struct Row {
@@ -37,7 +58,7 @@ macro_rules! layout {
     () => { None };
     ([$($fixed:ident)*] [$($variable:ident)*] $has_optional:literal) => {
         Some(Layout {
-            fixed: &[$(ParameterCode::$fixed),*],
+            fixed: &const { one_after_another([$(ParameterCode::$fixed),*]) },
             variable: &[$(ParameterCode::$variable),*],
             has_optional: $has_optional,
         })

@@ -6,7 +6,7 @@ use proptest::sample::{select, subsequence};
 use crate::config::profile::{CarrierRole, CarrierSelection, Diversion, Profile};
 use crate::numbering::Phase;
 use crate::rules::testing::*;
-use crate::rules::{MoreDigits, Verdict};
+use crate::rules::{Call, MoreDigits, Verdict};
 use crate::st763::isup::Service;
 use crate::st763::{Direction, Interface, Mode, Rule, UserPart};
 use crate::testing::seeded;
@@ -164,6 +164,20 @@ proptest! {
             let before = shown(&input);
             prop_assert!(shown(&output).iter().all(|code| before.contains(code)), "{:02x?}", output);
         }
+    }
+
+    #[test]
+    fn the_table_of_plain_messages_agrees_with_the_rules(
+        profile in mixed_profiles(), kind in select(&[6, 7, 9, 0x0C, 0x10][..]), content in octets(2..3),
+        outbound: bool, home in 0..7u8,
+    ) {
+        let input = match kind {
+            6 | 7 => message(kind, &content, None, ""),
+            _ => message(kind, "", (kind == 0x0C).then_some(&content), ""),
+        };
+        let (bench, message) = (bench(&profile, outbound, home), Message::parse(&input).unwrap());
+        let in_full = bench.screen.isup_in_full(&message, &bench.crossing, Call::default());
+        prop_assert_eq!(bench.screen.plain.admits(&message), in_full.hits.is_empty());
     }
 
     #[test]

@@ -1,0 +1,33 @@
+//! A table of the plainest messages, which are four in five of all that cross: those that follow
+//! an IAM, with no optional parameter. The table is filled by asking the rules, so it cannot
+//! disagree with them, and a message that it admits need not be taken apart.
+
+use crate::st763::CodeSet;
+use crate::wire::isup::{Message, MessageType as M};
+
+#[derive(Clone, Debug, Default)]
+pub struct Plain {
+    /// First octets of the backward call indicators. No rule looks at the second.
+    indicators: CodeSet,
+}
+
+impl Plain {
+    /// `breaks_no_rule` screens the octets of a message.
+    pub fn new(breaks_no_rule: impl Fn(&[u8]) -> bool) -> Self {
+        let is_plain = |&first: &u8| breaks_no_rule(&[0, 0, M::ACM.0, first, 0, 0]);
+        Self { indicators: (0..=u8::MAX).filter(is_plain).collect() }
+    }
+
+    #[inline]
+    pub fn admits(&self, message: &Message) -> bool {
+        let is_bare = message.is_compact()
+            && !message.has_optional_parameters()
+            && message.circuit_octets() == message.cic().value();
+        is_bare
+            && match (message.kind(), message.body()) {
+                (M::ACM | M::CON, &[first, ..]) => self.indicators.contains(first),
+                // These have nothing left that a rule looks at: causes pass unchanged.
+                (kind, _) => matches!(kind, M::ANM | M::REL | M::RLC),
+            }
+    }
+}
