@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::text::hex;
 use crate::wire::digits::{END_OF_PULSING, Signals};
 use crate::wire::isup::{self, MessageType, Number, ParameterCode as P, field};
 use crate::wire::mtp3::{Cic, Msu, ServiceIndicator};
@@ -162,7 +163,7 @@ impl Description {
             user_part: class.user_part().into(),
             kind: class.name().into(),
             length: msu.payload.len(),
-            hex: (privacy == Privacy::Whole).then(|| hex(msu.payload)),
+            hex: (privacy == Privacy::Whole).then(|| hex(msu.payload, "")),
             ..Self::default()
         };
         match class {
@@ -196,7 +197,7 @@ impl Description {
                 code: Some(code.0),
                 nature: number.map(|n| n.nature().0).filter(|_| code != P::SUBSEQUENT_NUMBER),
                 digits: number.map(|number| digits(code, number.signals(), privacy)),
-                hex: shown.then(|| hex(value)),
+                hex: shown.then(|| hex(value, "")),
             }
         });
         self.parameters = Some(parameters.collect());
@@ -214,7 +215,7 @@ impl Description {
         };
         let octets = |name: &str, octets: &[u8]| Parameter {
             name: name.into(),
-            hex: Some(hex(octets)),
+            hex: Some(hex(octets, "")),
             ..Parameter::default()
         };
         let flags = |flags: tup::Indicators| octets("indicators", &flags.bits().to_le_bytes());
@@ -280,9 +281,4 @@ impl Identity {
             source: if from_iam { "iam" } else { "message" },
         }
     }
-}
-
-pub fn hex(octets: &[u8]) -> String {
-    let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
-    octets.iter().flat_map(|octet| [digit(octet >> 4), digit(octet & 0xF)]).collect()
 }

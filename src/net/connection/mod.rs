@@ -17,7 +17,7 @@ use crate::link::Outbox;
 use crate::wire::m3ua::{self, HEADER_LEN, MAX_FRAME};
 
 /// The size of the buffer that all connections read into, one after another.
-pub const BUFFER_LEN: usize = 64 * 1024;
+pub const BUFFER_LEN: usize = 256 * 1024;
 
 /// How long a closed connection waits for the far end to close too.
 const LINGER: Duration = Duration::from_millis(500);

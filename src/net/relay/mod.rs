@@ -13,7 +13,6 @@ use std::pin::pin;
 use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};
 
-use jiff::civil::Date;
 use tokio::sync::oneshot;
 use tokio::task::{self, JoinSet};
 use tracing::{info, warn};
@@ -26,15 +25,16 @@ use super::connection::BUFFER_LEN;
 use super::endpoints::Endpoints;
 use super::ready::ReadyQueue;
 use super::{BoundLink, Error};
+use crate::clock::today;
 use crate::config::gateway::Config;
 use crate::gateway::{Gateway, Observer};
 use crate::link::{ConnectionId, LinkEvent, LinkId, Reach};
 use crate::observe::Recorder;
 use crate::observe::audit::{AuditLog, Destination};
 
-/// The most octets read from one stream in a round, and from all before they are written on.
-/// It spreads the cost of a system call over some hundreds of messages.
-const BATCH_OCTETS: usize = 32 * 1024;
+/// How many octets are read for each other connection before they are written on. Fewer would
+/// not spread the cost of a system call; with more, the receiver would idle while we work.
+const BATCH_OCTETS: usize = 8 * 1024;
 
 const TICK: Duration = Duration::from_secs(1);
 
@@ -153,8 +153,9 @@ impl Relay {
         let now = Instant::now();
         self.recorder.now = now;
         self.round += 1;
+        let batch = BATCH_OCTETS * self.connections.len().saturating_sub(1).max(1);
         // One batch alone must not be enough to congest a queue.
-        let budget = BATCH_OCTETS.min(self.gateway.config().queue_limit / 8).max(1);
+        let budget = batch.min(self.gateway.config().queue_limit / 8).max(1);
         let mut unwritten = 0;
         for &connection in ready {
             unwritten += self.serve(connection, budget, now);
@@ -236,8 +237,4 @@ impl Relay {
         let link = self.gateway.links().link(id)?;
         Some((&self.gateway.config().neighbour(link.neighbour).name, &link.config.name))
     }
-}
-
-fn today() -> Date {
-    jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now()).date()
 }

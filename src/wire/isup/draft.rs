@@ -24,7 +24,7 @@ pub enum EncodeError {
     #[error("the mandatory parameter {0} is missing")]
     Missing(ParameterCode),
     /// A parameter has a length that its place in the message cannot take.
-    #[error("{0} cannot be {1} octets long")]
+    #[error("{0} cannot have a length of {1}")]
     Length(ParameterCode, usize),
     /// The message type has no place for the parameter.
     #[error("this type of message cannot carry {0}")]

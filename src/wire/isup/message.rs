@@ -20,7 +20,7 @@ const MOST_VARIABLE: usize = 2;
 #[non_exhaustive]
 pub enum DecodeError {
     /// The octets end before the type, the fixed part or the pointers do.
-    #[error("{0} octets are too few for the message's type, fixed part and pointers")]
+    #[error("a length of {0} is too short for the message's type, fixed part and pointers")]
     TooShort(usize),
     /// There are more octets than a signal unit holds.
     #[error("{0} octets are more than the {MAX_PAYLOAD} that follow a routing label")]

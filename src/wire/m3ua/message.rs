@@ -20,16 +20,16 @@ pub(super) const VERSION: u8 = 1;
 #[non_exhaustive]
 pub enum DecodeError {
     /// There is less than a header.
-    #[error("{0} octets are too few for the common header, which takes {HEADER_LEN}")]
+    #[error("the common header takes {HEADER_LEN} octets, not {0}")]
     NoHeader(usize),
     /// The header names a version other than 1.
     #[error("the version is {0}, and only {VERSION} exists")]
     Version(u8),
     /// No message can have the length in the header.
-    #[error("the header gives a length of {0} octets, outside {HEADER_LEN} to {MAX_FRAME}")]
+    #[error("the header gives a length of {0}, outside {HEADER_LEN} to {MAX_FRAME}")]
     Length(u32),
     /// The length in the header is not that of the frame.
-    #[error("the header gives a length of {declared} octets, but {actual} arrived")]
+    #[error("the header gives a length of {declared}, but that of the frame is {actual}")]
     LengthMismatch {
         /// The length in the header.
         declared: usize,
