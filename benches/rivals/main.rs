@@ -29,9 +29,6 @@ const PARTS: [(&str, Part); 4] =
 
 const PEERS: u32 = 100;
 
-/// With fewer, each of the hundred peers would have only a message or two to a system call.
-const MANY_PEERS_WINDOW: u32 = 4096;
-
 #[derive(Clone, Copy, PartialEq)]
 enum Effort {
     Quick,
@@ -66,10 +63,13 @@ fn tcp(effort: Effort) {
     compare("Median transit in µs, one call in flight", transit, "copier", copied);
 
     let many = gateway(Tcp, PEERS);
-    let loads = [&Load::through(&many, PEERS), &varco];
-    let [spread, single] = effort.medians(loads, MANY_PEERS_WINDOW, "messages_per_second");
-    let measure = format!("Messages a second, {PEERS} peers, {MANY_PEERS_WINDOW} calls in flight");
-    compare(&measure, spread, "one peer", single);
+    // A write to a peer carries only that peer's messages, so the rate depends on its calls.
+    for each in [256, 16] {
+        let loads = [&Load::through(&many, PEERS)];
+        let [spread] = effort.medians(loads, PEERS * each, "messages_per_second");
+        let measure = format!("Messages a second, {PEERS} peers, {each} calls in flight each");
+        compare(&measure, spread, "one peer", clean);
+    }
     state("Resident MiB after that, 4096 circuits each", mebibytes(many.resident_kib()));
     state("Resident MiB, idle, one peer", mebibytes(idle));
 }

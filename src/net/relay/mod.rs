@@ -32,9 +32,9 @@ use crate::link::{ConnectionId, LinkEvent, LinkId, Reach};
 use crate::observe::Recorder;
 use crate::observe::audit::{AuditLog, Destination};
 
-/// How many octets are read for each other connection before they are written on. Fewer would
-/// not spread the cost of a system call; with more, the receiver would idle while we work.
-const BATCH_OCTETS: usize = 8 * 1024;
+/// The most octets read for each connection before they are written on. It spreads the cost of a
+/// write over some hundreds of messages, among however many receivers they are shared.
+const BATCH_OCTETS: usize = 16 * 1024;
 
 const TICK: Duration = Duration::from_secs(1);
 
@@ -153,7 +153,7 @@ impl Relay {
         let now = Instant::now();
         self.recorder.now = now;
         self.round += 1;
-        let batch = BATCH_OCTETS * self.connections.len().saturating_sub(1).max(1);
+        let batch = BATCH_OCTETS * self.connections.len();
         // One batch alone must not be enough to congest a queue.
         let budget = batch.min(self.gateway.config().queue_limit / 8).max(1);
         let mut unwritten = 0;

@@ -119,7 +119,7 @@ impl Draft {
         self.entries.retain(|entry| entry.code != code);
     }
 
-    /// Sets the octets after the type, for a type whose layout is not known.
+    /// Sets the octets after the type: all that a message of unknown layout has.
     pub(crate) fn set_body(&mut self, body: &[u8]) -> Result<(), EncodeError> {
         self.store.clear();
         self.store.try_extend_from_slice(body).map_err(|_| EncodeError::TooLong)

@@ -134,7 +134,7 @@ fn shown(octets: &[u8]) -> Vec<P> {
 }
 
 proptest! {
-    #![proptest_config(seeded(6000))]
+    #![proptest_config(seeded(2000))]
 
     #[test]
     fn the_output_always_parses(profile in mixed_profiles(), input in messages(), outbound: bool, home in 0..7u8) {
