@@ -28,6 +28,9 @@ const PARTS: [(&str, Part); 4] =
     [("tcp", tcp), ("sctp", sctp), ("allocations", allocations), ("decode", decode::run)];
 
 const PEERS: u32 = 100;
+const CIRCUITS: u32 = 4096;
+const WINDOW: u32 = 256;
+const RATE: &str = "messages_per_second";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Effort {
@@ -54,21 +57,22 @@ fn tcp(effort: Effort) {
 
     let rewritten = varco.with("--rewritten");
     let loads = [&varco, &copier, &rewritten, &Load::back_to_back(Tcp)];
-    let [clean, copied, rewritten, alone] = effort.medians(loads, 256, "messages_per_second");
+    let [clean, copied, rewritten, alone] = effort.medians(loads.map(|load| (load, WINDOW)), RATE);
     compare("Messages a second, TCP, 256 calls in flight", clean, "copier", copied);
     compare("Messages a second, every IAM rewritten", rewritten, "clean", clean);
     compare("Messages a second, the generator back to back", alone, "varco", clean);
 
-    let [transit, copied] = effort.medians([&varco, &copier], 1, "p50_microseconds");
+    let [transit, copied] = effort.medians([(&varco, 1), (&copier, 1)], "p50_microseconds");
     compare("Median transit in µs, one call in flight", transit, "copier", copied);
 
     let many = gateway(Tcp, PEERS);
-    // A write to a peer carries only that peer's messages, so the rate depends on its calls.
-    for each in [256, 16] {
-        let loads = [&Load::through(&many, PEERS)];
-        let [spread] = effort.medians(loads, PEERS * each, "messages_per_second");
-        let measure = format!("Messages a second, {PEERS} peers, {each} calls in flight each");
-        compare(&measure, spread, "one peer", clean);
+    let (spread, single) = (Load::through(&many, PEERS), &varco);
+    // One peer can have no more calls than circuits, and reaches its highest rate with that many.
+    let loads = [(&spread, PEERS * WINDOW), (&spread, CIRCUITS), (single, CIRCUITS)];
+    let [busy, light, single] = effort.medians(loads, RATE);
+    for (rate, calls) in [(busy, PEERS * WINDOW), (light, CIRCUITS)] {
+        let measure = format!("Messages a second, {PEERS} peers, {calls} calls in flight");
+        compare(&measure, rate, &format!("one peer with {CIRCUITS}"), single);
     }
     state("Resident MiB after that, 4096 circuits each", mebibytes(many.resident_kib()));
     state("Resident MiB, idle, one peer", mebibytes(idle));
@@ -86,7 +90,7 @@ fn sctp(effort: Effort) {
     let (daemon, stp) = (gateway(Sctp, 1), Stp::start());
     let [own, rival] = [daemon.resident_kib(), stp.resident_kib()].map(mebibytes);
     let loads = [&Load::through(&daemon, 1), &stp.load(), &Load::back_to_back(Sctp)];
-    let [varco, routed, alone] = effort.medians(loads, 64, "messages_per_second");
+    let [varco, routed, alone] = effort.medians(loads.map(|load| (load, 64)), RATE);
     compare("Messages a second, SCTP, 64 calls in flight", varco, "osmo-stp", routed);
     compare("Messages a second, the generator back to back", alone, "varco", varco);
     compare("Resident MiB, idle, one peer, SCTP", own, "osmo-stp", rival);
@@ -104,13 +108,14 @@ fn gateway(transport: Transport, peers: u32) -> Daemon {
 }
 
 impl Effort {
-    /// The median of one field of each load's reports. The loads take turns, so that whatever
-    /// else the machine is doing falls on all alike.
-    fn medians<const N: usize>(self, loads: [&Load; N], window: u32, field: &str) -> [f64; N] {
+    /// The median of one field of each load's reports, at its number of calls in flight.
+    /// The loads take turns, so that whatever else the machine is doing falls on all alike.
+    fn medians<const N: usize>(self, loads: [(&Load, u32); N], field: &str) -> [f64; N] {
         let (rounds, duration) = if self == Self::Quick { (1, "200ms") } else { (5, "3s") };
-        let options = format!("--window {window} --duration {duration}");
-        let rounds: Vec<_> =
-            (0..rounds).map(|_| loads.map(|load| load.with(&options).measure(field))).collect();
+        let measure = |(load, window): (&Load, u32)| {
+            load.with(&format!("--window {window} --duration {duration}")).measure(field)
+        };
+        let rounds: Vec<_> = (0..rounds).map(|_| loads.map(measure)).collect();
         std::array::from_fn(|load| {
             let mut values: Vec<_> = rounds.iter().map(|round| round[load]).collect();
             values.sort_by(f64::total_cmp);

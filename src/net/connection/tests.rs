@@ -31,7 +31,7 @@ fn a_stream_may_be_split_anywhere() {
 #[test]
 fn packets_stay_apart_and_one_that_is_too_long_costs_only_itself() {
     let (near, far) = Socket::pair(Domain::UNIX, Type::SEQPACKET, None).unwrap();
-    let packets: [(u16, &[u8]); 3] = [(0, b"one"), (0, &[7; 2000]), (0, b"three")];
+    let packets: [(u16, &[u8]); 3] = [(0, b"one"), (0, &[7; 9000]), (0, b"three")];
     assert_eq!(sys::send(&far, &packets, None, 0).unwrap(), 3);
     drop(far);
 

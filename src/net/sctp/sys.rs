@@ -10,8 +10,9 @@ use arrayvec::ArrayVec;
 use socket2::Socket;
 use tokio::io::unix::AsyncFd;
 
-/// The most messages in one system call.
-pub const BATCH: usize = 64;
+/// The most messages in one system call. SCTP costs the kernel far more for each message than for
+/// each call, so with a larger batch the receiver would only wait longer for its first.
+pub const BATCH: usize = 32;
 
 /// Has the current runtime watch a socket that does not block.
 pub fn register(socket: Socket) -> io::Result<AsyncFd<Socket>> {
