@@ -58,7 +58,7 @@ fn explain_gives_each_verdict_with_its_rule_and_clause() {
     );
     explain(A, "--direction in", &hex("01 00 0c 09")).expect(
         0,
-        &["Verdict: discard", "malformed", "too few"],
+        &["Verdict: discard", "malformed", "is too short for"],
         &[],
     );
     explain(A, "--direction in", &hex("01 00 09 01 f3 01 aa 00")).expect(
