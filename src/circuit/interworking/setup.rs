@@ -7,7 +7,7 @@ use super::{Arrival, Received, fields};
 use crate::circuit::tup::signals::TupWay;
 use crate::numbering::{Digits, Nature, Number, Reading};
 use crate::rules::{signals_in_first_message, tup_nature};
-use crate::wire::digits::{self, END_OF_PULSING, Signals};
+use crate::wire::digits::{self, Signals};
 use crate::wire::isup::{
     self, Cause, MessageType as M, NatureOfAddress as N, ParameterCode as P, field,
 };
@@ -68,7 +68,7 @@ fn called<'a>(message: Received<'a>) -> Option<(Nature, Signals<'a>)> {
 pub(super) fn is_emergency(iam: &Arrival) -> Reading<bool> {
     let (tables, phase) = iam.speech.plan;
     let Some((nature, signals)) = called(iam.message) else { return Ok(false) };
-    let digits = Digits::from_signals(signals.iter().take_while(|&s| s != END_OF_PULSING));
+    let digits = Digits::from_signals(signals.before_end().iter());
     let Some(digits) = digits else { return Ok(false) };
     tables.is_emergency(&Number { nature, digits, complete: digits.len() < signals.len(), phase })
 }

@@ -69,10 +69,10 @@ impl Policy {
         spare::screen(message, &mut draft, judge)?;
         self.values.screen(&mut draft, judge)?;
         diversion::screen(&mut draft, self.diversion, judge)?;
-        let caller = plan.looks_at_caller().then(|| numbers::read_caller(&draft, judge.crossing));
+        let needs_caller = called.is_some() && plan.looks_at_caller();
+        let caller = needs_caller.then(|| numbers::read_caller(&draft, judge.crossing)).flatten();
         numbers::screen_identities(&mut draft, plan, self.diversion, judge)?;
         if let Some(called) = called {
-            let caller = caller.flatten();
             numbers::screen_called(message, called, caller.as_ref(), &mut draft, plan, judge)?;
             judge.check_new_call()?;
         } else if is_mcid(&draft) {

@@ -1,6 +1,6 @@
-//! A table of the plainest messages, which are four in five of all that cross: those that follow
-//! an IAM, with no optional parameter. The table is filled by asking the rules, so it cannot
-//! disagree with them, and a message that it admits need not be taken apart.
+//! The plainest messages, which need not be taken apart: those that follow an IAM, with no
+//! optional parameter. The rules are asked which backward call indicators pass; that no rule looks
+//! at the rest is stated here, and a property test holds it against them.
 
 use crate::st763::CodeSet;
 use crate::wire::isup::{Message, MessageType as M};

@@ -46,7 +46,7 @@ fn with_nature(indicators: Indicators, nature: Nature) -> Indicators {
 
 /// The digits before any ST, and whether there is one.
 fn digits(signals: Signals) -> (Digits, bool) {
-    let digits = Digits::from_signals(signals.iter().take_while(|&s| s != END_OF_PULSING));
+    let digits = Digits::from_signals(signals.before_end().iter());
     let digits = digits.unwrap_or_default();
     (digits, digits.len() < signals.len())
 }
