@@ -10,10 +10,10 @@ mod clock;
 mod config;
 mod gateway;
 // What `internal` exports from it is no API, and needs no documentation.
+mod daemon;
 #[doc(hidden)]
 mod lab;
 mod link;
-mod net;
 mod numbering;
 mod observe;
 mod rules;
@@ -22,6 +22,7 @@ mod st763;
 #[cfg(test)]
 mod testing;
 mod text;
+mod transport;
 mod wire;
 
 pub use rules::Hit;

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
     "wire",
     "capture",
     "numbering",
@@ -14,7 +14,8 @@ const LAYERS: [&str; 13] = [
     "link",
     "gateway",
     "observe",
-    "net",
+    "transport",
+    "daemon",
     "lab",
     "cli",
 ];

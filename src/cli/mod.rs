@@ -1,32 +1,20 @@
 //! The command line: one file a subcommand.
 
-mod audit;
-mod check;
-mod completions;
-mod decode;
-mod demo;
+mod commands;
 mod describe;
-mod explain;
-mod init;
 mod input;
-mod load;
-mod lock;
-mod manual;
-mod number;
 mod outcome;
 mod rehearsal;
-mod reload;
-mod rules;
-mod run;
-mod schema;
-mod status;
 mod terminal;
-mod trace;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use commands::{
+    audit, check, completions, decode, demo, explain, init, load, lock, manual, number, reload,
+    rules, run, schema, status, trace,
+};
 use outcome::Outcome;
 
 /// A signalling gateway that enforces ST 763, the Italian interconnect specification.

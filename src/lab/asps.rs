@@ -15,8 +15,8 @@ use socket2::Socket;
 use super::Error;
 use crate::config::link::Transport;
 use crate::link::Outbox;
-use crate::net::sctp::{self, sys};
-use crate::net::transport;
+use crate::transport::ip;
+use crate::transport::sctp::{self, sys};
 use crate::wire::m3ua::{self, Encoder, ErrorCode, Message, MessageType as M, Tag};
 use crate::wire::mtp3::Msu;
 
@@ -79,7 +79,7 @@ impl Asps {
 
     /// Two ASPs that face each other over loopback, with nothing between them.
     pub fn back_to_back(transport: &Transport) -> Result<Self, Error> {
-        let listener = transport::listen(transport, &[(Ipv4Addr::LOCALHOST, 0).into()], &[])?;
+        let listener = ip::listen(transport, &[(Ipv4Addr::LOCALHOST, 0).into()], &[])?;
         listener.set_nonblocking(false)?;
         let address = listener.local_addr()?.as_socket().expect("it is an IP socket");
         let ends = [connect(transport, address)?, listener.accept()?.0];
@@ -268,7 +268,7 @@ impl Asp {
 }
 
 fn connect(transport: &Transport, address: SocketAddr) -> io::Result<Socket> {
-    let socket = transport::open(transport, &[], &[address])?;
+    let socket = ip::open(transport, &[], &[address])?;
     socket.connect_timeout(&address.into(), PATIENCE)?;
     Ok(socket)
 }

@@ -38,7 +38,7 @@ pub enum Error {
     )]
     NoRoute(PointCode, PointCode),
     #[error(transparent)]
-    Daemon(#[from] crate::net::Error),
+    Daemon(#[from] crate::daemon::Error),
     #[error(transparent)]
     Io(#[from] io::Error),
 }

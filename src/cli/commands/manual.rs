@@ -1,0 +1,41 @@
+//! `varco manual`: man pages, from the same text as `--help`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::{fs, io};
+
+use clap::{Command, CommandFactory};
+use clap_mangen::Man;
+
+use crate::cli::{Cli, Outcome};
+
+/// Write a man page for each command
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  varco manual ~/.local/share/man/man1")]
+pub struct Args {
+    /// The folder to write to; it is made if need be
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+}
+
+pub fn run(Args { folder }: Args) -> Outcome {
+    let mut varco = Cli::command().disable_help_subcommand(true);
+    varco.build();
+    let mut commands = varco.get_subcommands().chain([&varco]);
+    fs::create_dir_all(&folder)
+        .and_then(|()| commands.try_for_each(|command| write_page(command, &folder)))
+        .map_err(|error| format!("cannot write to {}: {error}", folder.display()))?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn write_page(command: &Command, folder: &Path) -> io::Result<()> {
+    let (man, mut page) = (Man::new(command.clone()), Vec::new());
+    man.render(&mut page)?;
+    // What follows the options in `--help` is notes and then examples, all under one heading.
+    let page = String::from_utf8_lossy(&page)
+        .replace("\nExamples:\n", "\n.SH EXAMPLES\n")
+        .replace("\nExample:\n", "\n.SH EXAMPLES\n")
+        .replace(".SH EXTRA\n.SH ", ".SH ")
+        .replace(".SH EXTRA\n", ".SH NOTES\n");
+    fs::write(folder.join(man.get_filename()), page)
+}

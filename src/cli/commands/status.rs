@@ -1,0 +1,177 @@
+//! `varco status`: the links, routes, calls and rule hits of a running gateway.
+
+use std::cmp::Reverse;
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use crate::cli::Outcome;
+use crate::cli::terminal::{self, Output, Palette};
+use crate::daemon::control::status::{BothWays, Link, Neighbour, Status};
+use crate::daemon::control::{Request, Target};
+
+/// How many rule hits the table of a whole gateway shows.
+const TOP_HITS: usize = 10;
+
+/// Show the running gateway's links, routes, calls and most frequent rule hits
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  varco status
+  varco status --peer acme --circuits
+  varco status --config /etc/varco/varco.toml --json")]
+pub struct Args {
+    /// Show only this peer, switch or transfer point, with all its rule hits
+    #[arg(long, value_name = "NAME")]
+    peer: Option<String>,
+    /// List that peer's circuits that are not idle
+    #[arg(long, requires = "peer")]
+    circuits: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    target: Target,
+}
+
+pub fn run(Args { peer, circuits, json, target }: Args) -> Outcome {
+    let most_hits = if peer.is_some() { usize::MAX } else { TOP_HITS };
+    let (status, _) = target.ask::<Status>(&Request::Status { peer, circuits })?;
+    let (mut out, palette) = terminal::stdout();
+    if json {
+        terminal::json_line(&mut out, &status)?;
+    } else {
+        let mut report = Report { out: &mut out, palette, neighbours: &status.neighbours };
+        report.heading(&status)?;
+        report.links()?;
+        report.routes()?;
+        report.traffic()?;
+        report.rule_hits(most_hits)?;
+        report.circuits()?;
+    }
+    out.flush()?;
+    Ok(ExitCode::SUCCESS)
+}
+
+struct Report<'a> {
+    out: &'a mut Output,
+    palette: Palette,
+    neighbours: &'a [Neighbour],
+}
+
+impl<'a> Report<'a> {
+    fn heading(&mut self, status: &Status) -> io::Result<()> {
+        let Palette { good, bad, .. } = self.palette;
+        let uptime = humantime::format_duration(Duration::from_secs(status.uptime_seconds));
+        let (style, state) =
+            if status.ready { (good, "ready") } else { (bad, "not ready: no call can cross") };
+        let Status { version, pid, .. } = status;
+        writeln!(self.out, "varco {version}, process {pid}, up {uptime}, {style}{state}{style:#}")?;
+        if !status.last_reload_successful {
+            writeln!(self.out, "{bad}The last reload failed{bad:#}; `varco reload` says why.")?;
+        }
+        Ok(())
+    }
+
+    fn links(&mut self) -> io::Result<()> {
+        let links = self.each(|neighbour| &neighbour.links);
+        let rows = links.clone().map(|(peer, link)| {
+            let way = if link.listens { "on" } else { "to" };
+            let Link { protocol, transport, state, .. } = link;
+            [
+                peer.clone(),
+                link.name.clone(),
+                format!("{protocol}/{transport} {way} {}", link.addresses.join(", ")),
+                if link.locked { format!("locked, {state}") } else { state.clone() },
+                link.queued_bytes.to_string(),
+            ]
+        });
+        self.table(["NEIGHBOUR", "LINK", "ENDPOINT", "STATE", "QUEUED"], rows)?;
+        let notice = self.palette.notice;
+        for (peer, link) in links {
+            if let Some(problem) = &link.last_problem {
+                writeln!(self.out, "  {notice}{peer} link {}:{notice:#} {problem}", link.name)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn routes(&mut self) -> io::Result<()> {
+        let rows = self.each(|neighbour| &neighbour.routes).map(|(peer, route)| {
+            let via = route.via.as_ref().map(|via| format!(" via {via}")).unwrap_or_default();
+            [peer.clone(), route.point_code.to_string(), format!("{}{via}", route.state)]
+        });
+        self.table(["NEIGHBOUR", "POINT CODE", "ROUTE"], rows)
+    }
+
+    fn traffic(&mut self) -> io::Result<()> {
+        let pair = |BothWays { r#in, out }: &BothWays| format!("{in}/{out}");
+        let rows = self.neighbours.iter().map(|neighbour| {
+            let kind = match (&neighbour.interface, &neighbour.mode) {
+                (Some(interface), Some(mode)) => format!("{interface}, {mode}"),
+                _ => neighbour.kind.clone(),
+            };
+            let [attempts, answers, busy] = match &neighbour.calls {
+                Some(it) => [pair(&it.attempts), pair(&it.answers), it.busy_circuits.to_string()],
+                None => ["-"; 3].map(String::from),
+            };
+            let (messages, dropped) = (pair(&neighbour.messages), neighbour.dropped.to_string());
+            [neighbour.name.clone(), kind, messages, dropped, attempts, answers, busy]
+        });
+        self.table(
+            ["NEIGHBOUR", "PROFILE", "MESSAGES IN/OUT", "DROPPED", "CALLS", "ANSWERED", "BUSY"],
+            rows,
+        )
+    }
+
+    fn rule_hits(&mut self, most: usize) -> io::Result<()> {
+        let mut hits: Vec<_> = self.each(|neighbour| &neighbour.rule_hits).collect();
+        hits.sort_by_key(|(_, hits)| Reverse(hits.count));
+        let rows = hits.into_iter().take(most).map(|(peer, hits)| {
+            let it = &hits.finding;
+            [peer, &it.direction, &it.rule, &it.action, &it.mode, &hits.count.to_string()]
+                .map(String::clone)
+        });
+        self.table(["NEIGHBOUR", "DIRECTION", "RULE", "ACTION", "MODE", "HITS"], rows)
+    }
+
+    fn circuits(&mut self) -> io::Result<()> {
+        for circuits in self.neighbours.iter().filter_map(|it| it.circuits.as_ref()) {
+            if circuits.is_empty() {
+                writeln!(self.out, "\nEvery circuit is idle.")?;
+            }
+            let rows = circuits.iter().map(|circuit| {
+                [
+                    format!("{} and {}", circuit.point_code, circuit.far_point_code),
+                    circuit.cic.to_string(),
+                    circuit.state.clone(),
+                    circuit.direction.clone().unwrap_or_else(|| "-".into()),
+                ]
+            });
+            self.table(["BETWEEN", "CIC", "STATE", "DIRECTION"], rows)?;
+        }
+        Ok(())
+    }
+
+    /// Every neighbour's items of one kind, each with that neighbour's name.
+    fn each<T: 'a>(
+        &self,
+        items: fn(&Neighbour) -> &Vec<T>,
+    ) -> impl Iterator<Item = (&'a String, &'a T)> + Clone + use<'a, T> {
+        self.neighbours.iter().flat_map(move |it| items(it).iter().map(|item| (&it.name, item)))
+    }
+
+    /// A table without rows is left out.
+    fn table<const N: usize>(
+        &mut self,
+        header: [&str; N],
+        rows: impl Iterator<Item = [String; N]>,
+    ) -> io::Result<()> {
+        let rows: Vec<_> = rows.collect();
+        if rows.is_empty() {
+            return Ok(());
+        }
+        writeln!(self.out)?;
+        terminal::table(self.out, self.palette, header, &rows)
+    }
+}

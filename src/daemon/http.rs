@@ -1,0 +1,123 @@
+//! `/metrics`, `/healthz` and `/readyz`.
+
+use std::convert::Infallible;
+use std::io;
+use std::net::SocketAddr;
+use std::time::Duration;
+
+use bytes::Bytes;
+use http_body_util::Full;
+use hyper::header::{ALLOW, CONTENT_TYPE, HeaderValue};
+use hyper::server::conn::http1;
+use hyper::service::service_fn;
+use hyper::{Method, Request, Response, StatusCode};
+use hyper_util::rt::{TokioIo, TokioTimer};
+use socket2::Socket;
+use tokio::net::TcpStream;
+use tokio::time::timeout;
+use tracing::debug;
+
+use super::relay::{Handle, Relay};
+use super::task::Task;
+use super::{Error, server};
+use crate::config::link::Transport;
+use crate::transport::ip;
+
+/// The most octets in a request's line and headers.
+const MAX_HEAD: usize = 16 * 1024;
+
+const PLAIN: &str = "text/plain; charset=utf-8";
+const EXPOSITION: &str = "text/plain; version=0.0.4; charset=utf-8";
+
+pub struct Http {
+    /// The address as it was configured, in which the port may be 0.
+    pub configured: SocketAddr,
+    pub address: SocketAddr,
+    listener: Socket,
+    _task: Task,
+}
+
+impl Http {
+    /// `outgoing` is the server that this one is to replace.
+    pub fn start(
+        configured: SocketAddr,
+        outgoing: Option<&Self>,
+        relay: Handle,
+    ) -> Result<Self, Error> {
+        let outgoing = outgoing.map(|http| &http.listener);
+        let start = || {
+            let listener = ip::listen(&Transport::Tcp, &[configured], outgoing.as_slice())?;
+            let address = listener.local_addr()?.as_socket().unwrap_or(configured);
+            let serve = move |socket| serve(socket, relay.clone(), server::PATIENCE);
+            let task = server::spawn("metrics", listener.try_clone()?, serve)?;
+            io::Result::Ok(Self { configured, address, listener, _task: task })
+        };
+        start().map_err(|source| Error::listen("`metrics.listen`", configured, source))
+    }
+}
+
+/// The client has `patience` to send its request, and as long again to read the response.
+async fn serve(socket: Socket, relay: Handle, patience: Duration) {
+    let Ok(stream) = TcpStream::from_std(socket.into()) else { return };
+    let connection = http1::Builder::new()
+        .timer(TokioTimer::new())
+        .header_read_timeout(patience)
+        .max_buf_size(MAX_HEAD)
+        .keep_alive(false)
+        .half_close(true)
+        .serve_connection(TokioIo::new(stream), service_fn(|request| respond(request, &relay)));
+    if let Ok(Err(error)) = timeout(2 * patience, connection).await {
+        debug!(%error, "an HTTP request failed");
+    }
+}
+
+async fn respond<B>(
+    request: Request<B>,
+    relay: &Handle,
+) -> Result<Response<Full<Bytes>>, Infallible> {
+    if ![Method::GET, Method::HEAD].contains(request.method()) {
+        let mut refusal = response(StatusCode::METHOD_NOT_ALLOWED, PLAIN, "use GET\n");
+        refusal.headers_mut().insert(ALLOW, HeaderValue::from_static("GET, HEAD"));
+        return Ok(refusal);
+    }
+    let ok = |text| response(StatusCode::OK, PLAIN, text);
+    let unavailable = |text: String| response(StatusCode::SERVICE_UNAVAILABLE, PLAIN, text);
+    let answer = match request.uri().path() {
+        // The relay only copies its counters; they are turned into text here.
+        "/metrics" => (relay.ask(Relay::snapshot).await)
+            .map(|snapshot| response(StatusCode::OK, EXPOSITION, snapshot.render())),
+        "/healthz" => relay.ask(|_| ()).await.map(|()| ok("ok\n")),
+        "/readyz" => relay.ask(|relay| relay.is_ready()).await.map(|ready| match ready {
+            true => ok("ready\n"),
+            false => unavailable("no call can cross: see `varco status`\n".into()),
+        }),
+        _ => Ok(response(StatusCode::NOT_FOUND, PLAIN, "try /metrics, /healthz or /readyz\n")),
+    };
+    Ok(answer.unwrap_or_else(|error| unavailable(format!("{error}\n"))))
+}
+
+fn response(
+    status: StatusCode,
+    content_type: &'static str,
+    body: impl Into<Bytes>,
+) -> Response<Full<Bytes>> {
+    let mut response = Response::new(Full::new(body.into()));
+    *response.status_mut() = status;
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(content_type));
+    response
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::daemon::{relay, server::tests::answer_without_patience};
+
+    #[test]
+    fn half_a_request_is_not_waited_for_and_nor_is_a_stuck_relay() {
+        for request in ["GET /heal", "GET /healthz HTTP/1.1\r\n\r\n"] {
+            let (relay, _never_run) = relay::channel();
+            let serve = |socket, patience| serve(socket, relay, patience);
+            assert_eq!(answer_without_patience(request, serve), "");
+        }
+    }
+}
