@@ -53,6 +53,13 @@ fn choices(sockets: &[PathBuf]) -> String {
 }
 
 impl Target {
+    /// The daemon at this control `socket`, or else the one that was started with this `config`
+    /// file. With neither, it is the only daemon that is running.
+    #[allow(dead_code)] // ALIAS: until the commands have their own arguments for it.
+    pub fn new(config: Option<PathBuf>, socket: Option<PathBuf>) -> Self {
+        Self { config, socket }
+    }
+
     /// Sends a request, and returns the answer and the connection that it came on.
     pub fn ask<T: DeserializeOwned>(&self, request: &Request) -> Result<(T, Client), Error> {
         let path = self.find()?;
