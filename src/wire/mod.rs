@@ -1,5 +1,6 @@
 //! Message formats: parsers to borrowed views, and encoders. Nothing here knows any policy.
 
+pub mod class;
 pub mod digits;
 pub mod isup;
 pub mod m2pa;

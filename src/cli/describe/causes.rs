@@ -1,8 +1,8 @@
 //! The cause values (Q.850).
 
-use super::fields::Names;
+use crate::wire::isup::field::names::ValueNames;
 
-pub const CAUSES: Names = &[
+pub const CAUSES: ValueNames = &[
     (1, "unallocated number"),
     (2, "no route to the specified transit network"),
     (3, "no route to destination"),

@@ -1,8 +1,9 @@
 //! An ISUP message, parameter by parameter.
 
-use super::fields::{self, Described};
+use super::fields;
 use super::{Part, causes};
 use crate::text::{counted, hex};
+use crate::wire::isup::field::{self, NamedField};
 use crate::wire::isup::{Cause, Message, Number, Parameter, ParameterCode as P};
 use crate::wire::mtp3::{Cic, PointCode};
 
@@ -35,10 +36,9 @@ fn part(message: &Message, Parameter { code, value }: Parameter) -> Part {
         part.fields.push(("wrong length".to_owned(), counted(value.len(), "octet")));
         return part;
     }
-    let described = fields::PARAMETERS.iter().find(|(codes, _)| codes.contains(&code));
-    add_fields(&mut part, described.map_or(&[], |(_, fields)| fields), value);
+    add_fields(&mut part, field::of(code), value);
     if let (P::GENERIC_NUMBER, [_, number @ ..]) = (code, value) {
-        add_fields(&mut part, fields::GENERIC_NUMBER, number);
+        add_fields(&mut part, field::of(P::CALLING_NUMBER), number);
     }
     if let Some(whole) = whole(message, code, value) {
         part.set(whole);
@@ -51,9 +51,9 @@ fn part(message: &Message, Parameter { code, value }: Parameter) -> Part {
     part
 }
 
-fn add_fields(part: &mut Part, described: &[Described], value: &[u8]) {
-    for &(name, field, names) in described {
-        match field.read(value).map(|read| fields::meaning(names, read)) {
+fn add_fields(part: &mut Part, described: &[NamedField], value: &[u8]) {
+    for &NamedField { name, field, values } in described {
+        match field.read(value).map(|read| fields::meaning(values, read)) {
             Some(meaning) if name.is_empty() => part.set(meaning),
             Some(meaning) => part.fields.push((name.to_owned(), meaning)),
             None => {}

@@ -19,7 +19,9 @@ pub use changes::changes;
 use super::terminal::Palette;
 use crate::st763::UserPart;
 use crate::text::hex;
+use crate::wire::class::MessageClass;
 use crate::wire::digits::Signals;
+use crate::wire::isup::field::names::name_of;
 use crate::wire::isup::{Cause, MessageType, Number, Parameter, ParameterCode};
 use crate::wire::mtp3::{Cic, Msu, ServiceIndicator};
 use crate::wire::tup::{Body, Dialect, Kind};
@@ -162,17 +164,14 @@ impl<'a> Octets<'a> {
     }
 
     pub fn stage(self) -> Stage {
-        match self.user_part {
-            UserPart::Isup => match self.payload.get(2).copied().map(MessageType) {
-                Some(MessageType::IAM) => Stage::First,
-                Some(MessageType::RLC) => Stage::Last,
-                _ => Stage::Other,
-            },
-            UserPart::Tup => match self.dialect.kind_of(self.payload) {
-                Some(kind) if kind.starts_call() => Stage::First,
-                Some(Kind::RLG) => Stage::Last,
-                _ => Stage::Other,
-            },
+        let class = match self.user_part {
+            UserPart::Isup => MessageType::of(self.payload).map(MessageType::class),
+            UserPart::Tup => self.dialect.kind_of(self.payload).map(Kind::class),
+        };
+        match class {
+            Some(MessageClass::Setup) => Stage::First,
+            Some(MessageClass::ReleaseAck) => Stage::Last,
+            _ => Stage::Other,
         }
     }
 }
@@ -267,13 +266,13 @@ impl fmt::Display for Gist<'_> {
 
 /// Such as `cause 16 (normal call clearing)`.
 pub fn cause(cause: Cause) -> impl fmt::Display {
-    let name = fields::name_of(causes::CAUSES, cause.0).unwrap_or("unassigned");
+    let name = name_of(causes::CAUSES, cause.0).unwrap_or("unassigned");
     fmt::from_fn(move |f| write!(f, "cause {cause} ({name})"))
 }
 
 /// A user part's usual name.
 pub fn service(service: ServiceIndicator) -> impl fmt::Display {
-    fmt::from_fn(move |f| match fields::name_of(fields::SERVICES, service.0) {
+    fmt::from_fn(move |f| match name_of(fields::SERVICES, service.0) {
         Some(name) => f.write_str(name),
         None => write!(f, "of user part {}", service.0),
     })

@@ -1,12 +1,14 @@
 //! A TUP message, field by field, under the names that dialect files use.
 
-use super::fields::{self, Names};
+use super::fields;
 use super::{Part, isup, signals};
+use crate::wire::isup::field::names::{self, ValueNames};
 use crate::wire::tup::{Body, Details, Dialect, Field, Identity, Indicators, Message};
 
-const NATURES: Names =
+const NATURES: ValueNames =
     &[(0, "subscriber number"), (2, "national number"), (3, "international number")];
-const CHARGES: Names = &[(0, "no indication"), (1, "charge"), (2, "no charge"), (3, "coinbox")];
+const CHARGES: ValueNames =
+    &[(0, "no indication"), (1, "charge"), (2, "no charge"), (3, "coinbox")];
 
 pub fn parts(message: &Message) -> Vec<Part> {
     let dialect = message.dialect();
@@ -74,9 +76,9 @@ fn field((field, value): (Field, u8)) -> (String, String) {
     let names = match field {
         Field::Nature => NATURES,
         Field::Charge => CHARGES,
-        Field::Continuity => fields::CONTINUITY_CHECK,
-        Field::ClosedGroupCall => fields::CUG_CALL,
-        _ => fields::YES_NO,
+        Field::Continuity => names::CONTINUITY_CHECK,
+        Field::ClosedGroupCall => names::CUG_CALL,
+        _ => names::YES_NO,
     };
     (field.name().replace('_', " "), fields::meaning(names, value))
 }

@@ -3,6 +3,8 @@
 //! The remedies rest on a secondary account of Q.763 Annex A, since the text of Q.767 §4.1.1 was
 //! not at hand. Causes are never touched, and the natures of address are judged with the numbers.
 
+use Remedy::{Discard, Release, Set, Strip};
+
 use super::{Place, first_optional, retain};
 use crate::rules::judge::{Judge, Step};
 use crate::st763::{Action, CodeSet, Rule};
@@ -19,46 +21,45 @@ enum Remedy {
     Release(Cause),
 }
 
-struct Check {
+struct FieldCheck {
     field: Field,
     assigned: CodeSet,
     otherwise: Remedy,
 }
 
-const fn check(field: Field, assigned: &[u8], otherwise: Remedy) -> Check {
-    Check { field, assigned: CodeSet::of(assigned), otherwise }
+const fn check(field: Field, assigned: &[u8], otherwise: Remedy) -> FieldCheck {
+    FieldCheck { field, assigned: CodeSet::of(assigned), otherwise }
 }
 
-const fn spare(octet: u8, mask: u8) -> Check {
-    check(Field::new(octet, mask), &[0], Set(0))
+/// The bits of an octet that belong to no field must be 0.
+const fn spare(code: P, octet: u8) -> FieldCheck {
+    check(field::spare_bits(code, octet), &[0], Set(0))
 }
-
-use Remedy::{Discard, Release, Set, Strip};
 
 const REASONS: &[u8] = &[0, 1, 2, 3, 4, 5, 6];
 
 /// A doubtful presentation becomes "restricted", never the reverse.
-const PRESENTATION: Check =
+const PRESENTATION: FieldCheck =
     check(field::PRESENTATION, &[0, 1, 2], Set(field::PRESENTATION_RESTRICTED));
 
 /// The three service fields of the user-to-user indicators.
-const fn user_services(assigned: &[u8]) -> [Check; 3] {
+const fn user_services(assigned: &[u8]) -> [FieldCheck; 3] {
     [
-        check(Field::new(1, 0x06), assigned, Set(0)),
-        check(Field::new(1, 0x18), assigned, Set(0)),
-        check(Field::new(1, 0x60), assigned, Set(0)),
+        check(field::USER_SERVICE_1.1, assigned, Set(0)),
+        check(field::USER_SERVICE_2.1, assigned, Set(0)),
+        check(field::USER_SERVICE_3.1, assigned, Set(0)),
     ]
 }
 
 /// The checks on a parameter's fields; `None` for one that no interface admits unasked.
-fn checks(Parameter { code, value }: Parameter) -> Option<&'static [Check]> {
+fn checks(Parameter { code, value }: Parameter) -> Option<&'static [FieldCheck]> {
     Some(match code {
         P::NATURE_OF_CONNECTION => {
             &const {
                 [
                     check(field::SATELLITES.1, &[0, 1, 2], Set(2)),
                     check(field::CONTINUITY_CHECK.1, &[0, 1, 2], Discard),
-                    spare(1, 0xE0),
+                    spare(P::NATURE_OF_CONNECTION, 1),
                 ]
             }
         }
@@ -66,7 +67,7 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [Check]> {
             &const {
                 [
                     check(field::ISUP_PREFERENCE.1, &[0, 1, 2], Release(Cause::PROTOCOL_ERROR)),
-                    spare(2, 0xE8),
+                    spare(P::FORWARD_CALL_INDICATORS, 2),
                 ]
             }
         }
@@ -74,7 +75,12 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [Check]> {
             &const { [check(field::MEDIUM.1, &[0, 2, 3], Release(Cause::BEARER_NOT_IMPLEMENTED))] }
         }
         P::OPTIONAL_FORWARD_INDICATORS => {
-            &const { [check(field::CUG_CALL.1, &[0, 2, 3], Set(0)), spare(1, 0x78)] }
+            &const {
+                [
+                    check(field::CUG_CALL.1, &[0, 2, 3], Set(0)),
+                    spare(P::OPTIONAL_FORWARD_INDICATORS, 1),
+                ]
+            }
         }
         P::BACKWARD_CALL_INDICATORS => {
             &const {
@@ -85,16 +91,26 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [Check]> {
                 ]
             }
         }
-        P::OPTIONAL_BACKWARD_INDICATORS => &const { [spare(1, 0xF0)] },
+        P::OPTIONAL_BACKWARD_INDICATORS => &const { [spare(P::OPTIONAL_BACKWARD_INDICATORS, 1)] },
         P::EVENT_INFORMATION => &const { [check(field::EVENT.1, &[1, 2, 3, 4, 5, 6], Discard)] },
-        P::AUTOMATIC_CONGESTION_LEVEL => &const { [check(Field::new(1, 0xFF), &[1, 2], Strip)] },
+        P::AUTOMATIC_CONGESTION_LEVEL => {
+            &const { [check(field::CONGESTION_LEVEL.1, &[1, 2], Strip)] }
+        }
         P::GROUP_SUPERVISION_TYPE => {
-            &const { [check(field::GROUP_SUPERVISION.1, &[0, 1], Discard), spare(1, 0xFC)] }
+            &const {
+                [
+                    check(field::GROUP_SUPERVISION.1, &[0, 1], Discard),
+                    spare(P::GROUP_SUPERVISION_TYPE, 1),
+                ]
+            }
         }
         P::FACILITY => &const { [check(field::FACILITY.1, &[2, field::FACILITY_MCID], Discard)] },
-        P::CONTINUITY | P::SUSPEND_RESUME | P::ACCESS_DELIVERY => &const { [spare(1, 0xFE)] },
-        P::MCID_REQUEST | P::MCID_RESPONSE => &const { [spare(1, 0xFC)] },
-        P::SIGNALLING_POINT_CODE => &const { [spare(2, 0xC0)] },
+        P::CONTINUITY => &const { [spare(P::CONTINUITY, 1)] },
+        P::SUSPEND_RESUME => &const { [spare(P::SUSPEND_RESUME, 1)] },
+        P::ACCESS_DELIVERY => &const { [spare(P::ACCESS_DELIVERY, 1)] },
+        P::MCID_REQUEST => &const { [spare(P::MCID_REQUEST, 1)] },
+        P::MCID_RESPONSE => &const { [spare(P::MCID_RESPONSE, 1)] },
+        P::SIGNALLING_POINT_CODE => &const { [spare(P::SIGNALLING_POINT_CODE, 2)] },
         P::USER_TO_USER_INDICATORS => match field::USER_TO_USER_RESPONSE.1.read(value) {
             Some(1) => &const { user_services(&[0, 1, 2]) },
             _ => &const { user_services(&[0, 2, 3]) },
@@ -106,8 +122,8 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [Check]> {
                     check(field::ORIGINAL_REASON.1, REASONS, Set(0)),
                     check(field::REDIRECTION_COUNTER.1, &[1, 2, 3, 4, 5], Set(5)),
                     check(field::REDIRECTING_REASON.1, REASONS, Set(0)),
-                    spare(1, 0x08),
-                    spare(2, 0x08),
+                    spare(P::REDIRECTION_INFORMATION, 1),
+                    spare(P::REDIRECTION_INFORMATION, 2),
                 ]
             }
         }
@@ -115,8 +131,8 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [Check]> {
             &const {
                 [
                     check(field::NOTIFICATION.1, &[0, 1, 2, 3], Set(1)),
-                    check(Field::new(1, 0x78), REASONS, Set(0)),
-                    spare(1, 0x80),
+                    check(field::DIVERSION_REASON.1, REASONS, Set(0)),
+                    spare(P::CALL_DIVERSION_INFORMATION, 1),
                 ]
             }
         }
@@ -128,16 +144,16 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [Check]> {
                         &[0, 1],
                         Set(field::PRESENTATION_RESTRICTED),
                     ),
-                    spare(1, 0xFC),
+                    spare(P::REDIRECTION_NUMBER_RESTRICTION, 1),
                 ]
             }
         }
-        P::CALLED_NUMBER | P::REDIRECTION_NUMBER => &const { [spare(2, 0x0F)] },
-        P::SUBSEQUENT_NUMBER => &const { [spare(1, 0x7F)] },
+        P::CALLED_NUMBER | P::REDIRECTION_NUMBER => &const { [spare(P::CALLED_NUMBER, 2)] },
+        P::SUBSEQUENT_NUMBER => &const { [spare(P::SUBSEQUENT_NUMBER, 1)] },
         P::CALLING_NUMBER => &[PRESENTATION],
-        P::CONNECTED_NUMBER => &const { [PRESENTATION, spare(2, 0x80)] },
+        P::CONNECTED_NUMBER => &const { [PRESENTATION, spare(P::CONNECTED_NUMBER, 2)] },
         P::REDIRECTING_NUMBER | P::ORIGINAL_CALLED_NUMBER => {
-            &const { [PRESENTATION, spare(2, 0x83)] }
+            &const { [PRESENTATION, spare(P::REDIRECTING_NUMBER, 2)] }
         }
         P::CUG_INTERLOCK_CODE | P::GENERIC_NOTIFICATION | P::RANGE_AND_STATUS => &[],
         _ => return None,
@@ -158,7 +174,7 @@ pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Step {
         if is_optional && screen_length(draft, index, judge) == Place::Strip {
             return Ok(Place::Strip);
         }
-        for Check { field, assigned, otherwise } in checks {
+        for FieldCheck { field, assigned, otherwise } in checks {
             if field.read(draft.at(index).value).is_none_or(|value| assigned.contains(value)) {
                 continue;
             }

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::ParameterCode;
-use super::parameter::Span;
+use super::parameter::{ParameterCode, Span, name_or_code};
+use crate::wire::class::MessageClass;
 
 /// The type octet of a message. Any value is a type, whether or not a standard assigns it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -47,7 +47,7 @@ const fn one_after_another<const N: usize>(codes: [ParameterCode; N]) -> [Span; 
     spans
 }
 
-struct Row {
+struct TypeRow {
     name: &'static str,
     title: &'static str,
     /// `None` where the body is opaque.
@@ -66,20 +66,25 @@ macro_rules! layout {
 }
 
 macro_rules! message_types {
-    ($($code:literal $constant:ident $title:literal
+    ($($code:literal $constant:ident $class:ident $title:literal
        $([$($fixed:ident)*] [$($variable:ident)*] $optional:literal)?,)*) => {
         impl MessageType {
             $(
                 #[doc = concat!("The ", $title, " message.")]
                 pub const $constant: Self = Self($code);
             )*
-
         }
 
-        static TYPES: [Option<&Row>; 256] = {
+        static CLASSES: [MessageClass; 256] = {
+            let mut classes = [MessageClass::InCall; 256];
+            $(classes[$code] = MessageClass::$class;)*
+            classes
+        };
+
+        static TYPES: [Option<&TypeRow>; 256] = {
             let mut types = [None; 256];
             $(
-                types[$code] = Some(&Row {
+                types[$code] = Some(&TypeRow {
                     name: stringify!($constant),
                     title: $title,
                     layout: layout!($([$($fixed)*] [$($variable)*] $optional)?),
@@ -90,62 +95,64 @@ macro_rules! message_types {
     };
 }
 
-// Code, abbreviation, title, [mandatory fixed], [mandatory variable], has an optional part.
+// Code, abbreviation, class, title, [mandatory fixed], [mandatory variable], has an optional part.
 message_types! {
-    0x01 IAM "initial address"
+    0x01 IAM Setup "initial address"
         [NATURE_OF_CONNECTION FORWARD_CALL_INDICATORS CALLING_CATEGORY TRANSMISSION_MEDIUM]
         [CALLED_NUMBER] true,
-    0x02 SAM "subsequent address" [] [SUBSEQUENT_NUMBER] true,
-    0x03 INR "information request" [INFORMATION_REQUEST] [] true,
-    0x04 INF "information" [INFORMATION_INDICATORS] [] true,
-    0x05 COT "continuity" [CONTINUITY] [] false,
-    0x06 ACM "address complete" [BACKWARD_CALL_INDICATORS] [] true,
-    0x07 CON "connect" [BACKWARD_CALL_INDICATORS] [] true,
-    0x08 FOT "forward transfer" [] [] true,
-    0x09 ANM "answer" [] [] true,
-    0x0C REL "release" [] [CAUSE] true,
-    0x0D SUS "suspend" [SUSPEND_RESUME] [] true,
-    0x0E RES "resume" [SUSPEND_RESUME] [] true,
-    0x10 RLC "release complete" [] [] true,
-    0x11 CCR "continuity check request" [] [] false,
-    0x12 RSC "reset circuit" [] [] false,
-    0x13 BLO "blocking" [] [] false,
-    0x14 UBL "unblocking" [] [] false,
-    0x15 BLA "blocking acknowledgement" [] [] false,
-    0x16 UBA "unblocking acknowledgement" [] [] false,
-    0x17 GRS "circuit group reset" [] [RANGE_AND_STATUS] false,
-    0x18 CGB "circuit group blocking" [GROUP_SUPERVISION_TYPE] [RANGE_AND_STATUS] false,
-    0x19 CGU "circuit group unblocking" [GROUP_SUPERVISION_TYPE] [RANGE_AND_STATUS] false,
-    0x1A CGBA "circuit group blocking acknowledgement"
+    0x02 SAM Digits "subsequent address" [] [SUBSEQUENT_NUMBER] true,
+    0x03 INR InformationRequest "information request" [INFORMATION_REQUEST] [] true,
+    0x04 INF Information "information" [INFORMATION_INDICATORS] [] true,
+    0x05 COT Continuity "continuity" [CONTINUITY] [] false,
+    0x06 ACM Progress "address complete" [BACKWARD_CALL_INDICATORS] [] true,
+    0x07 CON Answer "connect" [BACKWARD_CALL_INDICATORS] [] true,
+    0x08 FOT InCall "forward transfer" [] [] true,
+    0x09 ANM Answer "answer" [] [] true,
+    0x0C REL Release "release" [] [CAUSE] true,
+    0x0D SUS Suspend "suspend" [SUSPEND_RESUME] [] true,
+    0x0E RES Resume "resume" [SUSPEND_RESUME] [] true,
+    0x10 RLC ReleaseAck "release complete" [] [] true,
+    0x11 CCR ContinuityRecheck "continuity check request" [] [] false,
+    0x12 RSC Reset "reset circuit" [] [] false,
+    0x13 BLO Blocking "blocking" [] [] false,
+    0x14 UBL Unblocking "unblocking" [] [] false,
+    0x15 BLA BlockingAck "blocking acknowledgement" [] [] false,
+    0x16 UBA UnblockingAck "unblocking acknowledgement" [] [] false,
+    0x17 GRS GroupReset "circuit group reset" [] [RANGE_AND_STATUS] false,
+    0x18 CGB GroupBlocking "circuit group blocking"
         [GROUP_SUPERVISION_TYPE] [RANGE_AND_STATUS] false,
-    0x1B CGUA "circuit group unblocking acknowledgement"
+    0x19 CGU GroupUnblocking "circuit group unblocking"
         [GROUP_SUPERVISION_TYPE] [RANGE_AND_STATUS] false,
-    0x1F FAR "facility request" [FACILITY] [] true,
-    0x20 FAA "facility accepted" [FACILITY] [] true,
-    0x21 FRJ "facility reject" [FACILITY] [CAUSE] true,
-    0x24 LPA "loop back acknowledgement" [] [] false,
-    0x28 PAM "pass-along",
-    0x29 GRA "circuit group reset acknowledgement" [] [RANGE_AND_STATUS] false,
-    0x2A CQM "circuit group query" [] [RANGE_AND_STATUS] false,
-    0x2B CQR "circuit group query response" [] [RANGE_AND_STATUS CIRCUIT_STATE] false,
-    0x2C CPG "call progress" [EVENT_INFORMATION] [] true,
-    0x2D USR "user-to-user information" [] [USER_TO_USER_INFORMATION] true,
-    0x2E UCIC "unequipped circuit identification code" [] [] false,
-    0x2F CFN "confusion" [] [CAUSE] true,
-    0x30 OLM "overload" [] [] false,
-    0x31 CRG "charge information",
-    0x32 NRM "network resource management" [] [] true,
-    0x33 FAC "facility" [] [] true,
-    0x34 UPT "user part test" [] [] true,
-    0x35 UPA "user part available" [] [] true,
-    0x36 IDR "identification request" [] [] true,
-    0x37 IRS "identification response" [] [] true,
-    0x38 SGM "segmentation" [] [] true,
-    0x40 LOP "loop prevention" [] [] true,
-    0x41 APM "application transport" [] [] true,
-    0x42 PRI "pre-release information" [] [] true,
-    0x43 SDN "subsequent directory number" [] [] true,
-    0xE0 COM "call offering" [] [] false,
+    0x1A CGBA GroupBlockingAck "circuit group blocking acknowledgement"
+        [GROUP_SUPERVISION_TYPE] [RANGE_AND_STATUS] false,
+    0x1B CGUA GroupUnblockingAck "circuit group unblocking acknowledgement"
+        [GROUP_SUPERVISION_TYPE] [RANGE_AND_STATUS] false,
+    0x1F FAR InCall "facility request" [FACILITY] [] true,
+    0x20 FAA InCall "facility accepted" [FACILITY] [] true,
+    0x21 FRJ InCall "facility reject" [FACILITY] [CAUSE] true,
+    0x24 LPA InCall "loop back acknowledgement" [] [] false,
+    0x28 PAM InCall "pass-along",
+    0x29 GRA GroupResetAck "circuit group reset acknowledgement" [] [RANGE_AND_STATUS] false,
+    0x2A CQM Maintenance "circuit group query" [] [RANGE_AND_STATUS] false,
+    0x2B CQR Maintenance "circuit group query response" [] [RANGE_AND_STATUS CIRCUIT_STATE] false,
+    0x2C CPG Progress "call progress" [EVENT_INFORMATION] [] true,
+    0x2D USR InCall "user-to-user information" [] [USER_TO_USER_INFORMATION] true,
+    0x2E UCIC Maintenance "unequipped circuit identification code" [] [] false,
+    0x2F CFN InCall "confusion" [] [CAUSE] true,
+    0x30 OLM InCall "overload" [] [] false,
+    0x31 CRG InCall "charge information",
+    0x32 NRM InCall "network resource management" [] [] true,
+    0x33 FAC InCall "facility" [] [] true,
+    0x34 UPT Maintenance "user part test" [] [] true,
+    0x35 UPA Maintenance "user part available" [] [] true,
+    0x36 IDR InformationRequest "identification request" [] [] true,
+    0x37 IRS Information "identification response" [] [] true,
+    0x38 SGM InCall "segmentation" [] [] true,
+    0x40 LOP InCall "loop prevention" [] [] true,
+    0x41 APM InCall "application transport" [] [] true,
+    0x42 PRI InCall "pre-release information" [] [] true,
+    0x43 SDN Digits "subsequent directory number" [] [] true,
+    0xE0 COM InCall "call offering" [] [] false,
 }
 
 impl MessageType {
@@ -159,24 +166,29 @@ impl MessageType {
         Some(self.row()?.title)
     }
 
+    /// The type of the message in `payload`, without parsing the rest.
+    #[inline]
+    pub(crate) fn of(payload: &[u8]) -> Option<Self> {
+        payload.get(2).copied().map(Self)
+    }
+
+    /// What messages of this type are for.
+    #[inline]
+    pub(crate) fn class(self) -> MessageClass {
+        CLASSES[usize::from(self.0)]
+    }
+
     pub(crate) fn layout(self) -> Option<&'static Layout> {
         self.row()?.layout.as_ref()
     }
 
-    fn row(self) -> Option<&'static Row> {
+    fn row(self) -> Option<&'static TypeRow> {
         TYPES[usize::from(self.0)]
     }
 
     /// Whether the code is in the range kept for national use, E0 to FF.
     pub const fn is_national(self) -> bool {
         self.0 >= 0xE0
-    }
-}
-
-pub(super) fn name_or_code(name: Option<&str>, code: u8, f: &mut fmt::Formatter) -> fmt::Result {
-    match name {
-        Some(name) => f.pad(name),
-        None => f.pad(&format!("0x{code:02X}")),
     }
 }
 

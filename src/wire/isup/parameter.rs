@@ -189,9 +189,16 @@ impl ParameterCode {
     }
 }
 
+pub(super) fn name_or_code(name: Option<&str>, code: u8, f: &mut fmt::Formatter) -> fmt::Result {
+    match name {
+        Some(name) => f.pad(name),
+        None => f.pad(&format!("0x{code:02X}")),
+    }
+}
+
 impl fmt::Display for ParameterCode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        super::message_type::name_or_code(self.name(), self.0, f)
+        name_or_code(self.name(), self.0, f)
     }
 }
 
