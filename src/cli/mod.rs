@@ -1,15 +1,16 @@
-//! The command line: one file a subcommand.
+//! The command line: a file for each subcommand in `commands`, beside what they share.
 
+mod arguments;
 mod commands;
 mod describe;
+mod dry_run;
 mod input;
 mod outcome;
-mod rehearsal;
 mod terminal;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use commands::{
     audit, check, completions, decode, demo, explain, init, load, lock, manual, number, reload,
@@ -27,24 +28,24 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Run(run::Args),
-    Status(status::Args),
-    Reload(reload::Args),
-    Trace(trace::Args),
-    Lock(lock::Lock),
-    Unlock(lock::Unlock),
-    Demo(demo::Args),
+    Run(run::RunArgs),
+    Status(status::StatusArgs),
+    Reload(reload::ReloadArgs),
+    Trace(trace::TraceArgs),
+    Lock(lock::LockArgs),
+    Unlock(lock::UnlockArgs),
+    Demo(demo::DemoArgs),
     Check(check::Args),
     Init(init::Args),
     Schema(schema::Args),
-    Manual(manual::Args),
-    Completions(completions::Args),
-    Decode(decode::Args),
-    Explain(explain::Args),
-    Audit(audit::Args),
-    Number(number::Args),
-    Rules(rules::Args),
-    Load(load::Args),
+    Manual(manual::ManualArgs),
+    Completions(completions::CompletionsArgs),
+    Decode(decode::DecodeArgs),
+    Explain(explain::ExplainArgs),
+    Audit(audit::AuditArgs),
+    Number(number::NumberArgs),
+    Rules(rules::RulesArgs),
+    Load(load::LoadArgs),
 }
 
 impl Command {
@@ -60,8 +61,8 @@ impl Command {
             Self::Check(args) => check::run(args),
             Self::Init(args) => init::run(args),
             Self::Schema(args) => schema::run(args),
-            Self::Manual(args) => manual::run(args),
-            Self::Completions(args) => completions::run(args),
+            Self::Manual(args) => manual::run(args, Cli::command()),
+            Self::Completions(args) => completions::run(args, Cli::command()),
             Self::Decode(args) => decode::run(args),
             Self::Explain(args) => explain::run(args),
             Self::Audit(args) => audit::run(args),

@@ -25,7 +25,7 @@ pub fn exit_code(outcome: Outcome) -> ExitCode {
     }
 }
 
-/// A reader such as `head` has had enough.
+/// Whether the output failed only because its reader, such as `head`, has had enough.
 fn is_closed_pipe(error: &(dyn Error + 'static)) -> bool {
     let kind = match error.downcast_ref::<serde_json::Error>() {
         Some(error) => error.io_error_kind(),

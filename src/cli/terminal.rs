@@ -18,10 +18,10 @@ pub struct Palette {
     pub bad: Style,
 }
 
-pub type Output = BufWriter<StdoutLock<'static>>;
+pub type BufferedStdout = BufWriter<StdoutLock<'static>>;
 
 /// A terminal sees each line at once; a pipe or a file gets them in large writes.
-pub fn stdout() -> (Output, Palette) {
+pub fn stdout() -> (BufferedStdout, Palette) {
     let stdout = io::stdout();
     let palette = match AutoStream::choice(&stdout) {
         ColorChoice::Never => Palette::default(),
@@ -38,7 +38,7 @@ pub fn stdout() -> (Output, Palette) {
     (BufWriter::with_capacity(capacity, stdout.lock()), palette)
 }
 
-/// A diagnostic. If standard error has gone, there is nobody left to tell.
+/// Writes a diagnostic. If standard error has gone, there is nobody left to tell.
 pub fn note(text: impl Display) {
     let _ = writeln!(anstream::stderr(), "varco: {text}");
 }
@@ -48,7 +48,7 @@ pub fn json_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()>
     out.write_all(b"\n")
 }
 
-/// Columns aligned to the left, under `header`.
+/// Writes columns aligned to the left, under `header`.
 pub fn table<const N: usize>(
     out: &mut impl Write,
     palette: Palette,
@@ -67,7 +67,7 @@ pub fn table<const N: usize>(
     Ok(())
 }
 
-/// `text` in lines of up to `width` characters, broken at spaces.
+/// Breaks `text` at spaces into lines of up to `width` characters.
 pub fn wrapped(text: &str, width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {

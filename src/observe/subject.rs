@@ -9,21 +9,24 @@ use crate::rules::Hit;
 use crate::st763::{Direction, Interface, Mode, Rule, UserPart};
 use crate::wire::tup::Dialect;
 
+/// The neighbour that a count, an audit record or a trace is about.
 #[derive(Debug)]
 pub struct Subject {
     pub name: String,
-    /// Only a peer has one.
+    /// Only a peer has an interface.
     pub interface: Option<Interface>,
-    /// A transfer point has none.
+    /// A transfer point has no user part.
     pub user_part: Option<UserPart>,
     pub dialect: Arc<Dialect>,
-    /// By rule.
+    /// The mode of each rule, in the order of [`Rule::ALL`].
     modes: [Mode; Rule::COUNT],
 }
 
-/// A rule hit, in words.
+pub use HitRecord as Finding; // ALIAS
+
+/// A rule hit, as the audit log, traces and the status give it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Finding {
+pub struct HitRecord {
     pub peer: String,
     pub direction: String,
     pub rule: String,
@@ -55,8 +58,8 @@ impl Subject {
         self.modes[rule as usize]
     }
 
-    pub fn finding(&self, direction: Direction, hit: Hit) -> Finding {
-        Finding {
+    pub fn finding(&self, direction: Direction, hit: Hit) -> HitRecord {
+        HitRecord {
             peer: self.name.clone(),
             direction: direction.name().into(),
             rule: hit.rule.id().into(),

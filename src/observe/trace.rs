@@ -1,7 +1,8 @@
 //! Live messages with their verdicts, for `varco trace`.
 //!
-//! The relay copies each message's story into a bounded queue for each reader, and counts what
-//! does not fit. The reader's side does the decoding. With no reader, an event costs one test.
+//! The relay copies each message, with what became of it, into a bounded queue for each reader,
+//! and counts what does not fit. The reader's side does the decoding. With no reader, an event
+//! costs one test.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -11,13 +12,15 @@ use std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 use tokio::sync::mpsc;
 
-use super::message::{Address, Description, OwnedMsu, Privacy};
-use super::{Finding, Subject};
+use super::message::{MessageAddress, MessageRecord, OwnedMsu, Privacy};
+use super::subject::{HitRecord, Subject};
 use crate::circuit::Report;
 use crate::gateway::Event;
 use crate::link::DropReason;
 use crate::rules::Hit;
 use crate::st763::{Action, Direction};
+use crate::wire::class::MessageClass;
+use crate::wire::kind::MessageKind;
 use crate::wire::mtp3::Msu;
 
 pub const MAX_READERS: usize = 8;
@@ -40,49 +43,50 @@ pub struct Filter {
 /// What became of a message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Verdict {
+pub enum TraceVerdict {
     Pass,
     Rewrite,
     Discard,
     Release,
-    /// The gateway has answered, held or converted it.
+    /// The gateway has answered, held or converted the message.
     Absorb,
-    /// The gateway has made it.
+    /// The gateway has made the message.
     Generate,
     Drop,
 }
 
 /// One message, as `varco trace --json` prints it.
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Traced {
+pub struct TracedMessage {
     pub time: String,
-    /// `None` for the gateway itself.
+    /// The sender, or `None` if the gateway made the message.
     pub from: Option<String>,
-    /// `None` if it did not get as far as a route.
+    /// The receiver, or `None` if the message did not get as far as a route.
     pub to: Option<String>,
     #[serde(flatten)]
-    pub address: Address,
-    pub verdict: Verdict,
-    /// Why it was dropped.
+    pub address: MessageAddress,
+    pub verdict: TraceVerdict,
+    /// Why the message was dropped, if it was.
     pub reason: Option<String>,
-    pub hits: Vec<Finding>,
-    pub before: Description,
-    /// `None` unless it was sent.
-    pub after: Option<Description>,
+    pub hits: Vec<HitRecord>,
+    pub before: MessageRecord,
+    /// The message as it was sent, if it was.
+    pub after: Option<MessageRecord>,
 }
 
 /// What a reader is sent.
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Line {
+pub struct TraceLine {
     /// How many messages have been skipped since the last line, as the reader was too slow.
     pub missed: u64,
-    pub message: Option<Traced>,
-    /// As received and as sent, each from its service octet on.
+    pub message: Option<TracedMessage>,
+    /// The message as received and as sent, each from its service octet on.
     pub units: [Option<Vec<u8>>; 2],
 }
 
+/// A message and the events that it caused, gathered until it is sent or ends.
 #[derive(Clone)]
-struct Story {
+struct TraceEntry {
     time: SystemTime,
     /// The sender or, of a message that the gateway has made, the receiver.
     subject: Arc<Subject>,
@@ -94,28 +98,28 @@ struct Story {
     dropped: Option<DropReason>,
 }
 
-struct Reader {
+struct TraceReader {
     filter: Filter,
-    stories: mpsc::Sender<Story>,
+    entries: mpsc::Sender<TraceEntry>,
     missed: Arc<AtomicU64>,
 }
 
-/// The relay's side.
+/// The relay's side of every trace.
 #[derive(Default)]
 pub struct Traces {
-    readers: Vec<Reader>,
-    story: Option<Story>,
+    readers: Vec<TraceReader>,
+    entry: Option<TraceEntry>,
 }
 
 impl Traces {
-    /// `None` if there are too many.
+    /// Adds a reader, unless there are [`MAX_READERS`] already.
     pub fn subscribe(&mut self, filter: Filter) -> Option<Subscription> {
-        self.readers.retain(|reader| !reader.stories.is_closed());
+        self.readers.retain(|reader| !reader.entries.is_closed());
         (self.readers.len() < MAX_READERS).then(|| {
-            let (sender, stories) = mpsc::channel(QUEUE);
+            let (sender, entries) = mpsc::channel(QUEUE);
             let (missed, number) = (Arc::<AtomicU64>::default(), filter.number.clone());
-            self.readers.push(Reader { filter, stories: sender, missed: missed.clone() });
-            Subscription { stories, missed, number, followed: HashSet::new() }
+            self.readers.push(TraceReader { filter, entries: sender, missed: missed.clone() });
+            Subscription { entries, missed, number, followed: HashSet::new() }
         })
     }
 
@@ -130,47 +134,48 @@ impl Traces {
     fn follow(&mut self, event: &Event, subjects: &[Arc<Subject>]) {
         match *event {
             Event::Received { peer, msu } => {
-                self.story = Some(Story::new(&subjects[peer.0], msu));
+                self.entry = Some(TraceEntry::new(&subjects[peer.0], msu));
             }
             Event::Generated { peer, msu } => {
-                self.story = Some(Story { generated: true, ..Story::new(&subjects[peer.0], msu) });
+                self.entry =
+                    Some(TraceEntry { generated: true, ..TraceEntry::new(&subjects[peer.0], msu) });
             }
             Event::Report { peer, report: Report::Hit { direction, hit, before, .. } } => {
                 let subject = &subjects[peer.0];
-                // A timer that ends the wait for digits gives hits outside any story.
-                let is_alone = self.story.is_none();
-                let story = self.story.get_or_insert_with(|| Story::new(subject, before));
-                story.hits.push((subject.clone(), direction, hit));
+                // A timer that ends the wait for digits gives hits while no message is in hand.
+                let is_alone = self.entry.is_none();
+                let entry = self.entry.get_or_insert_with(|| TraceEntry::new(subject, before));
+                entry.hits.push((subject.clone(), direction, hit));
                 if is_alone {
                     self.finish(|_| ());
                 }
             }
-            Event::Sent { peer, msu } => self.finish(|story| {
-                (story.to, story.after) =
+            Event::Sent { peer, msu } => self.finish(|entry| {
+                (entry.to, entry.after) =
                     (Some(subjects[peer.0].clone()), Some(OwnedMsu::new(msu)));
             }),
-            Event::Dropped { peer, reason } => self.finish(|story| {
-                (story.to, story.dropped) = (Some(subjects[peer.0].clone()), Some(reason));
+            Event::Dropped { peer, reason } => self.finish(|entry| {
+                (entry.to, entry.dropped) = (Some(subjects[peer.0].clone()), Some(reason));
             }),
             Event::Absorbed { .. } | Event::Discarded { .. } => self.finish(|_| ()),
             Event::Report { .. } | Event::ForeignLabel { .. } => {}
         }
     }
 
-    fn finish(&mut self, end: impl FnOnce(&mut Story)) {
-        let Some(mut story) = self.story.take() else { return };
-        end(&mut story);
-        self.readers.retain(|reader| !reader.stories.is_closed());
-        for reader in self.readers.iter().filter(|reader| story.meets(&reader.filter)) {
-            match reader.stories.try_reserve() {
-                Ok(place) => place.send(story.clone()),
+    fn finish(&mut self, end: impl FnOnce(&mut TraceEntry)) {
+        let Some(mut entry) = self.entry.take() else { return };
+        end(&mut entry);
+        self.readers.retain(|reader| !reader.entries.is_closed());
+        for reader in self.readers.iter().filter(|reader| entry.meets(&reader.filter)) {
+            match reader.entries.try_reserve() {
+                Ok(place) => place.send(entry.clone()),
                 Err(_) => _ = reader.missed.fetch_add(1, Relaxed),
             }
         }
     }
 }
 
-impl Story {
+impl TraceEntry {
     fn new(subject: &Arc<Subject>, msu: &Msu) -> Self {
         Self {
             time: SystemTime::now(),
@@ -191,31 +196,42 @@ impl Story {
             && rule.as_ref().is_none_or(|id| self.hits.iter().any(|(.., hit)| hit.rule.id() == id))
     }
 
-    fn verdict(&self) -> Verdict {
+    fn verdict(&self) -> TraceVerdict {
         let enforced = self.hits.iter().filter(|(.., hit)| hit.enforced);
         match (&self.after, enforced.map(|(.., hit)| hit.action).max()) {
-            _ if self.dropped.is_some() => Verdict::Drop,
-            (_, Some(Action::Release)) => Verdict::Release,
-            (None, Some(Action::Discard)) => Verdict::Discard,
-            (None, _) => Verdict::Absorb,
-            (Some(_), _) if self.generated => Verdict::Generate,
-            (Some(after), _) if after.msu().payload == self.before.msu().payload => Verdict::Pass,
-            (Some(_), _) => Verdict::Rewrite,
+            _ if self.dropped.is_some() => TraceVerdict::Drop,
+            (_, Some(Action::Release)) => TraceVerdict::Release,
+            (None, Some(Action::Discard)) => TraceVerdict::Discard,
+            (None, _) => TraceVerdict::Absorb,
+            (Some(_), _) if self.generated => TraceVerdict::Generate,
+            (Some(after), _) if after.msu().payload == self.before.msu().payload => {
+                TraceVerdict::Pass
+            }
+            (Some(_), _) => TraceVerdict::Rewrite,
         }
     }
 
-    fn tell(&self) -> Traced {
-        let describe = |message: &OwnedMsu, speaker: &Arc<Subject>| {
-            Description::new(&message.msu(), &speaker.dialect, Privacy::Whole)
+    fn begins_call(&self) -> bool {
+        let kind = MessageKind::of(&self.before.msu(), &self.subject.dialect);
+        !self.generated && kind.class() == Some(MessageClass::Setup)
+    }
+
+    fn decode(&self) -> TracedMessage {
+        let describe = |message: &OwnedMsu, neighbour: &Arc<Subject>| {
+            MessageRecord::new(&message.msu(), &neighbour.dialect, Privacy::Whole)
         };
-        Traced {
+        TracedMessage {
             time: super::timestamp(self.time),
             from: (!self.generated).then(|| self.subject.name.clone()),
             to: self.to.as_ref().map(|subject| subject.name.clone()),
-            address: Address::of(&self.before.msu()),
+            address: MessageAddress::of(&self.before.msu(), &self.subject.dialect),
             verdict: self.verdict(),
             reason: self.dropped.map(|reason| reason.name().into()),
-            hits: self.hits.iter().map(|(at, way, hit)| at.finding(*way, *hit)).collect(),
+            hits: self
+                .hits
+                .iter()
+                .map(|(peer, direction, hit)| peer.finding(*direction, *hit))
+                .collect(),
             before: describe(&self.before, &self.subject),
             after: self.after.as_ref().zip(self.to.as_ref()).map(|(it, to)| describe(it, to)),
         }
@@ -230,9 +246,9 @@ impl Story {
     }
 }
 
-/// A reader's side.
+/// One reader's side of a trace.
 pub struct Subscription {
-    stories: mpsc::Receiver<Story>,
+    entries: mpsc::Receiver<TraceEntry>,
     missed: Arc<AtomicU64>,
     number: Option<String>,
     /// The circuits of the calls in which the number has been seen.
@@ -240,23 +256,25 @@ pub struct Subscription {
 }
 
 impl Subscription {
-    /// `None` once the relay has stopped.
-    pub async fn next(&mut self) -> Option<Line> {
+    /// Waits for the next line, and gives `None` once the relay has stopped.
+    pub async fn next(&mut self) -> Option<TraceLine> {
         loop {
-            let story = self.stories.recv().await?;
-            let message = Some(story.tell()).filter(|message| self.is_of_number(message));
+            let entry = self.entries.recv().await?;
+            let message = Some(entry.decode()).filter(|it| self.follows(it, entry.begins_call()));
             let missed = self.missed.swap(0, Relaxed);
             if message.is_some() || missed > 0 {
-                return Some(Line { missed, message, units: story.units() });
+                return Some(TraceLine { missed, message, units: entry.units() });
             }
         }
     }
 
-    fn is_of_number(&mut self, Traced { address, from, before, after, .. }: &Traced) -> bool {
+    /// Whether the message is of a call in which the wanted number has been seen.
+    fn follows(&mut self, message: &TracedMessage, begins_call: bool) -> bool {
+        let TracedMessage { address, before, after, .. } = message;
         let Some(wanted) = &self.number else { return true };
-        let &Address { opc, dpc, cic } = address;
+        let &MessageAddress { opc, dpc, cic } = address;
         let circuit = (opc.min(dpc), opc.max(dpc), cic);
-        let mut numbers = after.iter().chain([before]).flat_map(Description::numbers);
+        let mut numbers = after.iter().chain([before]).flat_map(MessageRecord::numbers);
         if numbers.any(|digits| digits.contains(wanted)) {
             if self.followed.len() < MAX_FOLLOWED {
                 self.followed.insert(circuit);
@@ -264,7 +282,7 @@ impl Subscription {
             return true;
         }
         // A call is followed until the next begins, since a refusal ends with more than one RLC.
-        if from.is_some() && ["IAM", "IAI"].contains(&before.kind.as_str()) {
+        if begins_call {
             self.followed.remove(&circuit);
         }
         self.followed.contains(&circuit)

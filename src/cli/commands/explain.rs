@@ -7,10 +7,10 @@ use std::time::Duration;
 use serde::Serialize;
 
 use crate::circuit::Fate;
-use crate::cli::Outcome;
-use crate::cli::describe::{self, Gist, Octets};
-use crate::cli::input::{self, Input, Pasted};
-use crate::cli::rehearsal::{self, Effects, Finding, Rehearsal, Setting, is_release};
+use crate::cli::describe::{self, RawMessage, SummaryRecord};
+use crate::cli::dry_run::{self, DryRun, DryRunArgs, DryRunEffects, Violation, is_release};
+use crate::cli::input::{self, HexMessage, ToolInput};
+use crate::cli::outcome::Outcome;
 use crate::cli::terminal::{self, Palette};
 use crate::config::profile::Profile;
 use crate::st763::Direction;
@@ -25,17 +25,17 @@ Exit status: 0 whatever the verdict; 1 if the profile or the hexadecimal cannot 
 
 Example:
   varco explain --profile profiles/acme.toml --direction in 07 00 09 01 f3 01 aa 00")]
-pub struct Args {
-    /// A message of the profile's user part in hexadecimal, from the CIC on, or a file of them
+pub struct ExplainArgs {
+    /// Explain this message in hexadecimal (from the CIC on), or each message in this file
     /// [default: standard input]
     #[arg(value_name = "HEX")]
     input: Vec<String>,
     #[command(flatten)]
-    setting: Setting,
-    /// Which way the message is going
+    options: DryRunArgs,
+    /// Screen the message as going in this direction
     #[arg(long, value_enum, ignore_case = true)]
-    direction: Way,
-    /// The link selection that a TUP message came with, which is the CIC's low 4 bits
+    direction: DirectionArg,
+    /// Take a TUP message to have this link selection, which is the CIC's low 4 bits
     #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u8).range(..16))]
     sls: u8,
     /// Print one JSON object a message
@@ -44,22 +44,22 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Way {
-    /// From the peer
+enum DirectionArg {
+    /// The message comes from the peer
     In,
-    /// To the peer
+    /// The message goes to the peer
     Out,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Verdict {
+enum ExplainedVerdict {
     Pass,
     Rewrite,
     Discard,
     Release,
 }
 
-impl Verdict {
+impl ExplainedVerdict {
     fn name(self) -> &'static str {
         match self {
             Self::Pass => "pass",
@@ -70,22 +70,22 @@ impl Verdict {
     }
 }
 
-/// The story of one message, on a circuit that was idle.
-struct Story<'a> {
+/// What becomes of one message on an idle circuit.
+struct Explanation<'a> {
     profile: &'a Profile,
     direction: Direction,
-    received: Octets<'a>,
-    /// For how long it waited for digits that never came.
+    received: RawMessage<'a>,
+    /// How long the message waited for digits that never came.
     held: Option<Duration>,
-    findings: Vec<Finding>,
+    violations: Vec<Violation>,
     forwarded: Vec<Vec<u8>>,
     replies: Vec<Vec<u8>>,
 }
 
 #[derive(Serialize)]
-struct Record<'a> {
+struct ExplanationRecord {
     direction: &'static str,
-    message: Gist<'a>,
+    message: SummaryRecord,
     rules: Vec<RuleRecord>,
     #[serde(flatten)]
     result: ResultRecord,
@@ -112,11 +112,11 @@ struct RuleRecord {
     clause: String,
 }
 
-pub fn run(args: Args) -> Outcome {
-    let profile = input::profile(&args.setting.profile)?;
+pub fn run(args: ExplainArgs) -> Outcome {
+    let profile = input::profile(&args.options.profile)?;
     let mut messages = Vec::new();
-    for input in Input::from_arguments(&args.input)? {
-        let Input::Hex(text) = input else {
+    for input in ToolInput::from_arguments(&args.input)? {
+        let ToolInput::Hex(text) = input else {
             return Err("`explain` takes hexadecimal; for a capture, use `varco audit`".into());
         };
         messages.extend(text.messages(
@@ -126,20 +126,20 @@ pub fn run(args: Args) -> Outcome {
         )?);
     }
     let (mut out, palette) = terminal::stdout();
-    let strict = rehearsal::enforced(&profile);
+    let strict = dry_run::enforced(&profile);
     for (place, pasted) in messages.iter().enumerate() {
-        let story = Story::new(&args, &profile, pasted);
-        let is_monitored = story.findings.iter().any(|found| !found.hit.enforced);
-        let if_enforced = is_monitored.then(|| Story::new(&args, &strict, pasted));
+        let explanation = Explanation::new(&args, &profile, pasted);
+        let is_monitored = explanation.violations.iter().any(|found| !found.hit.enforced);
+        let if_enforced = is_monitored.then(|| Explanation::new(&args, &strict, pasted));
         if args.json {
-            terminal::json_line(&mut out, &story.record(if_enforced.as_ref()))?;
+            terminal::json_line(&mut out, &explanation.record(if_enforced.as_ref()))?;
         } else {
             write!(out, "{}", if place > 0 { "\n" } else { "" })?;
-            story.write(&mut out, palette)?;
-            if let Some(story) = if_enforced {
+            explanation.write(&mut out, palette)?;
+            if let Some(explanation) = if_enforced {
                 write!(out, "\nIf enforced: ")?;
-                story.write_verdict(&mut out, palette)?;
-                story.write_result(&mut out)?;
+                explanation.write_verdict(&mut out, palette)?;
+                explanation.write_result(&mut out)?;
             }
         }
     }
@@ -147,11 +147,11 @@ pub fn run(args: Args) -> Outcome {
     Ok(ExitCode::SUCCESS)
 }
 
-impl<'a> Story<'a> {
-    fn new(args: &Args, profile: &'a Profile, pasted: &'a Pasted) -> Self {
+impl<'a> Explanation<'a> {
+    fn new(args: &ExplainArgs, profile: &'a Profile, pasted: &'a HexMessage) -> Self {
         let direction = match args.direction {
-            Way::In => Direction::In,
-            Way::Out => Direction::Out,
+            DirectionArg::In => Direction::In,
+            DirectionArg::Out => Direction::Out,
         };
         // No rule of a profile reads the point codes.
         let [opc, dpc] = [1, 2].map(PointCode::from_low_bits);
@@ -162,8 +162,8 @@ impl<'a> Story<'a> {
             label: Label { dpc, opc, sls: pasted.sls },
             payload: &pasted.payload,
         };
-        let (fate, Effects { findings, generated, held }) =
-            Rehearsal::new(&args.setting, profile).cross_alone(&msu, direction);
+        let (fate, DryRunEffects { violations, generated, held }) =
+            DryRun::new(&args.options, profile).screen_alone(&msu, direction);
         let (mut forwarded, mut replies) = (Vec::new(), Vec::new());
         match fate {
             Fate::Forward => forwarded.push(pasted.payload.clone()),
@@ -175,40 +175,42 @@ impl<'a> Story<'a> {
             way.push(made.payload.to_vec());
         }
         let received = pasted.octets(&profile.dialect);
-        Self { profile, direction, received, held, findings, forwarded, replies }
+        Self { profile, direction, received, held, violations, forwarded, replies }
     }
 
-    fn verdict(&self) -> Verdict {
+    fn verdict(&self) -> ExplainedVerdict {
         match &self.forwarded[..] {
-            _ if self.findings.iter().any(|found| is_release(found.hit)) => Verdict::Release,
-            [] => Verdict::Discard,
-            [only] if only == self.received.payload => Verdict::Pass,
-            _ => Verdict::Rewrite,
+            _ if self.violations.iter().any(|found| is_release(found.hit)) => {
+                ExplainedVerdict::Release
+            }
+            [] => ExplainedVerdict::Discard,
+            [only] if only == self.received.payload => ExplainedVerdict::Pass,
+            _ => ExplainedVerdict::Rewrite,
         }
     }
 
     fn cause(&self) -> Option<Cause> {
-        self.findings.iter().find_map(|found| found.cause)
+        self.violations.iter().find_map(|found| found.cause)
     }
 
     fn changes(&self) -> Vec<String> {
-        let first = self.forwarded.first().filter(|_| self.verdict() == Verdict::Rewrite);
+        let first = self.forwarded.first().filter(|_| self.verdict() == ExplainedVerdict::Rewrite);
         first.map(|after| describe::changes(self.received, after)).unwrap_or_default()
     }
 
-    fn record(&self, if_enforced: Option<&Story>) -> Record<'_> {
-        let rule = |Finding { hit, .. }: &Finding| RuleRecord {
+    fn record(&self, if_enforced: Option<&Explanation>) -> ExplanationRecord {
+        let rule = |Violation { hit, .. }: &Violation| RuleRecord {
             rule: hit.rule.id(),
             action: hit.action.name(),
             mode: hit.mode().name(),
             clause: hit.rule.clause(self.profile.interface).to_string(),
         };
-        Record {
+        ExplanationRecord {
             direction: self.direction.name(),
-            message: self.received.gist(),
-            rules: self.findings.iter().map(rule).collect(),
+            message: self.received.summary().into(),
+            rules: self.violations.iter().map(rule).collect(),
             result: self.result(),
-            if_enforced: if_enforced.map(Story::result),
+            if_enforced: if_enforced.map(Explanation::result),
         }
     }
 
@@ -226,9 +228,9 @@ impl<'a> Story<'a> {
 
     fn write(&self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
         let Palette { strong, faint, accent, .. } = palette;
-        let (gist, interface) = (self.received.gist(), self.profile.interface);
+        let (summary, interface) = (self.received.summary(), self.profile.interface);
         let way = if self.direction == Direction::In { "from" } else { "to" };
-        writeln!(out, "{strong}{}{strong:#}{}", gist.heading(), gist.particulars())?;
+        writeln!(out, "{strong}{}{strong:#}{}", summary.heading(), summary.details())?;
         writeln!(out, "{way} the peer, on interface {interface}\n")?;
         if let Err(error) = self.received.parse() {
             writeln!(out, "It is {error}.")?;
@@ -239,7 +241,7 @@ impl<'a> Story<'a> {
         }
         write!(out, "Verdict: ")?;
         self.write_verdict(out, palette)?;
-        for Finding { hit, .. } in &self.findings {
+        for Violation { hit, .. } in &self.violations {
             let (rule, action) = (hit.rule, hit.action.name());
             let (would, mode) =
                 if hit.enforced { ("", "") } else { ("would ", ", but only monitors") };
@@ -255,9 +257,9 @@ impl<'a> Story<'a> {
     fn write_verdict(&self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
         let verdict = self.verdict();
         let (style, remark) = match (verdict, self.cause()) {
-            (Verdict::Pass, _) => (palette.good, ", byte for byte".to_owned()),
-            (Verdict::Rewrite, _) => (palette.notice, String::new()),
-            (_, Some(cause)) => (palette.bad, format!(", {}", describe::cause(cause))),
+            (ExplainedVerdict::Pass, _) => (palette.good, ", byte for byte".to_owned()),
+            (ExplainedVerdict::Rewrite, _) => (palette.notice, String::new()),
+            (_, Some(cause)) => (palette.bad, format!(", {}", cause.in_words())),
             (_, None) => (palette.bad, String::new()),
         };
         writeln!(out, "{style}{}{style:#}{remark}", verdict.name())
@@ -268,11 +270,12 @@ impl<'a> Story<'a> {
         if !changes.is_empty() {
             writeln!(out, "Changes:\n  {}", changes.join("\n  "))?;
         }
-        let forwarded = if self.verdict() == Verdict::Pass { &[][..] } else { &self.forwarded };
+        let forwarded =
+            if self.verdict() == ExplainedVerdict::Pass { &[][..] } else { &self.forwarded };
         for (title, messages) in [("Sent on", forwarded), ("Sent back", &self.replies)] {
             for payload in messages {
-                let gist = Octets { payload, ..self.received }.gist();
-                writeln!(out, "{title}: {gist}\n  {}", hex(payload, " "))?;
+                let summary = RawMessage { payload, ..self.received }.summary();
+                writeln!(out, "{title}: {summary}\n  {}", hex(payload, " "))?;
             }
         }
         Ok(())

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::{ValueEnum, value_parser};
 
-use crate::cli::Outcome;
+use crate::cli::outcome::Outcome;
 use crate::config::link::{self, Sctp};
 use crate::lab::load::{self, Plan, Report};
 use crate::lab::{Asps, Attachment};
@@ -26,43 +26,43 @@ Examples:
 /// Place calls through any M3UA relay, and measure it
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
-    /// Where the relay listens for the exchange that is called
+pub struct LoadArgs {
+    /// Connect the called exchange to the relay at this address
     #[arg(long, value_name = "ADDRESS", required_unless_present = "back_to_back")]
     callee: Option<SocketAddr>,
-    /// Where it listens for an exchange that calls; give several for several exchanges
+    /// Connect a calling exchange to the relay at this address; give one for each caller
     #[arg(long, value_name = "ADDRESS", value_delimiter = ',')]
     #[arg(required_unless_present = "back_to_back")]
     caller: Vec<SocketAddr>,
     /// Use no relay, to find the most that the generator itself can do
     #[arg(long, conflicts_with_all = ["callee", "caller", "rewritten"])]
     back_to_back: bool,
-    /// What carries M3UA
+    /// Carry M3UA over this transport
     #[arg(long, value_enum, ignore_case = true, default_value = "sctp")]
-    transport: Transport,
-    /// The callee's point code
+    transport: TransportArg,
+    /// Give the callee this point code
     #[arg(long, value_name = "POINT_CODE", default_value = "1001")]
     callee_point_code: PointCode,
-    /// The first caller's point code; the others have those that follow
+    /// Give the first caller this point code; the others have those that follow
     #[arg(long, value_name = "POINT_CODE", default_value = "2002")]
     caller_point_code: PointCode,
-    /// The callee's routing context, if the relay needs one
+    /// Give the callee this routing context, if the relay needs one
     #[arg(long, value_name = "NUMBER")]
     callee_context: Option<u32>,
-    /// The first caller's routing context; the others have those that follow
+    /// Give the first caller this routing context; the others have those that follow
     #[arg(long, value_name = "NUMBER")]
     caller_context: Option<u32>,
-    /// The circuits that each caller uses in turn, from CIC 0
+    /// Have each caller use this many circuits in turn, from CIC 0
     #[arg(long, value_name = "COUNT", default_value = "4096")]
     #[arg(value_parser = value_parser!(u16).range(1..=4096))]
     circuits: u16,
-    /// The most calls in flight [default: 64, or with --rate one for each circuit]
+    /// Keep at most this many calls in flight [default: 64, or with --rate one for each circuit]
     #[arg(long, value_name = "CALLS", value_parser = value_parser!(u32).range(1..))]
     window: Option<u32>,
-    /// New calls a second [default: as many as the window lets through]
+    /// Place this many new calls a second [default: as many as the window lets through]
     #[arg(long, value_name = "CALLS", value_parser = value_parser!(u32).range(1..))]
     rate: Option<u32>,
-    /// How long to place calls
+    /// Place calls for this long
     #[arg(long, value_name = "TIME", default_value = "5s", value_parser = duration)]
     duration: Duration,
     /// Send each IAM with a national parameter and without its leading 0, and expect both repaired
@@ -74,16 +74,16 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Transport {
+enum TransportArg {
     Sctp,
     Tcp,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: LoadArgs) -> Outcome {
     let plan = args.plan()?;
     let transport = match args.transport {
-        Transport::Sctp => sctp()?,
-        Transport::Tcp => link::Transport::Tcp,
+        TransportArg::Sctp => sctp()?,
+        TransportArg::Tcp => link::Transport::Tcp,
     };
     let mut asps = match args.attachments() {
         Some(attachments) => Asps::connect(&transport, &attachments),
@@ -96,7 +96,7 @@ pub fn run(args: Args) -> Outcome {
     Ok(if is_sound { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-impl Args {
+impl LoadArgs {
     fn plan(&self) -> Result<Plan, &'static str> {
         let callers = self.caller.len().max(1);
         let first = usize::from(self.caller_point_code.value());

@@ -3,8 +3,9 @@
 use std::io::Write;
 use std::process::ExitCode;
 
-use crate::cli::Outcome;
-use crate::daemon::control::{Request, Target};
+use crate::cli::arguments::GatewayArgs;
+use crate::cli::outcome::Outcome;
+use crate::daemon::control::Request;
 
 /// Take a link out of service in order, and keep it out
 ///
@@ -15,9 +16,9 @@ use crate::daemon::control::{Request, Target};
 Examples:
   varco lock acme 0
   varco lock acme")]
-pub struct Lock {
+pub struct LockArgs {
     #[command(flatten)]
-    links: Links,
+    links: LinkArgs,
 }
 
 /// Put a locked link back into service
@@ -26,35 +27,35 @@ pub struct Lock {
 Examples:
   varco unlock acme 0
   varco unlock acme")]
-pub struct Unlock {
+pub struct UnlockArgs {
     #[command(flatten)]
-    links: Links,
+    links: LinkArgs,
 }
 
 #[derive(clap::Args)]
-struct Links {
-    /// The name of a peer, a switch or a transfer point
+struct LinkArgs {
+    /// Act on the links of this peer, switch or transfer point
     peer: String,
-    /// One of its links, as `varco status` names them [default: all of them]
+    /// Act only on this link, as `varco status` names it [default: every link]
     link: Option<String>,
     #[command(flatten)]
-    target: Target,
+    gateway: GatewayArgs,
 }
 
-pub fn lock(args: Lock) -> Outcome {
+pub fn lock(args: LockArgs) -> Outcome {
     args.links.set(true)
 }
 
-pub fn unlock(args: Unlock) -> Outcome {
+pub fn unlock(args: UnlockArgs) -> Outcome {
     args.links.set(false)
 }
 
-impl Links {
+impl LinkArgs {
     fn set(self, locked: bool) -> Outcome {
-        let Self { peer, link, target } = self;
+        let Self { peer, link, gateway } = self;
         let request = Request::Lock { peer: peer.clone(), link, locked };
         let done = if locked { "locked" } else { "unlocked" };
-        for link in target.ask::<Vec<String>>(&request)?.0 {
+        for link in gateway.target().ask::<Vec<String>>(&request)?.0 {
             writeln!(std::io::stdout(), "{done} link {link} of {peer}")?;
         }
         Ok(ExitCode::SUCCESS)

@@ -4,22 +4,22 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{fs, io};
 
-use clap::{Command, CommandFactory};
+use clap::Command;
 use clap_mangen::Man;
 
-use crate::cli::{Cli, Outcome};
+use crate::cli::outcome::Outcome;
 
 /// Write a man page for each command
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  varco manual ~/.local/share/man/man1")]
-pub struct Args {
-    /// The folder to write to; it is made if need be
+pub struct ManualArgs {
+    /// Write the pages to this folder, which is made if need be
     #[arg(value_name = "DIR")]
     folder: PathBuf,
 }
 
-pub fn run(Args { folder }: Args) -> Outcome {
-    let mut varco = Cli::command().disable_help_subcommand(true);
+pub fn run(ManualArgs { folder }: ManualArgs, varco: Command) -> Outcome {
+    let mut varco = varco.disable_help_subcommand(true);
     varco.build();
     let mut commands = varco.get_subcommands().chain([&varco]);
     fs::create_dir_all(&folder)

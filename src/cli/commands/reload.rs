@@ -3,8 +3,10 @@
 use std::io::Write;
 use std::process::ExitCode;
 
-use crate::cli::{Outcome, terminal};
-use crate::daemon::control::{ClientError, Request, Target};
+use crate::cli::arguments::GatewayArgs;
+use crate::cli::outcome::Outcome;
+use crate::cli::terminal;
+use crate::daemon::control::{ClientError, Request};
 
 /// Have the running gateway read its configuration again
 ///
@@ -15,13 +17,13 @@ use crate::daemon::control::{ClientError, Request, Target};
 Examples:
   varco reload
   varco reload --config /etc/varco/varco.toml")]
-pub struct Args {
+pub struct ReloadArgs {
     #[command(flatten)]
-    target: Target,
+    gateway: GatewayArgs,
 }
 
-pub fn run(args: Args) -> Outcome {
-    let warnings = match args.target.ask::<Vec<String>>(&Request::Reload) {
+pub fn run(args: ReloadArgs) -> Outcome {
+    let warnings = match args.gateway.target().ask::<Vec<String>>(&Request::Reload) {
         Ok((warnings, _)) => warnings,
         Err(ClientError::Refused(why)) => {
             return Err(

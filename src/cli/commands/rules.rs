@@ -6,7 +6,8 @@ use std::process::ExitCode;
 
 use serde::Serialize;
 
-use crate::cli::{Outcome, input, terminal};
+use crate::cli::outcome::Outcome;
+use crate::cli::{arguments, input, terminal};
 use crate::config::profile::Profile;
 use crate::st763::{Interface, Mode, Rule};
 
@@ -17,9 +18,9 @@ Examples:
   varco rules
   varco rules --profile profiles/acme.toml
   varco rules cug leading-zero")]
-pub struct Args {
+pub struct RulesArgs {
     /// Show only these rules, and say what each does
-    #[arg(value_name = "RULE", value_parser = rule)]
+    #[arg(value_name = "RULE", value_parser = arguments::rule)]
     only: Vec<Rule>,
     /// Show the rules that this profile enforces or monitors, with its interface's clauses
     #[arg(long, value_name = "FILE")]
@@ -30,10 +31,10 @@ pub struct Args {
 }
 
 #[derive(Serialize)]
-struct Entry {
+struct RuleListing {
     rule: &'static str,
     mode: &'static str,
-    /// The usual one.
+    /// The usual action, which is the first of `actions`.
     action: &'static str,
     actions: Vec<&'static str>,
     clause: String,
@@ -41,14 +42,14 @@ struct Entry {
     summary: &'static str,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: RulesArgs) -> Outcome {
     let profile = args.profile.as_deref().map(input::profile).transpose()?;
     let in_force = |rule: &&Rule| profile.as_ref().is_none_or(|p| p.mode_of(**rule) != Mode::Off);
     let rules = match &args.only[..] {
         [] => Rule::ALL.iter().filter(in_force).collect(),
         only => only.iter().collect::<Vec<_>>(),
     };
-    let entries = rules.into_iter().map(|&rule| Entry::new(rule, profile.as_ref()));
+    let entries = rules.into_iter().map(|&rule| RuleListing::new(rule, profile.as_ref()));
 
     let (mut out, palette) = terminal::stdout();
     if args.json {
@@ -56,11 +57,11 @@ pub fn run(args: Args) -> Outcome {
             terminal::json_line(&mut out, &entry)?;
         }
     } else if args.only.is_empty() {
-        let row = |e: Entry| [e.rule.into(), e.mode.into(), e.actions.join(", "), e.clause];
+        let row = |e: RuleListing| [e.rule.into(), e.mode.into(), e.actions.join(", "), e.clause];
         let rows: Vec<_> = entries.map(row).collect();
         terminal::table(&mut out, palette, ["RULE", "MODE", "ACTION", "CLAUSE"], &rows)?;
     } else {
-        for Entry { rule, mode, actions, clause, interfaces, summary, .. } in entries {
+        for RuleListing { rule, mode, actions, clause, interfaces, summary, .. } in entries {
             let (strong, actions) = (palette.strong, actions.join(", "));
             writeln!(
                 out,
@@ -78,8 +79,8 @@ pub fn run(args: Args) -> Outcome {
     Ok(ExitCode::SUCCESS)
 }
 
-impl Entry {
-    /// Without a profile, the rule as it stands on the first interface that has it.
+impl RuleListing {
+    /// Without a profile, the rule is listed as it stands on the first interface that has it.
     fn new(rule: Rule, profile: Option<&Profile>) -> Self {
         let interfaces = || Interface::ALL.iter().copied().filter(|&found| rule.applies_to(found));
         let mut candidates = profile.map(|p| p.interface).into_iter().chain(interfaces());
@@ -95,15 +96,5 @@ impl Entry {
             interfaces: interfaces().map(Interface::name).collect(),
             summary: rule.summary(),
         }
-    }
-}
-
-pub fn rule(text: &str) -> Result<Rule, String> {
-    let text = text.to_lowercase().replace('_', "-");
-    let likeness = |rule: &&Rule| strsim::jaro_winkler(&text, rule.id());
-    match Rule::ALL.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(&rule) if rule.id() == text => Ok(rule),
-        Some(near) if likeness(&near) > 0.8 => Err(format!("no such rule; did you mean `{near}`?")),
-        _ => Err("no such rule; `varco rules` lists them".to_owned()),
     }
 }

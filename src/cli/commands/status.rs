@@ -5,10 +5,11 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use crate::cli::Outcome;
-use crate::cli::terminal::{self, Output, Palette};
+use crate::cli::arguments::GatewayArgs;
+use crate::cli::outcome::Outcome;
+use crate::cli::terminal::{self, BufferedStdout, Palette};
+use crate::daemon::control::Request;
 use crate::daemon::control::status::{BothWays, Link, Neighbour, Status};
-use crate::daemon::control::{Request, Target};
 
 /// How many rule hits the table of a whole gateway shows.
 const TOP_HITS: usize = 10;
@@ -20,7 +21,7 @@ Examples:
   varco status
   varco status --peer acme --circuits
   varco status --config /etc/varco/varco.toml --json")]
-pub struct Args {
+pub struct StatusArgs {
     /// Show only this peer, switch or transfer point, with all its rule hits
     #[arg(long, value_name = "NAME")]
     peer: Option<String>,
@@ -31,35 +32,35 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    target: Target,
+    gateway: GatewayArgs,
 }
 
-pub fn run(Args { peer, circuits, json, target }: Args) -> Outcome {
-    let most_hits = if peer.is_some() { usize::MAX } else { TOP_HITS };
-    let (status, _) = target.ask::<Status>(&Request::Status { peer, circuits })?;
+pub fn run(StatusArgs { peer, circuits, json, gateway }: StatusArgs) -> Outcome {
+    let max_hits = if peer.is_some() { usize::MAX } else { TOP_HITS };
+    let (status, _) = gateway.target().ask::<Status>(&Request::Status { peer, circuits })?;
     let (mut out, palette) = terminal::stdout();
     if json {
         terminal::json_line(&mut out, &status)?;
     } else {
-        let mut report = Report { out: &mut out, palette, neighbours: &status.neighbours };
-        report.heading(&status)?;
-        report.links()?;
-        report.routes()?;
-        report.traffic()?;
-        report.rule_hits(most_hits)?;
-        report.circuits()?;
+        let mut printer = StatusPrinter { out: &mut out, palette, neighbours: &status.neighbours };
+        printer.heading(&status)?;
+        printer.links()?;
+        printer.routes()?;
+        printer.traffic()?;
+        printer.rule_hits(max_hits)?;
+        printer.circuits()?;
     }
     out.flush()?;
     Ok(ExitCode::SUCCESS)
 }
 
-struct Report<'a> {
-    out: &'a mut Output,
+struct StatusPrinter<'a> {
+    out: &'a mut BufferedStdout,
     palette: Palette,
     neighbours: &'a [Neighbour],
 }
 
-impl<'a> Report<'a> {
+impl<'a> StatusPrinter<'a> {
     fn heading(&mut self, status: &Status) -> io::Result<()> {
         let Palette { good, bad, .. } = self.palette;
         let uptime = humantime::format_duration(Duration::from_secs(status.uptime_seconds));
@@ -124,10 +125,10 @@ impl<'a> Report<'a> {
         )
     }
 
-    fn rule_hits(&mut self, most: usize) -> io::Result<()> {
+    fn rule_hits(&mut self, max: usize) -> io::Result<()> {
         let mut hits: Vec<_> = self.each(|neighbour| &neighbour.rule_hits).collect();
         hits.sort_by_key(|(_, hits)| Reverse(hits.count));
-        let rows = hits.into_iter().take(most).map(|(peer, hits)| {
+        let rows = hits.into_iter().take(max).map(|(peer, hits)| {
             let it = &hits.finding;
             [peer, &it.direction, &it.rule, &it.action, &it.mode, &hits.count.to_string()]
                 .map(String::clone)
@@ -161,7 +162,7 @@ impl<'a> Report<'a> {
         self.neighbours.iter().flat_map(move |it| items(it).iter().map(|item| (&it.name, item)))
     }
 
-    /// A table without rows is left out.
+    /// Writes a table, unless it has no rows.
     fn table<const N: usize>(
         &mut self,
         header: [&str; N],

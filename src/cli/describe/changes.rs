@@ -1,16 +1,18 @@
 //! What a rewrite did to a message.
 
-use super::{Octets, Part};
+use super::message::RawMessage;
+use super::parameter::ParameterText;
 
-/// A line for each part that was removed or added, and for each field that was changed.
-pub fn changes(before: Octets, after: &[u8]) -> Vec<String> {
-    let parts = |octets: Octets| octets.parse().map(|message| message.parts()).unwrap_or_default();
-    let rewritten = Octets { payload: after, ..before };
+/// A line for each parameter that was removed or added, and for each field that was changed.
+pub fn changes(before: RawMessage, after: &[u8]) -> Vec<String> {
+    let parts =
+        |octets: RawMessage| octets.parse().map(|message| message.parts()).unwrap_or_default();
+    let rewritten = RawMessage { payload: after, ..before };
     let (mut old, mut new) = (parts(before), parts(rewritten));
     old.retain(|part| new.iter().position(|same| same == part).map(|at| new.remove(at)).is_none());
 
     let mut lines = Vec::new();
-    let (was, is) = (before.head(), rewritten.head());
+    let (was, is) = (before.header(), rewritten.header());
     if was.code != is.code {
         lines.push(format!("{} → {}", was.label(), is.label()));
     }
@@ -27,11 +29,11 @@ pub fn changes(before: Octets, after: &[u8]) -> Vec<String> {
     lines
 }
 
-fn whole(Part { name, value, .. }: &Part) -> String {
+fn whole(ParameterText { name, value, .. }: &ParameterText) -> String {
     if value.is_empty() { name.clone() } else { format!("{name}: {value}") }
 }
 
-fn differences(old: &Part, new: &Part) -> Vec<String> {
+fn differences(old: &ParameterText, new: &ParameterText) -> Vec<String> {
     let name = &old.name;
     let fields = old.fields.iter().filter(|field| !new.fields.contains(field));
     let fields =

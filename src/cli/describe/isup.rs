@@ -1,37 +1,38 @@
 //! An ISUP message, parameter by parameter.
 
-use super::fields;
-use super::{Part, causes};
+use super::parameter::ParameterText;
+use super::values::{meaning, signals};
 use crate::text::{counted, hex};
 use crate::wire::isup::field::{self, NamedField};
 use crate::wire::isup::{Cause, Message, Number, Parameter, ParameterCode as P};
 use crate::wire::mtp3::{Cic, PointCode};
 
-pub fn parts(message: &Message) -> Vec<Part> {
+pub fn parts(message: &Message) -> Vec<ParameterText> {
     if let Some(Ok(inner)) = message.passed_along() {
-        return [Part::new("passed along", inner.kind())]
+        return [ParameterText::new("passed along", inner.kind())]
             .into_iter()
             .chain(parts(&inner))
             .collect();
     }
-    let mut parts: Vec<Part> = message.parameters().map(|found| part(message, found)).collect();
+    let mut parts: Vec<ParameterText> =
+        message.parameters().map(|found| part(message, found)).collect();
     if message.kind().layout().is_none() && !message.body().is_empty() {
-        parts.push(Part::raw("body", message.body()));
+        parts.push(ParameterText::raw("body", message.body()));
     }
     if !message.is_compact() {
         let note = "octets between or after the parameters, or no octet to close them";
-        parts.push(Part::new("irregular layout", note));
+        parts.push(ParameterText::new("irregular layout", note));
     }
     parts
 }
 
-fn part(message: &Message, Parameter { code, value }: Parameter) -> Part {
+fn part(message: &Message, Parameter { code, value }: Parameter) -> ParameterText {
     let name = match code.name() {
         Some(name) => name.to_owned(),
         None if code.is_national() => format!("national parameter {code}"),
         None => format!("unknown parameter {code}"),
     };
-    let mut part = Part::raw(name, value);
+    let mut part = ParameterText::raw(name, value);
     if !code.lengths().contains(&value.len()) {
         part.fields.push(("wrong length".to_owned(), counted(value.len(), "octet")));
         return part;
@@ -51,22 +52,22 @@ fn part(message: &Message, Parameter { code, value }: Parameter) -> Part {
     part
 }
 
-fn add_fields(part: &mut Part, described: &[NamedField], value: &[u8]) {
+fn add_fields(part: &mut ParameterText, described: &[NamedField], value: &[u8]) {
     for &NamedField { name, field, values } in described {
-        match field.read(value).map(|read| fields::meaning(values, read)) {
-            Some(meaning) if name.is_empty() => part.set(meaning),
-            Some(meaning) => part.fields.push((name.to_owned(), meaning)),
+        match field.read(value).map(|read| meaning(values, read)) {
+            Some(text) if name.is_empty() => part.set(text),
+            Some(text) => part.fields.push((name.to_owned(), text)),
             None => {}
         }
     }
 }
 
-/// The values that are more than bits of one octet.
+/// The value of a parameter that is more than a few bits of one octet.
 fn whole(message: &Message, code: P, value: &[u8]) -> Option<String> {
     Some(match (code, value) {
-        (P::CAUSE, _) => fields::meaning(causes::CAUSES, Cause::parse(value)?.0),
+        (P::CAUSE, _) => meaning(field::CAUSES, Cause::parse(value)?.0),
         (P::RANGE_AND_STATUS, _) => circuits(message.group()),
-        // As a profile writes it.
+        // The code is shown as a profile writes it.
         (P::CUG_INTERLOCK_CODE, &[a, b, high, low]) => {
             format!("{a:02X}{b:02X}-{}", u16::from_be_bytes([high, low]))
         }
@@ -76,13 +77,13 @@ fn whole(message: &Message, code: P, value: &[u8]) -> Option<String> {
         (P::PROPAGATION_DELAY_COUNTER | P::CALL_HISTORY, &[high, low]) => {
             format!("{} ms", u16::from_be_bytes([high, low]))
         }
-        // Escaped, so that a capture cannot drive the terminal.
+        // The text is escaped, so that a capture cannot drive the terminal.
         (P::INCOMING_TRUNK_IDENTITY, _) => format!("\"{}\"", value.escape_ascii()),
-        _ => super::signals(Number::parse(code, value)?.signals()),
+        _ => signals(Number::parse(code, value)?.signals()),
     })
 }
 
-/// Such as `CIC 1-15, 17`.
+/// The circuits as ranges, such as `CIC 1-15, 17`.
 pub fn circuits(cics: impl Iterator<Item = Cic>) -> String {
     let cics: Vec<u16> = cics.map(Cic::value).collect();
     let runs = cics.chunk_by(|a, b| a + 1 == *b).map(|run| match run {

@@ -1,11 +1,14 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::cli::terminal::Palette;
+use crate::st763::UserPart;
 use crate::testing::{hex as octets, seeded};
+use crate::wire::tup::Dialect;
 
 fn described(user_part: UserPart, payload: &[u8]) -> Result<String, Unreadable> {
-    let octets = Octets { user_part, dialect: Dialect::st763(), sls: 3, payload };
-    let mut out = format!("{}\n", octets.gist().heading()).into_bytes();
+    let octets = RawMessage { user_part, dialect: Dialect::st763(), sls: 3, payload };
+    let mut out = format!("{}\n", octets.summary().heading()).into_bytes();
     for part in octets.parse()?.parts() {
         part.write(&mut out, Palette::default()).unwrap();
     }
@@ -99,7 +102,7 @@ proptest! {
 fn a_rewrite_is_told_as_what_changed() {
     let told = |before: &str, after: &str| {
         let (user_part, dialect) = (UserPart::Isup, Dialect::st763());
-        changes(Octets { user_part, dialect, sls: 0, payload: &octets(before) }, &octets(after))
+        changes(RawMessage { user_part, dialect, sls: 0, payload: &octets(before) }, &octets(after))
     };
     assert_eq!(
         told(

@@ -1,7 +1,8 @@
 //! A TUP message, field by field, under the names that dialect files use.
 
-use super::fields;
-use super::{Part, isup, signals};
+use super::isup;
+use super::parameter::ParameterText;
+use super::values::{meaning, signals};
 use crate::wire::isup::field::names::{self, ValueNames};
 use crate::wire::tup::{Body, Details, Dialect, Field, Identity, Indicators, Message};
 
@@ -10,32 +11,35 @@ const NATURES: ValueNames =
 const CHARGES: ValueNames =
     &[(0, "no indication"), (1, "charge"), (2, "no charge"), (3, "coinbox")];
 
-pub fn parts(message: &Message) -> Vec<Part> {
+pub fn parts(message: &Message) -> Vec<ParameterText> {
     let dialect = message.dialect();
     let mut parts = match message.body {
         Body::Initial(initial) => vec![
             category(dialect, initial.category),
             word("indicators", "", initial.indicators),
-            Part::new("called", signals(initial.called)),
+            ParameterText::new("called", signals(initial.called)),
         ],
-        Body::Subsequent(more) => vec![Part::new("called", signals(more))],
+        Body::Subsequent(more) => vec![ParameterText::new("called", signals(more))],
         Body::Indicators(indicators) => vec![word("indicators", "", indicators)],
         Body::ExtendedFailure { reason, origin } => vec![
-            Part::new("reason", fields::meaning(&[(1, "subscriber busy")], reason)),
-            Part::new("point code", origin),
+            ParameterText::new("reason", meaning(&[(1, "subscriber busy")], reason)),
+            ParameterText::new("point code", origin),
         ],
         Body::Group(group) => {
-            vec![Part::new("range", group.range), Part::new("for", isup::circuits(message.group()))]
+            vec![
+                ParameterText::new("range", group.range),
+                ParameterText::new("for", isup::circuits(message.group())),
+            ]
         }
-        Body::Congestion(level) => vec![Part::new("congestion level", level)],
-        Body::Opaque(body @ [_, ..]) => vec![Part::raw("body", body)],
+        Body::Congestion(level) => vec![ParameterText::new("congestion level", level)],
+        Body::Opaque(body @ [_, ..]) => vec![ParameterText::raw("body", body)],
         Body::Opaque([]) | Body::Empty | Body::Information(_) => Vec::new(),
     };
     parts.extend(message.details().into_iter().flat_map(|found| details(dialect, found)));
     parts
 }
 
-fn details(dialect: &Dialect, details: &Details) -> impl Iterator<Item = Part> + use<> {
+fn details(dialect: &Dialect, details: &Details) -> impl Iterator<Item = ParameterText> + use<> {
     let identity = |name, found: Identity| word(name, &signals(found.signals), found.indicators);
     // The flags of the fields that follow would only repeat that they do.
     let mut flags = word("additional indicators", "", details.indicators);
@@ -43,33 +47,34 @@ fn details(dialect: &Dialect, details: &Details) -> impl Iterator<Item = Part> +
     [
         Some(flags).filter(|flags| !flags.fields.is_empty()),
         details.category.map(|octet| category(dialect, octet)),
-        details.network_capability.map(|octet| Part::raw("network capability", &[octet])),
-        details.closed_group.map(|group| Part {
+        details.network_capability.map(|octet| ParameterText::raw("network capability", &[octet])),
+        details.closed_group.map(|group| ParameterText {
             fields: vec![field((Field::ClosedGroupCall, group.call))],
-            ..Part::raw("interlock code", group.interlock_code)
+            ..ParameterText::raw("interlock code", group.interlock_code)
         }),
-        details.origin_zone.map(|zone| Part::raw("origin zone", zone)),
+        details.origin_zone.map(|zone| ParameterText::raw("origin zone", zone)),
         details.calling.map(|found| identity("calling identity", found)),
-        details.trunk_identity.map(|trunk| Part::raw("trunk identity", trunk)),
+        details.trunk_identity.map(|trunk| ParameterText::raw("trunk identity", trunk)),
         details.original_called.map(|found| identity("original called", found)),
-        (!details.unread.is_empty()).then(|| Part::raw("of no defined format", details.unread)),
+        (!details.unread.is_empty())
+            .then(|| ParameterText::raw("of no defined format", details.unread)),
     ]
     .into_iter()
     .flatten()
 }
 
-fn category(dialect: &Dialect, octet: u8) -> Part {
+fn category(dialect: &Dialect, octet: u8) -> ParameterText {
     let name = dialect.category(octet).map_or("not in this dialect", |found| found.name());
-    Part::new("category", format!("{} ({octet})", name.replace('_', " ")))
+    ParameterText::new("category", format!("{} ({octet})", name.replace('_', " ")))
 }
 
-fn word(name: &str, value: &str, indicators: Indicators) -> Part {
+fn word(name: &str, value: &str, indicators: Indicators) -> ParameterText {
     let mut fields: Vec<_> = indicators.iter().map(field).collect();
     match indicators.bits() ^ indicators.without_reserved().bits() {
         0 => {}
         reserved => fields.push(("reserved bits".to_owned(), format!("{reserved:#04x}"))),
     }
-    Part { fields, ..Part::new(name, value) }
+    ParameterText { fields, ..ParameterText::new(name, value) }
 }
 
 fn field((field, value): (Field, u8)) -> (String, String) {
@@ -80,5 +85,5 @@ fn field((field, value): (Field, u8)) -> (String, String) {
         Field::ClosedGroupCall => names::CUG_CALL,
         _ => names::YES_NO,
     };
-    (field.name().replace('_', " "), fields::meaning(names, value))
+    (field.name().replace('_', " "), meaning(names, value))
 }

@@ -13,31 +13,32 @@ use crate::cli::terminal::note;
 use crate::text::counted;
 use crate::wire::mtp3::ServiceIndicator;
 
-/// A smaller file is read before a bar could be seen.
+/// The size from which a progress bar is drawn. A smaller file is read before one could be seen.
 const LARGE: u64 = 8 << 20;
 
-pub struct Capture {
+pub struct CaptureFile {
     pub(super) name: String,
-    /// 0 if it is not known.
+    /// The file's length, or 0 if it is not known.
     pub(super) len: u64,
     pub(super) source: Box<dyn Read>,
 }
 
 /// What a capture turned out to hold.
-pub struct Account {
+pub struct CaptureContents {
     name: String,
     summary: Summary,
     services: BTreeMap<u8, u64>,
     retransmitted: u64,
 }
 
-impl Capture {
-    /// The bar, which is drawn only on a terminal, must not share one with a stream of results.
+impl CaptureFile {
+    /// Shows each signal unit to `visit`. The progress bar must not share a terminal with a stream
+    /// of results, so it is drawn only if `may_draw`.
     pub fn read(
         self,
         may_draw: bool,
         mut visit: impl FnMut(Unit) -> io::Result<()>,
-    ) -> Result<Account, Box<dyn Error>> {
+    ) -> Result<CaptureContents, Box<dyn Error>> {
         let Self { name, len, source } = self;
         let bar =
             if may_draw && len >= LARGE { ProgressBar::new(len) } else { ProgressBar::hidden() };
@@ -52,14 +53,14 @@ impl Capture {
         });
         bar.finish_and_clear();
         match result {
-            Ok(summary) => Ok(Account { name, summary, services, retransmitted }),
+            Ok(summary) => Ok(CaptureContents { name, summary, services, retransmitted }),
             Err(capture::Error::Visitor(error)) => Err(error.into()),
             Err(error) => Err(format!("cannot read {name}: {error}").into()),
         }
     }
 }
 
-impl Account {
+impl CaptureContents {
     /// Says what was read and what was not. A file that is merely cut off is no failure.
     pub fn report(&self) -> ExitCode {
         let Self { name, summary: Summary { frames, skipped, ending }, .. } = self;

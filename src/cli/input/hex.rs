@@ -54,7 +54,7 @@ fn octets(line: &str) -> Result<Vec<u8>, HexError> {
     for word in line[..end.unwrap_or(line.len())].split(is_gap) {
         let bare = PREFIXES.iter().find_map(|prefix| word.strip_prefix(prefix));
         match bare.filter(|digits| !digits.is_empty()) {
-            // As a programming language prints an octet under 16.
+            // Programming languages print an octet under 16 with one digit.
             Some(digit) if digit.len() == 1 => octets.extend(pairs(&format!("0{digit}"), word)?),
             digits => octets.extend(pairs(digits.unwrap_or(word), word)?),
         }
@@ -77,7 +77,7 @@ fn pairs(digits: &str, word: &str) -> Result<Vec<u8>, HexError> {
 /// A line as Wireshark, tcpdump, xxd and hexdump write it.
 struct DumpLine {
     offset: usize,
-    /// The offset could not be the first octets of a message.
+    /// Whether the offset is written so that it could not be the first octets of a message.
     is_set_apart: bool,
     octets: Vec<u8>,
 }

@@ -8,49 +8,48 @@ use std::fs::File;
 use std::io::{self, Cursor, IsTerminal, Read, Write};
 use std::path::Path;
 
-pub use captures::Capture;
+pub use captures::CaptureFile;
 
-use super::describe::{self, Octets};
+use super::describe::{self, RawMessage};
 use super::terminal::note;
 use crate::config::profile::Profile;
-use crate::numbering::Phase;
 use crate::st763::UserPart;
 use crate::wire::mtp3::{Label, ServiceIndicator};
 use crate::wire::tup::Dialect;
 use crate::{capture, config};
 
-/// Text is read whole. This much holds over a hundred thousand messages.
-const LONGEST_TEXT: u64 = 16 << 20;
+/// The limit on text, which is read whole. It holds over a hundred thousand messages.
+const MAX_TEXT_LEN: u64 = 16 << 20;
 
-pub enum Input {
-    Hex(Text),
-    Capture(Capture),
+pub enum ToolInput {
+    Hex(HexText),
+    Capture(CaptureFile),
 }
 
 /// Messages in hexadecimal.
-pub struct Text {
-    /// The file, or standard input; `None` for the command line.
+pub struct HexText {
+    /// The name of the file or of standard input, or `None` for the command line.
     source: Option<String>,
     text: String,
 }
 
 /// A message that was given in hexadecimal.
-pub struct Pasted {
+pub struct HexMessage {
     pub user_part: UserPart,
     pub sls: u8,
-    /// Known if it came inside a whole packet.
+    /// The routing label is known if the message came inside a whole packet.
     pub label: Option<Label>,
     pub payload: Vec<u8>,
 }
 
-impl Input {
-    /// Files, `-` or nothing for standard input, or else hexadecimal.
+impl ToolInput {
+    /// The arguments are files, or else hexadecimal. `-` or no argument means standard input.
     pub fn from_arguments(arguments: &[String]) -> Result<Vec<Self>, Box<dyn Error>> {
         if arguments.is_empty() {
             return Ok(vec![Self::open("-")?]);
         }
         if !arguments.iter().any(|argument| is_file_name(argument)) {
-            return Ok(vec![Self::Hex(Text { source: None, text: arguments.join("\n") })]);
+            return Ok(vec![Self::Hex(HexText { source: None, text: arguments.join("\n") })]);
         }
         arguments.iter().map(|argument| Self::open(argument)).collect()
     }
@@ -73,17 +72,17 @@ impl Input {
         let count = read(capture::MAGIC_LEN as u64, &mut octets).map_err(unreadable)?;
         if capture::is_capture(&octets) {
             let source = Box::new(Cursor::new(octets).chain(source));
-            return Ok(Self::Capture(Capture { name, len, source }));
+            return Ok(Self::Capture(CaptureFile { name, len, source }));
         }
         // A terminal would wait for a second Ctrl-D.
         let has_ended = count < capture::MAGIC_LEN;
-        if !has_ended && read(LONGEST_TEXT, &mut octets).map_err(unreadable)? as u64 == LONGEST_TEXT
+        if !has_ended && read(MAX_TEXT_LEN, &mut octets).map_err(unreadable)? as u64 == MAX_TEXT_LEN
         {
-            let most = LONGEST_TEXT >> 20;
+            let most = MAX_TEXT_LEN >> 20;
             return Err(format!("{name} is no capture, and text may not be over {most} MiB").into());
         }
         match text(&octets) {
-            Some(text) => Ok(Self::Hex(Text { source: Some(name), text })),
+            Some(text) => Ok(Self::Hex(HexText { source: Some(name), text })),
             None => Err(format!("cannot read {name}: {}", capture::Error::Format).into()),
         }
     }
@@ -101,28 +100,30 @@ fn is_file_name(argument: &str) -> bool {
         || is_word && argument.contains('/')
 }
 
-/// Text in any encoding that an editor saves; `None` for anything else.
+/// Decodes text in any encoding that an editor saves, and gives `None` for anything else.
 fn text(octets: &[u8]) -> Option<String> {
     let text = match encoding_rs::UTF_8.decode(octets) {
         (text, _, false) => text,
         _ => encoding_rs::WINDOWS_1252.decode(octets).0,
     };
-    // The zeros of UTF-16 without a byte-order mark, the marks of joined files, and DOS's end mark.
+    // Drop the zeros of UTF-16 that has no byte-order mark, the marks of files that were joined,
+    // and DOS's end mark.
     let text = text.replace(['\0', '\u{feff}', '\u{1a}'], "");
     let controls = text.chars().filter(|c| c.is_control() && !c.is_whitespace());
     (controls.count() <= text.len() / 50).then_some(text)
 }
 
-impl Text {
-    /// Bare messages are of `user_part`, and came with the link selection `sls`.
+impl HexText {
+    /// Splits the text into messages. One that is in no packet is taken to be of `user_part`, and
+    /// to have come with the link selection `sls`.
     pub fn messages(
         &self,
         user_part: UserPart,
         dialect: &Dialect,
         sls: u8,
-    ) -> Result<Vec<Pasted>, Box<dyn Error>> {
+    ) -> Result<Vec<HexMessage>, Box<dyn Error>> {
         let is_message = |payload: &[u8]| {
-            let octets = Octets { user_part, dialect, sls, payload };
+            let octets = RawMessage { user_part, dialect, sls, payload };
             octets.is_whole() || in_packet(payload).is_some()
         };
         let found =
@@ -137,7 +138,7 @@ impl Text {
         let mut messages = Vec::new();
         for payload in found {
             match in_packet(&payload) {
-                None => messages.push(Pasted { user_part, sls, label: None, payload }),
+                None => messages.push(HexMessage { user_part, sls, label: None, payload }),
                 Some(inner) if inner.is_empty() => {
                     let packet = describe::quoted(&payload);
                     return Err(format!("{packet} is a packet without ITU ISUP or TUP").into());
@@ -150,7 +151,7 @@ impl Text {
 }
 
 /// The messages in `octets`, if those are a whole Ethernet frame or SIGTRAN message.
-fn in_packet(octets: &[u8]) -> Option<Vec<Pasted>> {
+fn in_packet(octets: &[u8]) -> Option<Vec<HexMessage>> {
     let mut found = Vec::new();
     let is_packet = capture::read_packet(octets, |msu| {
         let user_part = match msu.service {
@@ -159,14 +160,14 @@ fn in_packet(octets: &[u8]) -> Option<Vec<Pasted>> {
             _ => return,
         };
         let (sls, label) = (msu.label.sls, Some(msu.label));
-        found.push(Pasted { user_part, sls, label, payload: msu.payload.to_vec() });
+        found.push(HexMessage { user_part, sls, label, payload: msu.payload.to_vec() });
     });
     is_packet.then_some(found)
 }
 
-impl Pasted {
-    pub fn octets<'a>(&'a self, dialect: &'a Dialect) -> Octets<'a> {
-        Octets { user_part: self.user_part, dialect, sls: self.sls, payload: &self.payload }
+impl HexMessage {
+    pub fn octets<'a>(&'a self, dialect: &'a Dialect) -> RawMessage<'a> {
+        RawMessage { user_part: self.user_part, dialect, sls: self.sls, payload: &self.payload }
     }
 }
 
@@ -177,9 +178,4 @@ pub fn profile(path: &Path) -> Result<Profile, Box<dyn Error>> {
         writeln!(anstream::stderr(), "{}\n", loaded.warnings.styled())?;
     }
     Ok(loaded.value)
-}
-
-/// Reads an option that names a numbering phase.
-pub fn phase(text: &str) -> Result<Phase, &'static str> {
-    text.parse().ok().and_then(Phase::new).ok_or("a numbering phase is 0 to 6")
 }

@@ -5,46 +5,46 @@ use std::time::SystemTime;
 
 use serde::Serialize;
 
-use super::Loss;
-use crate::observe::message::{Address, Description, Identity, OwnedMsu, Privacy};
-use crate::observe::{Finding, Subject};
+use super::loss::Loss;
+use crate::observe::message::{CallerRecord, MessageAddress, MessageRecord, OwnedMsu, Privacy};
+use crate::observe::subject::{HitRecord, Subject};
 use crate::rules::Hit;
 use crate::st763::{Action, Direction, Mode, Rule};
 
 const VERSION: u8 = 1;
 
 /// A record as the relay hands it over.
-pub struct Record {
+pub struct AuditRecord {
     pub time: SystemTime,
     pub subject: Arc<Subject>,
-    pub entry: Entry,
+    pub entry: AuditEvent,
 }
 
-pub enum Entry {
+pub enum AuditEvent {
     Hit { direction: Direction, hit: Hit, before: Option<OwnedMsu>, after: Option<OwnedMsu> },
-    Mcid { direction: Direction, message: OwnedMsu, identity: Option<Identity> },
+    Mcid { direction: Direction, message: OwnedMsu, identity: Option<CallerRecord> },
     LeftOut { rule: Rule, count: u64 },
 }
 
 #[derive(Serialize)]
-struct Line<'a> {
+struct AuditLine<'a> {
     version: u8,
     time: String,
     #[serde(flatten)]
-    body: Body<'a>,
+    body: AuditLineBody<'a>,
 }
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
-enum Body<'a> {
+enum AuditLineBody<'a> {
     Hit {
         #[serde(flatten)]
-        about: About,
+        details: HitDetails,
     },
     Mcid {
         #[serde(flatten)]
-        about: About,
-        identity: Option<&'a Identity>,
+        details: HitDetails,
+        identity: Option<&'a CallerRecord>,
     },
     LeftOut {
         reason: &'static str,
@@ -57,41 +57,41 @@ enum Body<'a> {
 }
 
 #[derive(Serialize)]
-struct About {
+struct HitDetails {
     #[serde(flatten)]
-    finding: Finding,
+    finding: HitRecord,
     #[serde(flatten)]
-    address: Option<Address>,
+    address: Option<MessageAddress>,
     masked: bool,
-    before: Option<Description>,
-    after: Option<Description>,
+    before: Option<MessageRecord>,
+    after: Option<MessageRecord>,
 }
 
-impl Record {
+impl AuditRecord {
     pub fn append_to(&self, out: &mut Vec<u8>, privacy: Privacy) {
         let subject = &self.subject;
-        let about = |direction, hit, [before, after]: [Option<&OwnedMsu>; 2], privacy| {
-            let describe = |it: &OwnedMsu| Description::new(&it.msu(), &subject.dialect, privacy);
-            About {
+        let details = |direction, hit, [before, after]: [Option<&OwnedMsu>; 2], privacy| {
+            let describe = |it: &OwnedMsu| MessageRecord::new(&it.msu(), &subject.dialect, privacy);
+            HitDetails {
                 finding: subject.finding(direction, hit),
-                address: before.map(|message| Address::of(&message.msu())),
+                address: before.map(|message| MessageAddress::of(&message.msu(), &subject.dialect)),
                 masked: privacy == Privacy::Masked,
                 before: before.map(describe),
                 after: after.map(describe),
             }
         };
         let body = match &self.entry {
-            Entry::Hit { direction, hit, before, after } => {
+            AuditEvent::Hit { direction, hit, before, after } => {
                 let messages = [before.as_ref(), after.as_ref()];
-                Body::Hit { about: about(*direction, *hit, messages, privacy) }
+                AuditLineBody::Hit { details: details(*direction, *hit, messages, privacy) }
             }
-            Entry::Mcid { direction, message, identity } => {
+            AuditEvent::Mcid { direction, message, identity } => {
                 let enforced = subject.mode_of(Rule::Mcid) == Mode::Enforce;
                 let hit = Hit { rule: Rule::Mcid, action: Action::Record, enforced };
-                let about = about(*direction, hit, [Some(message), None], Privacy::Whole);
-                Body::Mcid { about, identity: identity.as_ref() }
+                let details = details(*direction, hit, [Some(message), None], Privacy::Whole);
+                AuditLineBody::Mcid { details, identity: identity.as_ref() }
             }
-            &Entry::LeftOut { rule, count } => Body::LeftOut {
+            &AuditEvent::LeftOut { rule, count } => AuditLineBody::LeftOut {
                 reason: Loss::RateLimit.name(),
                 peer: Some(&subject.name),
                 rule: Some(rule.id()),
@@ -102,14 +102,14 @@ impl Record {
     }
 }
 
-/// Appends the note of a gap that is no one rule's.
+/// Appends the note of a gap that no single rule accounts for.
 pub fn append_gap(out: &mut Vec<u8>, reason: Loss, count: u64) {
-    let body = Body::LeftOut { reason: reason.name(), peer: None, rule: None, count };
+    let body = AuditLineBody::LeftOut { reason: reason.name(), peer: None, rule: None, count };
     append(out, SystemTime::now(), body);
 }
 
-fn append(out: &mut Vec<u8>, time: SystemTime, body: Body) {
-    let line = Line { version: VERSION, time: crate::observe::timestamp(time), body };
+fn append(out: &mut Vec<u8>, time: SystemTime, body: AuditLineBody) {
+    let line = AuditLine { version: VERSION, time: crate::observe::timestamp(time), body };
     serde_json::to_writer(&mut *out, &line).expect("a record has only string keys");
     out.push(b'\n');
 }

@@ -8,13 +8,13 @@ use std::sync::mpsc::Receiver;
 
 use tracing::{error, info};
 
-use super::record::{self, Record};
-use super::{Loss, Shared};
+use super::loss::{AuditCounts, Loss};
+use super::record::{self, AuditRecord};
 use crate::config::gateway::Audit;
 use crate::observe::message::Privacy;
 
-pub enum Order {
-    Write(Record),
+pub enum WriterCommand {
+    Write(AuditRecord),
     Switch(Option<Destination>),
 }
 
@@ -25,7 +25,7 @@ pub struct Destination {
 }
 
 impl Destination {
-    /// A new file is private to its owner.
+    /// Opens the file to append to it. A new file is private to its owner.
     pub fn open(settings: Audit) -> io::Result<Self> {
         let file = OpenOptions::new().append(true).create(true).mode(0o600).open(&settings.path)?;
         Ok(Self { settings, file })
@@ -59,11 +59,11 @@ impl Destination {
     }
 }
 
-struct Writer<'a> {
-    shared: &'a Shared,
+struct AuditWriter<'a> {
+    counts: &'a AuditCounts,
     destination: Option<Destination>,
     lines: Vec<u8>,
-    /// For each of [`GAPS`], how much of its count the log already owns up to.
+    /// For each of [`GAPS`], how many of its losses the log has already noted.
     noted: [u64; GAPS.len()],
     is_failing: bool,
 }
@@ -71,21 +71,26 @@ struct Writer<'a> {
 /// The losses that the relay cannot note in the log itself.
 const GAPS: [Loss; 2] = [Loss::QueueFull, Loss::WriteError];
 
-pub(super) fn run(orders: &Receiver<Order>, shared: &Shared) {
-    let mut writer =
-        Writer { shared, destination: None, lines: Vec::new(), noted: [0; _], is_failing: false };
-    for order in orders {
-        match order {
-            Order::Write(record) => {
-                shared.waiting.fetch_sub(1, Relaxed);
+pub(super) fn run(commands: &Receiver<WriterCommand>, counts: &AuditCounts) {
+    let mut writer = AuditWriter {
+        counts,
+        destination: None,
+        lines: Vec::new(),
+        noted: [0; _],
+        is_failing: false,
+    };
+    for command in commands {
+        match command {
+            WriterCommand::Write(record) => {
+                counts.waiting.fetch_sub(1, Relaxed);
                 writer.write(&record);
             }
-            Order::Switch(destination) => writer.switch_to(destination),
+            WriterCommand::Switch(destination) => writer.switch_to(destination),
         }
     }
 }
 
-impl Writer<'_> {
+impl AuditWriter<'_> {
     fn switch_to(&mut self, mut destination: Option<Destination>) {
         if let Some(destination) = &mut destination
             && destination.is_torn().unwrap_or(false)
@@ -96,10 +101,10 @@ impl Writer<'_> {
         self.destination = destination;
     }
 
-    fn write(&mut self, record: &Record) {
+    fn write(&mut self, record: &AuditRecord) {
         let Some(destination) = &mut self.destination else { return };
         self.lines.clear();
-        let lost = GAPS.map(|reason| self.shared.lost[reason as usize].load(Relaxed));
+        let lost = GAPS.map(|reason| self.counts.lost[reason as usize].load(Relaxed));
         for ((reason, lost), noted) in GAPS.into_iter().zip(lost).zip(self.noted) {
             if lost > noted {
                 record::append_gap(&mut self.lines, reason, lost - noted);
@@ -118,7 +123,7 @@ impl Writer<'_> {
         self.is_failing = outcome.is_err();
         match outcome {
             Ok(()) => self.noted = lost,
-            Err(_) => self.shared.lose(Loss::WriteError, 1),
+            Err(_) => self.counts.lose(Loss::WriteError, 1),
         }
     }
 }

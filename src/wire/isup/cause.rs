@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::field::{self, names::name_of};
+
 /// Set in the last octet of a group.
 const LAST: u8 = 0x80;
 
@@ -51,7 +53,15 @@ impl Cause {
 
     /// The content of a cause indicators parameter: ITU coding, no diagnostics.
     pub fn encode(self, location: Location) -> [u8; 2] {
-        [LAST | location.0 & 0x0F, LAST | self.0]
+        let mut value = [LAST, LAST | self.0];
+        field::CAUSE_LOCATION.1.write(&mut value, location.0);
+        value
+    }
+
+    /// The value with its name, such as `cause 16 (normal call clearing)`.
+    pub(crate) fn in_words(self) -> impl fmt::Display {
+        let name = name_of(field::CAUSES, self.0).unwrap_or("unassigned");
+        fmt::from_fn(move |f| write!(f, "cause {self} ({name})"))
     }
 }
 

@@ -2,34 +2,17 @@
 
 use arrayvec::ArrayVec;
 
+use super::error::EncodeError;
 use super::field::Field;
-use super::parameter::Span;
-use super::{Cause, Layout, Location, Message, MessageType, Parameter, ParameterCode};
+use super::parameter::ParameterSpan;
+use super::{Cause, Location, Message, MessageLayout, MessageType, Parameter, ParameterCode};
 use crate::wire::mtp3::{Cic, MAX_PAYLOAD, Payload};
 
 /// An optional parameter takes at least two octets.
-const MOST_PARAMETERS: usize = MAX_PAYLOAD / 2;
+const MAX_PARAMETERS: usize = MAX_PAYLOAD / 2;
 
 /// Room for a whole message, and for each of its parameters to be replaced more than once.
 const STORE: usize = 4 * MAX_PAYLOAD;
-
-/// Why a draft cannot be sent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum EncodeError {
-    /// The message would not fit in a signal unit, or a part would be beyond a pointer's reach.
-    #[error("the message does not fit in the 272 octets of a signal unit")]
-    TooLong,
-    /// A mandatory parameter has not been set.
-    #[error("the mandatory parameter {0} is missing")]
-    Missing(ParameterCode),
-    /// A parameter has a length that its place in the message cannot take.
-    #[error("{0} cannot have a length of {1}")]
-    Length(ParameterCode, usize),
-    /// The message type has no place for the parameter.
-    #[error("this type of message cannot carry {0}")]
-    NoPlace(ParameterCode),
-}
 
 /// A message as a list of parameters. The first with each mandatory code takes that place;
 /// the rest go in the optional part, in order.
@@ -37,7 +20,7 @@ pub enum EncodeError {
 pub struct Draft {
     circuit_octets: u16,
     kind: MessageType,
-    entries: ArrayVec<Span, MOST_PARAMETERS>,
+    entries: ArrayVec<ParameterSpan, MAX_PARAMETERS>,
     /// The parameters' contents or, for a type without a layout, the whole body.
     store: ArrayVec<u8, STORE>,
 }
@@ -191,9 +174,13 @@ impl Draft {
         Ok(out)
     }
 
-    fn encode_parameters(&self, layout: &Layout, out: &mut Payload) -> Result<(), EncodeError> {
+    fn encode_parameters(
+        &self,
+        layout: &MessageLayout,
+        out: &mut Payload,
+    ) -> Result<(), EncodeError> {
         let mandatory = |code| self.get(code).ok_or(EncodeError::Missing(code));
-        for &Span { code, len, .. } in layout.fixed {
+        for &ParameterSpan { code, len, .. } in layout.fixed {
             let value = mandatory(code)?;
             if value.len() != usize::from(len) {
                 return Err(EncodeError::Length(code, value.len()));
@@ -224,14 +211,14 @@ impl Draft {
         put(out, &[0])
     }
 
-    fn keep(&mut self, code: ParameterCode, value: &[u8]) -> Result<Span, EncodeError> {
+    fn keep(&mut self, code: ParameterCode, value: &[u8]) -> Result<ParameterSpan, EncodeError> {
         let len = u8::try_from(value.len()).map_err(|_| EncodeError::Length(code, value.len()))?;
         if value.len() > self.store.remaining_capacity() {
             self.drop_replaced_values();
         }
         let start = self.store.len() as u16;
         self.store.try_extend_from_slice(value).map_err(|_| EncodeError::TooLong)?;
-        Ok(Span { code, len, start })
+        Ok(ParameterSpan { code, len, start })
     }
 
     fn drop_replaced_values(&mut self) {

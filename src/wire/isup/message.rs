@@ -6,14 +6,14 @@ use nom::multi::length_data;
 use nom::number::complete::{le_u16, u8 as octet};
 use nom::{IResult, Parser};
 
-use super::parameter::Span;
-use super::{Cause, Layout, MessageType, Number, Parameter, ParameterCode};
+use super::parameter::ParameterSpan;
+use super::{Cause, MessageLayout, MessageType, Number, Parameter, ParameterCode};
 use crate::wire::mtp3::{Cic, MAX_PAYLOAD};
 
 const END_OF_OPTIONAL_PARAMETERS: u8 = 0;
 
 /// CQR has the most mandatory variable parameters.
-const MOST_VARIABLE: usize = 2;
+const MAX_VARIABLE: usize = 2;
 
 /// Why octets are no ISUP message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -43,8 +43,8 @@ pub struct Message<'a> {
     kind: MessageType,
     body: &'a [u8],
     /// Within `body`, as the variable parameters are.
-    fixed: &'static [Span],
-    variable: ArrayVec<Span, MOST_VARIABLE>,
+    fixed: &'static [ParameterSpan],
+    variable: ArrayVec<ParameterSpan, MAX_VARIABLE>,
     /// From the first optional parameter to the end of `body`.
     optional: &'a [u8],
     compact: bool,
@@ -82,7 +82,7 @@ impl<'a> Message<'a> {
     #[inline]
     fn follow_pointers(
         &mut self,
-        layout: &Layout,
+        layout: &MessageLayout,
         pointers: &[u8],
         area: &'a [u8],
     ) -> Result<(), DecodeError> {
@@ -162,11 +162,11 @@ impl<'a> Message<'a> {
     }
 
     /// Where each of [`parameters`](Self::parameters) lies in the body.
-    pub(super) fn spans(&self) -> impl Iterator<Item = Span> {
+    pub(super) fn spans(&self) -> impl Iterator<Item = ParameterSpan> {
         self.fixed.iter().chain(&self.variable).copied().chain(self.optional_spans())
     }
 
-    fn optional_spans(&self) -> impl Iterator<Item = Span> + use<'a> {
+    fn optional_spans(&self) -> impl Iterator<Item = ParameterSpan> + use<'a> {
         let (body, mut rest) = (self.body, self.optional);
         std::iter::from_fn(move || {
             let [code @ 1..=u8::MAX, after @ ..] = rest else { return None };
@@ -220,6 +220,10 @@ fn value(input: &[u8]) -> IResult<&[u8], &[u8], ()> {
 }
 
 /// The place of `value` in `body`, of which `rest` is all that follows it.
-fn span(body: &[u8], code: ParameterCode, value: &[u8], rest: &[u8]) -> Span {
-    Span { code, len: value.len() as u8, start: (body.len() - rest.len() - value.len()) as u16 }
+fn span(body: &[u8], code: ParameterCode, value: &[u8], rest: &[u8]) -> ParameterSpan {
+    ParameterSpan {
+        code,
+        len: value.len() as u8,
+        start: (body.len() - rest.len() - value.len()) as u16,
+    }
 }

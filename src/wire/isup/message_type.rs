@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::parameter::{ParameterCode, Span, name_or_code};
+use super::parameter::{ParameterCode, ParameterSpan, name_or_code};
 use crate::wire::class::MessageClass;
 
 /// The type octet of a message. Any value is a type, whether or not a standard assigns it.
@@ -11,14 +11,14 @@ pub struct MessageType(pub u8);
 
 /// Which parameters a message must carry, and whether it may carry more.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Layout {
+pub(crate) struct MessageLayout {
     /// Within the octets after the type.
-    pub(super) fixed: &'static [Span],
+    pub(super) fixed: &'static [ParameterSpan],
     pub variable: &'static [ParameterCode],
     pub has_optional: bool,
 }
 
-impl Layout {
+impl MessageLayout {
     pub fn mandatory(&self) -> usize {
         self.fixed.len() + self.variable.len()
     }
@@ -36,12 +36,12 @@ impl Layout {
     }
 }
 
-const fn one_after_another<const N: usize>(codes: [ParameterCode; N]) -> [Span; N] {
-    let mut spans = [Span { code: ParameterCode(0), len: 0, start: 0 }; N];
+const fn one_after_another<const N: usize>(codes: [ParameterCode; N]) -> [ParameterSpan; N] {
+    let mut spans = [ParameterSpan { code: ParameterCode(0), len: 0, start: 0 }; N];
     let (mut place, mut start) = (0, 0);
     while place < N {
         let len = *codes[place].lengths().start() as u8;
-        spans[place] = Span { code: codes[place], len, start };
+        spans[place] = ParameterSpan { code: codes[place], len, start };
         (place, start) = (place + 1, start + len as u16);
     }
     spans
@@ -51,13 +51,13 @@ struct TypeRow {
     name: &'static str,
     title: &'static str,
     /// `None` where the body is opaque.
-    layout: Option<Layout>,
+    layout: Option<MessageLayout>,
 }
 
 macro_rules! layout {
     () => { None };
     ([$($fixed:ident)*] [$($variable:ident)*] $has_optional:literal) => {
-        Some(Layout {
+        Some(MessageLayout {
             fixed: &const { one_after_another([$(ParameterCode::$fixed),*]) },
             variable: &[$(ParameterCode::$variable),*],
             has_optional: $has_optional,
@@ -178,7 +178,7 @@ impl MessageType {
         CLASSES[usize::from(self.0)]
     }
 
-    pub(crate) fn layout(self) -> Option<&'static Layout> {
+    pub(crate) fn layout(self) -> Option<&'static MessageLayout> {
         self.row()?.layout.as_ref()
     }
 

@@ -19,18 +19,22 @@
 
 mod cause;
 mod draft;
+mod error;
 pub(crate) mod field;
 mod message;
 mod message_type;
 mod number;
+mod number_builder;
 mod parameter;
 #[cfg(test)]
 mod tests;
 
 pub use cause::{Cause, Location};
-pub use draft::{Draft, EncodeError};
+pub use draft::Draft;
+pub use error::EncodeError;
 pub use message::{DecodeError, Message};
-pub(crate) use message_type::Layout;
+pub(crate) use message_type::MessageLayout;
 pub use message_type::MessageType;
 pub use number::{NatureOfAddress, Number};
+pub use number_builder::NumberBuilder;
 pub use parameter::{Parameter, ParameterCode};

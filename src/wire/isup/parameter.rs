@@ -18,13 +18,13 @@ pub struct Parameter<'a> {
 
 /// Where a parameter's content lies among the octets that hold it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Span {
+pub(super) struct ParameterSpan {
     pub code: ParameterCode,
     pub len: u8,
     pub start: u16,
 }
 
-impl Span {
+impl ParameterSpan {
     pub fn range(self) -> Range<usize> {
         usize::from(self.start)..usize::from(self.start) + usize::from(self.len)
     }

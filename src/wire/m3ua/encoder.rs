@@ -1,6 +1,6 @@
 //! Writing messages.
 
-use super::message::VERSION;
+use super::format::VERSION;
 use super::parameter::PREFIX_LEN;
 use super::{HEADER_LEN, MessageType, ProtocolData, Tag};
 

@@ -19,6 +19,8 @@
 
 mod code;
 mod encoder;
+mod error;
+mod format;
 mod message;
 mod parameter;
 #[cfg(test)]
@@ -26,14 +28,7 @@ mod tests;
 
 pub use code::{DeregistrationStatus, ErrorCode, MessageType, RegistrationStatus, Status, Tag};
 pub use encoder::Encoder;
-pub use message::{
-    DecodeError, HEADER_LEN, MAX_FRAME, Message, PAYLOAD_PROTOCOL, frame_len, is_padding,
-};
+pub use error::DecodeError;
+pub use format::{HEADER_LEN, MAX_FRAME, PAYLOAD_PROTOCOL};
+pub use message::{Message, frame_len, is_padding};
 pub use parameter::{AffectedPointCode, Parameter, Parameters, ProtocolData};
-
-/// M3UA is laid out in 32-bit words. This reads one at once, where nom's own goes octet by octet.
-#[inline(always)]
-fn word(input: &[u8]) -> nom::IResult<&[u8], u32, ()> {
-    let (word, rest) = input.split_first_chunk().ok_or(nom::Err::Error(()))?;
-    Ok((rest, u32::from_be_bytes(*word)))
-}

@@ -3,7 +3,8 @@
 use nom::bytes::complete::take;
 use nom::{IResult, Parser};
 
-use super::{DecodeError, Tag, word};
+use super::format::word;
+use super::{DecodeError, Tag};
 use crate::wire::mtp3::{Label, Msu, NetworkIndicator, PointCode, ServiceIndicator};
 
 /// The octets in a parameter's tag and length.

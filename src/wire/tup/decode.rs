@@ -5,7 +5,7 @@ use nom::combinator::recognize;
 use nom::number::complete::{le_u16, u8 as octet};
 use nom::{IResult, Parser};
 
-use super::kind::Format;
+use super::kind::BodyFormat;
 use super::message::announces_octets;
 use super::{Body, ClosedGroup, Details, Dialect, Field, Group, Identity, Initial, Kind};
 use super::{Message, Word};
@@ -51,30 +51,32 @@ impl<'a> Message<'a> {
 fn body<'a>(dialect: &'a Dialect, kind: Kind, input: &'a [u8]) -> Parsed<'a, Body<'a>> {
     let word = |word| move |bits: u8| Body::Indicators(dialect.word(word, bits.into()));
     match kind.format() {
-        Format::Empty => Ok((input, Body::Empty)),
-        Format::Opaque => Ok((&[], Body::Opaque(input))),
-        Format::Initial | Format::InitialWithDetails => initial(dialect, kind, input),
-        Format::Signals => {
+        BodyFormat::Empty => Ok((input, Body::Empty)),
+        BodyFormat::Opaque => Ok((&[], Body::Opaque(input))),
+        BodyFormat::Initial | BodyFormat::InitialWithDetails => initial(dialect, kind, input),
+        BodyFormat::Signals => {
             octet.flat_map(|header| called(header >> 4)).map(Body::Subsequent).parse(input)
         }
-        Format::OneSignal => signals(1).map(Body::Subsequent).parse(input),
-        Format::Information => {
+        BodyFormat::OneSignal => signals(1).map(Body::Subsequent).parse(input),
+        BodyFormat::Information => {
             (|input| details(dialect, Word::Gsm, input)).map(Body::Information).parse(input)
         }
-        Format::Request => octet.map(word(Word::Grq)).parse(input),
-        Format::AddressComplete => octet.map(word(Word::Acm)).parse(input),
-        Format::ExtendedFailure => {
+        BodyFormat::Request => octet.map(word(Word::Grq)).parse(input),
+        BodyFormat::AddressComplete => octet.map(word(Word::Acm)).parse(input),
+        BodyFormat::ExtendedFailure => {
             let (rest, (reason, origin)) = (octet, le_u16).parse(input)?;
             let origin = PointCode::from_low_bits(origin.into());
             Ok((rest, Body::ExtendedFailure { reason: reason & 0xF, origin }))
         }
-        Format::Range => octet.map(|range| Body::Group(Group { range, status: &[] })).parse(input),
-        Format::RangeAndStatus => {
+        BodyFormat::Range => {
+            octet.map(|range| Body::Group(Group { range, status: &[] })).parse(input)
+        }
+        BodyFormat::RangeAndStatus => {
             let (rest, range) = octet(input)?;
             let (rest, status) = take(Group::status_len(range))(rest)?;
             Ok((rest, Body::Group(Group { range, status })))
         }
-        Format::Congestion => octet.map(|level| Body::Congestion(level & 3)).parse(input),
+        BodyFormat::Congestion => octet.map(|level| Body::Congestion(level & 3)).parse(input),
     }
 }
 

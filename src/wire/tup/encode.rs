@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::kind::Format;
+use super::kind::BodyFormat;
 use super::{Body, Details, Field, Group, Identity, Message};
 use crate::wire::digits::{self, Signals};
 use crate::wire::mtp3::Payload;
@@ -27,49 +27,51 @@ impl Message<'_> {
     ///
     /// An optional field for which the dialect has no flag is left out.
     pub fn encode(&self) -> Result<Payload, EncodeError> {
-        let mut out = Writer(Payload::new());
+        let mut out = BodyWriter(Payload::new());
         out.put(&[(self.cic.value() >> 4) as u8, self.heading])?;
-        let format = self.kind().map_or(Format::Opaque, |kind| kind.format());
+        let format = self.kind().map_or(BodyFormat::Opaque, |kind| kind.format());
         match (format, &self.body) {
-            (Format::Empty | Format::Opaque, Body::Empty) => {}
-            (Format::Opaque, Body::Opaque(octets)) => out.put(octets)?,
-            (Format::Initial | Format::InitialWithDetails, Body::Initial(initial))
-                if initial.details.is_some() == (format == Format::InitialWithDetails) =>
+            (BodyFormat::Empty | BodyFormat::Opaque, Body::Empty) => {}
+            (BodyFormat::Opaque, Body::Opaque(octets)) => out.put(octets)?,
+            (BodyFormat::Initial | BodyFormat::InitialWithDetails, Body::Initial(initial))
+                if initial.details.is_some() == (format == BodyFormat::InitialWithDetails) =>
             {
                 let [low, high] = initial.indicators.bits().to_le_bytes();
                 out.put(&[initial.category, low])?;
                 out.put_counted(high, initial.called, 1..=16)?;
                 initial.details.iter().try_for_each(|details| out.put_details(details))?;
             }
-            (Format::Signals, Body::Subsequent(signals)) => out.put_counted(0, *signals, 1..=16)?,
-            (Format::OneSignal, Body::Subsequent(signal)) => out.put_signals(*signal, 1..=1)?,
-            (Format::Information, Body::Information(details)) => out.put_details(details)?,
-            (Format::Request | Format::AddressComplete, Body::Indicators(indicators)) => {
+            (BodyFormat::Signals, Body::Subsequent(signals)) => {
+                out.put_counted(0, *signals, 1..=16)?
+            }
+            (BodyFormat::OneSignal, Body::Subsequent(signal)) => out.put_signals(*signal, 1..=1)?,
+            (BodyFormat::Information, Body::Information(details)) => out.put_details(details)?,
+            (BodyFormat::Request | BodyFormat::AddressComplete, Body::Indicators(indicators)) => {
                 out.put(&[indicators.bits() as u8])?;
             }
-            (Format::ExtendedFailure, Body::ExtendedFailure { reason, origin }) => {
+            (BodyFormat::ExtendedFailure, Body::ExtendedFailure { reason, origin }) => {
                 out.put(&[reason & 0xF])?;
                 out.put(&origin.value().to_le_bytes())?;
             }
-            (Format::Range, Body::Group(group)) => out.put(&[group.range])?,
-            (Format::RangeAndStatus, Body::Group(group)) => out.put_group(group)?,
-            (Format::Congestion, Body::Congestion(level)) => out.put(&[level & 3])?,
+            (BodyFormat::Range, Body::Group(group)) => out.put(&[group.range])?,
+            (BodyFormat::RangeAndStatus, Body::Group(group)) => out.put_group(group)?,
+            (BodyFormat::Congestion, Body::Congestion(level)) => out.put(&[level & 3])?,
             _ => return Err(EncodeError::Body(self.heading)),
         }
         Ok(out.0)
     }
 }
 
-struct Writer(Payload);
+struct BodyWriter(Payload);
 
-type Written = Result<(), EncodeError>;
+type WriteResult = Result<(), EncodeError>;
 
-impl Writer {
-    fn put(&mut self, octets: &[u8]) -> Written {
+impl BodyWriter {
+    fn put(&mut self, octets: &[u8]) -> WriteResult {
         self.0.try_extend_from_slice(octets).map_err(|_| EncodeError::TooLong)
     }
 
-    fn put_signals(&mut self, signals: Signals, counts: RangeInclusive<usize>) -> Written {
+    fn put_signals(&mut self, signals: Signals, counts: RangeInclusive<usize>) -> WriteResult {
         if !counts.contains(&signals.len()) {
             return Err(EncodeError::Signals(signals.len()));
         }
@@ -77,17 +79,22 @@ impl Writer {
     }
 
     /// Four bits, the count of the signals modulo 16, and the signals.
-    fn put_counted(&mut self, low: u8, signals: Signals, counts: RangeInclusive<usize>) -> Written {
+    fn put_counted(
+        &mut self,
+        low: u8,
+        signals: Signals,
+        counts: RangeInclusive<usize>,
+    ) -> WriteResult {
         self.put(&[low & 0xF | ((signals.len() % 16) as u8) << 4])?;
         self.put_signals(signals, counts)
     }
 
-    fn put_identity(&mut self, identity: Identity) -> Written {
+    fn put_identity(&mut self, identity: Identity) -> WriteResult {
         self.put_counted(identity.indicators.bits() as u8, identity.signals, 0..=15)
     }
 
     /// As many status octets as the range asks for, with no bit set beyond it.
-    fn put_group(&mut self, &Group { range, status }: &Group) -> Written {
+    fn put_group(&mut self, &Group { range, status }: &Group) -> WriteResult {
         self.put(&[range])?;
         (0..Group::status_len(range)).try_for_each(|at| {
             let circuits = (usize::from(range) + 1 - at * 8).min(8);
@@ -95,7 +102,7 @@ impl Writer {
         })
     }
 
-    fn put_details(&mut self, details: &Details) -> Written {
+    fn put_details(&mut self, details: &Details) -> WriteResult {
         let flags_at = self.0.len();
         self.put(&[0])?;
         let mut flags = details.indicators;
@@ -111,7 +118,7 @@ impl Writer {
     }
 
     /// `None` if the message does not have the field that this flag announces.
-    fn put_detail(&mut self, flag: Field, details: &Details) -> Option<Written> {
+    fn put_detail(&mut self, flag: Field, details: &Details) -> Option<WriteResult> {
         Some(match flag {
             Field::Category => self.put(&[details.category?]),
             Field::NetworkCapability => self.put(&[details.network_capability?]),

@@ -6,7 +6,7 @@ use crate::wire::class::MessageClass;
 
 /// What follows the heading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Format {
+pub(super) enum BodyFormat {
     Empty,
     Initial,
     InitialWithDetails,
@@ -59,8 +59,8 @@ macro_rules! kinds {
                 match self { $(Self::$name => kinds!(@heading $heading),)* }
             }
 
-            pub(super) const fn format(self) -> Format {
-                match self { $(Self::$name => Format::$format,)* }
+            pub(super) const fn format(self) -> BodyFormat {
+                match self { $(Self::$name => BodyFormat::$format,)* }
             }
         }
     };

@@ -30,6 +30,7 @@ mod dialect;
 mod encode;
 mod indicators;
 mod kind;
+mod label;
 mod message;
 mod packed;
 #[cfg(test)]
@@ -42,17 +43,6 @@ pub use encode::EncodeError;
 pub use indicators::{Field, Indicators};
 pub(crate) use indicators::{Word, value};
 pub use kind::Kind;
+pub use label::{cic, sls};
 pub use message::{Body, ClosedGroup, Details, Group, Identity, Initial, Message};
 pub(crate) use packed::Packed;
-
-use crate::wire::mtp3::Cic;
-
-/// The circuit that a message is about; `None` if the payload is empty.
-pub fn cic(sls: u8, payload: &[u8]) -> Option<Cic> {
-    Some(Cic::from_low_bits(u16::from(*payload.first()?) << 4 | u16::from(sls & 0xF)))
-}
-
-/// The signalling link selection that every message about `cic` must be sent with.
-pub fn sls(cic: Cic) -> u8 {
-    (cic.value() & 0xF) as u8
-}

@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::testing::{hex, seeded};
+use crate::wire::mtp3::Cic;
 use crate::wire::mtp3::PointCode;
 
 /// A payload for circuit 0x123, whose link selection is 3.

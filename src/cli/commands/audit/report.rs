@@ -5,23 +5,24 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::tally::{Counts, Example, Tally, Totals};
-use crate::cli::describe::{self, Gist, Octets};
-use crate::cli::rehearsal::{self, Rehearsal, Setting};
+use super::tally::{AuditTally, CallTotals, Example, ProfileCounts};
+use crate::cli::describe::{self, RawMessage, SummaryRecord};
+use crate::cli::dry_run::{self, DryRun, DryRunArgs};
 use crate::cli::terminal::{self, Palette};
 use crate::config::profile::Profile;
 use crate::text::{counted, hex};
+use crate::wire::summary::MessageSummary;
 
-pub struct Report<'a> {
-    pub setting: &'a Setting,
-    pub tally: &'a Tally,
+pub struct AuditReport<'a> {
+    pub options: &'a DryRunArgs,
+    pub tally: &'a AuditTally,
     pub paths: &'a [&'a PathBuf],
     pub profiles: &'a [Profile],
 }
 
 #[derive(Serialize)]
 #[serde(tag = "record", rename_all = "lowercase")]
-enum Record<'a> {
+enum ReportRecord<'a> {
     Rule {
         profile: &'a str,
         rule: &'static str,
@@ -31,31 +32,31 @@ enum Record<'a> {
         clause: String,
         calls: u64,
         messages: u64,
-        examples: Vec<ExampleRecord<'a>>,
+        examples: Vec<ExampleRecord>,
     },
     Total {
         profile: &'a str,
         calls: u64,
         messages: u64,
         #[serde(flatten)]
-        totals: &'a Totals,
+        totals: &'a CallTotals,
         #[serde(skip_serializing_if = "Option::is_none")]
         differing: Option<u64>,
     },
 }
 
 #[derive(Serialize)]
-struct ExampleRecord<'a> {
+struct ExampleRecord {
     frame: u64,
     time: String,
     #[serde(flatten)]
-    gist: Gist<'a>,
+    summary: SummaryRecord,
     hex: String,
     changes: Vec<String>,
 }
 
-impl Report<'_> {
-    fn each(&self) -> impl Iterator<Item = (String, &Profile, &Counts)> {
+impl AuditReport<'_> {
+    fn each(&self) -> impl Iterator<Item = (String, &Profile, &ProfileCounts)> {
         let each = self.paths.iter().zip(self.profiles).zip(&self.tally.profiles);
         each.map(|((path, profile), counts)| (path.display().to_string(), profile, counts))
     }
@@ -71,15 +72,15 @@ impl Report<'_> {
                 let examples = row.examples.iter().map(|example| ExampleRecord {
                     frame: example.place.frame,
                     time: describe::time(example.place.time).to_string(),
-                    gist: example
-                        .finding
+                    summary: example
+                        .violation
                         .octets(&profile.dialect)
-                        .map(Octets::gist)
+                        .map(|message| message.summary().into())
                         .unwrap_or_default(),
-                    hex: hex(example.finding.msu().payload, ""),
+                    hex: hex(example.violation.msu().payload, ""),
                     changes: self.changes(example, profile),
                 });
-                let record = Record::Rule {
+                let record = ReportRecord::Rule {
                     profile: &name,
                     rule: key.rule().id(),
                     action,
@@ -93,23 +94,23 @@ impl Report<'_> {
                 terminal::json_line(out, &record)?;
             }
         }
-        let Tally { calls, messages, differing, .. } = *self.tally;
+        let AuditTally { calls, messages, differing, .. } = *self.tally;
         let differing = self.is_comparison().then_some(differing);
-        self.each().try_for_each(|(name, _, Counts { totals, .. })| {
+        self.each().try_for_each(|(name, _, ProfileCounts { totals, .. })| {
             terminal::json_line(
                 out,
-                &Record::Total { profile: &name, calls, messages, totals, differing },
+                &ReportRecord::Total { profile: &name, calls, messages, totals, differing },
             )
         })
     }
 
     pub fn write(&self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
-        let Tally { calls, messages, differing, .. } = *self.tally;
+        let AuditTally { calls, messages, differing, .. } = *self.tally;
         let strong = palette.strong;
         let (all, messages) = (counted(calls, "call"), counted(messages, "message"));
         writeln!(out, "{strong}{all}{strong:#} with the peer, in {messages}")?;
-        for (name, _, Counts { totals, .. }) in self.each() {
-            let Totals { released, changed, released_if_enforced, changed_if_enforced, held } =
+        for (name, _, ProfileCounts { totals, .. }) in self.each() {
+            let CallTotals { released, changed, released_if_enforced, changed_if_enforced, held } =
                 *totals;
             let outcome = |released, changed| {
                 format!(
@@ -144,7 +145,7 @@ impl Report<'_> {
         out: &mut impl Write,
         palette: Palette,
         profile: &Profile,
-        counts: &Counts,
+        counts: &ProfileCounts,
     ) -> io::Result<()> {
         let Palette { accent, faint, .. } = palette;
         let rows = counts.rows.iter().map(|(key, row)| {
@@ -166,10 +167,13 @@ impl Report<'_> {
             let clause = rule.clause(profile.interface);
             writeln!(out, "\n{accent}{rule}{accent:#}: {action}, {mode}, {direction} ({clause})")?;
             for example in &row.examples {
-                let message = match example.finding.octets(&profile.dialect).map(Octets::gist) {
-                    Some(gist @ Gist { cic: Some(cic), .. }) => format!("CIC {cic}  {gist}"),
-                    _ => describe::service(example.finding.msu().service).to_string(),
-                };
+                let message =
+                    match example.violation.octets(&profile.dialect).map(RawMessage::summary) {
+                        Some(summary @ MessageSummary { cic: Some(cic), .. }) => {
+                            format!("CIC {cic}  {summary}")
+                        }
+                        _ => describe::service(example.violation.msu().service).to_string(),
+                    };
                 writeln!(out, "  {faint}frame {}{faint:#}  {message}", example.place.frame)?;
                 self.changes(example, profile)
                     .iter()
@@ -179,19 +183,21 @@ impl Report<'_> {
         Ok(())
     }
 
-    /// What became of the message by all the rules together or, if this one only monitors, would have.
-    fn changes(&self, Example { place, finding }: &Example, profile: &Profile) -> Vec<String> {
-        let rehearsed = (!finding.hit.enforced).then(|| {
-            let strict = rehearsal::enforced(profile);
-            let mut rehearsal = Rehearsal::new(self.setting, &strict);
-            rehearsal.set_date(place.time);
-            rehearsal.cross_alone(&finding.msu(), finding.direction).1.findings
+    /// What all the rules together did to the example's message or, if its rule only monitors,
+    /// what enforcing would have done.
+    fn changes(&self, Example { place, violation }: &Example, profile: &Profile) -> Vec<String> {
+        let if_enforced = (!violation.hit.enforced).then(|| {
+            let strict = dry_run::enforced(profile);
+            let mut dry_run = DryRun::new(self.options, &strict);
+            dry_run.set_date(place.time);
+            dry_run.screen_alone(&violation.msu(), violation.direction).1.violations
         });
-        let mut rehearsed = rehearsed.iter().flatten();
-        let finding = rehearsed.find(|other| other.hit.rule == finding.hit.rule).unwrap_or(finding);
-        match (finding.cause, finding.octets(&profile.dialect), &finding.after) {
-            (Some(cause), ..) => vec![format!("released with {}", describe::cause(cause))],
-            (None, Some(before), Some(after)) if finding.hit.enforced => {
+        let mut if_enforced = if_enforced.iter().flatten();
+        let violation =
+            if_enforced.find(|other| other.hit.rule == violation.hit.rule).unwrap_or(violation);
+        match (violation.cause, violation.octets(&profile.dialect), &violation.after) {
+            (Some(cause), ..) => vec![format!("released with {}", cause.in_words())],
+            (None, Some(before), Some(after)) if violation.hit.enforced => {
                 describe::changes(before, after)
             }
             _ => Vec::new(),

@@ -7,82 +7,82 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use serde::Serialize;
 
 use crate::capture::Place;
-use crate::cli::rehearsal::{Finding, is_release};
+use crate::cli::dry_run::{Violation, is_release};
 use crate::st763::{Action, Direction, Mode, Rule};
 
-/// A line of the report. The gravest sort first.
+/// What tells the lines of the report apart. The most severe sort first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Key {
+pub struct RuleKey {
     is_monitored: bool,
     action: Reverse<Action>,
     rule: Rule,
     is_outgoing: bool,
 }
 
-/// A call, or a message outside any whose beginning was seen.
-pub struct Call {
-    /// Of the IAM.
+/// A call, or a message that belongs to no call whose IAM was seen.
+pub struct ReplayedCall {
+    /// The place and direction of the call's IAM.
     pub start: Option<(Place, Direction)>,
-    /// One for each profile.
-    pub views: Vec<View>,
+    /// What each profile makes of the call.
+    pub views: Vec<CallFindings>,
 }
 
 /// What one profile makes of a call.
 #[derive(Default)]
-pub struct View {
+pub struct CallFindings {
     pub is_held: bool,
     pub was_held: bool,
     is_released: bool,
-    found: BTreeMap<Key, Breaches>,
+    found: BTreeMap<RuleKey, RuleViolations>,
 }
 
 /// The messages of one call that broke one rule.
-struct Breaches {
+struct RuleViolations {
     first: Example,
     count: u64,
-    /// Of what became of them all.
+    /// A hash of what became of all those messages.
     fates: u64,
 }
 
 pub struct Example {
     pub place: Place,
-    pub finding: Finding,
+    pub violation: Violation,
 }
 
-pub struct Tally {
+pub struct AuditTally {
     pub calls: u64,
     pub messages: u64,
-    /// Calls that two profiles treat differently.
+    /// How many calls two profiles treat differently.
     pub differing: u64,
-    pub profiles: Vec<Counts>,
-    most_examples: usize,
+    pub profiles: Vec<ProfileCounts>,
+    max_examples: usize,
 }
 
 #[derive(Default)]
-pub struct Counts {
-    pub rows: BTreeMap<Key, Row>,
-    pub totals: Totals,
+pub struct ProfileCounts {
+    pub rows: BTreeMap<RuleKey, RuleRow>,
+    pub totals: CallTotals,
 }
 
-/// Calls, by outcome.
+/// The number of calls with each outcome.
 #[derive(Default, Serialize)]
-pub struct Totals {
+pub struct CallTotals {
     pub released: u64,
     pub changed: u64,
-    /// The same two, were the monitored rules enforced too.
+    /// This and the next count what would happen if the monitored rules were enforced too.
     pub released_if_enforced: u64,
     pub changed_if_enforced: u64,
     pub held: u64,
 }
 
 #[derive(Default)]
-pub struct Row {
+pub struct RuleRow {
     pub calls: u64,
     pub messages: u64,
     pub examples: Vec<Example>,
 }
 
-impl Key {
+impl RuleKey {
     pub fn rule(self) -> Rule {
         self.rule
     }
@@ -94,9 +94,9 @@ impl Key {
     }
 }
 
-impl Call {
+impl ReplayedCall {
     pub fn new(start: Option<(Place, Direction)>, profiles: usize) -> Self {
-        Self { start, views: (0..profiles).map(|_| View::default()).collect() }
+        Self { start, views: (0..profiles).map(|_| CallFindings::default()).collect() }
     }
 
     pub fn is_backward(&self, direction: Direction) -> bool {
@@ -104,33 +104,34 @@ impl Call {
     }
 }
 
-impl View {
-    pub fn add(&mut self, place: Place, finding: Finding) {
+impl CallFindings {
+    pub fn add(&mut self, place: Place, violation: Violation) {
         // The recorded call went on, but the one that was released would have sent no more.
         if self.is_released {
             return;
         }
-        let Finding { hit, direction, .. } = finding;
+        let Violation { hit, direction, .. } = violation;
         self.is_released = is_release(hit);
-        let key = Key {
+        let key = RuleKey {
             is_monitored: !hit.enforced,
             action: Reverse(hit.action),
             rule: hit.rule,
             is_outgoing: direction == Direction::Out,
         };
-        let fate =
-            BuildHasherDefault::<DefaultHasher>::new().hash_one((&finding.after, finding.cause));
-        let first = Example { place, finding };
-        let breaches = self.found.entry(key).or_insert(Breaches { first, count: 0, fates: 0 });
-        breaches.count += 1;
-        breaches.fates = breaches.fates.rotate_left(1) ^ fate;
+        let fate = BuildHasherDefault::<DefaultHasher>::new()
+            .hash_one((&violation.after, violation.cause));
+        let first = Example { place, violation };
+        let violations =
+            self.found.entry(key).or_insert(RuleViolations { first, count: 0, fates: 0 });
+        violations.count += 1;
+        violations.fates = violations.fates.rotate_left(1) ^ fate;
     }
 
     /// Leaves in both views only what tells them apart.
     fn drop_shared(&mut self, other: &mut Self) {
         let frames_of_own = |one: &Self, other: &Self| -> Vec<u64> {
             let own = one.found.iter().filter(|(key, _)| !other.found.contains_key(key));
-            own.map(|(_, breaches)| breaches.first.place.frame).collect()
+            own.map(|(_, violations)| violations.first.place.frame).collect()
         };
         let explained = [frames_of_own(self, other), frames_of_own(other, self)].concat();
         // One rule can do different things, such as strip different parameters. But a message
@@ -146,38 +147,38 @@ impl View {
         });
     }
 
-    /// The gravest thing done to the call, by the enforced rules or by them all.
-    fn gravest(&self, with_monitored: bool) -> Option<Action> {
+    /// The most severe thing done to the call, by the enforced rules or by them all.
+    fn most_severe(&self, with_monitored: bool) -> Option<Action> {
         let keys = self.found.keys().filter(|key| with_monitored || !key.is_monitored);
         keys.map(|key| key.action.0).max().filter(|&action| action != Action::Record)
     }
 }
 
-impl Tally {
-    pub fn new(profiles: usize, most_examples: usize) -> Self {
-        let profiles = (0..profiles).map(|_| Counts::default()).collect();
-        Self { calls: 0, messages: 0, differing: 0, profiles, most_examples }
+impl AuditTally {
+    pub fn new(profiles: usize, max_examples: usize) -> Self {
+        let profiles = (0..profiles).map(|_| ProfileCounts::default()).collect();
+        Self { calls: 0, messages: 0, differing: 0, profiles, max_examples }
     }
 
-    pub fn add(&mut self, Call { start, mut views }: Call) {
+    pub fn add(&mut self, ReplayedCall { start, mut views }: ReplayedCall) {
         let calls = u64::from(start.is_some());
         self.calls += calls;
-        for (view, Counts { totals, .. }) in views.iter().zip(&mut self.profiles) {
+        for (view, ProfileCounts { totals, .. }) in views.iter().zip(&mut self.profiles) {
             totals.add(view, calls);
         }
         if let [one, other] = &mut views[..] {
             one.drop_shared(other);
             self.differing += calls * u64::from(!one.found.is_empty() || !other.found.is_empty());
         }
-        for (view, Counts { rows, .. }) in views.into_iter().zip(&mut self.profiles) {
-            for (key, Breaches { first: example, count, .. }) in view.found {
+        for (view, ProfileCounts { rows, .. }) in views.into_iter().zip(&mut self.profiles) {
+            for (key, RuleViolations { first: example, count, .. }) in view.found {
                 let row = rows.entry(key).or_default();
                 row.calls += calls;
                 row.messages += count;
                 // Calls end out of order, and the examples are the first in the capture.
                 let at = row.examples.partition_point(|kept| kept.place.time <= example.place.time);
                 row.examples.insert(at, example);
-                row.examples.truncate(self.most_examples);
+                row.examples.truncate(self.max_examples);
             }
         }
     }
@@ -188,15 +189,15 @@ impl Tally {
     }
 }
 
-impl Totals {
-    fn add(&mut self, view: &View, calls: u64) {
+impl CallTotals {
+    fn add(&mut self, view: &CallFindings, calls: u64) {
         self.held += calls * u64::from(view.was_held);
         let pairs = [
             (false, &mut self.released, &mut self.changed),
             (true, &mut self.released_if_enforced, &mut self.changed_if_enforced),
         ];
         for (with_monitored, released, changed) in pairs {
-            match view.gravest(with_monitored) {
+            match view.most_severe(with_monitored) {
                 Some(Action::Release) => *released += calls,
                 Some(_) => *changed += calls,
                 None => {}

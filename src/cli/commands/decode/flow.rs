@@ -3,33 +3,33 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-use super::Seen;
+use super::observed::ObservedMessage;
 use crate::capture::Place;
-use crate::cli::describe::{self, Stage};
+use crate::cli::describe;
 use crate::cli::terminal::Palette;
-use crate::wire::mtp3::{Label, PointCode};
+use crate::wire::mtp3::{Cic, Label, PointCode};
 
 /// With this many messages waiting, the older half of the calls are drawn as they stand.
-const MOST_RUNGS: usize = 60_000;
+const MAX_RUNGS: usize = 60_000;
 
 /// The narrowest space between the two exchanges.
-const LEAST_WIDTH: usize = 36;
+const MIN_WIDTH: usize = 36;
 
 /// The two point codes, the lower first, and the CIC.
-type Circuit = (Option<(PointCode, PointCode)>, Option<u16>);
+type LadderKey = (Option<(PointCode, PointCode)>, Option<Cic>);
 
 #[derive(Default)]
-pub struct Ladders {
-    open: HashMap<Circuit, Ladder>,
+pub struct CallLadders {
+    open: HashMap<LadderKey, CallLadder>,
     begun: u64,
     rungs: usize,
 }
 
-struct Ladder {
-    /// Its place among the calls.
+struct CallLadder {
+    /// How many calls had begun when this one did.
     serial: u64,
-    cic: Option<u16>,
-    /// Of the first message, whose sender stands on the left.
+    cic: Option<Cic>,
+    /// The label of the first message, whose sender stands on the left.
     label: Option<Label>,
     rungs: Vec<Rung>,
 }
@@ -40,11 +40,11 @@ struct Rung {
     text: String,
 }
 
-impl Ladders {
+impl CallLadders {
     pub fn add(
         &mut self,
-        seen: Seen,
-        cic: Option<u16>,
+        seen: ObservedMessage,
+        cic: Option<Cic>,
         text: String,
         out: &mut impl Write,
         palette: Palette,
@@ -54,23 +54,23 @@ impl Ladders {
         }
         let circuit = (seen.label.map(|l| (l.opc.min(l.dpc), l.opc.max(l.dpc))), cic);
         let opc = |label: Option<Label>| label.map(|label| label.opc);
-        let stage = seen.octets.stage();
         // An IAM that crosses another belongs on its ladder: that is a dual seizure.
-        let crosses = |open: &Ladder| open.rungs.len() == 1 && opc(open.label) != opc(seen.label);
-        if stage == Stage::First && !self.open.get(&circuit).is_some_and(crosses) {
+        let crosses =
+            |open: &CallLadder| open.rungs.len() == 1 && opc(open.label) != opc(seen.label);
+        if seen.octets.begins_call() && !self.open.get(&circuit).is_some_and(crosses) {
             self.close(circuit, out, palette)?;
         }
         let ladder = self.open.entry(circuit).or_insert_with(|| {
             self.begun += 1;
-            Ladder { serial: self.begun, cic, label: seen.label, rungs: Vec::new() }
+            CallLadder { serial: self.begun, cic, label: seen.label, rungs: Vec::new() }
         });
         let leftwards = opc(ladder.label) != opc(seen.label);
         ladder.rungs.push(Rung { place: seen.place, leftwards, text });
         self.rungs += 1;
-        if stage == Stage::Last {
+        if seen.octets.ends_call() {
             self.close(circuit, out, palette)?;
         }
-        if self.rungs > MOST_RUNGS {
+        if self.rungs > MAX_RUNGS {
             self.close_oldest(self.open.len().div_ceil(2), out, palette)?;
         }
         Ok(())
@@ -95,7 +95,7 @@ impl Ladders {
 
     fn close(
         &mut self,
-        circuit: Circuit,
+        circuit: LadderKey,
         out: &mut impl Write,
         palette: Palette,
     ) -> io::Result<()> {
@@ -105,7 +105,7 @@ impl Ladders {
     }
 }
 
-impl Ladder {
+impl CallLadder {
     fn draw(&self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
         let Palette { strong, faint, accent, .. } = palette;
         let start = self.rungs.first().and_then(|rung| rung.place).map(|place| place.time);
@@ -114,7 +114,7 @@ impl Ladder {
         writeln!(out, "{strong}CIC {cic}{strong:#}{when}")?;
 
         let longest = self.rungs.iter().map(|rung| rung.text.chars().count()).max().unwrap_or(0);
-        let width = LEAST_WIDTH.max(longest + 3);
+        let width = MIN_WIDTH.max(longest + 3);
         if let Some(Label { opc, dpc, .. }) = self.label {
             writeln!(out, "{:10}{accent}{opc:<width$}{dpc:>6}{accent:#}", "")?;
         }

@@ -1,30 +1,31 @@
-//! `decode --json`. It writes its own lines: all but the error are digits or plain names, and
-//! serde's escaping and formatting of those would take half of the command's time.
+//! `decode --json`. It writes its own lines: all values but the error are digits or plain names,
+//! and serde's escaping and formatting of those would take half of the command's time.
 
 use std::io::{self, Write};
 use std::time::Duration;
 
-use super::Seen;
-use crate::cli::describe::{self, Gist, Message, Unreadable};
+use super::observed::ObservedMessage;
+use crate::cli::describe::{self, ParsedMessage, Unreadable};
 use crate::text::{hex_digit, hex_pair};
+use crate::wire::summary::MessageSummary;
 
 /// What follows the second in a time: `.000000Z`.
 const FRACTION_LEN: usize = 8;
 
 #[derive(Default)]
-pub struct Json {
+pub struct JsonWriter {
     line: Vec<u8>,
     /// The last second that was written, and its text.
     second: Option<(u64, String)>,
 }
 
-impl Json {
+impl JsonWriter {
     pub fn write(
         &mut self,
         out: &mut impl Write,
-        seen: Seen,
-        gist: &Gist,
-        message: &Result<Message, Unreadable>,
+        seen: ObservedMessage,
+        summary: &MessageSummary,
+        message: &Result<ParsedMessage, Unreadable>,
     ) -> io::Result<()> {
         self.line.clear();
         self.line.push(b'{');
@@ -36,9 +37,9 @@ impl Json {
         self.number("dpc", seen.label.map(|label| label.dpc.value()));
         self.number("sls", seen.label.map(|label| label.sls));
         self.text("user_part", seen.octets.user_part.name().bytes());
-        self.gist(gist);
+        self.summary(summary);
         match message {
-            Ok(Message::Isup(message)) => {
+            Ok(ParsedMessage::Isup(message)) => {
                 self.member("parameters", |line| {
                     line.push(b'[');
                     for parameter in message.parameters() {
@@ -48,7 +49,7 @@ impl Json {
                     close(line, b']');
                 });
             }
-            Ok(Message::Tup(_)) => {}
+            Ok(ParsedMessage::Tup(_)) => {}
             Err(error) => {
                 let escaped = serde_json::to_vec(&error.to_string())?;
                 self.member("error", |line| line.extend(escaped));
@@ -69,20 +70,20 @@ impl Json {
         out.write_all(&self.line)
     }
 
-    fn gist(&mut self, gist: &Gist) {
-        self.number("type", gist.code);
-        if let Some(name) = gist.name {
+    fn summary(&mut self, summary: &MessageSummary) {
+        self.number("type", summary.code);
+        if let Some(name) = summary.kind.abbreviation() {
             self.text("name", name.bytes());
         }
-        self.number("cic", gist.cic);
+        self.number("cic", summary.cic.map(|cic| cic.value()));
         for (name, signals) in
-            [("called", gist.called), ("subsequent", gist.subsequent), ("calling", gist.calling)]
+            ["called", "subsequent", "calling"].into_iter().zip(summary.numbers())
         {
-            if !signals.is_empty() {
+            if let Some(signals) = signals {
                 self.text(name, signals.iter().map(|s| hex_digit(s).to_ascii_uppercase()));
             }
         }
-        self.number("cause", gist.cause);
+        self.number("cause", summary.cause.map(|cause| cause.0));
     }
 
     fn time(&mut self, time: Duration) {
@@ -117,7 +118,7 @@ impl Json {
         });
     }
 
-    /// Inlined, so that each name is copied as a constant.
+    /// Writes a member. It is inlined, so that each name is copied as a constant.
     #[inline(always)]
     fn member(&mut self, name: &str, value: impl FnOnce(&mut Vec<u8>)) {
         self.line.push(b'"');

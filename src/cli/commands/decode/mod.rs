@@ -2,22 +2,24 @@
 
 mod flow;
 mod json;
+mod observed;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::capture::{Place, Unit};
-use crate::cli::Outcome;
-use crate::cli::describe::{self, Octets};
-use crate::cli::input::{self, Input};
-use crate::cli::terminal::{self, Output, Palette, note};
+use crate::capture::Unit;
+use crate::cli::describe::{self, RawMessage};
+use crate::cli::input::{self, ToolInput};
+use crate::cli::outcome::Outcome;
+use crate::cli::terminal::{self, BufferedStdout, Palette, note};
 use crate::st763::UserPart;
 use crate::text::{counted, hex};
-use crate::wire::mtp3::Label;
+use crate::wire::mtp3::Cic;
 use crate::wire::tup::Dialect;
-use flow::Ladders;
-use json::Json;
+use flow::CallLadders;
+use json::JsonWriter;
+use observed::ObservedMessage;
 
 /// Show ISUP and TUP messages field by field, from hexadecimal or from a capture
 #[derive(clap::Args)]
@@ -27,8 +29,8 @@ Examples:
   varco decode --tup --sls 3 12 11 11 02 74 60 21 43 05
   varco decode --flow trunk.pcapng.gz
   tcpdump -U -w - sctp | varco decode --json")]
-pub struct Args {
-    /// Messages in hexadecimal from the CIC on, or files of them, or pcap or pcapng files
+pub struct DecodeArgs {
+    /// Decode these messages in hexadecimal (from the CIC on), files of them, or captures
     /// [default: standard input]
     #[arg(value_name = "HEX|CAPTURE")]
     input: Vec<String>,
@@ -47,7 +49,7 @@ pub struct Args {
     /// Read hexadecimal as TUP: the octet with the CIC's high 8 bits, then the heading
     #[arg(long)]
     tup: bool,
-    /// The link selection that TUP in hexadecimal came with, which is the CIC's low 4 bits
+    /// Take TUP in hexadecimal to have this link selection, which is the CIC's low 4 bits
     #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u8).range(..16))]
     sls: u8,
     /// Read TUP in this profile's dialect, not ST 763's; a TUP profile implies --tup
@@ -55,35 +57,25 @@ pub struct Args {
     profile: Option<PathBuf>,
 }
 
-/// A message, with as much as is known of where it was seen.
-#[derive(Clone, Copy)]
-struct Seen<'a> {
-    place: Option<Place>,
-    label: Option<Label>,
-    retransmitted: bool,
-    screened: bool,
-    octets: Octets<'a>,
-}
-
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: DecodeArgs) -> Outcome {
     let profile = args.profile.as_deref().map(input::profile).transpose()?;
     let dialect = profile.as_ref().map_or(Dialect::st763(), |profile| &profile.dialect);
     let implied = profile.as_ref().map_or(UserPart::Isup, |profile| profile.interface.user_part());
     let user_part = if args.tup { UserPart::Tup } else { implied };
     let (out, palette) = terminal::stdout();
-    let mut printer = Printer {
+    let mut printer = MessagePrinter {
         args: &args,
         out,
         palette,
-        json: Json::default(),
-        ladders: Ladders::default(),
+        json: JsonWriter::default(),
+        ladders: CallLadders::default(),
         shown: 0,
         malformed: 0,
     };
     let mut code = ExitCode::SUCCESS;
-    for input in Input::from_arguments(&args.input)? {
+    for input in ToolInput::from_arguments(&args.input)? {
         match input {
-            Input::Hex(text) => {
+            ToolInput::Hex(text) => {
                 for pasted in text.messages(user_part, dialect, args.sls)? {
                     let (label, octets) = (pasted.label, pasted.octets(dialect));
                     if let Err(error) = octets.parse() {
@@ -92,7 +84,7 @@ pub fn run(args: Args) -> Outcome {
                         code = ExitCode::FAILURE;
                         continue;
                     }
-                    printer.show(Seen {
+                    printer.show(ObservedMessage {
                         place: None,
                         label,
                         retransmitted: false,
@@ -102,15 +94,15 @@ pub fn run(args: Args) -> Outcome {
                 }
                 printer.finish()?;
             }
-            Input::Capture(capture) => {
-                let account = capture.read(!io::stdout().is_terminal(), |unit| {
-                    let Some(octets) = Octets::of(&unit.msu, dialect) else { return Ok(()) };
+            ToolInput::Capture(capture) => {
+                let contents = capture.read(!io::stdout().is_terminal(), |unit| {
+                    let Some(octets) = RawMessage::of(&unit.msu, dialect) else { return Ok(()) };
                     let Unit { place, retransmitted, screened, msu } = unit;
                     let (place, label) = (Some(place), Some(msu.label));
-                    printer.show(Seen { place, label, retransmitted, screened, octets })
+                    printer.show(ObservedMessage { place, label, retransmitted, screened, octets })
                 })?;
                 printer.finish()?;
-                if account.report() != ExitCode::SUCCESS {
+                if contents.report() != ExitCode::SUCCESS {
                     code = ExitCode::FAILURE;
                 }
             }
@@ -122,21 +114,21 @@ pub fn run(args: Args) -> Outcome {
     Ok(code)
 }
 
-struct Printer<'a> {
-    args: &'a Args,
-    out: Output,
+struct MessagePrinter<'a> {
+    args: &'a DecodeArgs,
+    out: BufferedStdout,
     palette: Palette,
-    json: Json,
-    ladders: Ladders,
+    json: JsonWriter,
+    ladders: CallLadders,
     shown: u64,
     malformed: u64,
 }
 
-impl Printer<'_> {
-    fn show(&mut self, seen: Seen) -> io::Result<()> {
+impl MessagePrinter<'_> {
+    fn show(&mut self, seen: ObservedMessage) -> io::Result<()> {
         let message = seen.octets.parse();
-        let gist = seen.octets.gist_of(message.as_ref().ok());
-        if self.args.cic.is_some_and(|wanted| gist.cic != Some(wanted)) {
+        let summary = seen.octets.summary_with(message.as_ref().ok());
+        if self.args.cic.is_some_and(|wanted| summary.cic.map(Cic::value) != Some(wanted)) {
             return Ok(());
         }
         self.shown += 1;
@@ -144,18 +136,18 @@ impl Printer<'_> {
         let (out, palette) = (&mut self.out, self.palette);
         let Palette { strong, faint, bad, .. } = palette;
         if self.args.json {
-            return self.json.write(out, seen, &gist, &message);
+            return self.json.write(out, seen, &summary, &message);
         }
         let fault = if message.is_err() { " (malformed)" } else { "" };
         if self.args.flow {
-            return self.ladders.add(seen, gist.cic, format!("{gist}{fault}"), out, palette);
+            return self.ladders.add(seen, summary.cic, format!("{summary}{fault}"), out, palette);
         }
         if self.args.brief {
-            let cic = gist.cic.map_or("?".to_owned(), |cic| cic.to_string());
+            let cic = summary.cic.map_or("?".to_owned(), |cic| cic.to_string());
             let origin = seen.origin();
             return writeln!(
                 out,
-                "{faint}{origin}{faint:#}CIC {cic:<4}  {gist}{bad}{fault}{bad:#}"
+                "{faint}{origin}{faint:#}CIC {cic:<4}  {summary}{bad}{fault}{bad:#}"
             );
         }
         if self.shown > 1 {
@@ -165,7 +157,7 @@ impl Printer<'_> {
             writeln!(out, "{faint}{}{faint:#}", seen.origin().trim_end())?;
         }
         let tup = if seen.octets.user_part == UserPart::Tup { "TUP " } else { "" };
-        writeln!(out, "{strong}{tup}{}{strong:#}", gist.heading())?;
+        writeln!(out, "{strong}{tup}{}{strong:#}", summary.heading())?;
         match message {
             Ok(message) => message.parts().iter().try_for_each(|part| part.write(out, palette)),
             Err(error) => {
@@ -177,17 +169,5 @@ impl Printer<'_> {
     fn finish(&mut self) -> io::Result<()> {
         self.ladders.finish(&mut self.out, self.palette)?;
         self.out.flush()
-    }
-}
-
-impl Seen<'_> {
-    /// The frame, time and point codes, each followed by two spaces.
-    fn origin(&self) -> String {
-        let place =
-            self.place.map(|at| format!("frame {:<5}  {}  ", at.frame, describe::time(at.time)));
-        let label = self.label.map(|label| format!("{:>5} → {:<5}  ", label.opc, label.dpc));
-        let again = self.retransmitted.then(|| "retransmitted  ".to_owned());
-        let screened = self.screened.then(|| "screened  ".to_owned());
-        [place, label, again, screened].into_iter().flatten().collect()
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use anstyle::Style;
 
-use super::{DIM, RULE};
+use super::style::{DIM, RULE};
 use crate::lab::demo::{Party, Side, Step};
 use crate::wire::isup::{Message, NatureOfAddress, ParameterCode as P, field};
 use crate::wire::mtp3::{Payload, ServiceIndicator};
@@ -13,9 +13,9 @@ use crate::wire::tup::{self, Dialect, Kind};
 /// The columns between two rails. The whole ladder fits in 80.
 const SPAN: usize = 37;
 
-pub struct Ladder(pub [Party; 2]);
+pub struct DemoLadder(pub [Party; 2]);
 
-impl Ladder {
+impl DemoLadder {
     pub fn heading(&self, out: &mut impl Write) -> io::Result<()> {
         let ([switch, peer], width) = (self.0.map(|party| party.name), SPAN - 1);
         writeln!(out, "  {DIM}{switch:width$}varco{peer:>width$}{DIM:#}")
@@ -65,8 +65,8 @@ fn rail() -> String {
 }
 
 /// A message's type, and whatever the scenes are about.
-fn describe(speaker: Party, payload: &[u8]) -> String {
-    let described = if speaker.service == ServiceIndicator::TUP {
+fn describe(sender: Party, payload: &[u8]) -> String {
+    let described = if sender.service == ServiceIndicator::TUP {
         tup::Message::parse(Dialect::st763(), 0, payload).ok().and_then(|it| describe_tup(&it))
     } else {
         Message::parse(payload).ok().map(|message| describe_isup(&message))
@@ -76,7 +76,11 @@ fn describe(speaker: Party, payload: &[u8]) -> String {
 
 fn describe_tup(message: &tup::Message) -> Option<String> {
     let kind = message.kind()?;
-    let demand = if message.needs_digital_path() { " digital path" } else { "" };
+    let needs_digital_path = matches!(
+        message.body,
+        tup::Body::Initial(initial) if initial.indicators.is_set(tup::Field::DigitalPath)
+    );
+    let demand = if needs_digital_path { " digital path" } else { "" };
     Some(match message.called() {
         Some(called) => format!("TUP {kind} {called}{demand}"),
         None if kind == Kind::DPN => format!("TUP {kind} no digital path"),

@@ -1,24 +1,18 @@
 //! `varco demo`: the daemon between simulated exchanges, and what each rule does.
 
 mod ladder;
+mod style;
 
 use std::io::{self, Write};
 use std::net::{Ipv4Addr, SocketAddr};
 use std::process::ExitCode;
 
-use anstyle::{AnsiColor, Style};
-
-use crate::cli::Outcome;
+use crate::cli::outcome::Outcome;
 use crate::daemon;
 use crate::lab::Error;
 use crate::lab::demo::{ABSENT, PARTIES, Performance, Scene, Stage, Step, scenes};
-use ladder::Ladder;
-
-const BOLD: Style = Style::new().bold();
-const DIM: Style = Style::new().dimmed();
-const RULE: Style = AnsiColor::Yellow.on_default().bold();
-const GOOD: Style = AnsiColor::Green.on_default().bold();
-const BAD: Style = AnsiColor::Red.on_default().bold();
+use ladder::DemoLadder;
+use style::{BAD, BOLD, DIM, GOOD, RULE};
 
 const USUAL_METRICS_PORT: u16 = 9763;
 
@@ -33,16 +27,16 @@ Examples:
 /// Watch calls cross the gateway, between simulated exchanges
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub struct DemoArgs {
     /// Afterwards, leave the gateway up with traffic until Ctrl-C
     #[arg(long)]
     keep_running: bool,
-    /// Where to serve metrics meanwhile [default: 127.0.0.1:9763, or a free port if that is taken]
+    /// Serve metrics at this address [default: 127.0.0.1:9763, or a free port if that is taken]
     #[arg(long, value_name = "ADDRESS", requires = "keep_running")]
     metrics: Option<SocketAddr>,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: DemoArgs) -> Outcome {
     let mut stage = args.open()?;
     let out = &mut anstream::stdout();
     introduce(out)?;
@@ -71,7 +65,7 @@ pub fn run(args: Args) -> Outcome {
     Ok(ExitCode::SUCCESS)
 }
 
-impl Args {
+impl DemoArgs {
     fn open(&self) -> Result<Stage, Error> {
         let on_port = |port| Stage::open((Ipv4Addr::LOCALHOST, port).into());
         match self.metrics {
@@ -95,7 +89,7 @@ fn introduce(out: &mut impl Write) -> io::Result<()> {
     Ok(())
 }
 
-/// Returns whether the scene went as written.
+/// Draws a scene, and returns whether it went as written.
 fn show(
     out: &mut impl Write,
     number: u32,
@@ -103,7 +97,7 @@ fn show(
     performed: &[Performance],
 ) -> io::Result<bool> {
     writeln!(out, "\n{BOLD}{number}. {}{BOLD:#}\n{}\n", scene.title, scene.story)?;
-    let ladder = Ladder(scene.parties);
+    let ladder = DemoLadder(scene.parties);
     ladder.heading(out)?;
     let mut is_right = true;
     let script: Vec<&Step> = scene.shown.iter().chain(&scene.rest).collect();

@@ -1,19 +1,21 @@
 //! `varco number`: a number in each phase's forms.
 
+mod form;
 mod terminals;
 
 use std::error::Error;
-use std::fmt;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use serde::Serialize;
 
-use crate::cli::terminal::{self, Output, Palette};
-use crate::cli::{Outcome, input};
+use crate::cli::outcome::Outcome;
+use crate::cli::terminal::{self, BufferedStdout, Palette};
+use crate::cli::{arguments, input};
 use crate::numbering::{Digits, Form, Nature, Number, Phase, Plan, Selection, Tables};
-use terminals::Line;
+use form::WrittenNumber;
+use terminals::LineKind;
 
 /// Show a number as each numbering phase signals it, and as terminals are shown it
 #[derive(clap::Args)]
@@ -22,17 +24,17 @@ Examples:
   varco number 06 1234 5678
   varco number +39 335 1234567
   varco number --nature national --phase 2 612345678")]
-pub struct Args {
-    /// The digits, with any spaces, dots or dashes; + stands for 00
+pub struct NumberArgs {
+    /// Show this number; spaces, dots and dashes are ignored, and + stands for 00
     #[arg(required = true)]
     number: Vec<String>,
-    /// The nature of address that the digits came with
-    #[arg(long, value_enum, ignore_case = true, default_value_t = Given::Unknown)]
-    nature: Given,
-    /// The phase of the exchange that sent them
-    #[arg(long, default_value = "6", value_parser = input::phase)]
+    /// Read the digits as having this nature of address
+    #[arg(long, value_enum, ignore_case = true, default_value_t = NatureArg::Unknown)]
+    nature: NatureArg,
+    /// Read the digits as sent by an exchange in this numbering phase
+    #[arg(long, default_value = "6", value_parser = arguments::phase)]
     phase: Phase,
-    /// The number is that of an Italian mobile calling from abroad
+    /// Show the number as that of an Italian mobile calling from abroad
     #[arg(long)]
     roaming: bool,
     /// Use this profile's district, prefix and carrier tables
@@ -44,50 +46,46 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Given {
-    /// As a caller dials it
+enum NatureArg {
+    /// The digits are as a caller dials them
     Unknown,
+    /// The digits are a subscriber number
     Subscriber,
+    /// The digits are a national number
     National,
+    /// The digits begin with a country code
     International,
 }
 
-/// Digits with their nature of address, or on the access their type of number.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-struct Written {
-    nature: &'static str,
-    digits: String,
-}
-
 #[derive(PartialEq, Serialize)]
-struct Forms {
-    called: Written,
-    /// What the rest is made from; absent for a number that is no line's.
+struct PhaseForms {
+    called: WrittenNumber,
+    /// The number's forms as a caller, which only the number of a line has.
     #[serde(flatten)]
-    identity: Option<terminals::Identity>,
+    identity: Option<terminals::CallerForms>,
 }
 
 #[derive(Serialize)]
-struct Record<'a> {
+struct PhaseRecord<'a> {
     phase: u8,
     kind: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     district: Option<&'a str>,
     #[serde(flatten)]
-    forms: &'a Forms,
+    forms: &'a PhaseForms,
 }
 
 /// A number as today's plan has it, and the tables to write it for another phase.
-struct Analysis {
+struct NumberAnalysis {
     tables: Tables,
     codes: Vec<Digits>,
     today: Number,
     district: Option<Digits>,
-    line: Option<Line>,
+    line: Option<LineKind>,
 }
 
-pub fn run(args: Args) -> Outcome {
-    let analysis = Analysis::new(&args)?;
+pub fn run(args: NumberArgs) -> Outcome {
+    let analysis = NumberAnalysis::new(&args)?;
     let forms: Vec<_> = Phase::all().map(|phase| (phase, analysis.forms(phase))).collect();
     let (mut out, palette) = terminal::stdout();
     if args.json {
@@ -95,7 +93,7 @@ pub fn run(args: Args) -> Outcome {
         for (phase, forms) in &forms {
             terminal::json_line(
                 &mut out,
-                &Record { phase: phase.number(), kind, district, forms },
+                &PhaseRecord { phase: phase.number(), kind, district, forms },
             )?;
         }
     } else {
@@ -105,8 +103,8 @@ pub fn run(args: Args) -> Outcome {
     Ok(ExitCode::SUCCESS)
 }
 
-impl Analysis {
-    fn new(args: &Args) -> Result<Self, Box<dyn Error>> {
+impl NumberAnalysis {
+    fn new(args: &NumberArgs) -> Result<Self, Box<dyn Error>> {
         let profile = args.profile.as_deref().map(input::profile).transpose()?;
         let (plan, selection) =
             profile.map_or((Plan::default(), None), |p| (p.numbering.plan, p.carrier_selection));
@@ -137,12 +135,12 @@ impl Analysis {
         let is_national = today.nature == Nature::National;
         let district = tables.district_of(&today).filter(|_| is_national);
         let line = match today.nature {
-            Nature::International => Some(Line::Foreign),
-            _ if district.is_some() => Some(Line::Geographic),
+            Nature::International => Some(LineKind::Foreign),
+            _ if district.is_some() => Some(LineKind::Geographic),
             _ if !is_national || !today.digits.starts_with('3') => None,
-            _ => Some(if args.roaming { Line::Roaming } else { Line::Mobile }),
+            _ => Some(if args.roaming { LineKind::Roaming } else { LineKind::Mobile }),
         };
-        if args.roaming && line != Some(Line::Roaming) {
+        if args.roaming && line != Some(LineKind::Roaming) {
             return Err("`--roaming` is for an Italian mobile number, which begins with 3".into());
         }
         let codes = selection.map(|selection| selection.codes).unwrap_or_default();
@@ -153,9 +151,9 @@ impl Analysis {
         let selects = |how| matches!(self.today.carrier_prefix(how, &self.codes), Ok(Some(_)));
         let selections = [Selection::EasyAccess, Selection::Preselection, Selection::District];
         match self.line {
-            Some(Line::Geographic) => "geographic",
-            Some(Line::Mobile | Line::Roaming) => "mobile",
-            Some(Line::Foreign) => "international",
+            Some(LineKind::Geographic) => "geographic",
+            Some(LineKind::Mobile | LineKind::Roaming) => "mobile",
+            Some(LineKind::Foreign) => "international",
             None if self.tables.is_emergency(&self.today) == Ok(true) => "emergency",
             None if selections.into_iter().any(selects) => "carrier-selection",
             None if self.today.digits.starts_with('C') => "routing",
@@ -164,23 +162,23 @@ impl Analysis {
         }
     }
 
-    fn forms(&self, phase: Phase) -> Forms {
+    fn forms(&self, phase: Phase) -> PhaseForms {
         let Self { tables, codes, today, .. } = self;
         let rewritten = [
             tables.mobile_zero_after_carrier(today, codes, phase),
             tables.leading_zero(today, phase),
         ];
         let called = rewritten.into_iter().flatten().flatten().next().unwrap_or(*today);
-        let called = Written::new(called.nature, &[&called.digits]);
+        let called = WrittenNumber::new(called.nature, &[&called.digits]);
         let identity = self.line.map(|line| line.identity(&today.digits, &called, phase));
-        Forms { called, identity }
+        PhaseForms { called, identity }
     }
 
     fn write(
         &self,
-        out: &mut Output,
+        out: &mut BufferedStdout,
         palette: Palette,
-        forms: &[(Phase, Forms)],
+        forms: &[(Phase, PhaseForms)],
     ) -> std::io::Result<()> {
         let (strong, kind) = (palette.strong, self.kind());
         let prefix = if self.today.nature == Nature::International { "+" } else { "" };
@@ -188,7 +186,7 @@ impl Analysis {
         writeln!(out, "{strong}{prefix}{}{strong:#}: {kind} number{district}", self.today.digits)?;
 
         writeln!(out, "\nAt the interconnect (ST 763-16 §2, §4)")?;
-        let rows = by_phase(forms, |Forms { called, identity }| {
+        let rows = by_phase(forms, |PhaseForms { called, identity }| {
             let calling = identity.as_ref().map_or("-".to_owned(), |i| i.calling.to_string());
             vec![[called.to_string(), calling]]
         });
@@ -196,7 +194,7 @@ impl Analysis {
         if self.line.is_none() {
             return Ok(());
         }
-        let shown = |sent: &terminals::Presented| [sent.sent.to_string(), sent.shown.clone()];
+        let shown = |sent: &terminals::TerminalForm| [sent.sent.to_string(), sent.shown.clone()];
         writeln!(out, "\nAs the caller, to an ISDN terminal (Annexes A.2 and B)")?;
         let rows = by_phase(forms, |f| f.identity.iter().map(|i| shown(&i.isdn)).collect());
         terminal::table(out, palette, ["PHASE", "SENT", "SHOWN"], &rows)?;
@@ -208,10 +206,10 @@ impl Analysis {
         let rows = by_phase(forms, |f| f.identity.iter().flat_map(|i| &i.gsm).map(shown).collect());
         terminal::table(out, palette, ["PHASE", "SENT", "SHOWN"], &rows)?;
 
-        if let Some((Line::Geographic, Some(rest))) =
+        if let Some((LineKind::Geographic, Some(rest))) =
             self.line.map(|l| (l, self.today.digits.get(1..)))
         {
-            let sent = Written::new(Nature::National, &[rest]);
+            let sent = WrittenNumber::new(Nature::National, &[rest]);
             writeln!(out, "\nWhen called, its own ISDN terminal is sent {sent} (Annex B).")?;
         }
         Ok(())
@@ -220,8 +218,8 @@ impl Analysis {
 
 /// The rows of each phase, given once for a run of phases that share them.
 fn by_phase(
-    forms: &[(Phase, Forms)],
-    rows: impl Fn(&Forms) -> Vec<[String; 2]>,
+    forms: &[(Phase, PhaseForms)],
+    rows: impl Fn(&PhaseForms) -> Vec<[String; 2]>,
 ) -> Vec<[String; 3]> {
     let runs = forms.chunk_by(|a, b| rows(&a.1) == rows(&b.1)).flat_map(|run| {
         let mut phases = match run {
@@ -233,15 +231,15 @@ fn by_phase(
     runs.collect()
 }
 
-impl Args {
+impl NumberArgs {
     fn given(&self) -> Result<Number, Box<dyn Error>> {
         let text = self.number.join(" ").replace(['(', ')', '/', '\u{a0}'], " ");
         let (nature, text) = match (text.trim().strip_prefix('+'), self.nature) {
             (Some(rest), _) => (Nature::International, rest),
-            (None, Given::Unknown) => (Nature::Unknown, &*text),
-            (None, Given::Subscriber) => (Nature::Subscriber, &*text),
-            (None, Given::National) => (Nature::National, &*text),
-            (None, Given::International) => (Nature::International, &*text),
+            (None, NatureArg::Unknown) => (Nature::Unknown, &*text),
+            (None, NatureArg::Subscriber) => (Nature::Subscriber, &*text),
+            (None, NatureArg::National) => (Nature::National, &*text),
+            (None, NatureArg::International) => (Nature::International, &*text),
         };
         // `decode` shows end of pulsing as a last F.
         let digits: Digits = text.trim().trim_end_matches(['F', 'f']).parse()?;
@@ -249,23 +247,5 @@ impl Args {
             return Err("the number has no digits; try `varco number 06 1234 5678`".into());
         }
         Ok(Number { nature, digits, complete: true, phase: self.phase })
-    }
-}
-
-impl Written {
-    fn new(nature: Nature, parts: &[&str]) -> Self {
-        let nature = match nature {
-            Nature::Subscriber => "subscriber",
-            Nature::Unknown => "unknown",
-            Nature::National => "national",
-            Nature::International => "international",
-        };
-        Self { nature, digits: parts.concat() }
-    }
-}
-
-impl fmt::Display for Written {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.nature, self.digits)
     }
 }

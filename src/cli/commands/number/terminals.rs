@@ -5,13 +5,13 @@ use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
-use super::Written;
+use super::form::WrittenNumber;
 use crate::numbering::Nature::{self, International, National, Unknown};
 use crate::numbering::Phase;
 
-/// Whose number it is.
+/// The kind of line that a number belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Line {
+pub enum LineKind {
     Geographic,
     Mobile,
     /// An Italian mobile abroad.
@@ -20,56 +20,58 @@ pub enum Line {
 }
 
 #[derive(Debug, PartialEq, Serialize)]
-pub struct Identity {
-    pub calling: Written,
-    pub isdn: Presented,
-    pub gsm: Vec<Presented>,
+pub struct CallerForms {
+    pub calling: WrittenNumber,
+    pub isdn: TerminalForm,
+    pub gsm: Vec<TerminalForm>,
 }
 
 #[derive(Debug, PartialEq, Serialize)]
-pub struct Presented {
+pub struct TerminalForm {
     #[serde(flatten)]
-    pub sent: Written,
+    pub sent: WrittenNumber,
     pub shown: String,
 }
 
 /// In these phases the type of number is this, and these digits precede the number less its 0.
-type Row = (Line, RangeInclusive<u8>, Nature, &'static str);
+type TerminalRow = (LineKind, RangeInclusive<u8>, Nature, &'static str);
 
-const ISDN: &[Row] = &[
-    (Line::Geographic, 0..=4, National, ""),     // A.2.1.1
-    (Line::Geographic, 5..=6, Unknown, "0"),     // A.2.6.2.1
-    (Line::Mobile, 0..=2, National, ""),         // A.2.1.8
-    (Line::Mobile, 3..=6, Unknown, ""),          // A.2.4.2
-    (Line::Roaming, 0..=2, International, "39"), // A.2.1.4
-    (Line::Roaming, 3..=5, Unknown, ""),         // A.2.4.2
-    (Line::Roaming, 6..=6, International, "39"), // A.2.7
-    (Line::Foreign, 0..=6, International, ""),   // A.2.1.5
+const ISDN: &[TerminalRow] = &[
+    (LineKind::Geographic, 0..=4, National, ""), // A.2.1.1
+    (LineKind::Geographic, 5..=6, Unknown, "0"), // A.2.6.2.1
+    (LineKind::Mobile, 0..=2, National, ""),     // A.2.1.8
+    (LineKind::Mobile, 3..=6, Unknown, ""),      // A.2.4.2
+    (LineKind::Roaming, 0..=2, International, "39"), // A.2.1.4
+    (LineKind::Roaming, 3..=5, Unknown, ""),     // A.2.4.2
+    (LineKind::Roaming, 6..=6, International, "39"), // A.2.7
+    (LineKind::Foreign, 0..=6, International, ""), // A.2.1.5
 ];
 
-const GSM: &[Row] = &[
-    (Line::Geographic, 0..=4, International, "39"), // A.2.1.2
-    (Line::Geographic, 0..=4, Unknown, "0039"),
-    (Line::Geographic, 1..=6, International, "390"), // A.2.2.1, A.2.6.2.2
-    (Line::Geographic, 1..=6, Unknown, "00390"),
-    (Line::Geographic, 0..=6, Unknown, "0"),
-    (Line::Mobile, 0..=6, International, "39"), // A.2.1.9, A.2.6.2.9
-    (Line::Mobile, 0..=6, Unknown, "0039"),
-    (Line::Mobile, 0..=2, Unknown, "0"),
-    (Line::Mobile, 3..=6, Unknown, ""),
-    (Line::Roaming, 0..=6, International, "39"), // A.2.8.2
-    (Line::Roaming, 0..=6, Unknown, "0039"),
-    (Line::Foreign, 0..=6, International, ""),
-    (Line::Foreign, 0..=6, Unknown, "00"),
+const GSM: &[TerminalRow] = &[
+    (LineKind::Geographic, 0..=4, International, "39"), // A.2.1.2
+    (LineKind::Geographic, 0..=4, Unknown, "0039"),
+    (LineKind::Geographic, 1..=6, International, "390"), // A.2.2.1, A.2.6.2.2
+    (LineKind::Geographic, 1..=6, Unknown, "00390"),
+    (LineKind::Geographic, 0..=6, Unknown, "0"),
+    (LineKind::Mobile, 0..=6, International, "39"), // A.2.1.9, A.2.6.2.9
+    (LineKind::Mobile, 0..=6, Unknown, "0039"),
+    (LineKind::Mobile, 0..=2, Unknown, "0"),
+    (LineKind::Mobile, 3..=6, Unknown, ""),
+    (LineKind::Roaming, 0..=6, International, "39"), // A.2.8.2
+    (LineKind::Roaming, 0..=6, Unknown, "0039"),
+    (LineKind::Foreign, 0..=6, International, ""),
+    (LineKind::Foreign, 0..=6, Unknown, "00"),
 ];
 
-impl Line {
-    /// `digits` are today's, and `called` is how `phase` writes them as a called number.
-    pub fn identity(self, digits: &str, called: &Written, phase: Phase) -> Identity {
+impl LineKind {
+    /// The caller's number in `phase`. `digits` are today's, and `called` is how `phase` writes
+    /// them as a called number.
+    pub fn identity(self, digits: &str, called: &WrittenNumber, phase: Phase) -> CallerForms {
         let bare = if self == Self::Geographic { &digits[1..] } else { digits };
         // A terminal shows a national number after a 0 (Annex B).
-        let presented = |rows: &'static [Row], abroad: &'static str| {
-            let applies = move |row: &&Row| row.0 == self && row.1.contains(&phase.number());
+        let presented = |rows: &'static [TerminalRow], abroad: &'static str| {
+            let applies =
+                move |row: &&TerminalRow| row.0 == self && row.1.contains(&phase.number());
             rows.iter().filter(applies).map(move |&(_, _, nature, prefix)| {
                 let added = match nature {
                     National => "0",
@@ -77,12 +79,12 @@ impl Line {
                     _ => "",
                 };
                 let shown = [added, prefix, bare].concat();
-                Presented { sent: Written::new(nature, &[prefix, bare]), shown }
+                TerminalForm { sent: WrittenNumber::new(nature, &[prefix, bare]), shown }
             })
         };
-        Identity {
+        CallerForms {
             calling: match self {
-                Self::Roaming => Written::new(International, &["39", digits]),
+                Self::Roaming => WrittenNumber::new(International, &["39", digits]),
                 _ => called.clone(),
             },
             isdn: presented(ISDN, "00").next().expect("the table covers every line and phase"),

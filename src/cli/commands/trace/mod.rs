@@ -1,19 +1,19 @@
 //! `varco trace`: live messages with their verdicts.
 
 mod pcapng;
+mod text;
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use self::pcapng::{Capture, Stage};
-use super::rules;
-use crate::cli::Outcome;
-use crate::cli::terminal::{self, Palette};
-use crate::daemon::control::{ClientError, Request, Target};
-use crate::observe::message::Description;
-use crate::observe::trace::{Filter, Line, Traced, Verdict};
+use self::pcapng::{PcapngTrace, TraceSide};
+use crate::cli::arguments::{self, GatewayArgs};
+use crate::cli::outcome::Outcome;
+use crate::cli::terminal;
+use crate::daemon::control::{ClientError, Request};
+use crate::observe::trace::{Filter, TraceLine};
 use crate::st763::Rule;
 use crate::text::counted;
 
@@ -28,14 +28,14 @@ Examples:
   varco trace --rule leading-zero --count 10 --json
   varco trace --number 0612345678 --write call.pcapng
   varco trace --write - | wireshark -k -i -")]
-pub struct Args {
-    /// Only messages from or to this peer or switch
+pub struct TraceArgs {
+    /// Show only the messages from or to this peer or switch
     #[arg(long, value_name = "NAME")]
     peer: Option<String>,
-    /// Only messages that hit this rule
-    #[arg(long, value_parser = rules::rule)]
+    /// Show only the messages that hit this rule
+    #[arg(long, value_parser = arguments::rule)]
     rule: Option<Rule>,
-    /// Only calls with these digits in a number, from the first such message to the call's end
+    /// Show only the calls with these digits in a number, from the first such message on
     #[arg(long, value_name = "DIGITS", value_parser = digits)]
     number: Option<String>,
     /// Stop after this many messages
@@ -49,22 +49,24 @@ pub struct Args {
     write: Option<PathBuf>,
     /// Write only one of those interfaces
     #[arg(long, value_name = "STAGE", requires = "write")]
-    only: Option<Stage>,
+    only: Option<TraceSide>,
     #[command(flatten)]
-    target: Target,
+    gateway: GatewayArgs,
 }
 
-pub fn run(Args { peer, rule, number, count, json, write, only, target }: Args) -> Outcome {
+pub fn run(
+    TraceArgs { peer, rule, number, count, json, write, only, gateway }: TraceArgs,
+) -> Outcome {
     let filter = Filter { peer, rule: rule.map(|rule| rule.id().into()), number };
-    let ((), mut client) = target.ask(&Request::Trace(filter))?;
-    let create = |path: &Path| Capture::create(path, only);
+    let ((), mut client) = gateway.target().ask(&Request::Trace(filter))?;
+    let create = |path: &Path| PcapngTrace::create(path, only);
     let mut capture = write.as_deref().map(create).transpose()?;
     let (mut out, palette) = terminal::stdout();
     terminal::note("tracing; Ctrl-C stops");
 
     let mut left = count.map_or(u64::MAX, NonZeroU64::get);
     while left > 0 {
-        let Line { missed, message, units } = match client.next() {
+        let TraceLine { missed, message, units } = match client.next() {
             Err(closed @ ClientError::Closed) if count.is_none() => {
                 terminal::note(closed);
                 break;
@@ -78,7 +80,7 @@ pub fn run(Args { peer, rule, number, count, json, write, only, target }: Args) 
         match &mut capture {
             Some(capture) => capture.write(&message, units)?,
             None if json => terminal::json_line(&mut out, &message)?,
-            None => show(&mut out, palette, &message)?,
+            None => text::show(&mut out, palette, &message)?,
         }
         out.flush()?;
         left -= 1;
@@ -86,7 +88,7 @@ pub fn run(Args { peer, rule, number, count, json, write, only, target }: Args) 
     Ok(ExitCode::SUCCESS)
 }
 
-/// A number as people write it. ISUP carries no `+`, and an Italian number may cross with or
+/// Reads a number as people write it. ISUP carries no `+`, and an Italian number may cross with or
 /// without its country code and its leading 0, so those are not looked for.
 fn digits(text: &str) -> Result<String, &'static str> {
     let text = text.replace([' ', '-', '.', '/'], "").to_uppercase();
@@ -96,62 +98,6 @@ fn digits(text: &str) -> Result<String, &'static str> {
         return Err("write the digits of a number or of a part of one, such as 0612345678");
     }
     Ok(rest.to_owned())
-}
-
-fn show(out: &mut impl Write, palette: Palette, message: &Traced) -> io::Result<()> {
-    let Palette { strong, faint, .. } = palette;
-    let Traced { address, before, verdict, .. } = message;
-    let time = message.time.split_once('T').map_or("", |(_, time)| time);
-    let style = match verdict {
-        Verdict::Pass => palette.good,
-        Verdict::Rewrite | Verdict::Absorb | Verdict::Generate => palette.notice,
-        Verdict::Discard | Verdict::Release | Verdict::Drop => palette.bad,
-    };
-    let cic = address.cic.map(|cic| format!(" cic {cic}")).unwrap_or_default();
-    let (way, gist, outcome) = (way(message), gist(before), outcome(message));
-    writeln!(
-        out,
-        "{faint}{time}{faint:#} {way}{cic}  {strong}{gist}{strong:#}  {style}{outcome}{style:#}"
-    )?;
-    for hit in &message.hits {
-        let monitored = if hit.mode == "monitor" { ", only monitored" } else { "" };
-        write!(
-            out,
-            "    {} ({}, {}): {}{monitored}",
-            hit.rule, hit.peer, hit.direction, hit.action
-        )?;
-        writeln!(out, "  {faint}{}{faint:#}", hit.clause)?;
-    }
-    match message.after.as_ref().map(self::gist) {
-        Some(after) if after != gist => writeln!(out, "    sent as {after}"),
-        _ => Ok(()),
-    }
-}
-
-fn way(Traced { from, to, address, .. }: &Traced) -> String {
-    let to = to.clone().unwrap_or_else(|| address.dpc.to_string());
-    format!("{} -> {to}", from.as_deref().unwrap_or("varco"))
-}
-
-fn outcome(Traced { verdict, reason, .. }: &Traced) -> String {
-    let verdict = format!("{verdict:?}").to_lowercase();
-    reason.as_ref().map_or_else(|| verdict.clone(), |reason| format!("{verdict} ({reason})"))
-}
-
-fn gist(message: &Description) -> String {
-    let Description { user_part, kind, code, called, calling, cause, .. } = message;
-    let name = match code {
-        _ if kind != "other" => kind.clone(),
-        Some(code) => format!("type 0x{code:02X}"),
-        None => user_part.to_uppercase(),
-    };
-    let parts = [
-        Some(name),
-        called.as_ref().map(|digits| format!("to {digits}")),
-        calling.as_ref().map(|digits| format!("from {digits}")),
-        cause.map(|cause| format!("cause {cause}")),
-    ];
-    parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
 #[cfg(test)]

@@ -15,28 +15,29 @@ use pcap_file::pcapng::blocks::interface_description::{
 };
 use pcap_file::pcapng::blocks::opt_common::CommonOption;
 
+use super::text;
 use crate::capture::TRACE_INTERFACES;
-use crate::observe::trace::Traced;
+use crate::observe::trace::TracedMessage;
 
-/// In the order of [`TRACE_INTERFACES`].
+/// The two sides of screening, in the order of [`TRACE_INTERFACES`].
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Stage {
-    /// Messages as they were received
+pub enum TraceSide {
+    /// Write the messages as they were received
     Before,
-    /// Messages as they were sent
+    /// Write the messages as they were sent
     After,
 }
 
-pub struct Capture {
+pub struct PcapngTrace {
     blocks: PcapNgWriter<Vec<u8>>,
     out: Box<dyn Write>,
-    /// By interface.
-    stages: Vec<Stage>,
+    /// The side that each pcapng interface holds.
+    sides: Vec<TraceSide>,
 }
 
-impl Capture {
-    /// `-` is standard output. A new file is private, as it holds telephone numbers.
-    pub fn create(path: &Path, only: Option<Stage>) -> Result<Self, Box<dyn Error>> {
+impl PcapngTrace {
+    /// The path `-` is standard output. A new file is private, as it holds telephone numbers.
+    pub fn create(path: &Path, only: Option<TraceSide>) -> Result<Self, Box<dyn Error>> {
         let out: Box<dyn Write> = if path != Path::new("-") {
             let file =
                 OpenOptions::new().write(true).create(true).truncate(true).mode(0o600).open(path);
@@ -46,32 +47,32 @@ impl Capture {
         } else {
             Box::new(io::stdout())
         };
-        let stages = only.map_or(vec![Stage::Before, Stage::After], |only| vec![only]);
+        let sides = only.map_or(vec![TraceSide::Before, TraceSide::After], |only| vec![only]);
         let mut blocks = PcapNgWriter::new(Vec::new())?;
-        for &stage in &stages {
-            let name = TRACE_INTERFACES[stage as usize];
+        for &side in &sides {
+            let name = TRACE_INTERFACES[side as usize];
             blocks.write_pcapng_block(InterfaceDescriptionBlock {
                 linktype: DataLink::MTP3,
                 snaplen: 0,
                 options: vec![InterfaceDescriptionOption::IfName(name.into())],
             })?;
         }
-        let mut capture = Self { blocks, out, stages };
+        let mut capture = Self { blocks, out, sides };
         capture.flush()?;
         Ok(capture)
     }
 
-    /// Each packet's comment gives the verdict and the rules.
+    /// Writes a packet for each side, with a comment that gives the verdict and the rules.
     pub fn write(
         &mut self,
-        message: &Traced,
+        message: &TracedMessage,
         units: [Option<Vec<u8>>; 2],
     ) -> Result<(), Box<dyn Error>> {
         let timestamp = humantime::parse_rfc3339(&message.time)?.duration_since(UNIX_EPOCH)?;
         let rules: String = message.hits.iter().map(|hit| format!(", {}", hit.rule)).collect();
-        let comment = format!("{}: {}{rules}", super::way(message), super::outcome(message));
-        for (&stage, interface_id) in self.stages.iter().zip(0..) {
-            let Some(unit) = &units[stage as usize] else { continue };
+        let comment = format!("{}: {}{rules}", text::route(message), text::outcome(message));
+        for (&side, interface_id) in self.sides.iter().zip(0..) {
+            let Some(unit) = &units[side as usize] else { continue };
             let comment = CommonOption::Comment(comment.as_str().into());
             self.blocks.write_pcapng_block(EnhancedPacketBlock {
                 interface_id,

@@ -2,15 +2,20 @@
 //! their values (Q.763 §3). The rules, interworking and `varco decode` all read it.
 
 mod bits;
+mod causes;
 pub mod names;
 mod table;
 
 pub use bits::Field;
+pub use causes::CAUSES;
 pub use table::*;
 
 // The values that the code tests for or sets.
 pub const PLAN_E164: u8 = 1;
 pub const PRESENTATION_RESTRICTED: u8 = 1;
+pub const PRESENTATION_RESTRICTED_BY_NETWORK: u8 = 3;
+pub const SCREENING_NETWORK_PROVIDED: u8 = 3;
+pub const QUALIFIER_ADDITIONAL_CALLING: u8 = 6;
 pub const CATEGORY_ORDINARY: u8 = 10;
 pub const CATEGORY_TEST_CALL: u8 = 13;
 pub const MEDIUM_64K_UNRESTRICTED: u8 = 2;

@@ -1,6 +1,6 @@
 //! The cause values (Q.850).
 
-use crate::wire::isup::field::names::ValueNames;
+use super::names::ValueNames;
 
 pub const CAUSES: ValueNames = &[
     (1, "unallocated number"),

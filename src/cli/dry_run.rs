@@ -1,4 +1,4 @@
-//! The daemon's own border with one peer, run on a clock that `explain` and `audit` supply.
+//! A dry run: the daemon's own border with one peer, on a clock that `explain` and `audit` supply.
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use jiff::Timestamp;
 use jiff::civil::Date;
 
-use super::describe::Octets;
-use super::input;
+use super::arguments;
+use super::describe::RawMessage;
 use crate::circuit::{Border, CallMark, Context, Fate, Generated, Passage, Report};
 use crate::clock;
 use crate::config::gateway::Timers;
@@ -22,25 +22,25 @@ use crate::wire::tup::Dialect;
 
 /// The profile, and what a gateway file would say of our own side.
 #[derive(clap::Args)]
-pub struct Setting {
-    /// The peer's profile
+pub struct DryRunArgs {
+    /// Screen by this profile of the peer
     #[arg(long, value_name = "FILE")]
     pub profile: PathBuf,
-    /// The numbering phase of our own switch
-    #[arg(long, default_value = "6", value_parser = input::phase)]
+    /// Take our own switch to be in this numbering phase
+    #[arg(long, default_value = "6", value_parser = arguments::phase)]
     phase: Phase,
     /// Our own switch sends every called number whole, so its IAMs are never held
     #[arg(long)]
     en_bloc: bool,
-    /// The day, as YYYY-MM-DD, by which `test_calls_until` is judged [default: the message's]
+    /// Judge `test_calls_until` by this day, as YYYY-MM-DD [default: the message's]
     #[arg(long)]
     date: Option<Date>,
 }
 
-pub struct Rehearsal<'a> {
-    setting: &'a Setting,
+pub struct DryRun<'a> {
+    options: &'a DryRunArgs,
     pub profile: &'a Profile,
-    /// That of the peer's links.
+    /// The network indicator of the peer's links.
     pub network: NetworkIndicator,
     timers: Timers,
     border: Border,
@@ -50,31 +50,31 @@ pub struct Rehearsal<'a> {
 
 /// What a border did, beyond the fate of the message in hand.
 #[derive(Default)]
-pub struct Effects {
-    pub findings: Vec<Finding>,
+pub struct DryRunEffects {
+    pub violations: Vec<Violation>,
     pub generated: VecDeque<Generated>,
-    /// For how long a lone message waited for digits.
+    /// How long a lone message waited for digits.
     pub held: Option<Duration>,
 }
 
 /// A rule that a message broke.
 #[derive(Clone)]
-pub struct Finding {
+pub struct Violation {
     pub direction: Direction,
     pub hit: Hit,
-    /// Without its payload, which is `before`.
+    /// The message's header. Its payload is in `before`.
     header: Msu<'static>,
     before: Vec<u8>,
-    /// What went on, if anything did.
+    /// The message as it was sent on, if it was.
     pub after: Option<Vec<u8>>,
-    /// With which the call was released, if it was.
+    /// The cause with which the call was released, if it was.
     pub cause: Option<Cause>,
 }
 
-impl<'a> Rehearsal<'a> {
-    pub fn new(setting: &'a Setting, profile: &'a Profile) -> Self {
+impl<'a> DryRun<'a> {
+    pub fn new(options: &'a DryRunArgs, profile: &'a Profile) -> Self {
         Self {
-            setting,
+            options,
             profile,
             network: NetworkIndicator::NATIONAL,
             timers: Timers::default(),
@@ -90,8 +90,8 @@ impl<'a> Rehearsal<'a> {
         self.today = clock::date_of(time);
     }
 
-    pub fn cross(&mut self, msu: &Msu, direction: Direction, effects: &mut Effects) -> Fate {
-        let (peer, home) = (&self.profile.numbering, self.setting);
+    pub fn screen(&mut self, msu: &Msu, direction: Direction, effects: &mut DryRunEffects) -> Fate {
+        let (peer, home) = (&self.profile.numbering, self.options);
         let (from, to, en_bloc) = match direction {
             Direction::In => (peer.phase, home.phase, peer.en_bloc),
             Direction::Out => (home.phase, peer.phase, home.en_bloc),
@@ -101,11 +101,11 @@ impl<'a> Rehearsal<'a> {
         self.at_border(effects, |border, cx| border.handle(msu, &passage, cx))
     }
 
-    /// Takes a message that no other follows, so that if it is held its timer runs out.
-    pub fn cross_alone(&mut self, msu: &Msu, direction: Direction) -> (Fate, Effects) {
-        let mut effects = Effects::default();
-        let fate = self.cross(msu, direction, &mut effects);
-        if fate == Fate::Absorbed && effects.generated.is_empty() && effects.findings.is_empty() {
+    /// Screens a message that no other follows. If it is held for digits, its timer runs out.
+    pub fn screen_alone(&mut self, msu: &Msu, direction: Direction) -> (Fate, DryRunEffects) {
+        let mut effects = DryRunEffects::default();
+        let fate = self.screen(msu, direction, &mut effects);
+        if fate == Fate::Absorbed && effects.generated.is_empty() && effects.violations.is_empty() {
             effects.held = Some(self.timers.overlap);
             self.wait(self.timers.overlap, &mut effects);
         }
@@ -113,7 +113,7 @@ impl<'a> Rehearsal<'a> {
     }
 
     /// Lets time pass, and each timer run out when it is due.
-    pub fn wait(&mut self, time: Duration, effects: &mut Effects) {
+    pub fn wait(&mut self, time: Duration, effects: &mut DryRunEffects) {
         let until = self.now + time;
         while let Some(due) = self.border.poll_timeout().filter(|&due| due <= until) {
             self.now = self.now.max(due);
@@ -124,17 +124,17 @@ impl<'a> Rehearsal<'a> {
 
     fn at_border<T>(
         &mut self,
-        effects: &mut Effects,
+        effects: &mut DryRunEffects,
         work: impl FnOnce(&mut Border, &mut Context) -> T,
     ) -> T {
-        let Effects { findings, generated, .. } = effects;
+        let DryRunEffects { violations, generated, .. } = effects;
         // A border marks a release before it reports the rule behind it.
         let mut released = None;
         let mut report = |report: Report| match report {
             Report::Call { mark: CallMark::Release(cause), .. } => {
                 released = released.or(Some(cause));
             }
-            Report::Hit { direction, hit, before, after } => findings.push(Finding {
+            Report::Hit { direction, hit, before, after } => violations.push(Violation {
                 direction,
                 hit,
                 header: Msu { payload: &[], ..*before },
@@ -146,7 +146,7 @@ impl<'a> Rehearsal<'a> {
         };
         let mut cx = Context {
             now: self.now,
-            today: self.setting.date.unwrap_or(self.today),
+            today: self.options.date.unwrap_or(self.today),
             timers: &self.timers,
             generated,
             report: &mut report,
@@ -164,18 +164,18 @@ pub fn enforced(profile: &Profile) -> Profile {
     strict
 }
 
-/// Whether a call was released by it, and not only would have been.
+/// Whether the hit released its call, which the hit of a monitored rule does not.
 pub fn is_release(hit: Hit) -> bool {
     hit.enforced && hit.action == Action::Release
 }
 
-impl Finding {
+impl Violation {
     pub fn msu(&self) -> Msu<'_> {
         Msu { payload: &self.before, ..self.header }
     }
 
-    /// `None` unless it is ISUP or TUP.
-    pub fn octets<'a>(&'a self, dialect: &'a Dialect) -> Option<Octets<'a>> {
-        Octets::of(&self.msu(), dialect)
+    /// The message as it was received, if it is ISUP or TUP.
+    pub fn octets<'a>(&'a self, dialect: &'a Dialect) -> Option<RawMessage<'a>> {
+        RawMessage::of(&self.msu(), dialect)
     }
 }

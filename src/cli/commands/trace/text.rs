@@ -1,0 +1,65 @@
+//! A traced message as text.
+
+use std::io::{self, Write};
+
+use crate::cli::terminal::Palette;
+use crate::observe::message::MessageRecord;
+use crate::observe::trace::{TraceVerdict, TracedMessage};
+
+/// Writes a line for the message, and one for each rule that it hit.
+pub fn show(out: &mut impl Write, palette: Palette, message: &TracedMessage) -> io::Result<()> {
+    let Palette { strong, faint, .. } = palette;
+    let TracedMessage { address, before, verdict, .. } = message;
+    let time = message.time.split_once('T').map_or("", |(_, time)| time);
+    let style = match verdict {
+        TraceVerdict::Pass => palette.good,
+        TraceVerdict::Rewrite | TraceVerdict::Absorb | TraceVerdict::Generate => palette.notice,
+        TraceVerdict::Discard | TraceVerdict::Release | TraceVerdict::Drop => palette.bad,
+    };
+    let cic = address.cic.map(|cic| format!(" cic {cic}")).unwrap_or_default();
+    let (route, summary, outcome) = (route(message), summary(before), outcome(message));
+    write!(out, "{faint}{time}{faint:#} {route}{cic}  ")?;
+    writeln!(out, "{strong}{summary}{strong:#}  {style}{outcome}{style:#}")?;
+    for hit in &message.hits {
+        let monitored = if hit.mode == "monitor" { ", only monitored" } else { "" };
+        write!(
+            out,
+            "    {} ({}, {}): {}{monitored}",
+            hit.rule, hit.peer, hit.direction, hit.action
+        )?;
+        writeln!(out, "  {faint}{}{faint:#}", hit.clause)?;
+    }
+    match message.after.as_ref().map(self::summary) {
+        Some(after) if after != summary => writeln!(out, "    sent as {after}"),
+        _ => Ok(()),
+    }
+}
+
+/// The sender and the receiver, such as `acme -> home`.
+pub fn route(TracedMessage { from, to, address, .. }: &TracedMessage) -> String {
+    let to = to.clone().unwrap_or_else(|| address.dpc.to_string());
+    format!("{} -> {to}", from.as_deref().unwrap_or("varco"))
+}
+
+/// The verdict, with the reason for a drop.
+pub fn outcome(TracedMessage { verdict, reason, .. }: &TracedMessage) -> String {
+    let verdict = format!("{verdict:?}").to_lowercase();
+    reason.as_ref().map_or_else(|| verdict.clone(), |reason| format!("{verdict} ({reason})"))
+}
+
+/// The summary that the daemon sent, on one line.
+fn summary(message: &MessageRecord) -> String {
+    let MessageRecord { user_part, kind, code, called, calling, cause, .. } = message;
+    let name = match code {
+        _ if kind != "other" => kind.clone(),
+        Some(code) => format!("type 0x{code:02X}"),
+        None => user_part.to_uppercase(),
+    };
+    let parts = [
+        Some(name),
+        called.as_ref().map(|digits| format!("to {digits}")),
+        calling.as_ref().map(|digits| format!("from {digits}")),
+        cause.map(|cause| format!("cause {cause}")),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
