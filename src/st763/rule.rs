@@ -50,11 +50,11 @@ impl Mode {
     }
 }
 
-/// What a rule does to a message, from the mildest to the gravest.
+/// What a rule does to a message, from the mildest to the most severe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Action {
-    /// Writes it to the audit log.
+    /// Writes the message to the audit log.
     Record,
     /// Changes a value.
     Rewrite,
@@ -83,7 +83,7 @@ impl Action {
 }
 
 /// Where a rule comes from.
-enum Source {
+enum RuleSource {
     /// The same clause for every interface.
     Clause(&'static str),
     /// A clause of each of the Parts 1A to 5A of ST 763; empty where the rule does not apply.
@@ -92,13 +92,13 @@ enum Source {
     Agreement,
 }
 
-use Source::{Agreement, Clause, Parts};
+use RuleSource::{Agreement, Clause, Parts};
 
-const UNRECOGNISED: Source = Parts(["§3.1.2", "§3.2.1", "§3.4.3", "§1.1.1", "§1.2.3"]);
-const SIGNALLING: Source = Parts(["§3", "§3", "§3", "§1", "§1.1"]);
-const VALUES: Source = Parts(["§3.1.3.1.2", "§3.2.2.1.2", "§3.4.4", "§1.1.2.1.2", "§1.2.4"]);
+const UNRECOGNISED: RuleSource = Parts(["§3.1.2", "§3.2.1", "§3.4.3", "§1.1.1", "§1.2.3"]);
+const SIGNALLING: RuleSource = Parts(["§3", "§3", "§3", "§1", "§1.1"]);
+const VALUES: RuleSource = Parts(["§3.1.3.1.2", "§3.2.2.1.2", "§3.4.4", "§1.1.2.1.2", "§1.2.4"]);
 
-const fn tup(part_2a: &'static str, part_3a: &'static str) -> Source {
+const fn tup(part_2a: &'static str, part_3a: &'static str) -> RuleSource {
     Parts(["", part_2a, part_3a, "", ""])
 }
 
@@ -129,17 +129,17 @@ macro_rules! rules {
                 match self { $(Self::$variant => $summary,)* }
             }
 
-            /// Everything that it may do, the usual action first.
+            /// Everything that the rule may do, the usual action first.
             pub(crate) fn actions(self) -> &'static [Action] {
                 match self { $(Self::$variant => &[$(Action::$action),+],)* }
             }
 
-            /// `None` if it applies to both.
+            /// The user part that the rule applies to, or `None` if it applies to both.
             pub(crate) fn user_part(self) -> Option<UserPart> {
                 match self { $(Self::$variant => $user_part,)* }
             }
 
-            fn source(self) -> Source {
+            fn source(self) -> RuleSource {
                 match self { $(Self::$variant => $source,)* }
             }
         }
@@ -148,57 +148,57 @@ macro_rules! rules {
 
 rules! {
     Origin "origin" ANY [Discard] Agreement,
-        "The originating point code is not one of the sender's. Always enforced.";
+        "A message is discarded if its originating point code is not one of the sender's. This rule is always enforced.";
     Destination "destination" ANY [Discard] Agreement,
-        "The destination is unknown, or is a peer outside `transit_to`. Always enforced.";
+        "A message is discarded if its destination is unknown, or is a peer outside `transit_to`. This rule is always enforced.";
     NetworkIndicator "network-indicator" ANY [Discard] SIGNALLING,
-        "The network indicator is not national, or not what the link is configured for.";
+        "A message is discarded if its network indicator is not national, or not what the link is configured for.";
     UserPart "user-part" ANY [Discard] SIGNALLING,
-        "The message is not of the interface's user part. SCCP passes unread, but on A only if `sccp` is agreed.";
+        "A message is discarded if it is not of the interface's user part. SCCP passes unread, but on interface A only if `sccp` is agreed.";
     Malformed "malformed" ANY [Discard] SIGNALLING,
-        "The message is too short or too long, or a pointer or length leads outside it.";
+        "A message is discarded if it is too short or too long, or if a pointer or length leads outside it.";
     UnknownMessage "unknown-message" ISUP [Discard Rewrite] UNRECOGNISED,
-        "A type from 00 to DF that the interface lacks and that is not agreed. Where SGM may not pass, the bit that announces it is cleared.";
+        "A message of a type from 00 to DF is discarded if the interface lacks that type and it is not agreed. Where SGM may not pass, the bit that announces it is cleared.";
     NationalMessage "national-message" ISUP [Discard] UNRECOGNISED,
-        "A type from E0 to FF that is not agreed.";
+        "A message of a type from E0 to FF is discarded unless that type is agreed.";
     UnknownParameter "unknown-parameter" ISUP [Strip Rewrite] UNRECOGNISED,
-        "A parameter from 00 to DF that this message may not carry and that is not agreed, a repeated parameter, or octets that belong to none. Optional backward bit B is cleared where diversion may not be notified.";
+        "A parameter from 00 to DF is stripped if the message may not carry it and it is not agreed. So are a repeated parameter and octets that belong to no parameter. Optional backward bit B is cleared where diversion may not be notified.";
     NationalParameter "national-parameter" ISUP [Strip Rewrite] UNRECOGNISED,
-        "A parameter from E0 to FF that is not agreed. Forward bit M is cleared where `diversion-restriction` needs an agreement and has none.";
+        "A parameter from E0 to FF is stripped unless it is agreed. Forward bit M is cleared where `diversion-restriction` needs an agreement and has none.";
     ForwardTransfer "forward-transfer" ISUP [Discard] Parts(["§3.1.3.1.1", "", "", "", ""]),
-        "FOT, unless it is agreed.";
+        "The forward transfer message (FOT) is discarded unless it is agreed.";
     CongestionLevel "congestion-level" ISUP [Strip]
         Parts(["§3.1.3.2", "§3.2.2.1.1", "", "§1.1.2.1.1", ""]),
-        "The automatic congestion level: on A unless `congestion-control` is agreed, and always on B2, C2 and F.";
+        "The automatic congestion level is stripped: on interface A unless `congestion-control` is agreed, and always on B2, C2 and F.";
     Cug "cug" ISUP [Release Strip] Clause("ST 763 Part 1A §3.1.5.5"),
-        "A closed user group call whose interlock code is not agreed, going out too†. Without outgoing access it is released with cause 29; with it, it becomes an ordinary call.";
+        "A closed user group call whose interlock code is not agreed is released with cause 29, or becomes an ordinary call if it has outgoing access. The rule applies to calls going out too†.";
     CallingCategory "calling-category" ISUP [Rewrite Release] VALUES,
-        "A category that the interface does not admit becomes 10. A test call is released instead, with cause 21†: as an ordinary call it would lift a maintenance block.";
+        "A calling party category that the interface does not admit becomes 10, the ordinary subscriber. A test call is released instead, with cause 21†: as an ordinary call it would lift a maintenance block.";
     ChargeIndicator "charge-indicator" ISUP [Rewrite]
         Parts(["§3.1.3.1.2", "", "§3.4.4", "", "§1.2.4"]),
-        "\"No charge\" and \"no indication\" become \"charge\", on A unless `no-charge` is agreed. On A that could bill a free call, so there the default is to monitor†.";
+        "The charge indicators \"no charge\" and \"no indication\" become \"charge\", except on interface A if `no-charge` is agreed. On A the change could bill a free call, so there the default is to monitor†.";
     AddressSignal "address-signal" ISUP [Release Strip] VALUES,
-        "A signal from 10 to 14 that is neither admitted nor agreed, other than the C that begins a routing number. A called or subsequent number is released with cause 28; a calling or connected one is stripped.";
+        "A number may hold a signal from 10 to 14 only if that signal is admitted or agreed, or is the C that begins a routing number. Otherwise a called or subsequent number has its call released with cause 28, and a calling or connected number is stripped.";
     SpareValue "spare-value" ISUP [Rewrite Strip Discard Release] UNRECOGNISED,
-        "A value that Q.763 does not assign, a bearer other than 0, 2 and 3, or a called number of an inadmissible nature or plan. Spare bits are sent as 0.";
+        "A value that Q.763 does not assign is replaced, or costs its parameter, its message or its call, depending on the field. The same goes for a bearer other than 0, 2 and 3, and for a called number of an inadmissible nature or plan. Spare bits are sent as 0.";
     LeadingZero "leading-zero" ANY [Rewrite] Clause("ST 763-16 §2, §4"),
-        "A national geographic number goes without its 0 to phases 0 to 4, and with it to 5 and 6.";
+        "A national geographic number is sent without its leading 0 to an exchange in phases 0 to 4, and with it to one in phase 5 or 6.";
     MobileZero "mobile-zero" ANY [Rewrite Release] Clause("ST 763-16 §4.1–§4.7, A.4.4"),
-        "The 0 before a mobile number is removed from a national number, and after a carrier code is written as the receiver's phase has it.";
+        "The 0 before a mobile number is removed from a national number. After a carrier code, the 0 is written as the receiver's phase has it.";
     NumberForm "number-form" ANY [Rewrite Release] Clause("ST 763-16 A.4"),
-        "Dialled forms become interconnect forms. A 0 before a mobile number from phase 4 on, and a dialled number in decade 2, 6 or 9, are released with cause 28†.";
+        "Dialled forms become interconnect forms. A call is released with cause 28† if it has a 0 before a mobile number from phase 4 on, or a dialled number in decade 2, 6 or 9.";
     Diversion "diversion" ISUP [Rewrite Strip Discard Release] Clause("ST 763-9 §6"),
-        "As the serving network, a diverted call going out is released over `max` diversions (cause 21†) or for 64 kbit/s unrestricted (cause 88), and otherwise coded as §6.3 says. COM is discarded on any diverted call.";
+        "Where we are the serving network, a diverted call going out is released if it has had over `max` diversions (cause 21†) or asks for 64 kbit/s unrestricted (cause 88), and is otherwise coded as §6.3 says. COM is discarded on any diverted call.";
     VpnAccess "vpn-access" ANY [Rewrite Release] Clause("ST 763-20 §6.4"),
-        "A called number 149… leaves as a subscriber number. Over 24 digits, or complete with under 6, it is released with cause 28†.";
+        "A called number 149… leaves as a subscriber number. If it has over 24 digits, or is complete with under 6, its call is released with cause 28†.";
     EasyAccess "easy-access" ANY [Rewrite Release] Clause("Easy Access district calls §6"),
-        "As the access network, a district call by carrier selection leaves as C11…. As the carrier, C11… coming in must bear one of our codes (cause 28†), and the code is removed going out.";
+        "Where we are the access network, a district call by carrier selection leaves as C11…. Where we are the carrier, a C11… number coming in must bear one of our codes (cause 28†), and the code is removed going out.";
     EasyAccessLength "easy-access-length" ANY [Release] Clause("Easy Access district calls §7"),
-        "A C11… number of over 16 signals is released with cause 28†. Numbers have grown since, so the default is to monitor†.";
+        "A call to a C11… number of over 16 signals is released with cause 28†. Numbers have grown since, so the default is to monitor†.";
     CircuitRange "circuit-range" ANY [Discard] Agreement,
-        "The message is for a switch or a circuit that the peer's `circuits` do not list†. Releases and resets always cross, so that no circuit is stranded.";
+        "A message is discarded if it is for a switch or a circuit that the peer's `circuits` do not list†. Releases and resets always cross, so that no circuit is stranded.";
     NumberBarred "number-barred" ANY [Release] Agreement,
-        "The longest prefix that matches the called or calling number is denied. The cause is 21 unless configured†.";
+        "A call is released if the longest prefix that matches its called or calling number is denied. The cause is 21 unless configured†.";
     CallRate "call-rate" ANY [Release] Agreement,
         "New calls beyond the profile's limit are released with cause 42†.";
     Mcid "mcid" ISUP [Record] Clause("ST 763-16 A.2.9.2"),
@@ -210,7 +210,7 @@ rules! {
     TupDigitalPath "tup-digital-path" TUP [Release] tup("§3.1.1.1.1", "§3.3.2.1"),
         "A call that asks for a digital path is refused with the \"no digital path\" signal, on D1 and E1 too†.";
     TupCug "tup-cug" TUP [Release Strip] tup("§3.1.1.1.2", "§3.3.2.2"),
-        "A closed user group call is refused without outgoing access, and with it becomes an ordinary call. The interlock code and origin zone are dropped.";
+        "A closed user group call is refused, or becomes an ordinary call if it has outgoing access. The interlock code and origin zone are dropped.";
     TupCalledIdentity "tup-called-identity" TUP [Rewrite Discard] tup("§3.1.1.1.14", "§3.3.2.14"),
         "A request for the called line's identity is cleared, and the message that would answer it is discarded.";
     TupTrunkIdentity "tup-trunk-identity" TUP [Strip] tup("§3.1.1.1.4", "§3.3.2.4"),
@@ -232,12 +232,12 @@ impl Rule {
             && !matches!(self.source(), Parts(parts) if parts[interface.part() as usize].is_empty())
     }
 
-    /// Whether a profile can neither monitor it nor turn it off: it guards the other peers.
+    /// Whether no profile can monitor the rule or turn it off, because it guards the other peers.
     pub(crate) fn is_always_enforced(self) -> bool {
         matches!(self, Self::Origin | Self::Destination)
     }
 
-    /// Its mode in an enforcing profile that does not name it.
+    /// The rule's mode in an enforcing profile that does not name it.
     pub(crate) fn default_mode(self, interface: Interface) -> Mode {
         match (self, interface) {
             (Self::ChargeIndicator, Interface::A) | (Self::EasyAccessLength, _) => Mode::Monitor,
