@@ -6,7 +6,7 @@ use std::path::Path;
 
 use varco::internal::lab::fuzz;
 
-use crate::support::to_hex;
+use crate::support::{PROJECT, to_hex};
 
 const VARIANTS: u32 = 300;
 
@@ -14,16 +14,23 @@ macro_rules! targets {
     ($($name:ident)*) => {$(
         #[test]
         fn $name() {
-            run(stringify!($name), fuzz::$name);
+            run(&Path::new(PROJECT).join("tests/fuzz/corpus").join(stringify!($name)), fuzz::$name);
         }
     )*};
 }
 
 targets!(m3ua m2pa mtp2 mtp3 isup tup capture gateway);
 
-fn run(name: &str, target: fn(&[u8])) {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzz/corpus").join(name);
-    for entry in fs::read_dir(folder).unwrap() {
+#[test]
+#[should_panic(expected = "holds no input")]
+fn an_empty_corpus_is_a_failure() {
+    run(tempfile::tempdir().unwrap().path(), |_| {});
+}
+
+fn run(folder: &Path, target: fn(&[u8])) {
+    let entries: Vec<_> = fs::read_dir(folder).unwrap().collect();
+    assert!(!entries.is_empty(), "{} holds no input", folder.display());
+    for entry in entries {
         let kept = fs::read(entry.unwrap().path()).unwrap();
         let mut random = fastrand::Rng::with_seed(763);
         let variants = (0..VARIANTS).map(|_| damaged(&kept, &mut random));
