@@ -1,11 +1,12 @@
 //! Past a limit, the refusal is quick and costs only that link or request.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
 use std::net::{SocketAddr, TcpStream};
 use std::os::unix::fs::OpenOptionsExt;
 use std::os::unix::net::UnixStream;
 use std::process::Command;
+use std::sync::mpsc;
 
 use socket2::{Domain, Socket, Type};
 
@@ -38,10 +39,14 @@ fn connections(address: SocketAddr, count: usize) -> Vec<TcpStream> {
 }
 
 /// The answer to a request, or as much of it as came before the connection was cut.
-fn exchange(mut stream: impl Read + Write, request: &[u8]) -> String {
-    let mut answer = Vec::new();
-    let _ = stream.write_all(request);
-    let _ = stream.read_to_end(&mut answer);
+#[track_caller]
+fn exchange(stream: impl Into<Socket>, request: &[u8]) -> String {
+    let (mut socket, mut answer) = (stream.into(), Vec::new());
+    socket.set_read_timeout(Some(PATIENCE)).unwrap();
+    socket.set_write_timeout(Some(PATIENCE)).unwrap();
+    let _ = socket.write_all(request);
+    let end = socket.read_to_end(&mut answer).map_err(|error| error.kind());
+    assert_ne!(end, Err(ErrorKind::WouldBlock), "the gateway never closed the connection");
     String::from_utf8(answer).unwrap()
 }
 
@@ -78,11 +83,26 @@ fn a_frame_of_the_greatest_length_is_answered() {
 }
 
 #[test]
-fn surplus_connections_to_a_link_are_refused() {
+fn a_link_takes_32_connections_and_refuses_the_next() {
     let mut running = Running::start(Setup::pair(Tcp, A));
-    let _idle = connections(running.daemon.address("acme"), 40);
+    let address = running.daemon.address("acme");
+    let asp_up = || {
+        let mut asp = Peer::connect(Tcp, address);
+        asp.send_frame(m3ua::ASPUP, &[]);
+        asp.expect_frame(m3ua::ASPUP_ACK);
+        asp
+    };
+    // The active ASP of `running` is the first of the 32.
+    let mut inactive: Vec<_> = (1..32).map(|_| asp_up()).collect();
+    assert!(Peer::connect(Tcp, address).expect_closed().is_empty());
+    // A silent connection is closed in the end anyway, so only the log shows a refusal.
     running.daemon.expect_log("too many");
+    inactive.iter_mut().for_each(Peer::sync);
     running.still_relays();
+
+    drop(inactive.pop());
+    running.daemon.expect_log("disconnected");
+    asp_up();
 }
 
 #[test]
@@ -116,7 +136,9 @@ fn bad_and_idle_control_clients_do_not_keep_the_operator_out() {
     let traces: Vec<_> = (0..8).map(|_| running.daemon.trace("--count 1")).collect();
     running.daemon.ask("trace").expect(1, &[], &["8 traces are running already"]);
     running.still_relays();
-    assert!(traces.into_iter().all(|mut trace| trace.wait().unwrap().success()));
+    for mut trace in traces {
+        assert!(eventually("a trace to end", || trace.try_wait().unwrap()).success());
+    }
 }
 
 #[test]
@@ -130,10 +152,14 @@ fn a_trace_that_is_not_read_loses_its_own_messages_and_no_others() {
     }
     let mut shown = trace.stdout.take().unwrap();
     std::thread::spawn(move || std::io::copy(&mut shown, &mut std::io::sink()));
-    let notice = BufReader::new(trace.stderr.take().unwrap()).lines().next().unwrap().unwrap();
-    assert!(notice.contains("too slow; skipped"), "{notice}");
+    // A pipe has no read timeout, so another thread reads it.
+    let (stderr, (sender, first_line)) = (trace.stderr.take().unwrap(), mpsc::channel());
+    std::thread::spawn(move || sender.send(BufReader::new(stderr).lines().next()));
+    let notice = first_line.recv_timeout(PATIENCE);
     trace.kill().unwrap();
     trace.wait().unwrap();
+    let notice = notice.expect("the trace never said that it had skipped").unwrap().unwrap();
+    assert!(notice.contains("too slow; skipped"), "{notice}");
 }
 
 #[test]
