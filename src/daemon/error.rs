@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use crate::config::{Diagnostics, suggest};
 
 #[derive(Debug, thiserror::Error)]
-pub enum Error {
+pub enum DaemonError {
     #[error(transparent)]
     Config(#[from] Diagnostics),
     #[error("{owner}: cannot listen on {address}: {source}{}", advice(source))]
@@ -32,8 +32,8 @@ pub enum Error {
     Io(#[from] io::Error),
 }
 
-impl Error {
-    /// On one line, for the log.
+impl DaemonError {
+    /// The error on one line, for the log.
     pub fn in_brief(&self) -> String {
         match self {
             Self::Config(findings) => {
@@ -43,10 +43,12 @@ impl Error {
         }
     }
 
+    /// The link or server `owner` cannot listen on `address`.
     pub fn listen(owner: impl Display, address: impl Display, source: io::Error) -> Self {
         Self::Listen { owner: owner.to_string(), address: address.to_string(), source }
     }
 
+    /// There is no `what` of this `name`. The message suggests one of the `known` names.
     pub fn unknown(
         what: &'static str,
         name: &str,
@@ -57,6 +59,7 @@ impl Error {
     }
 }
 
+/// The fix for a refusal by the kernel, as the end of a sentence.
 fn advice(error: &io::Error) -> &'static str {
     match error.kind() {
         io::ErrorKind::AddrInUse => "; stop what is using it, or choose another",
@@ -86,7 +89,8 @@ mod tests {
             (libc::EMFILE, "open files"),
             (libc::EEXIST, "one reload"),
         ] {
-            let error = Error::listen("a link", "[::1]:905", io::Error::from_raw_os_error(code));
+            let error =
+                DaemonError::listen("a link", "[::1]:905", io::Error::from_raw_os_error(code));
             assert!(error.to_string().contains(fix), "{error}");
         }
     }

@@ -1,11 +1,11 @@
-//! The running daemon: sockets, clocks and signals around the gateway's I/O-free core.
+//! The running daemon: the event loop, clocks and signals around the gateway's I/O-free core.
 //!
 //! ```text
 //!  relay thread                               service thread
 //!  ┌─────────────────────────────┐            ┌──────────────────────────┐
-//!  │ listeners and connectors    │            │ HTTP, control socket,    │
-//!  │        │ new sockets        │    jobs    │ signals, watchdog,       │
-//!  │        ▼                    │ ◄───────── │ reading a new file       │
+//!  │ listeners and connectors    │            │ supervisor: reloads,     │
+//!  │        │ endpoint events    │    jobs    │ HTTP, control socket,    │
+//!  │        ▼                    │ ◄───────── │ signals, watchdog        │
 //!  │ relay: read, screen, write  │            └──────────────────────────┘
 //!  └─────────────────────────────┘ ─────────► audit and log threads
 //! ```
@@ -13,21 +13,21 @@
 //! One task owns the core and every link's socket, so a message crosses no channel. Whatever can
 //! be slow happens on another thread, behind a bounded queue.
 
+mod acceptor;
+mod addresses;
 pub mod control;
-mod endpoints;
 mod error;
 mod http;
-mod ready;
 mod relay;
-mod server;
-mod service;
 mod start;
+pub mod status;
+mod supervisor;
 mod systemd;
 mod task;
 
-pub use error::Error;
-pub use start::{Addresses, BoundLink, Daemon, Options, serve};
-
-fn list(addresses: &[std::net::SocketAddr]) -> String {
-    addresses.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
-}
+pub use addresses::BoundAddresses as Addresses; // ALIAS
+pub use error::DaemonError as Error; // ALIAS
+pub use start::{Daemon, serve};
+pub use supervisor::DaemonOptions as Options; // ALIAS
+#[allow(unused_imports)] // ALIAS: until the old names have gone.
+pub use {addresses::BoundAddresses, error::DaemonError, supervisor::DaemonOptions};

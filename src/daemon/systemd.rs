@@ -1,9 +1,9 @@
-//! What the service manager is told. Without one, all of this does nothing.
+//! Notifications to systemd. Without a service manager, these functions do nothing.
 
 use sd_notify::NotifyState;
 use tracing::warn;
 
-use super::relay::Handle;
+use super::relay::RelayHandle;
 
 pub fn ready() {
     notify(&[NotifyState::Ready]);
@@ -20,7 +20,7 @@ pub fn stopping() {
 }
 
 /// Feeds the watchdog for as long as the relay answers.
-pub async fn watch(relay: Handle) {
+pub async fn watch(relay: RelayHandle) {
     let Some(deadline) = sd_notify::watchdog_enabled() else { return };
     while relay.ask(|_| ()).await.is_ok() {
         notify(&[NotifyState::Watchdog]);

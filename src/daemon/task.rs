@@ -10,16 +10,16 @@ pub fn runtime() -> io::Result<Runtime> {
     Builder::new_current_thread().enable_all().build()
 }
 
-/// It is aborted when dropped.
-pub struct Task(AbortHandle);
+/// A spawned task that is aborted when this is dropped.
+pub struct OwnedTask(AbortHandle);
 
-impl Task {
+impl OwnedTask {
     pub fn spawn(future: impl Future<Output = ()> + Send + 'static) -> Self {
         Self(tokio::spawn(future).abort_handle())
     }
 }
 
-impl Drop for Task {
+impl Drop for OwnedTask {
     fn drop(&mut self) {
         self.0.abort();
     }

@@ -1,8 +1,9 @@
-//! Admits so many events in a period, and counts the rest.
+//! A rate limit that admits so many events in each period, and counts the rest.
 
 use std::mem;
 use std::time::{Duration, Instant};
 
+/// The current period of a rate limit.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Window {
     end: Option<Instant>,
@@ -11,12 +12,13 @@ pub struct Window {
 }
 
 impl Window {
-    /// A period begins with the first event after the last period.
-    pub fn admit(&mut self, now: Instant, most: u32, period: Duration) -> bool {
+    /// Whether an event is among the first `max` of its period. A period begins with the first
+    /// event after the last period has ended.
+    pub fn admit(&mut self, now: Instant, max: u32, period: Duration) -> bool {
         if self.is_over(now) {
             (self.end, self.admitted) = (Some(now + period), 0);
         }
-        let admit = self.admitted < most;
+        let admit = self.admitted < max;
         self.admitted += u32::from(admit);
         self.left_out += u64::from(!admit);
         admit
@@ -26,7 +28,7 @@ impl Window {
         self.end.is_none_or(|end| now >= end)
     }
 
-    /// How many have been turned away since the last call.
+    /// How many events have been turned away since the last call.
     pub fn take_left_out(&mut self) -> u64 {
         mem::take(&mut self.left_out)
     }

@@ -1,28 +1,27 @@
-//! Listening, accepting and connecting, over TCP and SCTP alike.
+//! Listening and connecting, over TCP and SCTP alike.
 
 use std::io;
 use std::net::SocketAddr;
 use std::time::Duration;
 
-use socket2::{Domain, SockAddr, Socket, TcpKeepalive, Type};
+use socket2::{Domain, Socket, TcpKeepalive, Type};
 use tokio::io::Interest;
-use tokio::io::unix::AsyncFd;
-use tracing::warn;
 
-use super::sctp;
+use super::accept::BACKLOG;
+use super::{sctp, sys};
 use crate::config::link::Transport;
-
-pub const BACKLOG: i32 = 128;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// How long to leave a listener alone when there is no descriptor for its next connection.
-const ACCEPT_PAUSE: Duration = Duration::from_millis(200);
-
-/// A socket bound to `own`. It is for IPv6 if one of those or of the `far` addresses is.
-pub fn open(transport: &Transport, own: &[SocketAddr], far: &[SocketAddr]) -> io::Result<Socket> {
-    let socket = unbound(transport, own.iter().chain(far).any(SocketAddr::is_ipv6))?;
-    bind(&socket, own)?;
+/// Makes a socket that is bound to the `local` addresses. It is an IPv6 socket if any `local` or
+/// `remote` address is IPv6.
+pub fn open(
+    transport: &Transport,
+    local: &[SocketAddr],
+    remote: &[SocketAddr],
+) -> io::Result<Socket> {
+    let socket = unbound(transport, local.iter().chain(remote).any(SocketAddr::is_ipv6))?;
+    bind(&socket, local)?;
     Ok(socket)
 }
 
@@ -54,52 +53,41 @@ fn tcp_socket(domain: Domain) -> io::Result<Socket> {
     Ok(socket)
 }
 
-/// `outgoing` are listeners that a reload will close if all of it succeeds. They may be in the way,
-/// as 127.0.0.1 is of 0.0.0.0, so they share their ports for the length of this call.
+/// Makes a socket that listens on `addresses`.
+///
+/// A reload will close the `retiring` listeners if all of it succeeds. Their addresses may overlap
+/// the new ones, as 127.0.0.1 overlaps 0.0.0.0, so they share their ports for the length of this
+/// call.
 pub fn listen(
     transport: &Transport,
     addresses: &[SocketAddr],
-    outgoing: &[&Socket],
+    retiring: &[&Socket],
 ) -> io::Result<Socket> {
     let socket = unbound(transport, addresses.iter().any(SocketAddr::is_ipv6))?;
-    let share = |on| outgoing.iter().chain([&&socket]).try_for_each(|it| it.set_reuse_port(on));
-    let listening = share(!outgoing.is_empty())
+    let share = |on| retiring.iter().chain([&&socket]).try_for_each(|it| it.set_reuse_port(on));
+    let listening = share(!retiring.is_empty())
         .and_then(|()| bind(&socket, addresses))
         .and_then(|()| socket.listen(BACKLOG));
     share(false)?;
     listening.map(|()| socket)
 }
 
-/// The next connection. Failures are logged and outlasted.
-pub async fn accept(listener: &AsyncFd<Socket>) -> (Socket, SockAddr) {
-    let flags = libc::SOCK_NONBLOCK | libc::SOCK_CLOEXEC;
-    loop {
-        match listener.async_io(Interest::READABLE, |socket| socket.accept4(flags)).await {
-            Ok(accepted) => return accepted,
-            Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => {}
-            Err(error) => {
-                warn!(%error, "cannot accept a connection; it waits");
-                tokio::time::sleep(ACCEPT_PAUSE).await;
-            }
-        }
-    }
-}
-
+/// Connects from the `local` addresses to the `remote` ones. TCP has at most one of each.
 pub async fn connect(
     transport: &Transport,
-    own: &[SocketAddr],
-    far: &[SocketAddr],
+    local: &[SocketAddr],
+    remote: &[SocketAddr],
 ) -> io::Result<Socket> {
-    let socket = open(transport, own, far)?;
-    let started = match (transport, far) {
+    let socket = open(transport, local, remote)?;
+    let started = match (transport, remote) {
         (Transport::Tcp, [address, ..]) => socket.connect(&(*address).into()),
-        _ => sctp::connect(&socket, far),
+        _ => sctp::connect(&socket, remote),
     };
     match started {
         Err(error) if error.raw_os_error() != Some(libc::EINPROGRESS) => return Err(error),
         _ => {}
     }
-    let socket = sctp::sys::register(socket)?;
+    let socket = sys::register(socket)?;
     let outcome = socket.ready(Interest::WRITABLE | Interest::ERROR);
     drop(tokio::time::timeout(CONNECT_TIMEOUT, outcome).await??);
     let socket = socket.into_inner();
@@ -111,4 +99,9 @@ pub async fn connect(
         return Err(io::ErrorKind::ConnectionRefused.into());
     }
     Ok(socket)
+}
+
+/// The addresses as a message shows them, separated by commas.
+pub fn join_addresses(addresses: &[SocketAddr]) -> String {
+    addresses.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
 }

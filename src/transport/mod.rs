@@ -1,6 +1,19 @@
 //! The sockets that carry links: TCP, SCTP and Unix.
+//!
+//! A [`LinkListener`] or [`ip::connect`] gives a connected socket, and a [`FramedSocket`] moves
+//! whole frames over it. Nothing here acts on what a frame holds. The system calls that need
+//! `unsafe` are all in [`sys`].
 
-pub mod connection;
+mod accept;
+mod connection;
+mod framing;
 pub mod ip;
+mod listener;
 pub mod sctp;
+pub mod sys;
 pub mod unix;
+
+pub use accept::accept;
+pub use connection::{FramedSocket, READ_BUFFER_LEN};
+pub use framing::{Framing, SocketEvent};
+pub use listener::{LinkListener, is_allowed};

@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 
 use socket2::{Domain, SockAddr, Socket, Type};
 
+use super::accept::BACKLOG;
+
 /// A file that is removed on drop, unless another has taken its name since.
 pub struct OwnedFile {
     path: PathBuf,
@@ -27,7 +29,7 @@ impl OwnedFile {
 impl Drop for OwnedFile {
     fn drop(&mut self) {
         if fs::symlink_metadata(&self.path).is_ok_and(|file| file.ino() == self.inode) {
-            // What is left behind is replaced at the next start.
+            // A file that cannot be removed is replaced at the next start.
             let _ = fs::remove_file(&self.path);
         }
     }
@@ -49,7 +51,7 @@ pub fn listen(path: &Path, kind: Type, mode: Option<u32>) -> io::Result<(Socket,
     if let Some(mode) = mode {
         fs::set_permissions(path, Permissions::from_mode(mode))?;
     }
-    socket.listen(super::ip::BACKLOG)?;
+    socket.listen(BACKLOG)?;
     Ok((socket, file))
 }
 

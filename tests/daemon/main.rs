@@ -24,6 +24,7 @@ mod limits;
 mod m3ua;
 mod m3ua_failover;
 mod mated;
+mod metrics;
 mod mtp;
 mod operations;
 mod overload;

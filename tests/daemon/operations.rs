@@ -1,4 +1,4 @@
-//! Running the daemon: start, health, metrics, logs, reloads and the end.
+//! Running the daemon: start, health, logs, reloads and the end.
 
 use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::os::unix::net::UnixDatagram;
@@ -32,73 +32,6 @@ fn it_is_healthy_at_once_and_ready_only_while_calls_can_cross() {
     eventually("it to be unready", || (status("/readyz") == 503).then_some(()));
     daemon.expect_metric("varco_link_up", "peer=acme,link=0", 0);
     daemon.expect_metric("varco_route_up", "peer=home", 1);
-}
-
-#[test]
-fn series_start_at_zero_for_the_rules_in_force_and_no_others() {
-    let profile = "interface = 'A'\n[rules]\ncug = 'monitor'\nleading-zero = 'off'";
-    let metrics = Setup::pair(Tcp, profile).start().metrics();
-    for (name, labels) in [
-        ("varco_messages_total", "peer=home,direction=out,user_part=isup,type=IAM"),
-        ("varco_rule_hits_total", "peer=acme,direction=out,rule=cug,action=strip,mode=monitor"),
-        ("varco_rule_hits_total", "peer=home,rule=origin,action=discard,mode=enforce"),
-        ("varco_dropped_total", "peer=acme,reason=no-route"),
-        ("varco_calls_total", "peer=acme,direction=in"),
-        ("varco_answers_total", "peer=acme,direction=out"),
-        ("varco_releases_total", "peer=acme,direction=out,cause=29"),
-        ("varco_link_up", "peer=acme,link=0"),
-        ("varco_transit_seconds_bucket", "le=+Inf"),
-        ("varco_reloads_total", "result=failed"),
-        ("varco_audit_lost_total", "reason=write-error"),
-    ] {
-        assert!(metrics.has(name, labels) && metrics.sum(name, labels) == 0, "{name} {labels}");
-    }
-    for labels in ["rule=cug,mode=enforce", "rule=leading-zero", "rule=tup-cug"] {
-        assert!(!metrics.has("varco_rule_hits_total", labels), "{labels}");
-    }
-}
-
-#[test]
-fn every_message_is_counted_once_and_unnamed_types_share_a_series() {
-    let daemon = Setup::pair(Tcp, A).start();
-    let (mut home, mut acme) = daemon.attach_pair();
-    acme.calls(&mut home, 1);
-    (0xE1..=0xEA).for_each(|kind| acme.send(&isup::message(2, &format!("{kind:x} 00"))));
-    acme.send(&isup::iam(3, "0612345678", isup::CUG));
-    assert_eq!(isup::release_of(&acme.receive().payload), (3, 29));
-    acme.send(&isup::rlc(3));
-    acme.sync();
-
-    let metrics = daemon.metrics();
-    for (name, labels, value) in [
-        ("varco_messages_total", "direction=in", 17),
-        ("varco_messages_total", "direction=out", 6),
-        ("varco_messages_total", "peer=acme,user_part=isup,type=other", 10),
-        ("varco_generated_total", "peer=acme", 1),
-        ("varco_rule_hits_total", "rule=national-message,action=discard,mode=enforce", 10),
-        ("varco_calls_total", "peer=acme,direction=in", 2),
-        ("varco_answers_total", "peer=acme,direction=in", 1),
-        ("varco_releases_total", "peer=acme,cause=16", 1),
-        ("varco_releases_total", "peer=acme,cause=29", 1),
-        ("varco_transit_seconds_count", "", 6),
-        ("varco_transit_seconds_bucket", "le=+Inf", 6),
-    ] {
-        assert_eq!(metrics.sum(name, labels), value, "{name} {labels}");
-    }
-    let stopped = ["absorbed", "discarded"].map(|it| metrics.sum(&format!("varco_{it}_total"), ""));
-    assert_eq!(stopped[0] + stopped[1], 12);
-}
-
-#[test]
-fn the_manual_lists_every_metric_and_drop_reason() {
-    let daemon = Setup::pair(Tcp, A).start();
-    let page = http_get(daemon.metrics_address(), "/metrics").1;
-    let manual = std::fs::read_to_string(format!("{PROJECT}/docs/metrics.md")).unwrap();
-    let names = page.lines().filter_map(|line| line.strip_prefix("# TYPE ")?.split(' ').next());
-    let reasons = page.lines().filter_map(|line| line.split_once("reason=\"")?.1.split('"').next());
-    let missing: Vec<_> =
-        names.chain(reasons).filter(|name| !manual.contains(&format!("`{name}`"))).collect();
-    assert_eq!(missing, [""; 0]);
 }
 
 #[test]

@@ -7,14 +7,22 @@ use super::PATIENCE;
 
 /// The status and body of an HTTP response.
 pub fn http_get(address: SocketAddr, path: &str) -> (u16, String) {
+    let (head, body) = http_get_with(address, path, "");
+    (head.split(' ').nth(1).unwrap().parse().unwrap(), String::from_utf8(body).unwrap())
+}
+
+/// The head and the body of the response to a request with further `headers`, each ending in CRLF.
+fn http_get_with(address: SocketAddr, path: &str, headers: &str) -> (String, Vec<u8>) {
     let mut stream = TcpStream::connect(address).unwrap();
     stream.set_read_timeout(Some(PATIENCE)).unwrap();
-    let request = format!("GET {path} HTTP/1.1\r\nHost: {address}\r\nConnection: close\r\n\r\n");
+    let request =
+        format!("GET {path} HTTP/1.1\r\nHost: {address}\r\nConnection: close\r\n{headers}\r\n");
     stream.write_all(request.as_bytes()).unwrap();
-    let mut response = String::new();
-    stream.read_to_string(&mut response).unwrap();
-    let (head, body) = response.split_once("\r\n\r\n").expect("an HTTP response");
-    (head.split(' ').nth(1).unwrap().parse().unwrap(), body.to_owned())
+    let mut head = Vec::new();
+    stream.read_to_end(&mut head).unwrap();
+    let blank_line = head.windows(4).position(|octets| octets == b"\r\n\r\n");
+    let body = head.split_off(blank_line.expect("an HTTP response") + 4);
+    (String::from_utf8(head).unwrap(), body)
 }
 
 /// One scrape. `labels` select series, as in `peer=acme,direction=in`; none selects all.
@@ -27,6 +35,11 @@ struct Series {
 }
 
 impl Metrics {
+    /// The head and the undecoded body of a scrape with this `Accept-Encoding`.
+    pub fn fetch_encoded(address: SocketAddr, accepted: &str) -> (String, Vec<u8>) {
+        http_get_with(address, "/metrics", &format!("Accept-Encoding: {accepted}\r\n"))
+    }
+
     pub fn parse(text: &str) -> Self {
         let samples = text.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
         Self(samples.map(Series::parse).collect())

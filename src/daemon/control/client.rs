@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
-use super::{Request, place};
+use super::discovery;
+use super::request::ControlRequest;
 use crate::config;
 
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
@@ -15,7 +16,7 @@ const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
 /// Which daemon a command is for.
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Which gateway (not needed when only one is running)")]
-pub struct Target {
+pub struct ControlTarget {
     /// The file that it was started with
     #[arg(short, long, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -24,8 +25,9 @@ pub struct Target {
     socket: Option<PathBuf>,
 }
 
+/// Why a command got no answer from the daemon, or was refused.
 #[derive(Debug, thiserror::Error)]
-pub enum Error {
+pub enum ClientError {
     #[error("no gateway is running as this user; start one with `varco run`, or pass --socket")]
     NoneRunning,
     #[error("no gateway is running with {} as this user; check the path, or pass --socket", .0.display())]
@@ -52,7 +54,7 @@ fn choices(sockets: &[PathBuf]) -> String {
     sockets.iter().map(|socket| format!("\n  --socket {}", socket.display())).collect()
 }
 
-impl Target {
+impl ControlTarget {
     /// The daemon at this control `socket`, or else the one that was started with this `config`
     /// file. With neither, it is the only daemon that is running.
     #[allow(dead_code)] // ALIAS: until the commands have their own arguments for it.
@@ -61,48 +63,53 @@ impl Target {
     }
 
     /// Sends a request, and returns the answer and the connection that it came on.
-    pub fn ask<T: DeserializeOwned>(&self, request: &Request) -> Result<(T, Client), Error> {
+    pub fn ask<T: DeserializeOwned>(
+        &self,
+        request: &ControlRequest,
+    ) -> Result<(T, ControlClient), ClientError> {
         let path = self.find()?;
         let mut stream = UnixStream::connect(&path).map_err(|source| match source.kind() {
-            io::ErrorKind::PermissionDenied => Error::Forbidden(path),
-            _ => Error::Connect { path, source },
+            io::ErrorKind::PermissionDenied => ClientError::Forbidden(path),
+            _ => ClientError::Connect { path, source },
         })?;
         stream.set_read_timeout(Some(ANSWER_TIMEOUT))?;
         stream.write_all((serde_json::to_string(request)? + "\n").as_bytes())?;
-        let mut client = Client(BufReader::new(stream));
-        let answer = client.next::<Result<T, String>>()?.map_err(Error::Refused)?;
+        let mut client = ControlClient(BufReader::new(stream));
+        let answer = client.next::<Result<T, String>>()?.map_err(ClientError::Refused)?;
         client.0.get_ref().set_read_timeout(None)?;
         Ok((answer, client))
     }
 
-    fn find(&self) -> Result<PathBuf, Error> {
+    /// The path of the control socket.
+    fn find(&self) -> Result<PathBuf, ClientError> {
         if let Some(socket) = &self.socket {
             return Ok(socket.clone());
         }
-        let mut running = place::running(self.config.as_deref())?;
+        let mut running = discovery::running(self.config.as_deref())?;
         if running.len() > 1 {
-            return Err(Error::Several(running));
+            return Err(ClientError::Several(running));
         }
         let configured = |file: &Path| config::load(file).ok()?.value.control_socket;
         let found = running.pop().or_else(|| configured(self.config.as_ref()?));
-        found.ok_or_else(|| match (place::forbidden_folder(), &self.config) {
-            (Some(folder), _) => Error::Forbidden(folder.to_owned()),
-            (None, Some(file)) => Error::NotRunning(file.clone()),
-            (None, None) => Error::NoneRunning,
+        found.ok_or_else(|| match (discovery::forbidden_folder(), &self.config) {
+            (Some(folder), _) => ClientError::Forbidden(folder.to_owned()),
+            (None, Some(file)) => ClientError::NotRunning(file.clone()),
+            (None, None) => ClientError::NoneRunning,
         })
     }
 }
 
-pub struct Client(BufReader<UnixStream>);
+/// A connection to the daemon, on which a trace's lines follow the answer.
+pub struct ControlClient(BufReader<UnixStream>);
 
-impl Client {
+impl ControlClient {
     /// Waits for the daemon's next line.
-    pub fn next<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
+    pub fn next<T: DeserializeOwned>(&mut self) -> Result<T, ClientError> {
         let mut line = String::new();
         match self.0.read_line(&mut line) {
             Ok(_) if line.ends_with('\n') => Ok(serde_json::from_str(&line)?),
-            Ok(_) => Err(Error::Closed),
-            Err(error) if error.kind() == io::ErrorKind::WouldBlock => Err(Error::Silent),
+            Ok(_) => Err(ClientError::Closed),
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => Err(ClientError::Silent),
             Err(error) => Err(error.into()),
         }
     }

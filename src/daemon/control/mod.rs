@@ -1,35 +1,24 @@
 //! The control socket, through which `status`, `reload`, `lock`, `unlock` and `trace` work.
 //!
-//! A client sends one [`Request`] as a line of JSON. The daemon answers with a line that holds a
-//! `Result`, and for a trace goes on with one line a message. The protocol is private to varco.
+//! A client sends one [`ControlRequest`] as a line of JSON. The daemon answers with a line that
+//! holds a `Result`, and for a trace goes on with one line a message. The protocol is private to
+//! varco.
 
 mod client;
-mod place;
+mod discovery;
+mod request;
 mod server;
-pub mod status;
 
-use serde::{Deserialize, Serialize};
+pub use client::ClientError;
+pub use client::ControlTarget as Target; // ALIAS
+pub use request::ControlRequest as Request; // ALIAS
+pub use server::{ControlServer, ReloadRequest};
+#[allow(unused_imports)] // ALIAS: until the old names have gone.
+pub use {client::ControlTarget, request::ControlRequest};
 
-pub use client::{Error as ClientError, Target};
-pub use server::{Control, ReloadRequest};
-
-use crate::observe::trace::Filter;
-
-#[derive(Debug, Serialize, Deserialize)]
-#[serde(tag = "command", rename_all = "kebab-case")]
-pub enum Request {
-    /// Answered with a [`status::Status`].
-    Status {
-        peer: Option<String>,
-        circuits: bool,
-    },
-    /// Answered with the file's warnings.
-    Reload,
-    /// Of one link, or of all a neighbour's. Answered with their names.
-    Lock {
-        peer: String,
-        link: Option<String>,
-        locked: bool,
-    },
-    Trace(Filter),
+// ALIAS
+pub mod status {
+    pub use crate::daemon::status::{
+        BothWays, GatewayReport as Status, LinkReport as Link, NeighbourReport as Neighbour,
+    };
 }

@@ -14,48 +14,53 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::time::timeout;
 use tracing::{debug, warn};
 
-use super::{Request, place};
-use crate::daemon::relay::Handle;
-use crate::daemon::task::Task;
-use crate::daemon::{Error, server};
+use super::discovery;
+use super::request::ControlRequest;
+use crate::daemon::acceptor::{self, REQUEST_TIMEOUT};
+use crate::daemon::error::DaemonError;
+use crate::daemon::relay::RelayHandle;
+use crate::daemon::task::OwnedTask;
 use crate::observe::trace::Subscription;
 use crate::transport::unix::{self, OwnedFile};
 
+/// The most octets in a request.
 const MAX_REQUEST: u64 = 4096;
 
 /// Where to send the outcome of a reload: the file's warnings, or why it failed.
-pub type ReloadRequest = oneshot::Sender<Result<Vec<String>, Error>>;
+pub type ReloadRequest = oneshot::Sender<Result<Vec<String>, DaemonError>>;
 
-pub struct Control {
+/// A listening control socket. Its file is removed when this is dropped.
+pub struct ControlServer {
     socket: OwnedFile,
-    /// What leads clients to a socket that is not in the default place.
+    /// The symbolic link that leads clients to a socket that is not in the default folder.
     _entry: Option<OwnedFile>,
-    _task: Task,
+    _task: OwnedTask,
 }
 
-impl Control {
-    /// Without a `configured` path, and with no folder to be had for the default one, calls
-    /// matter more than commands: that is logged, and gives `None`.
+impl ControlServer {
+    /// Listens at the `configured` path, or else in the default folder under a name made from the
+    /// path of the `config` file. If the default folder cannot be had, this logs a warning and
+    /// returns `None`, because calls matter more than commands.
     pub fn start(
         configured: Option<&Path>,
         config: Option<&Path>,
-        relay: Handle,
+        relay: RelayHandle,
         reloads: mpsc::Sender<ReloadRequest>,
-    ) -> Result<Option<Self>, Error> {
+    ) -> Result<Option<Self>, DaemonError> {
         let listen = |path: &Path| {
             let (listener, socket) = unix::listen(path, Type::STREAM, Some(0o600))?;
             let serve =
-                move |socket| serve(socket, relay.clone(), reloads.clone(), server::PATIENCE);
-            let task = server::spawn("control", listener, serve)?;
+                move |socket| serve(socket, relay.clone(), reloads.clone(), REQUEST_TIMEOUT);
+            let task = acceptor::spawn("control", listener, serve)?;
             io::Result::Ok(Self { socket, _entry: None, _task: task })
         };
-        let entry = place::new_entry(config);
+        let entry = discovery::new_entry(config);
         let Some(path) = configured else {
             let control = entry.and_then(|entry| listen(&entry));
             return Ok(control.inspect_err(|error| warn!(%error, "no control socket")).ok());
         };
-        let control =
-            listen(path).map_err(|e| Error::listen("the control socket", path.display(), e))?;
+        let control = listen(path)
+            .map_err(|e| DaemonError::listen("the control socket", path.display(), e))?;
         let link = |entry: PathBuf| {
             std::os::unix::fs::symlink(std::path::absolute(path)?, &entry)?;
             OwnedFile::new(&entry)
@@ -70,54 +75,57 @@ impl Control {
 
 async fn serve(
     socket: Socket,
-    relay: Handle,
+    relay: RelayHandle,
     reloads: mpsc::Sender<ReloadRequest>,
-    patience: Duration,
+    request_timeout: Duration,
 ) {
     let serve = async {
         let stream = UnixStream::from_std(OwnedFd::from(socket).into())?;
-        let mut session = Session(stream);
-        let request = timeout(patience, session.read_request()).await?;
-        session.run(request, &relay, &reloads).await
+        let mut connection = ControlConnection(stream);
+        let request = timeout(request_timeout, connection.read_request()).await?;
+        connection.run(request, &relay, &reloads).await
     };
     if let Err(error) = serve.await {
         debug!(%error, "a control request failed");
     }
 }
 
-struct Session(UnixStream);
+/// The connection of one client, which makes one request.
+struct ControlConnection(UnixStream);
 
-impl Session {
+impl ControlConnection {
     async fn run(
         mut self,
-        request: Result<Request, String>,
-        relay: &Handle,
+        request: Result<ControlRequest, String>,
+        relay: &RelayHandle,
         reloads: &mpsc::Sender<ReloadRequest>,
     ) -> io::Result<()> {
         match request {
             Err(problem) => self.answer(Err::<(), _>(problem)).await,
-            Ok(Request::Status { peer, circuits }) => {
+            Ok(ControlRequest::Status { peer, circuits }) => {
                 let status = relay.ask(move |relay| relay.status(peer.as_deref(), circuits));
                 self.answer(status.await.flatten()).await
             }
-            Ok(Request::Lock { peer, link, locked }) => {
+            Ok(ControlRequest::Lock { peer, link, locked }) => {
                 let names = relay.ask(move |relay| relay.lock(&peer, link.as_deref(), locked));
                 self.answer(names.await.flatten()).await
             }
-            Ok(Request::Reload) => {
+            Ok(ControlRequest::Reload) => {
                 let (request, outcome) = oneshot::channel();
-                // If this fails it drops the request, which fails the outcome.
+                // A send that fails drops the request, and then the outcome is an error.
                 let _ = reloads.send(request).await;
-                self.answer(outcome.await.unwrap_or(Err(Error::Stopped))).await
+                self.answer(outcome.await.unwrap_or(Err(DaemonError::Stopped))).await
             }
-            Ok(Request::Trace(filter)) => match relay.ask(|r| r.trace(filter)).await.flatten() {
-                Ok(subscription) => self.trace(subscription).await,
-                Err(error) => self.answer(Err::<(), _>(error)).await,
-            },
+            Ok(ControlRequest::Trace(filter)) => {
+                match relay.ask(|r| r.trace(filter)).await.flatten() {
+                    Ok(subscription) => self.trace(subscription).await,
+                    Err(error) => self.answer(Err::<(), _>(error)).await,
+                }
+            }
         }
     }
 
-    async fn read_request(&mut self) -> Result<Request, String> {
+    async fn read_request(&mut self) -> Result<ControlRequest, String> {
         let mut line = String::new();
         let mut reader = BufReader::new((&mut self.0).take(MAX_REQUEST));
         match reader.read_line(&mut line).await {
@@ -129,11 +137,11 @@ impl Session {
     }
 
     async fn trace(&mut self, mut subscription: Subscription) -> io::Result<()> {
-        self.answer(Ok::<_, Error>(())).await?;
+        self.answer(Ok::<_, DaemonError>(())).await?;
         loop {
             let line = tokio::select! {
                 line = subscription.next() => line,
-                // The client says nothing more, so this is its leaving.
+                // The client sends nothing after its request, so a read ends only when it leaves.
                 _ = self.0.read_u8() => None,
             };
             let Some(line) = line else { return Ok(()) };
@@ -154,12 +162,13 @@ impl Session {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::daemon::{relay, server::tests::answer_without_patience};
+    use crate::daemon::{acceptor::tests::answer_with_no_time_allowed, relay};
 
     #[test]
     fn half_a_request_is_not_waited_for() {
-        let serve =
-            |socket, patience| serve(socket, relay::channel().0, mpsc::channel(1).0, patience);
-        assert_eq!(answer_without_patience(r#"{"command""#, serve), "");
+        let serve = |socket, request_timeout| {
+            serve(socket, relay::channel().0, mpsc::channel(1).0, request_timeout)
+        };
+        assert_eq!(answer_with_no_time_allowed(r#"{"command""#, serve), "");
     }
 }

@@ -1,172 +1,238 @@
-//! A connection's life in the relay: taken on, read, written and closed.
+//! A connection's life in the relay: it is added, read, written and closed.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::task::Waker;
 use std::time::{Duration, Instant};
 
+use tokio::sync::oneshot;
+use tokio::task::JoinSet;
 use tracing::{info, warn};
 
-use super::Relay;
-use crate::config::link::{Endpoint, Link, Protocol, Transport};
-use crate::daemon::endpoints::Arrival;
+use super::endpoints::NewConnection;
+use super::problems::LinkProblems;
+use super::ready::ReadyQueue;
+use crate::gateway::Gateway;
 use crate::link::{ConnectionId, DropReason, LinkId};
-use crate::transport::connection::{Connection, Framing, Input};
-use crate::wire::{m2pa, m3ua};
+use crate::observe::Telemetry;
+use crate::transport::{FramedSocket, Framing, READ_BUFFER_LEN, SocketEvent};
 
-/// How long a connection that is to be closed has for its last frames.
-const LAST_FRAMES: Duration = Duration::from_millis(500);
+/// How long a connection that is to be closed has to send its last frames.
+const CLOSE_TIMEOUT: Duration = Duration::from_millis(500);
 
 /// Beyond this many, connections are closed without waiting for the far end.
 const MAX_LINGERING: usize = 256;
 
-pub struct Open {
-    connection: Connection,
+/// The sockets of the gateway's connections, kept in step with what its links know of them.
+pub struct OpenConnections {
+    open: HashMap<ConnectionId, OpenConnection>,
+    /// The connections whose sockets can be read, or written again.
+    pub ready: ReadyQueue<ConnectionId>,
+    pub problems: LinkProblems,
+    /// Every connection reads into this one buffer.
+    buffer: Box<[u8; READ_BUFFER_LEN]>,
+    /// The closed connections that wait for the far end to close too.
+    lingering: JoinSet<()>,
+}
+
+struct OpenConnection {
+    socket: FramedSocket,
+    /// Puts this connection on the ready queue.
     waker: Waker,
     link: LinkId,
-    /// For the log, which may outlast the link.
+    /// The log needs these names even after a reload has removed the link.
     peer: String,
-    name: String,
-    far: String,
-    /// A socket can be woken twice, but gets one turn a round.
+    link_name: String,
+    remote: String,
+    /// The last round in which it was read. A socket can be woken twice, but gets one turn a round.
     last_round: u64,
     /// The kernel has not taken the whole outbox.
     is_blocked: bool,
-    closing: Option<(Instant, &'static str)>,
+    closing: Option<PendingClose>,
+    on_close: Option<oneshot::Sender<()>>,
 }
 
-impl Relay {
-    pub fn adopt(&mut self, Arrival { link, socket, presence }: Arrival) {
-        let Some(status) = self.gateway.links().link(link) else { return };
-        let peer = self.gateway.config().neighbour(status.neighbour).name.clone();
-        let name = status.config.name.clone();
-        let far = socket.peer_addr().ok().and_then(|far| far.as_socket());
-        let far = far.map_or_else(|| "local".into(), |far| far.to_string());
-        let prepared = Connection::new(socket, framing(status.config), presence)
-            .and_then(|connection| Ok((connection.streams()?, connection)));
-        let (streams, connection) = match prepared {
-            Ok(prepared) => prepared,
-            Err(error) => return self.complain(link, format!("lost a new connection: {error}")),
-        };
-        let Some(id) = self.gateway.links_mut().handle_connected(link, streams, Instant::now())
-        else {
-            return;
-        };
-        info!(%peer, link = %name, %far, "connected");
-        let (waker, last_round) = (Waker::noop().clone(), 0);
-        let (is_blocked, closing) = (false, None);
-        self.enrol(
-            id,
-            Open { connection, waker, link, peer, name, far, last_round, is_blocked, closing },
-        );
+/// A close that the link has asked for, and that waits for the outbox to be sent.
+struct PendingClose {
+    deadline: Instant,
+    reason: String,
+}
+
+impl OpenConnections {
+    pub fn new() -> Self {
+        Self {
+            open: HashMap::new(),
+            ready: ReadyQueue::new(),
+            problems: LinkProblems::default(),
+            buffer: Box::new([0; _]),
+            lingering: JoinSet::new(),
+        }
     }
 
-    fn enrol(&mut self, id: ConnectionId, open: Open) {
+    pub fn count(&self) -> usize {
+        self.open.len()
+    }
+
+    /// Offers a new connection to its link. If the link refuses it, the socket is closed.
+    pub fn add(&mut self, gateway: &mut Gateway, new: NewConnection, now: Instant) {
+        let NewConnection { link, socket, on_close } = new;
+        let Some(status) = gateway.links().link(link) else { return };
+        let peer = gateway.config().neighbour(status.neighbour).name.clone();
+        let link_name = status.config.name.clone();
+        let remote = socket.peer_addr().ok().and_then(|remote| remote.as_socket());
+        let remote = remote.map_or_else(|| "local".into(), |remote| remote.to_string());
+        let framed = FramedSocket::new(socket, Framing::of(status.config))
+            .and_then(|socket| Ok((socket.outbound_streams()?, socket)));
+        let (streams, socket) = match framed {
+            Ok(framed) => framed,
+            Err(error) => {
+                let problem = format!("lost a new connection: {error}");
+                return self.problems.report(gateway, link, problem);
+            }
+        };
+        let Some(id) = gateway.links_mut().handle_connected(link, streams, now) else { return };
+        info!(%peer, link = %link_name, far = %remote, "connected");
+        let connection = OpenConnection {
+            socket,
+            waker: self.first_waker(id),
+            link,
+            peer,
+            link_name,
+            remote,
+            last_round: 0,
+            is_blocked: false,
+            closing: None,
+            on_close,
+        };
+        self.open.insert(id, connection);
+    }
+
+    /// Makes a connection's waker, and wakes it: a socket wakes nobody until it has been polled.
+    fn first_waker(&self, id: ConnectionId) -> Waker {
         let waker = self.ready.waker(id);
         waker.wake_by_ref();
-        self.connections.insert(id, Open { waker, ..open });
+        waker
     }
 
-    /// Gives a connection that has been woken its turn, and returns how many octets it read.
-    pub(super) fn serve(&mut self, id: ConnectionId, budget: usize, now: Instant) -> usize {
-        let Self { gateway, recorder, connections, buffer, round, .. } = self;
-        let Some(open) = connections.get_mut(&id).filter(|open| open.last_round < *round) else {
+    /// Gives a connection that has been woken its turn in this `round`: one read, whose frames go
+    /// to the gateway, and a write if its outbox was waiting for room. Returns the octets read.
+    pub fn serve(
+        &mut self,
+        gateway: &mut Gateway,
+        telemetry: &mut Telemetry,
+        id: ConnectionId,
+        round: u64,
+        budget: usize,
+        now: Instant,
+    ) -> usize {
+        let Some(connection) = self.open.get_mut(&id).filter(|it| it.last_round < round) else {
             return 0;
         };
-        open.last_round = *round;
-        let Open { connection, waker, link, peer, name, .. } = open;
+        connection.last_round = round;
+        let OpenConnection { socket, waker, link, peer, link_name, .. } = connection;
+        // After an SCTP restart the socket carries a new association, which the link may refuse.
         let mut current = Some(id);
-        let read = connection.receive(waker, buffer, budget, |input| match (input, current) {
-            (_, None) => {}
-            (Input::Frame(frame), Some(id)) => gateway.handle_frame(id, frame, now, recorder),
-            (Input::Restarted(streams), Some(old)) => {
-                warn!(%peer, link = %name, "the far end has restarted the association");
-                gateway.links_mut().handle_closed(old, now);
-                current = gateway.links_mut().handle_connected(*link, streams, now);
-            }
-            (Input::Oversize, _) => {
-                warn!(%peer, link = %name, "dropped a message that is too long");
-                if let Some(link) = gateway.links().link(*link) {
-                    recorder.counters.count_lost(link.neighbour, DropReason::Refused, 1);
+        let read = socket.receive(waker, &mut self.buffer, budget, |event| {
+            let Some(id) = current else { return };
+            match event {
+                SocketEvent::Frame(frame) => gateway.handle_frame(id, frame, now, telemetry),
+                SocketEvent::Restarted { outbound_streams } => {
+                    warn!(%peer, link = %link_name, "the far end has restarted the association");
+                    gateway.links_mut().handle_closed(id, now);
+                    current = gateway.links_mut().handle_connected(*link, outbound_streams, now);
+                }
+                SocketEvent::Oversize => {
+                    warn!(%peer, link = %link_name, "dropped a message that is too long");
+                    if let Some(link) = gateway.links().link(*link) {
+                        telemetry.counters.count_lost(link.neighbour, DropReason::Refused, 1);
+                    }
+                }
+                SocketEvent::Path { address, up: true } => {
+                    info!(%peer, link = %link_name, %address, "path up");
+                }
+                SocketEvent::Path { address, up: false } => {
+                    warn!(%peer, link = %link_name, %address, "path down");
                 }
             }
-            (Input::Path { address, up: true }, _) => {
-                info!(%peer, link = %name, %address, "path up")
-            }
-            (Input::Path { address, .. }, _) => warn!(%peer, link = %name, %address, "path down"),
         });
-        let is_blocked = open.is_blocked;
+        let is_blocked = connection.is_blocked;
         if current != Some(id)
-            && let Some((open, new)) = self.connections.remove(&id).zip(current)
+            && let Some((connection, new_id)) = self.open.remove(&id).zip(current)
         {
-            self.enrol(new, Open { closing: None, ..open });
+            let waker = self.first_waker(new_id);
+            self.open.insert(new_id, OpenConnection { waker, closing: None, ..connection });
         }
         let Some(id) = current else { return 0 };
         if is_blocked || read.is_err() {
-            self.flush(id, now);
+            self.flush(gateway, id, now);
         }
-        read.unwrap_or_else(|end| {
-            self.close(id, end, now);
+        read.unwrap_or_else(|disconnect| {
+            self.close(gateway, id, disconnect, now);
             0
         })
     }
 
-    pub(super) fn flush(&mut self, id: ConnectionId, now: Instant) {
-        let Some(open) = self.connections.get_mut(&id) else { return };
-        let Some(outbox) = self.gateway.links_mut().outbox(id) else { return };
-        let written = open.connection.flush(&open.waker, outbox);
-        open.is_blocked = !outbox.is_empty();
-        match (written, open.closing) {
-            (Err(error), _) => self.close(id, error, now),
-            (Ok(()), Some((_, reason))) if !open.is_blocked => self.close(id, reason, now),
-            (Ok(()), _) => {}
+    /// Sends as much of a connection's outbox as the kernel will take.
+    pub fn flush(&mut self, gateway: &mut Gateway, id: ConnectionId, now: Instant) {
+        let Some(connection) = self.open.get_mut(&id) else { return };
+        let Some(outbox) = gateway.links_mut().outbox(id) else { return };
+        let written = connection.socket.flush(&connection.waker, outbox);
+        connection.is_blocked = !outbox.is_empty();
+        if let Err(error) = written {
+            self.close(gateway, id, error, now);
+        } else if let Some(closing) = connection.closing.take_if(|_| !connection.is_blocked) {
+            self.close(gateway, id, closing.reason, now);
         }
     }
 
-    /// Closes a connection once its outbox has been sent.
-    pub(super) fn begin_close(&mut self, id: ConnectionId, reason: &'static str, now: Instant) {
-        let Some(open) = self.connections.get_mut(&id) else { return };
-        let (deadline, _) = *open.closing.get_or_insert((now + LAST_FRAMES, reason));
-        self.next_tick = self.next_tick.min(deadline);
-        self.flush(id, now);
+    /// Closes a connection once its outbox has been sent. Returns when to give up on the outbox
+    /// with [`close_overdue`](Self::close_overdue).
+    pub fn begin_close(
+        &mut self,
+        gateway: &mut Gateway,
+        id: ConnectionId,
+        reason: String,
+        now: Instant,
+    ) -> Option<Instant> {
+        let closing = &mut self.open.get_mut(&id)?.closing;
+        let deadline =
+            closing.get_or_insert(PendingClose { deadline: now + CLOSE_TIMEOUT, reason }).deadline;
+        self.flush(gateway, id, now);
+        Some(deadline)
     }
 
-    pub(super) fn close_overdue(&mut self, now: Instant) {
-        let closing = self.connections.iter().filter_map(|(&id, open)| Some((id, open.closing?)));
-        for (id, (deadline, reason)) in closing.collect::<Vec<_>>() {
-            if deadline <= now {
-                self.close(id, reason, now);
-            } else {
-                self.next_tick = self.next_tick.min(deadline);
-            }
+    /// Closes the connections that have not sent their last frames in time. Returns the earliest
+    /// deadline of the connections that are still closing.
+    pub fn close_overdue(&mut self, gateway: &mut Gateway, now: Instant) -> Option<Instant> {
+        let overdue = self.open.iter_mut().filter_map(|(&id, connection)| {
+            Some((id, connection.closing.take_if(|closing| closing.deadline <= now)?))
+        });
+        for (id, closing) in overdue.collect::<Vec<_>>() {
+            self.close(gateway, id, closing.reason, now);
         }
+        self.open.values().filter_map(|it| Some(it.closing.as_ref()?.deadline)).min()
     }
 
-    fn close(&mut self, id: ConnectionId, reason: impl Display, now: Instant) {
-        let Some(Open { connection, link, peer, name, far, .. }) = self.connections.remove(&id)
-        else {
-            return;
-        };
-        let reason = reason.to_string();
-        info!(%peer, link = %name, %far, reason, "disconnected");
-        self.gateway.links_mut().handle_closed(id, now);
-        if self.gateway.links().link(link).is_some_and(|link| !link.up) {
-            self.problems.insert(link, format!("disconnected: {reason}"));
+    fn close(&mut self, gateway: &mut Gateway, id: ConnectionId, why: impl Display, now: Instant) {
+        let Some(connection) = self.open.remove(&id) else { return };
+        let OpenConnection { socket, link, peer, link_name, remote, on_close, .. } = connection;
+        let reason = why.to_string();
+        info!(%peer, link = %link_name, far = %remote, reason, "disconnected");
+        gateway.links_mut().handle_closed(id, now);
+        if gateway.links().link(link).is_some_and(|link| !link.up) {
+            self.problems.set(link, format!("disconnected: {reason}"));
         }
         while self.lingering.try_join_next().is_some() {}
         if self.lingering.len() < MAX_LINGERING {
-            self.lingering.spawn(connection.close());
+            self.lingering.spawn(async {
+                socket.close().await;
+                drop(on_close);
+            });
         }
     }
-}
 
-fn framing(Link { endpoint, protocol, .. }: &Link) -> Framing {
-    let (Endpoint::Listen { transport, .. } | Endpoint::Connect { transport, .. }) = endpoint
-    else {
-        return Framing::Packets;
-    };
-    match (transport, protocol) {
-        (Transport::Tcp, _) => Framing::Stream,
-        (_, Protocol::M3ua(_)) => Framing::Sctp { payload_protocol: m3ua::PAYLOAD_PROTOCOL },
-        (_, _) => Framing::Sctp { payload_protocol: m2pa::PAYLOAD_PROTOCOL },
+    /// Waits until the far end of each closed connection has closed too, or has run out of time.
+    pub async fn finish(self) {
+        self.lingering.join_all().await;
     }
 }

@@ -2,33 +2,39 @@
 
 use tokio::sync::{mpsc, oneshot};
 
-use super::Relay;
-use crate::daemon::Error;
+use super::round::Relay;
+use crate::daemon::error::DaemonError;
 
-type Job = Box<dyn FnOnce(&mut Relay) + Send>;
+/// How many jobs may wait for the relay before their senders must wait too.
+const MAX_WAITING_JOBS: usize = 32;
 
-pub type Jobs = mpsc::Receiver<Job>;
+type RelayJob = Box<dyn FnOnce(&mut Relay) + Send>;
 
+pub type JobReceiver = mpsc::Receiver<RelayJob>;
+
+/// Sends jobs to the relay's thread.
 #[derive(Clone)]
-pub struct Handle(mpsc::Sender<Job>);
+pub struct RelayHandle(mpsc::Sender<RelayJob>);
 
-pub fn channel() -> (Handle, Jobs) {
-    let (sender, jobs) = mpsc::channel(32);
-    (Handle(sender), jobs)
+/// A handle, and the receiver that a relay is to be started with.
+pub fn channel() -> (RelayHandle, JobReceiver) {
+    let (sender, jobs) = mpsc::channel(MAX_WAITING_JOBS);
+    (RelayHandle(sender), jobs)
 }
 
-impl Handle {
-    /// If the relay has stopped, the job is dropped.
+impl RelayHandle {
+    /// Queues a job without waiting for it to run. If the relay has stopped, the job is dropped.
     pub async fn tell(&self, job: impl FnOnce(&mut Relay) + Send + 'static) {
         let _ = self.0.send(Box::new(job)).await;
     }
 
+    /// Has the relay run a job, and returns its result.
     pub async fn ask<T: Send + 'static>(
         &self,
         job: impl FnOnce(&mut Relay) -> T + Send + 'static,
-    ) -> Result<T, Error> {
+    ) -> Result<T, DaemonError> {
         let (answer, answered) = oneshot::channel();
         self.tell(move |relay| drop(answer.send(job(relay)))).await;
-        answered.await.map_err(|_| Error::Stopped)
+        answered.await.map_err(|_| DaemonError::Stopped)
     }
 }

@@ -5,54 +5,60 @@ use std::time::Instant;
 
 use tracing::info;
 
-use super::Relay;
+use super::round::Relay;
 use crate::config::gateway::{Config, NeighbourId};
-use crate::daemon::Error;
-use crate::daemon::control::status::{self, Status};
+use crate::daemon::error::DaemonError;
+use crate::daemon::status::{GatewayReport, LinkReport, NeighbourReport};
 use crate::link::{LinkStatus, Reach};
-use crate::observe::Recorder;
+use crate::observe::Telemetry;
 use crate::observe::audit::Destination;
-use crate::observe::metrics::{LinkGauges, Snapshot};
+use crate::observe::metrics::{LinkGauges, MetricsSnapshot};
 use crate::observe::trace::{self, Filter, Subscription};
 
 impl Relay {
-    pub fn recorder(&mut self) -> &mut Recorder {
-        &mut self.recorder
+    pub fn telemetry(&mut self) -> &mut Telemetry {
+        &mut self.telemetry
     }
 
+    /// Whether a call could cross the gateway.
     pub fn is_ready(&self) -> bool {
         self.gateway.links().is_ready()
     }
 
     /// Puts all of a new configuration in force, or none of it.
-    pub fn reconfigure(&mut self, config: Config, audit: Option<Destination>) -> Result<(), Error> {
+    pub fn reconfigure(
+        &mut self,
+        config: Config,
+        audit: Option<Destination>,
+    ) -> Result<(), DaemonError> {
         let listeners = self.endpoints.prepare(&config)?;
-        self.recorder.configure(&config);
-        self.recorder.audit.switch_to(audit);
+        self.telemetry.configure(&config);
+        self.telemetry.audit.switch_to(audit);
         self.gateway.reconfigure(config, Instant::now());
-        self.endpoints.attach(self.gateway.config(), self.gateway.links(), listeners);
+        self.endpoints.apply(&self.gateway, listeners);
         Ok(())
     }
 
+    /// Takes no more connections, and starts to take the links down in order.
     pub fn shut_down(&mut self) {
         self.endpoints.close();
         self.gateway.links_mut().shut_down(Instant::now());
     }
 
-    /// Locks or unlocks one of a neighbour's links, or all, and returns their names.
+    /// Locks or unlocks one of a neighbour's links, or all of them, and returns their names.
     pub fn lock(
         &mut self,
         peer: &str,
         link: Option<&str>,
         locked: bool,
-    ) -> Result<Vec<String>, Error> {
+    ) -> Result<Vec<String>, DaemonError> {
         let neighbour = self.find(peer)?;
         let names = || self.links_of(neighbour).map(|it| (it.id, it.config.name.clone()));
         let chosen: Vec<_> = names().filter(|(_, name)| link.is_none_or(|it| it == name)).collect();
         if chosen.is_empty() {
             return Err(match link {
-                Some(link) => Error::unknown("link", link, names().map(|(_, name)| name)),
-                None => Error::NoLinks(peer.into()),
+                Some(link) => DaemonError::unknown("link", link, names().map(|(_, name)| name)),
+                None => DaemonError::NoLinks(peer.into()),
             });
         }
         let (links, now) = (self.gateway.links_mut(), Instant::now());
@@ -67,12 +73,17 @@ impl Relay {
         Ok(chosen.into_iter().map(|(_, name)| name).collect())
     }
 
-    pub fn trace(&mut self, filter: Filter) -> Result<Subscription, Error> {
+    /// Starts a trace of the messages that pass `filter`.
+    pub fn trace(&mut self, filter: Filter) -> Result<Subscription, DaemonError> {
         filter.peer.as_deref().map(|peer| self.find(peer)).transpose()?;
-        self.recorder.traces.subscribe(filter).ok_or(Error::TooManyTraces(trace::MAX_READERS))
+        self.telemetry
+            .traces
+            .subscribe(filter)
+            .ok_or(DaemonError::TooManyTraces(trace::MAX_READERS))
     }
 
-    pub fn snapshot(&mut self) -> Snapshot {
+    /// Copies the counters and the state of the links, for a scrape.
+    pub fn snapshot(&mut self) -> MetricsSnapshot {
         let (config, links) = (self.gateway.config(), self.gateway.links());
         let mut routes_up = vec![true; config.neighbours.len()];
         links.routes().for_each(|it| routes_up[it.neighbour.0] &= it.reach != Reach::Prohibited);
@@ -83,35 +94,36 @@ impl Relay {
             locked: link.locked,
             queued: link.queued,
         });
-        let (counters, audit_lost) = (self.recorder.counters.clone(), self.recorder.audit.lost());
-        Snapshot { counters, links: links.collect(), routes_up, audit_lost }
+        let (counters, audit_lost) = (self.telemetry.counters.clone(), self.telemetry.audit.lost());
+        MetricsSnapshot { counters, links: links.collect(), routes_up, audit_lost }
     }
 
-    pub fn status(&self, peer: Option<&str>, circuits: bool) -> Result<Status, Error> {
+    /// The state of one neighbour, or of all. `circuits` adds the circuits that are not idle.
+    pub fn status(&self, peer: Option<&str>, circuits: bool) -> Result<GatewayReport, DaemonError> {
         let only = peer.map(|peer| self.find(peer)).transpose()?;
         let shown = self.gateway.config().neighbour_ids().filter(|&id| only.unwrap_or(id) == id);
         let neighbours = shown.map(|id| {
             let links = self.links_of(id).map(|link| {
-                let problem = self.problems.get(&link.id).cloned();
-                status::Link::new(&link, self.endpoints.addresses(link.id), problem)
+                let problem = self.connections.problems.last(link.id).map(str::to_owned);
+                LinkReport::new(&link, self.endpoints.addresses(link.id), problem)
             });
-            let tally = &self.recorder.counters.tallies[id.0];
-            status::Neighbour::new(&self.gateway, id, tally, links.collect(), circuits)
+            let counters = &self.telemetry.counters.neighbours[id.0];
+            NeighbourReport::new(&self.gateway, id, counters, links.collect(), circuits)
         });
-        Ok(Status {
+        Ok(GatewayReport {
             version: env!("CARGO_PKG_VERSION").into(),
             pid: std::process::id(),
             uptime_seconds: self.started.elapsed().as_secs(),
             ready: self.is_ready(),
-            last_reload_successful: !self.recorder.counters.last_reload_failed,
+            last_reload_successful: !self.telemetry.counters.last_reload_failed,
             neighbours: neighbours.collect(),
         })
     }
 
-    fn find(&self, name: &str) -> Result<NeighbourId, Error> {
+    fn find(&self, name: &str) -> Result<NeighbourId, DaemonError> {
         let config = self.gateway.config();
         let known = config.neighbours.iter().map(|neighbour| &neighbour.name);
-        config.find(name).ok_or_else(|| Error::unknown("switch or peer", name, known))
+        config.find(name).ok_or_else(|| DaemonError::unknown("switch or peer", name, known))
     }
 
     fn links_of(&self, neighbour: NeighbourId) -> impl Iterator<Item = LinkStatus<'_>> {

@@ -1,4 +1,6 @@
 //! The state of a running gateway, as `varco status --json` prints it.
+//!
+//! The names of the fields are the JSON members, which other programs rely on.
 
 use std::net::SocketAddr;
 
@@ -9,39 +11,39 @@ use crate::config::link::{Endpoint, Protocol, Transport};
 use crate::gateway::Gateway;
 use crate::link::LinkStatus;
 use crate::observe::Finding;
-use crate::observe::metrics::{Flow, Tally};
+use crate::observe::metrics::{DirectionCounters, NeighbourCounters};
 use crate::st763::Direction;
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Status {
+pub struct GatewayReport {
     pub version: String,
     pub pid: u32,
     pub uptime_seconds: u64,
     pub ready: bool,
     pub last_reload_successful: bool,
-    pub neighbours: Vec<Neighbour>,
+    pub neighbours: Vec<NeighbourReport>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Neighbour {
+pub struct NeighbourReport {
     pub name: String,
     pub kind: String,
     pub interface: Option<String>,
     pub mode: Option<String>,
-    pub links: Vec<Link>,
-    pub routes: Vec<Route>,
+    pub links: Vec<LinkReport>,
+    pub routes: Vec<RouteReport>,
     pub messages: BothWays,
     pub dropped: u64,
     /// Calls are followed only at the border with a peer.
-    pub calls: Option<Calls>,
-    pub rule_hits: Vec<RuleHits>,
-    /// Those that are not idle, if they were asked for.
+    pub calls: Option<CallsReport>,
+    pub rule_hits: Vec<RuleHitsReport>,
+    /// The circuits that are not idle, if they were asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub circuits: Option<Vec<Circuit>>,
+    pub circuits: Option<Vec<CircuitReport>>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Link {
+pub struct LinkReport {
     pub name: String,
     pub protocol: String,
     pub transport: String,
@@ -56,12 +58,13 @@ pub struct Link {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Route {
+pub struct RouteReport {
     pub point_code: u16,
     pub state: String,
     pub via: Option<String>,
 }
 
+/// A count for each direction: from the neighbour, and to it.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct BothWays {
     pub r#in: u64,
@@ -69,36 +72,36 @@ pub struct BothWays {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Calls {
+pub struct CallsReport {
     pub attempts: BothWays,
     pub answers: BothWays,
     pub busy_circuits: usize,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct RuleHits {
+pub struct RuleHitsReport {
     #[serde(flatten)]
     pub finding: Finding,
     pub count: u64,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Circuit {
+pub struct CircuitReport {
     /// The peer's point code.
     pub point_code: u16,
-    /// That of the exchange at the circuit's other end.
+    /// The point code of the exchange at the circuit's other end.
     pub far_point_code: u16,
     pub cic: u16,
     pub state: String,
     pub direction: Option<String>,
 }
 
-impl Neighbour {
+impl NeighbourReport {
     pub fn new(
         gateway: &Gateway,
         id: NeighbourId,
-        tally: &Tally,
-        links: Vec<Link>,
+        counters: &NeighbourCounters,
+        links: Vec<LinkReport>,
         with_circuits: bool,
     ) -> Self {
         let config = gateway.config();
@@ -107,24 +110,24 @@ impl Neighbour {
             Kind::Peer(peer) => ("peer", Some(&peer.profile)),
             Kind::TransferPoint => ("transfer-point", None),
         };
-        let both_ways = |count: fn(&Flow) -> u64| BothWays {
-            r#in: count(tally.flow(Direction::In)),
-            out: count(tally.flow(Direction::Out)),
+        let both_ways = |count: fn(&DirectionCounters) -> u64| BothWays {
+            r#in: count(counters.direction(Direction::In)),
+            out: count(counters.direction(Direction::Out)),
         };
         let routes = gateway.links().routes().filter(|route| route.neighbour == id);
-        let routes = routes.map(|route| Route {
+        let routes = routes.map(|route| RouteReport {
             point_code: route.point_code.value(),
             state: route.reach.name().into(),
             via: route.via.map(|via| config.neighbour(via).name.clone()),
         });
-        let rule_hits = Direction::BOTH.into_iter().flat_map(|way| {
-            let counted = tally.hits(way).filter(|&(_, count)| count > 0);
-            counted.map(move |(hit, count)| RuleHits {
-                finding: tally.subject.finding(way, hit),
+        let rule_hits = Direction::BOTH.into_iter().flat_map(|direction| {
+            let counted = counters.hits(direction).filter(|&(_, count)| count > 0);
+            counted.map(move |(hit, count)| RuleHitsReport {
+                finding: counters.subject.finding(direction, hit),
                 count,
             })
         });
-        let circuits = gateway.circuits(id).map(|status| Circuit {
+        let circuits = gateway.circuits(id).map(|status| CircuitReport {
             point_code: status.circuit.outer.value(),
             far_point_code: status.circuit.inner.value(),
             cic: status.circuit.cic.value(),
@@ -132,17 +135,17 @@ impl Neighbour {
             direction: status.direction.map(|direction| direction.name().into()),
         });
         Self {
-            name: tally.subject.name.clone(),
+            name: counters.subject.name.clone(),
             kind: kind.into(),
             interface: profile.map(|profile| profile.interface.name().into()),
             mode: profile.map(|profile| profile.mode.name().into()),
             links,
             routes: routes.collect(),
-            messages: both_ways(|flow| flow.messages.iter().sum()),
-            dropped: tally.dropped.iter().sum(),
-            calls: profile.map(|_| Calls {
-                attempts: both_ways(|flow| flow.calls),
-                answers: both_ways(|flow| flow.answers),
+            messages: both_ways(|it| it.messages.iter().sum()),
+            dropped: counters.dropped.iter().sum(),
+            calls: profile.map(|_| CallsReport {
+                attempts: both_ways(|it| it.calls),
+                answers: both_ways(|it| it.answers),
                 busy_circuits: gateway.circuits(id).count(),
             }),
             rule_hits: rule_hits.collect(),
@@ -151,8 +154,8 @@ impl Neighbour {
     }
 }
 
-impl Link {
-    /// `bound` holds the addresses on which it listens.
+impl LinkReport {
+    /// `bound` holds the addresses on which the link listens.
     pub fn new(link: &LinkStatus, bound: &[SocketAddr], last_problem: Option<String>) -> Self {
         let over = |transport: &Transport, addresses: &[SocketAddr]| {
             let name = if *transport == Transport::Tcp { "tcp" } else { "sctp" };

@@ -1,15 +1,16 @@
 use socket2::{Domain, Type};
 
 use super::*;
+use crate::transport::READ_BUFFER_LEN;
 
 const ASPUP: &[u8] = &[1, 0, 3, 1, 0, 0, 0, 8];
 const BEAT: &[u8] = &[1, 0, 3, 3, 0, 0, 0, 16, 0, 9, 0, 8, 1, 2, 3, 4];
 
 /// Keeps each frame, and an empty one for each message that was too long.
-fn keep(frames: &mut Vec<Vec<u8>>) -> impl FnMut(Input) {
+fn keep(frames: &mut Vec<Vec<u8>>) -> impl FnMut(SocketEvent) {
     |input| match input {
-        Input::Frame(frame) => frames.push(frame.to_vec()),
-        Input::Oversize => frames.push(Vec::new()),
+        SocketEvent::Frame(frame) => frames.push(frame.to_vec()),
+        SocketEvent::Oversize => frames.push(Vec::new()),
         other => panic!("{other:?}"),
     }
 }
@@ -35,9 +36,9 @@ fn packets_stay_apart_and_one_that_is_too_long_costs_only_itself() {
     assert_eq!(sys::send(&far, &packets, None, 0).unwrap(), 3);
     drop(far);
 
-    let (buffer, mut frames) = (&mut vec![0; BUFFER_LEN], Vec::new());
+    let (buffer, mut frames) = (&mut vec![0; READ_BUFFER_LEN], Vec::new());
     let end = read_messages(&near, Framing::Packets, &mut vec![], buffer, &mut keep(&mut frames));
-    assert!(matches!(end, Err(End::Closed)));
+    assert!(matches!(end, Err(Disconnect::Closed)));
     assert_eq!(frames, [&b"one"[..], b"", b"three"]);
 }
 

@@ -30,7 +30,7 @@ pub fn new_entry(config: Option<&Path>) -> io::Result<PathBuf> {
     let folder = folders(user)
         .into_iter()
         .find(|folder| {
-            // If it cannot be made, or was there already, the check that follows decides.
+            // If the folder cannot be made, or was there already, the check that follows decides.
             if folder != Path::new(SERVICE_FOLDER) {
                 let _ = DirBuilder::new().mode(0o700).create(folder);
             }
@@ -38,7 +38,7 @@ pub fn new_entry(config: Option<&Path>) -> io::Result<PathBuf> {
         })
         .ok_or_else(|| io::Error::other("no private folder can be made for it"))?;
     for entry in entries(&folder).into_iter().filter(|entry| is_stale(entry)) {
-        // Another daemon may have swept it first.
+        // Another daemon may have removed the entry first.
         let _ = fs::remove_file(entry);
     }
     let prefix = prefix(config.unwrap_or(Path::new("")));
@@ -63,7 +63,7 @@ pub fn forbidden_folder() -> Option<&'static Path> {
     fs::read_dir(SERVICE_FOLDER).is_err_and(denied).then_some(Path::new(SERVICE_FOLDER))
 }
 
-/// In order of preference.
+/// The folders that may hold this user's entries, in order of preference.
 fn folders(user: u32) -> Vec<PathBuf> {
     let fits = |folder: &PathBuf| {
         folder.is_absolute() && folder.as_os_str().len() + NAME_LEN <= MAX_SOCKET_PATH
@@ -86,25 +86,28 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
     files.filter(is_entry).collect()
 }
 
-/// A dead link goes at once, or it would come back to life with the socket that it names.
+/// Whether an entry's daemon has gone. A symbolic link to a dead socket is stale at once, or it
+/// would come back to life when another daemon bound that socket.
 fn is_stale(entry: &Path) -> bool {
     let Ok(file) = fs::symlink_metadata(entry) else { return false };
     let age = file.modified().ok().and_then(|time| time.elapsed().ok());
     (file.is_symlink() || age > Some(SETTLED)) && !unix::is_live(entry)
 }
 
-/// Whether nobody else can put a socket there.
+/// Whether nobody else can put a socket in the folder.
 fn is_private(folder: &Path, user: u32) -> bool {
     fs::symlink_metadata(folder)
         .is_ok_and(|folder| folder.is_dir() && folder.uid() == user && folder.mode() & 0o022 == 0)
 }
 
-/// The standard library has no `geteuid`, but a new pipe belongs to whoever made it.
+/// Our effective user id. The standard library has no `geteuid`, but a new pipe belongs to whoever
+/// made it.
 fn user() -> io::Result<u32> {
     Ok(File::from(OwnedFd::from(io::pipe()?.0)).metadata()?.uid())
 }
 
-/// The FNV-1a hash of the file's full name. The file itself may be missing, or a link that moves.
+/// The start of an entry's name: the FNV-1a hash of the configuration file's full path. Only the
+/// folder is resolved, because the file may be missing, or be a symbolic link that moves.
 fn prefix(config: &Path) -> String {
     let config = std::path::absolute(config).unwrap_or_default();
     let folder = config.parent().and_then(|folder| folder.canonicalize().ok()).unwrap_or_default();

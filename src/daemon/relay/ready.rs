@@ -5,16 +5,18 @@ use std::mem;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Poll, Wake, Waker};
 
-pub struct ReadyQueue<T>(Arc<Mutex<Shared<T>>>);
+/// A queue of tokens, each of which stands for a socket that has woken the task.
+pub struct ReadyQueue<T>(Arc<Mutex<ReadyTokens<T>>>);
 
-struct Shared<T> {
+struct ReadyTokens<T> {
     tokens: Vec<T>,
+    /// The task that waits for a token.
     task: Option<Waker>,
 }
 
 impl<T: Copy + Send + Sync + 'static> ReadyQueue<T> {
     pub fn new() -> Self {
-        Self(Arc::new(Mutex::new(Shared { tokens: Vec::new(), task: None })))
+        Self(Arc::new(Mutex::new(ReadyTokens { tokens: Vec::new(), task: None })))
     }
 
     /// A waker that queues `token`.
@@ -29,11 +31,11 @@ impl<T: Copy + Send + Sync + 'static> ReadyQueue<T> {
     /// Waits until a token is queued.
     pub async fn wait(&self) {
         poll_fn(|context| {
-            let mut shared = self.lock();
-            if !shared.tokens.is_empty() {
+            let mut ready = self.lock();
+            if !ready.tokens.is_empty() {
                 return Poll::Ready(());
             }
-            shared.task = Some(context.waker().clone());
+            ready.task = Some(context.waker().clone());
             Poll::Pending
         })
         .await;
@@ -45,7 +47,7 @@ impl<T: Copy + Send + Sync + 'static> ReadyQueue<T> {
         mem::swap(&mut self.lock().tokens, tokens);
     }
 
-    fn lock(&self) -> MutexGuard<'_, Shared<T>> {
+    fn lock(&self) -> MutexGuard<'_, ReadyTokens<T>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -61,9 +63,9 @@ impl<T: Copy + Send + Sync + 'static> Wake for TokenWaker<T> {
     }
 
     fn wake_by_ref(self: &Arc<Self>) {
-        let mut shared = self.queue.lock();
-        shared.tokens.push(self.token);
-        if let Some(task) = shared.task.take() {
+        let mut ready = self.queue.lock();
+        ready.tokens.push(self.token);
+        if let Some(task) = ready.task.take() {
             task.wake();
         }
     }

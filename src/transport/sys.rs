@@ -1,5 +1,5 @@
-//! What no safe crate offers: SCTP socket options, sending or receiving many messages at once,
-//! and waiting on a socket of any kind. This is the only file with `unsafe` code.
+//! The system calls that no safe crate offers: SCTP socket options, sending or receiving many
+//! messages at once, and waiting on a socket of any kind. This is the only file with `unsafe` code.
 #![allow(unsafe_code)]
 
 use std::ffi::c_int;
@@ -12,22 +12,24 @@ use tokio::io::unix::AsyncFd;
 
 /// The most messages in one system call. SCTP costs the kernel far more for each message than for
 /// each call, so with a larger batch the receiver would only wait longer for its first.
-pub const BATCH: usize = 32;
+pub const MAX_BATCH: usize = 32;
 
-/// Has the current runtime watch a socket that does not block.
+/// Registers a non-blocking socket with the current runtime, so that tasks can wait on it.
 pub fn register(socket: Socket) -> io::Result<AsyncFd<Socket>> {
     // SAFETY: a `Socket` keeps its one descriptor open until it is dropped, and this crate never
     // borrows a registered one mutably, which is the only way to exchange it for another.
     Ok(unsafe { AsyncFd::register(socket) }?)
 }
 
-pub fn set_option<T: ?Sized>(socket: &Socket, name: c_int, value: &T) -> io::Result<()> {
+/// Sets a socket option at the level of SCTP.
+pub fn set_sctp_option<T: ?Sized>(socket: &Socket, name: c_int, value: &T) -> io::Result<()> {
     let (pointer, len) = (ptr::from_ref(value).cast(), size_of_val(value) as libc::socklen_t);
     // SAFETY: the kernel reads at most `len` octets from `pointer`, which `value` spans.
     check(unsafe { libc::setsockopt(socket.as_raw_fd(), libc::IPPROTO_SCTP, name, pointer, len) })
         .map(drop)
 }
 
+/// Reads a socket option into `value`, as the kernel lays it out.
 pub fn read_option(socket: &Socket, level: c_int, name: c_int, value: &mut [u8]) -> io::Result<()> {
     let (pointer, mut len) = (value.as_mut_ptr().cast(), value.len() as libc::socklen_t);
     let socket = socket.as_raw_fd();
@@ -36,22 +38,23 @@ pub fn read_option(socket: &Socket, level: c_int, name: c_int, value: &mut [u8])
 }
 
 /// A message, or as much of one as fitted its slot.
-pub struct Received<'a> {
+pub struct ReceivedMessage<'a> {
     pub octets: &'a [u8],
     /// `MSG_EOR`, `MSG_TRUNC` and their like.
     pub flags: c_int,
 }
 
-/// Receives the messages that have arrived, each into one of [`BATCH`] equal slots of `buffer`.
+/// Receives the messages that have arrived, each into one of [`MAX_BATCH`] equal slots of `buffer`.
 pub fn receive<'a>(
     socket: &Socket,
     buffer: &'a mut [u8],
-) -> io::Result<ArrayVec<Received<'a>, BATCH>> {
-    let slot = buffer.len() / BATCH;
-    let mut vectors: ArrayVec<libc::iovec, BATCH> = (buffer.chunks_exact_mut(slot).take(BATCH))
-        .map(|slot| libc::iovec { iov_base: slot.as_mut_ptr().cast(), iov_len: slot.len() })
-        .collect();
-    let mut headers: ArrayVec<_, BATCH> = vectors.iter_mut().map(header).collect();
+) -> io::Result<ArrayVec<ReceivedMessage<'a>, MAX_BATCH>> {
+    let slot = buffer.len() / MAX_BATCH;
+    let mut vectors: ArrayVec<libc::iovec, MAX_BATCH> =
+        (buffer.chunks_exact_mut(slot).take(MAX_BATCH))
+            .map(|slot| libc::iovec { iov_base: slot.as_mut_ptr().cast(), iov_len: slot.len() })
+            .collect();
+    let mut headers: ArrayVec<_, MAX_BATCH> = vectors.iter_mut().map(header).collect();
     let (first, count) = (headers.as_mut_ptr(), headers.len() as _);
     // SAFETY: there are `count` headers. Each points to one vector, and that to its own slot of
     // `buffer`. All of them outlive the call, and nothing else uses them during it.
@@ -60,7 +63,7 @@ pub fn receive<'a>(
     })?;
     let received = headers[..count].iter().zip(buffer.chunks_exact(slot));
     Ok(received
-        .map(|(header, slot)| Received {
+        .map(|(header, slot)| ReceivedMessage {
             octets: &slot[..header.msg_len as usize],
             flags: header.msg_hdr.msg_flags,
         })
@@ -88,24 +91,24 @@ impl SendInfo {
     }
 }
 
-/// Sends up to [`BATCH`] messages, and returns how many the kernel took. Each has a stream,
-/// which counts only with a `payload_protocol`: a socket that is not SCTP has neither.
+/// Sends up to [`MAX_BATCH`] messages, and returns how many the kernel took. Each message comes
+/// with its SCTP stream. A socket that is not SCTP has no `payload_protocol`, and ignores streams.
 pub fn send(
     socket: &Socket,
     messages: &[(u16, &[u8])],
     payload_protocol: Option<u32>,
     flags: c_int,
 ) -> io::Result<usize> {
-    let messages = messages.iter().take(BATCH);
-    let mut vectors: ArrayVec<libc::iovec, BATCH> = (messages.clone())
+    let messages = messages.iter().take(MAX_BATCH);
+    let mut vectors: ArrayVec<libc::iovec, MAX_BATCH> = (messages.clone())
         .map(|(_, octets)| libc::iovec {
             iov_base: octets.as_ptr().cast_mut().cast(),
             iov_len: octets.len(),
         })
         .collect();
-    let mut controls: ArrayVec<SendInfo, BATCH> =
+    let mut controls: ArrayVec<SendInfo, MAX_BATCH> =
         messages.map_while(|&(stream, _)| Some(SendInfo::new(stream, payload_protocol?))).collect();
-    let mut headers: ArrayVec<_, BATCH> = vectors.iter_mut().map(header).collect();
+    let mut headers: ArrayVec<_, MAX_BATCH> = vectors.iter_mut().map(header).collect();
     for (header, control) in headers.iter_mut().zip(&mut controls) {
         header.msg_hdr.msg_control = ptr::from_mut(control).cast();
         header.msg_hdr.msg_controllen = size_of::<SendInfo>() as _;

@@ -1,63 +1,86 @@
-//! Everything around the relay, on a thread of its own: HTTP, the control socket, and reloads.
+//! Starts the relay and its servers, reloads their configuration, and stops them in order.
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use tokio::sync::{mpsc, oneshot};
 use tokio::task::spawn_blocking;
 use tokio::time::timeout;
 use tracing::{error, info, warn};
 
-use super::control::{Control, ReloadRequest};
-use super::http::Http;
-use super::relay::{self, Handle, Relay};
-use super::{Addresses, Error, Options, systemd};
+use super::addresses::BoundAddresses;
+use super::control::{ControlServer, ReloadRequest};
+use super::error::DaemonError;
+use super::http::HttpServer;
+use super::relay::{self, Relay, RelayHandle, StartedRelay};
+use super::systemd;
 use crate::config::gateway::{Audit, Config};
 use crate::config::{self, Loaded};
-use crate::observe::audit;
+use crate::gateway::Observer;
+use crate::observe::Telemetry;
+use crate::observe::audit::{self, AuditLog};
 
 /// The links take less than this to go down in order, however the neighbours behave.
-const STOP_LIMIT: Duration = Duration::from_secs(10);
+const STOP_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// How long the audit log has to write what is left at the end.
-const AUDIT_FLUSH: Duration = Duration::from_secs(1);
+const AUDIT_FLUSH_TIMEOUT: Duration = Duration::from_secs(1);
 
-pub struct Service {
+/// How a daemon is run, beside its configuration.
+#[derive(Default)]
+pub struct DaemonOptions {
+    /// The file that a reload reads.
+    pub config_path: Option<PathBuf>,
+    /// An observer that sees every event of the gateway, on the relay's thread.
+    pub tap: Option<Box<dyn Observer + Send>>,
+}
+
+/// The owner of the relay and of the servers around it. It runs on the service thread.
+pub struct Supervisor {
+    /// The file that a reload reads.
     path: Option<PathBuf>,
-    relay: Handle,
+    relay: RelayHandle,
     relay_ended: oneshot::Receiver<()>,
     audit_ended: std::sync::mpsc::Receiver<()>,
-    http: Http,
-    control: Option<Control>,
+    http: HttpServer,
+    control: Option<ControlServer>,
+    /// The settings in force for the control socket and the audit log.
     control_socket: Option<PathBuf>,
     audit: Option<Audit>,
     reloads: (mpsc::Sender<ReloadRequest>, mpsc::Receiver<ReloadRequest>),
 }
 
-impl Service {
-    pub async fn start(config: Config, options: Options) -> Result<(Self, Addresses), Error> {
-        let Options { config_path: path, tap } = options;
+impl Supervisor {
+    /// Returns once every socket is bound.
+    pub async fn start(
+        config: Config,
+        options: DaemonOptions,
+    ) -> Result<(Self, BoundAddresses), DaemonError> {
+        let DaemonOptions { config_path: path, tap } = options;
         let (relay, jobs) = relay::channel();
         let reloads = mpsc::channel(1);
         let (control_socket, audit) = (config.control_socket.clone(), config.audit.clone());
-        let http = Http::start(config.metrics_listen, None, relay.clone())?;
-        let control = Control::start(
+        let http = HttpServer::start(config.metrics_listen, None, relay.clone())?;
+        let control = ControlServer::start(
             control_socket.as_deref(),
             path.as_deref(),
             relay.clone(),
             reloads.0.clone(),
         )?;
         let audit_file = open_audit(audit.clone()).await?;
-        let relay::Started { links, ended: relay_ended, audit_ended } =
-            relay::start(config, audit_file, tap, (relay.clone(), jobs)).await?;
+        let (mut audit_log, audit_ended) = AuditLog::start()?;
+        audit_log.switch_to(audit_file);
+        let telemetry = Telemetry::new(audit_log, tap, Instant::now());
+        let StartedRelay { links, ended: relay_ended } =
+            relay::start(config, telemetry, jobs).await?;
 
-        announce(Some(&http), control.as_ref());
-        let addresses = Addresses {
+        log_addresses(Some(&http), control.as_ref());
+        let addresses = BoundAddresses {
             metrics: http.address,
             control: control.as_ref().map(|control| control.path().to_owned()),
             links,
         };
-        let service = Self {
+        let supervisor = Self {
             path,
             relay,
             relay_ended,
@@ -68,34 +91,35 @@ impl Service {
             audit,
             reloads,
         };
-        Ok((service, addresses))
+        Ok((supervisor, addresses))
     }
 
-    pub fn relay(&self) -> Handle {
+    pub fn relay(&self) -> RelayHandle {
         self.relay.clone()
     }
 
-    pub fn reloads(&self) -> mpsc::Sender<ReloadRequest> {
+    /// The channel on which reloads are asked for.
+    pub fn reload_sender(&self) -> mpsc::Sender<ReloadRequest> {
         self.reloads.0.clone()
     }
 
     /// Serves until `stop`, then takes the links down in order.
-    pub async fn run(mut self, stop: impl Future<Output = ()>) -> Result<(), Error> {
+    pub async fn run(mut self, stop: impl Future<Output = ()>) -> Result<(), DaemonError> {
         tokio::select! {
             () = stop => {}
-            () = self.serve_reloads() => return Err(Error::Stopped),
+            () = self.serve_reloads() => return Err(DaemonError::Stopped),
         }
         let shut_down = async {
             self.relay.tell(Relay::shut_down).await;
             self.relay_ended.await
         };
-        // Each of these ends with its other end being dropped.
-        let _ = timeout(STOP_LIMIT, shut_down).await.map_err(|_| Error::Stuck)?;
-        let _ = self.audit_ended.recv_timeout(AUDIT_FLUSH);
+        // The relay and the audit log each signal their end by dropping a sender.
+        let _ = timeout(STOP_TIMEOUT, shut_down).await.map_err(|_| DaemonError::Stuck)?;
+        let _ = self.audit_ended.recv_timeout(AUDIT_FLUSH_TIMEOUT);
         Ok(())
     }
 
-    /// Returns only if the relay has failed.
+    /// Carries out each reload that is asked for. Returns only if the relay has failed.
     async fn serve_reloads(&mut self) {
         loop {
             let request = tokio::select! {
@@ -104,25 +128,26 @@ impl Service {
             };
             let outcome = match self.path.clone() {
                 Some(path) => self.reload(&path).await,
-                None => Err(Error::NoFile),
+                None => Err(DaemonError::NoFile),
             };
             // Nobody waits for the outcome of a SIGHUP.
             let _ = request.send(outcome);
         }
     }
 
-    async fn reload(&mut self, path: &Path) -> Result<Vec<String>, Error> {
+    /// Reloads the file, and reports the outcome to systemd, the metrics and the log.
+    async fn reload(&mut self, path: &Path) -> Result<Vec<String>, DaemonError> {
         systemd::reloading();
         let outcome = self.apply(path.to_owned()).await;
         if outcome.is_err() {
             // A rotated audit log must be reopened, whatever state the configuration is in.
             match open_audit(self.audit.clone()).await {
-                Ok(file) => self.relay.ask(|relay| relay.recorder().audit.switch_to(file)).await?,
+                Ok(file) => self.relay.ask(|relay| relay.telemetry().audit.switch_to(file)).await?,
                 Err(error) => error!(%error, "the audit log stays where it was"),
             }
         }
         let ok = outcome.is_ok();
-        self.relay.ask(move |relay| relay.recorder().counters.count_reload(ok)).await?;
+        self.relay.ask(move |relay| relay.telemetry().counters.count_reload(ok)).await?;
         match &outcome {
             Ok(_) => info!("configuration reloaded"),
             Err(error) => {
@@ -136,25 +161,26 @@ impl Service {
         outcome
     }
 
-    /// Prepares all that can fail before it changes anything.
-    async fn apply(&mut self, path: PathBuf) -> Result<Vec<String>, Error> {
+    /// Puts the file in force, and returns its warnings. Every step that can fail comes before the
+    /// first that changes anything.
+    async fn apply(&mut self, path: PathBuf) -> Result<Vec<String>, DaemonError> {
         let loading = spawn_blocking(move || load(&path));
-        let (config, warnings) = loading.await.map_err(|_| Error::Stopped)??;
+        let (config, warnings) = loading.await.map_err(|_| DaemonError::Stopped)??;
         let (control_socket, audit) = (config.control_socket.clone(), config.audit.clone());
         let http = match config.metrics_listen {
             same if same == self.http.configured || same == self.http.address => None,
-            moved => Some(Http::start(moved, Some(&self.http), self.relay())?),
+            moved => Some(HttpServer::start(moved, Some(&self.http), self.relay())?),
         };
         let control = if control_socket == self.control_socket {
             None
         } else {
             let (socket, path) = (control_socket.as_deref(), self.path.as_deref());
-            Control::start(socket, path, self.relay(), self.reloads())?
+            ControlServer::start(socket, path, self.relay(), self.reload_sender())?
         };
         let audit_file = open_audit(audit.clone()).await?;
         self.relay.ask(|relay| relay.reconfigure(config, audit_file)).await??;
 
-        announce(http.as_ref(), control.as_ref());
+        log_addresses(http.as_ref(), control.as_ref());
         if let Some(http) = http {
             self.http = http;
         }
@@ -165,21 +191,24 @@ impl Service {
 }
 
 /// Reads a gateway file, and logs its warnings.
-pub fn load(path: &Path) -> Result<(Config, Vec<String>), Error> {
+pub fn load(path: &Path) -> Result<(Config, Vec<String>), DaemonError> {
     let Loaded { value, warnings } = config::load(path)?;
     let warnings: Vec<_> = warnings.iter().map(ToString::to_string).collect();
     warnings.iter().for_each(|warning| warn!("{warning}"));
     Ok((value, warnings))
 }
 
-async fn open_audit(settings: Option<Audit>) -> Result<Option<audit::Destination>, Error> {
+async fn open_audit(settings: Option<Audit>) -> Result<Option<audit::Destination>, DaemonError> {
     let Some(settings) = settings else { return Ok(None) };
     let path = settings.path.clone();
     let opened = spawn_blocking(|| audit::Destination::open(settings)).await;
-    opened.map_err(|_| Error::Stopped)?.map(Some).map_err(|source| Error::Audit { path, source })
+    opened
+        .map_err(|_| DaemonError::Stopped)?
+        .map(Some)
+        .map_err(|source| DaemonError::Audit { path, source })
 }
 
-fn announce(http: Option<&Http>, control: Option<&Control>) {
+fn log_addresses(http: Option<&HttpServer>, control: Option<&ControlServer>) {
     if let Some(http) = http {
         info!(service = %"metrics", address = %http.address, "listening");
     }

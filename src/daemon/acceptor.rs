@@ -1,4 +1,4 @@
-//! Serving HTTP and control connections, within a limit.
+//! Accepts the connections of the HTTP and control servers, within a limit.
 
 use std::collections::VecDeque;
 use std::io;
@@ -8,28 +8,27 @@ use socket2::Socket;
 use tokio::task::AbortHandle;
 use tracing::warn;
 
-use super::task::Task;
-use crate::transport::ip;
-use crate::transport::sctp::sys;
+use super::task::OwnedTask;
+use crate::transport::{accept, sys};
 
-/// The most connections that each service keeps open.
+/// The most connections that each server keeps open.
 const MAX_CONNECTIONS: usize = 64;
 
 /// How long a client has to send its request.
-pub const PATIENCE: Duration = Duration::from_secs(10);
+pub const REQUEST_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// Serves each connection in a task that outlives the listener. At the limit the oldest gives
-/// way, so that idle connections cannot lock a health check or an operator out.
+/// Serves each connection in a task that outlives the listener. At the limit the oldest
+/// connection is closed, so that idle clients cannot lock a health check or an operator out.
 pub fn spawn<F: Future<Output = ()> + Send + 'static>(
     service: &'static str,
     listener: Socket,
     serve: impl Fn(Socket) -> F + Send + 'static,
-) -> io::Result<Task> {
+) -> io::Result<OwnedTask> {
     let listener = sys::register(listener)?;
-    Ok(Task::spawn(async move {
+    Ok(OwnedTask::spawn(async move {
         let mut open = VecDeque::<AbortHandle>::new();
         loop {
-            let (socket, _) = ip::accept(&listener).await;
+            let (socket, _) = accept(&listener).await;
             open.retain(|task| !task.is_finished());
             if open.len() == MAX_CONNECTIONS
                 && let Some(oldest) = open.pop_front()
@@ -51,8 +50,9 @@ pub mod tests {
 
     use super::*;
 
-    /// What a service that allows no time has answered when it hangs up on a client who stays.
-    pub fn answer_without_patience<F: Future<Output = ()>>(
+    /// Sends `request` to a server whose timeout is zero, keeps the connection open, and returns
+    /// what the server has answered by the time that it hangs up.
+    pub fn answer_with_no_time_allowed<F: Future<Output = ()>>(
         request: &str,
         serve: impl FnOnce(Socket, Duration) -> F,
     ) -> String {
@@ -60,7 +60,7 @@ pub mod tests {
         server.set_nonblocking(true).unwrap();
         client.write_all(request.as_bytes()).unwrap();
         let served = serve(OwnedFd::from(server).into(), Duration::ZERO);
-        let served = async { tokio::time::timeout(6 * PATIENCE, served).await };
+        let served = async { tokio::time::timeout(6 * REQUEST_TIMEOUT, served).await };
         crate::daemon::task::runtime().unwrap().block_on(served).expect("it never hung up");
         let mut answer = String::new();
         // To hang up with input unread is to reset the connection.

@@ -1,4 +1,4 @@
-//! `/metrics`, `/healthz` and `/readyz`.
+//! The HTTP listener, and the answer to each request.
 
 use std::convert::Infallible;
 use std::io;
@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use http_body_util::Full;
-use hyper::header::{ALLOW, CONTENT_TYPE, HeaderValue};
+use hyper::header::{ALLOW, CONTENT_ENCODING, CONTENT_TYPE, HeaderValue, VARY};
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper::{Method, Request, Response, StatusCode};
@@ -17,10 +17,13 @@ use tokio::net::TcpStream;
 use tokio::time::timeout;
 use tracing::debug;
 
-use super::relay::{Handle, Relay};
-use super::task::Task;
-use super::{Error, server};
+use super::gzip;
 use crate::config::link::Transport;
+use crate::daemon::acceptor::{self, REQUEST_TIMEOUT};
+use crate::daemon::error::DaemonError;
+use crate::daemon::relay::RelayHandle;
+use crate::daemon::task::OwnedTask;
+use crate::observe::metrics;
 use crate::transport::ip;
 
 /// The most octets in a request's line and headers.
@@ -29,51 +32,55 @@ const MAX_HEAD: usize = 16 * 1024;
 const PLAIN: &str = "text/plain; charset=utf-8";
 const EXPOSITION: &str = "text/plain; version=0.0.4; charset=utf-8";
 
-pub struct Http {
+/// A running HTTP server. It stops listening when dropped.
+pub struct HttpServer {
     /// The address as it was configured, in which the port may be 0.
     pub configured: SocketAddr,
+    /// The address that was bound.
     pub address: SocketAddr,
     listener: Socket,
-    _task: Task,
+    _task: OwnedTask,
 }
 
-impl Http {
-    /// `outgoing` is the server that this one is to replace.
+impl HttpServer {
+    /// Listens on `configured`, which may overlap the address of the `retiring` server that this
+    /// one is to replace.
     pub fn start(
         configured: SocketAddr,
-        outgoing: Option<&Self>,
-        relay: Handle,
-    ) -> Result<Self, Error> {
-        let outgoing = outgoing.map(|http| &http.listener);
+        retiring: Option<&Self>,
+        relay: RelayHandle,
+    ) -> Result<Self, DaemonError> {
+        let retiring = retiring.map(|http| &http.listener);
         let start = || {
-            let listener = ip::listen(&Transport::Tcp, &[configured], outgoing.as_slice())?;
+            let listener = ip::listen(&Transport::Tcp, &[configured], retiring.as_slice())?;
             let address = listener.local_addr()?.as_socket().unwrap_or(configured);
-            let serve = move |socket| serve(socket, relay.clone(), server::PATIENCE);
-            let task = server::spawn("metrics", listener.try_clone()?, serve)?;
+            let serve = move |socket| serve(socket, relay.clone(), REQUEST_TIMEOUT);
+            let task = acceptor::spawn("metrics", listener.try_clone()?, serve)?;
             io::Result::Ok(Self { configured, address, listener, _task: task })
         };
-        start().map_err(|source| Error::listen("`metrics.listen`", configured, source))
+        start().map_err(|source| DaemonError::listen("`metrics.listen`", configured, source))
     }
 }
 
-/// The client has `patience` to send its request, and as long again to read the response.
-async fn serve(socket: Socket, relay: Handle, patience: Duration) {
+/// Answers one request. The client has `request_timeout` to send it, and as long again to read
+/// the response.
+async fn serve(socket: Socket, relay: RelayHandle, request_timeout: Duration) {
     let Ok(stream) = TcpStream::from_std(socket.into()) else { return };
     let connection = http1::Builder::new()
         .timer(TokioTimer::new())
-        .header_read_timeout(patience)
+        .header_read_timeout(request_timeout)
         .max_buf_size(MAX_HEAD)
         .keep_alive(false)
         .half_close(true)
         .serve_connection(TokioIo::new(stream), service_fn(|request| respond(request, &relay)));
-    if let Ok(Err(error)) = timeout(2 * patience, connection).await {
+    if let Ok(Err(error)) = timeout(2 * request_timeout, connection).await {
         debug!(%error, "an HTTP request failed");
     }
 }
 
 async fn respond<B>(
     request: Request<B>,
-    relay: &Handle,
+    relay: &RelayHandle,
 ) -> Result<Response<Full<Bytes>>, Infallible> {
     if ![Method::GET, Method::HEAD].contains(request.method()) {
         let mut refusal = response(StatusCode::METHOD_NOT_ALLOWED, PLAIN, "use GET\n");
@@ -83,9 +90,7 @@ async fn respond<B>(
     let ok = |text| response(StatusCode::OK, PLAIN, text);
     let unavailable = |text: String| response(StatusCode::SERVICE_UNAVAILABLE, PLAIN, text);
     let answer = match request.uri().path() {
-        // The relay only copies its counters; they are turned into text here.
-        "/metrics" => (relay.ask(Relay::snapshot).await)
-            .map(|snapshot| response(StatusCode::OK, EXPOSITION, snapshot.render())),
+        "/metrics" => scrape(relay, gzip::is_preferred(request.headers())).await,
         "/healthz" => relay.ask(|_| ()).await.map(|()| ok("ok\n")),
         "/readyz" => relay.ask(|relay| relay.is_ready()).await.map(|ready| match ready {
             true => ok("ready\n"),
@@ -94,6 +99,18 @@ async fn respond<B>(
         _ => Ok(response(StatusCode::NOT_FOUND, PLAIN, "try /metrics, /healthz or /readyz\n")),
     };
     Ok(answer.unwrap_or_else(|error| unavailable(format!("{error}\n"))))
+}
+
+/// The relay only copies its counters. They are turned into text here, on the service thread.
+async fn scrape(relay: &RelayHandle, compress: bool) -> Result<Response<Full<Bytes>>, DaemonError> {
+    let page = metrics::render(&relay.ask(|relay| relay.snapshot()).await?).into_bytes();
+    let body = if compress { gzip::compress(&page) } else { page };
+    let mut response = response(StatusCode::OK, EXPOSITION, body);
+    response.headers_mut().insert(VARY, HeaderValue::from_static("accept-encoding"));
+    if compress {
+        response.headers_mut().insert(CONTENT_ENCODING, HeaderValue::from_static("gzip"));
+    }
+    Ok(response)
 }
 
 fn response(
@@ -110,14 +127,14 @@ fn response(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::daemon::{relay, server::tests::answer_without_patience};
+    use crate::daemon::{acceptor::tests::answer_with_no_time_allowed, relay};
 
     #[test]
     fn half_a_request_is_not_waited_for_and_nor_is_a_stuck_relay() {
         for request in ["GET /heal", "GET /healthz HTTP/1.1\r\n\r\n"] {
             let (relay, _never_run) = relay::channel();
-            let serve = |socket, patience| serve(socket, relay, patience);
-            assert_eq!(answer_without_patience(request, serve), "");
+            let serve = |socket, request_timeout| serve(socket, relay, request_timeout);
+            assert_eq!(answer_with_no_time_allowed(request, serve), "");
         }
     }
 }

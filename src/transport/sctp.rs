@@ -1,7 +1,5 @@
 //! Kernel SCTP on one-to-one sockets (RFC 6458). The structures are those of `linux/sctp.h`.
 
-pub mod sys;
-
 use std::ffi::c_int;
 use std::io;
 use std::net::{IpAddr, SocketAddr};
@@ -10,6 +8,7 @@ use std::time::Duration;
 use arrayvec::ArrayVec;
 use socket2::{Domain, Protocol, Socket, Type};
 
+pub use super::sys; // ALIAS: only the `pub`
 use crate::config::link::Sctp;
 use crate::link::Outbox;
 
@@ -56,9 +55,9 @@ pub fn socket(domain: Domain, settings: &Sctp) -> io::Result<Socket> {
         Socket::new(domain, Type::STREAM, Some(Protocol::SCTP)).map_err(explain_absence)?;
     socket.set_send_buffer_size(SOCKET_BUFFER)?;
     socket.set_recv_buffer_size(SOCKET_BUFFER)?;
-    sys::set_option(&socket, libc::SCTP_NODELAY, &1)?;
-    // Of data, association and path events, the last two.
-    sys::set_option(&socket, libc::SCTP_EVENTS, &[0u8, 1, 1])?;
+    sys::set_sctp_option(&socket, libc::SCTP_NODELAY, &1)?;
+    // Subscribe to association and path events, but not to the data events that come first.
+    sys::set_sctp_option(&socket, libc::SCTP_EVENTS, &[0u8, 1, 1])?;
     configure(&socket, settings)?;
     Ok(socket)
 }
@@ -104,20 +103,20 @@ pub fn configure(socket: &Socket, settings: &Sctp) -> io::Result<()> {
         flags: ENABLE_HEARTBEATS,
         unused: [0; _],
     };
-    sys::set_option(socket, libc::SCTP_INITMSG, &start)?;
-    sys::set_option(socket, libc::SCTP_RTOINFO, &rto)?;
-    sys::set_option(socket, libc::SCTP_ASSOCINFO, &association)?;
-    sys::set_option(socket, libc::SCTP_PEER_ADDR_PARAMS, &paths)
+    sys::set_sctp_option(socket, libc::SCTP_INITMSG, &start)?;
+    sys::set_sctp_option(socket, libc::SCTP_RTOINFO, &rto)?;
+    sys::set_sctp_option(socket, libc::SCTP_ASSOCINFO, &association)?;
+    sys::set_sctp_option(socket, libc::SCTP_PEER_ADDR_PARAMS, &paths)
 }
 
 /// Gives a bound socket more local addresses, as `sctp_bindx` does.
 pub fn bind_more(socket: &Socket, addresses: &[SocketAddr]) -> io::Result<()> {
-    sys::set_option(socket, BINDX_ADD, pack(addresses).as_slice())
+    sys::set_sctp_option(socket, BINDX_ADD, pack(addresses).as_slice())
 }
 
 /// Starts an association through any of the addresses, as `sctp_connectx` does.
 pub fn connect(socket: &Socket, addresses: &[SocketAddr]) -> io::Result<()> {
-    sys::set_option(socket, CONNECTX, pack(addresses).as_slice())
+    sys::set_sctp_option(socket, CONNECTX, pack(addresses).as_slice())
 }
 
 /// `sockaddr_in` and `sockaddr_in6` structures, one after the other.
@@ -154,23 +153,27 @@ pub fn outbound_streams(socket: &Socket) -> io::Result<u16> {
 /// Sends a batch from the front of the outbox, and returns how many octets went. Call it until
 /// the outbox is empty or the socket would block.
 pub fn send(socket: &Socket, outbox: &Outbox, payload_protocol: u32) -> io::Result<usize> {
-    let frames: ArrayVec<_, { sys::BATCH + 1 }> = outbox.frames().take(sys::BATCH + 1).collect();
+    let frames: ArrayVec<_, { sys::MAX_BATCH + 1 }> =
+        outbox.frames().take(sys::MAX_BATCH + 1).collect();
     // With MSG_MORE the kernel bundles chunks, and holds them back until one comes without it.
     // The flag holds for a whole call, so the last frame needs a call of its own; and should there
     // be no room for that frame, the others would never be sent and never make room.
     let (frames, flags) = match frames.as_slice() {
-        [most @ .., _] if !most.is_empty() && has_room(socket, &frames) => (most, libc::MSG_MORE),
+        [bundle @ .., _] if !bundle.is_empty() && has_room(socket, &frames) => {
+            (bundle, libc::MSG_MORE)
+        }
         all => (all, 0),
     };
     let sent = sys::send(socket, frames, Some(payload_protocol), flags)?;
     Ok(octets_in(&frames[..sent]))
 }
 
+/// The total length of some frames, each of which is paired with its stream.
 pub fn octets_in(frames: &[(u16, &[u8])]) -> usize {
     frames.iter().map(|(_, frame)| frame.len()).sum()
 }
 
-/// Whether the send buffer is sure to take all of these.
+/// Whether the send buffer is sure to take all of these frames.
 fn has_room(socket: &Socket, frames: &[(u16, &[u8])]) -> bool {
     // The kernel rounds each message's buffer up, and adds its own structures.
     let charge = 2 * octets_in(frames) + 2048 * frames.len();
@@ -183,31 +186,30 @@ fn has_room(socket: &Socket, frames: &[(u16, &[u8])]) -> bool {
 
 /// What the kernel says of an association, between its messages (RFC 6458 §6.1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Notification {
+pub enum SctpNotification {
+    /// The association was aborted, or the far end stopped answering.
     Lost,
     /// The far end has restarted, and remembers nothing of what went before.
-    Restarted {
-        outbound_streams: u16,
-    },
-    Path {
-        address: IpAddr,
-        up: bool,
-    },
+    Restarted { outbound_streams: u16 },
+    /// One of the far end's addresses has become reachable, or unreachable.
+    Path { address: IpAddr, up: bool },
 }
 
-impl Notification {
-    /// `None` for those that call for nothing.
+impl SctpNotification {
+    /// Returns `None` for a notification that calls for no action.
     pub fn parse(octets: &[u8]) -> Option<Self> {
         const ASSOCIATION_CHANGE: u16 = 0x8001;
         const PATH_CHANGE: u16 = 0x8002;
+        const COMMUNICATION_LOST: u16 = 1;
+        const RESTART: u16 = 2;
         const BODY: usize = 8;
         fn field<const N: usize>(octets: &[u8], at: usize) -> Option<[u8; N]> {
             octets.get(at..)?.first_chunk().copied()
         }
         let first = u16::from_ne_bytes(field(octets, BODY)?);
         match (u16::from_ne_bytes(field(octets, 0)?), first) {
-            (ASSOCIATION_CHANGE, 1) => Some(Self::Lost),
-            (ASSOCIATION_CHANGE, 2) => Some(Self::Restarted {
+            (ASSOCIATION_CHANGE, COMMUNICATION_LOST) => Some(Self::Lost),
+            (ASSOCIATION_CHANGE, RESTART) => Some(Self::Restarted {
                 outbound_streams: u16::from_ne_bytes(field(octets, BODY + 4)?),
             }),
             (PATH_CHANGE, family) => {
@@ -216,7 +218,7 @@ impl Notification {
                     _ => IpAddr::from(field::<16>(octets, BODY + 8)?).to_canonical(),
                 };
                 let state = c_int::from_ne_bytes(field(octets, BODY + SOCKET_ADDRESS_LEN)?);
-                // Available is 0 and unreachable is 1.
+                // The state is 0 for an available address, and 1 for an unreachable one.
                 (state <= 1).then_some(Self::Path { address, up: state == 0 })
             }
             _ => None,
@@ -242,19 +244,19 @@ mod tests {
     #[test]
     fn notifications_are_read_and_the_idle_ones_ignored() {
         let notification = |kind: u16, body: &[u8]| {
-            Notification::parse(&[&kind.to_ne_bytes()[..], &[0; 6], body].concat())
+            SctpNotification::parse(&[&kind.to_ne_bytes()[..], &[0; 6], body].concat())
         };
         assert_eq!(notification(0x8001, &0u16.to_ne_bytes()), None);
-        assert_eq!(notification(0x8001, &1u16.to_ne_bytes()), Some(Notification::Lost));
+        assert_eq!(notification(0x8001, &1u16.to_ne_bytes()), Some(SctpNotification::Lost));
         let restart = [2u16, 0, 3, 9].map(u16::to_ne_bytes).concat();
-        let restarted = Notification::Restarted { outbound_streams: 3 };
+        let restarted = SctpNotification::Restarted { outbound_streams: 3 };
         assert_eq!(notification(0x8001, &restart), Some(restarted));
 
         let mut path = pack(&["192.0.2.1:2905".parse().unwrap()]);
         path.resize(SOCKET_ADDRESS_LEN, 0);
         assert_eq!(notification(0x8002, &path), None);
         path.extend(1i32.to_ne_bytes());
-        let down = Notification::Path { address: [192, 0, 2, 1].into(), up: false };
+        let down = SctpNotification::Path { address: [192, 0, 2, 1].into(), up: false };
         assert_eq!(notification(0x8002, &path), Some(down));
     }
 }

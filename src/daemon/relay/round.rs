@@ -1,0 +1,164 @@
+//! The relay, and one round of its work.
+//!
+//! A round reads once from each socket that is ready, hands the frames to the gateway, and writes
+//! once to each socket that has been given something. It never waits for a batch to fill, nor for
+//! a socket to take what it is offered.
+
+use std::time::{Duration, Instant};
+
+use tracing::{info, warn};
+
+use super::connections::OpenConnections;
+use super::endpoints::{EndpointEvent, Endpoints};
+use super::problems::link_names;
+use crate::clock::today;
+use crate::config::gateway::Config;
+use crate::daemon::error::DaemonError;
+use crate::gateway::Gateway;
+use crate::link::{ConnectionId, LinkEvent, Reach};
+use crate::observe::Telemetry;
+
+/// The most octets read for each connection before they are written on. It spreads the cost of a
+/// write over some hundreds of messages, among however many receivers they are shared.
+const BATCH_OCTETS: usize = 16 * 1024;
+
+/// How often the relay reads the date, and lets the audit log report what it has left out.
+const TICK: Duration = Duration::from_secs(1);
+
+/// The gateway, with the sockets that feed it and the telemetry that watches it.
+pub struct Relay {
+    pub(super) gateway: Gateway,
+    pub(super) telemetry: Telemetry,
+    pub(super) endpoints: Endpoints,
+    pub(super) connections: OpenConnections,
+    pub(super) started: Instant,
+    round: u64,
+    next_tick: Instant,
+}
+
+impl Relay {
+    /// Binds the listener of each link that has one, and starts the connectors of the others.
+    pub(super) fn new(
+        config: Config,
+        mut telemetry: Telemetry,
+        mut endpoints: Endpoints,
+    ) -> Result<Self, DaemonError> {
+        let now = Instant::now();
+        let listeners = endpoints.prepare(&config)?;
+        telemetry.configure(&config);
+        let gateway = Gateway::new(config, now, today());
+        endpoints.apply(&gateway, listeners);
+        let connections = OpenConnections::new();
+        Ok(Self {
+            gateway,
+            telemetry,
+            endpoints,
+            connections,
+            started: now,
+            round: 0,
+            next_tick: now,
+        })
+    }
+
+    /// When the next round is due, if nothing happens before then.
+    pub(super) fn poll_timeout(&self) -> Instant {
+        self.gateway.poll_timeout().unwrap_or(self.next_tick).min(self.next_tick)
+    }
+
+    /// Serves the connections that are `ready`, and then the timers that have run out.
+    pub(super) fn run_round(&mut self, ready: &[ConnectionId], now: Instant) {
+        self.telemetry.now = now;
+        self.round += 1;
+        let batch = BATCH_OCTETS * self.connections.count();
+        // One batch alone must not be enough to congest a queue.
+        let budget = batch.min(self.gateway.config().queue_limit / 8).max(1);
+        let mut unwritten = 0;
+        for &id in ready {
+            let Self { gateway, telemetry, connections, round, .. } = self;
+            unwritten += connections.serve(gateway, telemetry, id, *round, budget, now);
+            if unwritten >= budget {
+                self.drain(now);
+                unwritten = 0;
+            }
+        }
+        if self.gateway.poll_timeout().is_some_and(|deadline| deadline <= now) {
+            self.gateway.handle_timeout(now, &mut self.telemetry);
+        }
+        if self.next_tick <= now {
+            self.tick(now);
+        }
+        self.drain(now);
+    }
+
+    pub(super) fn handle_endpoint_event(&mut self, event: EndpointEvent) {
+        let Self { gateway, connections, .. } = self;
+        match event {
+            EndpointEvent::Connected(new) => connections.add(gateway, new, Instant::now()),
+            EndpointEvent::Failed { link, problem } => {
+                connections.problems.report(gateway, link, problem);
+            }
+        }
+    }
+
+    fn tick(&mut self, now: Instant) {
+        self.next_tick = now + TICK;
+        self.gateway.set_date(today());
+        self.telemetry.audit.handle_tick(now);
+        if let Some(deadline) = self.connections.close_overdue(&mut self.gateway, now) {
+            self.next_tick = self.next_tick.min(deadline);
+        }
+    }
+
+    /// Writes each outbox that has been given frames, and handles each event of the links.
+    fn drain(&mut self, now: Instant) {
+        loop {
+            if let Some(connection) = self.gateway.links_mut().poll_writable() {
+                self.connections.flush(&mut self.gateway, connection, now);
+            } else if let Some(event) = self.gateway.links_mut().poll_event() {
+                self.handle_link_event(event, now);
+            } else {
+                return self.telemetry.counters.count_transit(|| now.elapsed());
+            }
+        }
+    }
+
+    fn handle_link_event(&mut self, event: LinkEvent, now: Instant) {
+        let Self { gateway, telemetry, connections, next_tick, .. } = self;
+        match event {
+            LinkEvent::Removed(id) => connections.problems.clear(id),
+            LinkEvent::Up(id) => {
+                connections.problems.clear(id);
+                if let Some((peer, link)) = link_names(gateway, id) {
+                    info!(%peer, %link, "link up");
+                }
+            }
+            LinkEvent::Down(id, reason) => {
+                if let Some((peer, link)) = link_names(gateway, id) {
+                    let reason = reason.to_string();
+                    warn!(%peer, %link, reason, "link down");
+                    connections.problems.set_if_first(id, reason);
+                }
+            }
+            LinkEvent::Close(id, reason) => {
+                if let Some(deadline) =
+                    connections.begin_close(gateway, id, reason.to_string(), now)
+                {
+                    *next_tick = deadline.min(*next_tick);
+                }
+            }
+            LinkEvent::Route { peer, point_code, reach } => {
+                let peer = &gateway.config().neighbour(peer).name;
+                match reach {
+                    Reach::Allowed => info!(%peer, %point_code, "route available"),
+                    _ => warn!(%peer, %point_code, "route {}", reach.name()),
+                }
+            }
+            LinkEvent::Lost { peer, reason, count } => {
+                telemetry.counters.count_lost(peer, reason, count);
+            }
+            LinkEvent::Refused { link, why } => {
+                connections.problems.report(gateway, link, why.to_string());
+            }
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! A histogram that keeps a count for each bucket, and no samples.
+
+use std::time::Duration;
+
+/// Durations, counted in buckets with fixed upper bounds.
+#[derive(Clone)]
+pub struct DurationHistogram {
+    /// The upper bounds in microseconds, in rising order.
+    bounds: &'static [u64],
+    /// A count for each bound, and a last one for the durations that are above them all.
+    counts: Box<[u64]>,
+    sum_seconds: f64,
+}
+
+impl DurationHistogram {
+    pub fn from_micros(bounds: &'static [u64]) -> Self {
+        Self { bounds, counts: vec![0; bounds.len() + 1].into(), sum_seconds: 0.0 }
+    }
+
+    /// Counts `count` events that each took `time`.
+    pub fn record_many(&mut self, time: Duration, count: u64) {
+        let bucket = self.bounds.partition_point(|&bound| Duration::from_micros(bound) < time);
+        self.counts[bucket] += count;
+        self.sum_seconds += time.as_secs_f64() * count as f64;
+    }
+
+    /// Each finite bound in seconds, with the number of events that took no longer.
+    pub fn buckets(&self) -> impl Iterator<Item = (f64, u64)> {
+        self.bounds.iter().zip(&self.counts).scan(0, |total, (&micros, count)| {
+            *total += count;
+            Some((micros as f64 / 1e6, *total))
+        })
+    }
+
+    pub fn count(&self) -> u64 {
+        self.counts.iter().sum()
+    }
+
+    pub fn sum_seconds(&self) -> f64 {
+        self.sum_seconds
+    }
+}

@@ -1,0 +1,24 @@
+//! All that one scrape shows of the relay, copied at one instant.
+
+use super::counters::Counters;
+use crate::observe::audit::Loss;
+
+/// The relay's counters and the state of its links, as they were between two rounds.
+pub struct MetricsSnapshot {
+    pub counters: Counters,
+    pub links: Vec<LinkGauges>,
+    /// For each neighbour, whether all its point codes can be reached.
+    pub routes_up: Vec<bool>,
+    /// For each reason, how many records have not reached the audit log.
+    pub audit_lost: [u64; Loss::ALL.len()],
+}
+
+/// The state of one link.
+pub struct LinkGauges {
+    pub peer: String,
+    pub link: String,
+    pub up: bool,
+    pub locked: bool,
+    /// The octets that wait to be sent.
+    pub queued: usize,
+}

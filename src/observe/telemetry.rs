@@ -1,0 +1,62 @@
+//! Hands each of the gateway's events to the counters, the audit log and the traces.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use tracing::warn;
+
+use super::subject::Subject;
+use super::{audit, metrics, trace};
+use crate::circuit::{Circuit, Report};
+use crate::config::gateway::Config;
+use crate::gateway::{Event, Observer};
+
+/// The daemon's observer of the gateway.
+pub struct Telemetry {
+    /// When the current round of the relay began.
+    pub now: Instant,
+    pub counters: metrics::Counters,
+    pub audit: audit::AuditLog,
+    pub traces: trace::Traces,
+    /// What is known of each neighbour, in the order of the configuration.
+    subjects: Vec<Arc<Subject>>,
+    /// A further observer, such as the one through which the demo shows each message.
+    tap: Option<Box<dyn Observer + Send>>,
+}
+
+impl Telemetry {
+    /// The telemetry knows no neighbour until [`configure`](Self::configure) is called.
+    pub fn new(
+        audit: audit::AuditLog,
+        tap: Option<Box<dyn Observer + Send>>,
+        now: Instant,
+    ) -> Self {
+        let (counters, traces) = Default::default();
+        Self { now, counters, audit, traces, subjects: Vec::new(), tap }
+    }
+
+    /// Takes on the neighbours of a new configuration.
+    pub fn configure(&mut self, config: &Config) {
+        self.subjects = config.neighbours.iter().map(Subject::new).map(Arc::new).collect();
+        self.counters.configure(&self.subjects);
+        self.audit.configure(&self.subjects);
+    }
+}
+
+impl Observer for Telemetry {
+    // Each caller has one kind of event, so inlining leaves only the few lines for that kind.
+    #[inline(always)]
+    fn observe(&mut self, event: Event) {
+        self.counters.count(&event);
+        self.audit.observe(&event, self.now);
+        self.traces.observe(&event, &self.subjects);
+        if let Event::Report { peer, report: Report::Unacknowledged(circuit) } = event {
+            let (peer, Circuit { outer, inner, cic }) = (&self.subjects[peer.0].name, circuit);
+            let between = format_args!("{outer},{inner}");
+            warn!(%peer, %between, %cic, "a release went unacknowledged; resetting the circuit");
+        }
+        if let Some(tap) = &mut self.tap {
+            tap.observe(event);
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! Finding the frames in what a socket delivers: a stream of octets, SCTP messages, or packets.
+
+use std::io::{self, Read};
+use std::net::IpAddr;
+
+use socket2::Socket;
+
+use super::sctp::{self, SctpNotification};
+use super::sys::{self, ReceivedMessage};
+use crate::config::link::{Endpoint, Link, Protocol, Transport};
+use crate::wire::m2pa;
+use crate::wire::m3ua::{self, HEADER_LEN, MAX_FRAME};
+
+/// How a socket marks where one frame ends and the next begins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Framing {
+    /// TCP, in which each frame states its length.
+    Stream,
+    /// SCTP, in which each message is a frame.
+    Sctp { payload_protocol: u32 },
+    /// A Unix socket that keeps packets apart.
+    Packets,
+}
+
+impl Framing {
+    /// The framing of a link's connections.
+    pub fn of(Link { endpoint, protocol, .. }: &Link) -> Self {
+        let (Endpoint::Listen { transport, .. } | Endpoint::Connect { transport, .. }) = endpoint
+        else {
+            return Self::Packets;
+        };
+        match (transport, protocol) {
+            (Transport::Tcp, _) => Self::Stream,
+            (_, Protocol::M3ua(_)) => Self::Sctp { payload_protocol: m3ua::PAYLOAD_PROTOCOL },
+            (_, _) => Self::Sctp { payload_protocol: m2pa::PAYLOAD_PROTOCOL },
+        }
+    }
+}
+
+/// One of the things that a read from a socket brings.
+#[derive(Debug, PartialEq, Eq)]
+pub enum SocketEvent<'a> {
+    Frame(&'a [u8]),
+    /// A message that was too long to keep.
+    Oversize,
+    /// The far end has restarted an SCTP association. The frames that follow belong to the new one.
+    Restarted {
+        outbound_streams: u16,
+    },
+    /// One of an SCTP peer's addresses has become reachable, or unreachable.
+    Path {
+        address: IpAddr,
+        up: bool,
+    },
+}
+
+/// Why a connection is of no more use.
+#[derive(Debug, thiserror::Error)]
+pub enum Disconnect {
+    #[error("closed by the far end")]
+    Closed,
+    #[error("the association was aborted, or the far end stopped answering")]
+    Lost,
+    #[error(transparent)]
+    Framing(#[from] m3ua::DecodeError),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+/// How much one read brought.
+#[derive(Default)]
+pub struct ReadOutcome {
+    pub octets: usize,
+    /// The read filled its buffer, so the socket may hold more.
+    pub full: bool,
+}
+
+/// Reads once from TCP. `partial` keeps the start of a frame whose end has yet to come.
+pub fn read_stream(
+    mut socket: &Socket,
+    partial: &mut Vec<u8>,
+    buffer: &mut [u8],
+    deliver: &mut impl FnMut(SocketEvent),
+) -> Result<ReadOutcome, Disconnect> {
+    let (kept, free) = buffer.split_at_mut(partial.len());
+    let octets = socket.read(free)?;
+    if octets == 0 {
+        return Err(Disconnect::Closed);
+    }
+    let full = octets == free.len();
+    kept.copy_from_slice(partial);
+    let mut rest = &buffer[..partial.len() + octets];
+    // A bad header goes to the link too, which answers it with an error before the close.
+    while let Some(len) =
+        m3ua::frame_len(rest).inspect_err(|_| deliver(SocketEvent::Frame(rest)))?
+    {
+        let frame;
+        (frame, rest) = rest.split_at(len);
+        deliver(SocketEvent::Frame(frame));
+    }
+    rest.clone_into(partial);
+    Ok(ReadOutcome { octets, full })
+}
+
+/// Reads one batch of SCTP messages, or of packets from a Unix socket.
+pub fn read_messages(
+    socket: &Socket,
+    framing: Framing,
+    partial: &mut Vec<u8>,
+    buffer: &mut [u8],
+    deliver: &mut impl FnMut(SocketEvent),
+) -> Result<ReadOutcome, Disconnect> {
+    let messages = sys::receive(socket, buffer)?;
+    for &ReceivedMessage { octets, flags } in &messages {
+        match framing {
+            _ if octets.is_empty() => return Err(Disconnect::Closed),
+            Framing::Packets if flags & libc::MSG_TRUNC != 0 => deliver(SocketEvent::Oversize),
+            Framing::Packets => deliver(SocketEvent::Frame(octets)),
+            _ if flags & libc::MSG_NOTIFICATION != 0 => match SctpNotification::parse(octets) {
+                Some(SctpNotification::Lost) => return Err(Disconnect::Lost),
+                Some(SctpNotification::Restarted { outbound_streams }) => {
+                    partial.clear();
+                    // The kernel keeps the streams that it had, whatever has now been agreed.
+                    let outbound_streams = outbound_streams.min(sctp::outbound_streams(socket)?);
+                    deliver(SocketEvent::Restarted { outbound_streams });
+                }
+                Some(SctpNotification::Path { address, up }) => {
+                    deliver(SocketEvent::Path { address, up })
+                }
+                None => {}
+            },
+            _ => assemble(partial, octets, flags & libc::MSG_EOR != 0, deliver),
+        }
+    }
+    let octets = messages.iter().map(|message| message.octets.len()).sum();
+    Ok(ReadOutcome { octets, full: messages.is_full() })
+}
+
+/// Joins the pieces in which SCTP delivers a long message.
+fn assemble(
+    partial: &mut Vec<u8>,
+    piece: &[u8],
+    last: bool,
+    deliver: &mut impl FnMut(SocketEvent),
+) {
+    if last && partial.is_empty() {
+        return deliver_message(piece, deliver);
+    }
+    if partial.len() <= MAX_FRAME {
+        partial.extend_from_slice(piece);
+    }
+    if last {
+        match std::mem::take(partial) {
+            whole if whole.len() > MAX_FRAME => deliver(SocketEvent::Oversize),
+            whole => deliver_message(&whole, deliver),
+        }
+    }
+}
+
+/// An SCTP message should be one frame, but a sender that treats SCTP as a stream joins several.
+fn deliver_message(mut message: &[u8], deliver: &mut impl FnMut(SocketEvent)) {
+    while let Ok(Some(len)) = m3ua::frame_len(message)
+        && message.len() >= len + HEADER_LEN
+        && message[len] == message[0]
+    {
+        deliver(SocketEvent::Frame(&message[..len]));
+        message = &message[len..];
+    }
+    deliver(SocketEvent::Frame(message));
+}
+
+#[cfg(test)]
+mod tests;
