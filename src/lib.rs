@@ -44,6 +44,10 @@ pub mod internal {
     pub use crate::cli::main;
 
     pub mod lab {
-        pub use crate::lab::{Asps, POINT_CODES, Rig, Timing, Trunk, fuzz, isup, national};
+        pub use crate::lab::{
+            Asps, POINT_CODES, Rig, SimulatedTrunk, Timing, fuzz, isup, national,
+        };
+
+        pub use crate::lab::SimulatedTrunk as Trunk; // ALIAS
     }
 }

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::clock;
 use crate::config::{self, Diagnostics, Loaded};
 use crate::numbering::Phase;
-use crate::rules::{self, Crossing, Hit, MoreDigits, Screen};
+use crate::rules::{Hit, MoreDigits, RuleVerdict, Screen, ScreeningContext};
 use crate::st763::{Direction, Interface};
 use crate::wire::isup::Cause;
 
@@ -79,15 +79,16 @@ impl Profile {
     /// The message is taken alone, as of today: its called number is whole, and the exchange on
     /// our own side is in numbering phase 6.
     pub fn screen(&self, direction: Direction, message: &[u8]) -> Screening {
-        let crossing = Crossing::new(direction, self.0.phase(), Phase::CURRENT, clock::today());
+        let context =
+            ScreeningContext::new(direction, self.0.phase(), Phase::CURRENT, clock::today());
         let screening =
-            self.0.octets(message, &Crossing { more_digits: MoreDigits::None, ..crossing });
+            self.0.octets(message, &ScreeningContext { more_digits: MoreDigits::None, ..context });
         let verdict = match screening.verdict {
             // A whole number is never held.
-            rules::Verdict::Pass | rules::Verdict::Hold => Verdict::Pass,
-            rules::Verdict::Rewrite(payload) => Verdict::Rewrite(payload.to_vec()),
-            rules::Verdict::Discard => Verdict::Discard,
-            rules::Verdict::Release(cause) => Verdict::Release(cause),
+            RuleVerdict::Pass | RuleVerdict::Hold => Verdict::Pass,
+            RuleVerdict::Rewrite(payload) => Verdict::Rewrite(payload.to_vec()),
+            RuleVerdict::Discard => Verdict::Discard,
+            RuleVerdict::Release(cause) => Verdict::Release(cause),
         };
         Screening {
             verdict,

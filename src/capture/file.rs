@@ -10,7 +10,7 @@ use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionBlock;
 use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionOption::IfName;
 use pcap_file::pcapng::{Block, PcapNgReadError, PcapNgReader, blocks};
 
-use super::{Ending, Error};
+use super::{CaptureError, Ending};
 
 /// How many octets [`is_capture`] needs.
 pub const MAGIC_LEN: usize = 4;
@@ -18,16 +18,16 @@ pub const MAGIC_LEN: usize = 4;
 /// The interfaces that `varco trace` writes: for what the gateway received, and for what it sent.
 pub const TRACE_INTERFACES: [&str; 2] = ["before", "after"];
 
-/// Twice the longest frame that libpcap writes.
+/// The size of the read buffer: twice the longest frame that libpcap writes.
 const BUFFER: usize = 512 * 1024;
 
 /// The reader keeps every interface of a section, so their number is what bounds its memory.
-const MOST_INTERFACES: usize = 4096;
+const MAX_INTERFACES: usize = 4096;
 
 /// The rest of pcap's link type field describes check bits.
 const LINK_TYPE_MASK: u32 = 0xFFFF;
 
-pub struct Frame<'a> {
+pub struct CapturedFrame<'a> {
     pub time: Duration,
     pub interface: u32,
     pub link: DataLink,
@@ -36,13 +36,13 @@ pub struct Frame<'a> {
     pub screened: bool,
 }
 
-enum Format {
+enum FileFormat {
     Gzip,
     Pcap,
     PcapNg,
 }
 
-impl Format {
+impl FileFormat {
     fn of(start: &[u8]) -> Option<Self> {
         match start {
             [0x1F, 0x8B, ..] => Some(Self::Gzip),
@@ -56,76 +56,90 @@ impl Format {
     }
 
     /// The format of `source`, and `source` again from its start.
-    fn sniff<'a>(mut source: impl Read + 'a) -> Result<(Self, Box<dyn Read + 'a>), Error> {
+    fn sniff<'a>(mut source: impl Read + 'a) -> Result<(Self, Box<dyn Read + 'a>), CaptureError> {
         let mut start = Vec::new();
-        source.by_ref().take(MAGIC_LEN as u64).read_to_end(&mut start).map_err(Error::Input)?;
-        Ok((Self::of(&start).ok_or(Error::Format)?, Box::new(Cursor::new(start).chain(source))))
+        source
+            .by_ref()
+            .take(MAGIC_LEN as u64)
+            .read_to_end(&mut start)
+            .map_err(CaptureError::Input)?;
+        Ok((
+            Self::of(&start).ok_or(CaptureError::Format)?,
+            Box::new(Cursor::new(start).chain(source)),
+        ))
     }
 }
 
-/// Whether a file that begins so is one for [`read`](super::read).
+/// Whether a file that begins with these octets is one that [`read`](super::read) takes.
 pub fn is_capture(start: &[u8]) -> bool {
-    Format::of(start).is_some()
+    FileFormat::of(start).is_some()
 }
 
 pub fn frames(
     source: impl Read,
-    visit: impl FnMut(Frame<'_>) -> io::Result<()>,
-) -> Result<Ending, Error> {
-    let (format, source) = match Format::sniff(source)? {
-        (Format::Gzip, packed) => Format::sniff(MultiGzDecoder::new(packed))?,
+    visit: impl FnMut(CapturedFrame<'_>) -> io::Result<()>,
+) -> Result<Ending, CaptureError> {
+    let (format, source) = match FileFormat::sniff(source)? {
+        (FileFormat::Gzip, packed) => FileFormat::sniff(MultiGzDecoder::new(packed))?,
         plain => plain,
     };
     let source = Watched { source, has_ended: false };
     match format {
-        Format::Pcap => pcap(source, visit),
-        Format::PcapNg => pcapng(source, visit),
-        Format::Gzip => Err(Error::Format),
+        FileFormat::Pcap => pcap(source, visit),
+        FileFormat::PcapNg => pcapng(source, visit),
+        FileFormat::Gzip => Err(CaptureError::Format),
     }
 }
 
 fn pcap(
     mut source: Watched<impl Read>,
-    mut visit: impl FnMut(Frame<'_>) -> io::Result<()>,
-) -> Result<Ending, Error> {
-    let mut reader =
-        PcapReader::with_capacity(&mut source, BUFFER).map_err(|e| Fault::from(e).in_header())?;
+    mut visit: impl FnMut(CapturedFrame<'_>) -> io::Result<()>,
+) -> Result<Ending, CaptureError> {
+    let mut reader = PcapReader::with_capacity(&mut source, BUFFER)
+        .map_err(|e| ReadFault::from(e).in_header())?;
     let header = reader.header();
     let link = DataLink::from(u32::from(header.datalink) & LINK_TYPE_MASK);
     let tick = match header.ts_resolution {
         PcapTsResolution::MicroSecond => Duration::from_micros(1),
         PcapTsResolution::NanoSecond => Duration::from_nanos(1),
     };
-    // Raw packets, since real files break the limits in their own headers.
+    // The packets are read raw, since real files break the limits in their own headers.
     let fault = loop {
         let packet = match reader.next_raw_packet() {
             Some(Ok(packet)) => packet,
-            Some(Err(error)) => break Fault::from(error),
+            Some(Err(error)) => break ReadFault::from(error),
             None => return Ok(Ending::Complete),
         };
         let time = Duration::from_secs(packet.ts_sec.into()) + tick * packet.ts_frac;
         let is_whole = packet.incl_len >= packet.orig_len;
-        visit(Frame { time, interface: 0, link, octets: &packet.data, is_whole, screened: false })
-            .map_err(Error::Visitor)?;
+        visit(CapturedFrame {
+            time,
+            interface: 0,
+            link,
+            octets: &packet.data,
+            is_whole,
+            screened: false,
+        })
+        .map_err(CaptureError::Visitor)?;
     };
     Ok(fault.ending(source.has_ended))
 }
 
 fn pcapng(
     mut source: Watched<impl Read>,
-    mut visit: impl FnMut(Frame<'_>) -> io::Result<()>,
-) -> Result<Ending, Error> {
-    let mut reader =
-        PcapNgReader::with_capacity(&mut source, BUFFER).map_err(|e| Fault::from(e).in_header())?;
+    mut visit: impl FnMut(CapturedFrame<'_>) -> io::Result<()>,
+) -> Result<Ending, CaptureError> {
+    let mut reader = PcapNgReader::with_capacity(&mut source, BUFFER)
+        .map_err(|e| ReadFault::from(e).in_header())?;
     let mut time = Duration::ZERO;
     let fault = loop {
         let (block, state) = match reader.next_raw_block() {
             Some(Ok(block)) => block,
-            Some(Err(error)) => break Fault::from(error),
+            Some(Err(error)) => break ReadFault::from(error),
             None => return Ok(Ending::Complete),
         };
-        if state.interfaces().len() > MOST_INTERFACES {
-            break Fault::Structure(format!("it describes over {MOST_INTERFACES} interfaces"));
+        if state.interfaces().len() > MAX_INTERFACES {
+            break ReadFault::Structure(format!("it describes over {MAX_INTERFACES} interfaces"));
         }
         let is_packet = matches!(
             block.type_,
@@ -141,24 +155,24 @@ fn pcapng(
             }
             // A simple packet has no time of its own.
             Some(Ok(Block::SimplePacket(p))) => (0, time, p.original_len, p.data),
-            Some(Err(error)) => break Fault::Structure(root_cause(&error)),
+            Some(Err(error)) => break ReadFault::Structure(root_cause(&error)),
             _ => continue,
         };
         time = stamp;
         let Some(described) = state.interfaces().get(interface as usize) else {
-            break Fault::Structure(format!("interface {interface} is not described"));
+            break ReadFault::Structure(format!("interface {interface} is not described"));
         };
         let is_whole = octets.len() >= sent as usize;
         let link = described.linktype;
         let screened =
             link == DataLink::MTP3 && ends_trace(&state.interfaces()[..=interface as usize]);
-        visit(Frame { time, interface, link, octets: &octets, is_whole, screened })
-            .map_err(Error::Visitor)?;
+        visit(CapturedFrame { time, interface, link, octets: &octets, is_whole, screened })
+            .map_err(CaptureError::Visitor)?;
     };
     Ok(fault.ending(source.has_ended))
 }
 
-/// Whether the last two of these are a trace's.
+/// Whether the last two interfaces are those that `varco trace` writes.
 fn ends_trace(interfaces: &[InterfaceDescriptionBlock]) -> bool {
     let is_named = |(interface, name): (&InterfaceDescriptionBlock, &str)| {
         interface.options.iter().any(|option| matches!(option, IfName(own) if own == name))
@@ -166,7 +180,8 @@ fn ends_trace(interfaces: &[InterfaceDescriptionBlock]) -> bool {
     interfaces.last_chunk::<2>().is_some_and(|pair| pair.iter().zip(TRACE_INTERFACES).all(is_named))
 }
 
-/// Notes the end of its source: the readers give one error for that and for an overlong frame.
+/// A reader that notes the end of its source, because the pcap readers give the same error for the
+/// end of the file and for an overlong frame.
 struct Watched<R> {
     source: R,
     has_ended: bool,
@@ -184,14 +199,14 @@ impl<R: Read> Read for Watched<R> {
 }
 
 /// Why a reader can go no further.
-enum Fault {
+enum ReadFault {
     OutOfOctets,
     Structure(String),
 }
 
-impl Fault {
-    fn in_header(self) -> Error {
-        Error::Header(match self {
+impl ReadFault {
+    fn in_header(self) -> CaptureError {
+        CaptureError::Header(match self {
             Self::OutOfOctets => "the file ends inside it".to_owned(),
             Self::Structure(why) => why,
         })
@@ -206,7 +221,7 @@ impl Fault {
     }
 }
 
-impl From<PcapReadError> for Fault {
+impl From<PcapReadError> for ReadFault {
     fn from(error: PcapReadError) -> Self {
         match error {
             PcapReadError::Io(e) if e.kind() == ErrorKind::UnexpectedEof => Self::OutOfOctets,
@@ -215,7 +230,7 @@ impl From<PcapReadError> for Fault {
     }
 }
 
-impl From<PcapNgReadError> for Fault {
+impl From<PcapNgReadError> for ReadFault {
     fn from(error: PcapNgReadError) -> Self {
         match error {
             PcapNgReadError::Io(e) if e.kind() == ErrorKind::UnexpectedEof => Self::OutOfOctets,

@@ -11,21 +11,21 @@ use crate::wire::mtp3::{Msu, ServiceIndicator};
 const FOREIGN: [(usize, Skipped); 2] = [(3, Skipped::AnsiOrChinese), (1, Skipped::Japanese)];
 
 /// How many units in a row it takes to overturn a link's record.
-const MOST_EVIDENCE: i8 = 8;
+const MAX_EVIDENCE: i8 = 8;
 
 /// What one link's units have shown so far.
 #[derive(Default)]
 pub struct Flavour {
-    /// Above 0 for ITU, below for `foreign`.
+    /// Above 0 if the units speak for ITU, and below 0 if they speak for `foreign`.
     evidence: i8,
     foreign: Option<Skipped>,
 }
 
 impl Flavour {
-    /// `None` if `msu`, which has been read as ITU, is so.
+    /// The foreign standard that `msu` follows, or `None` if it was rightly read as ITU.
     pub fn judge(&mut self, msu: &Msu) -> Option<Skipped> {
         if is_exact(msu.service, msu.payload) {
-            self.evidence = (self.evidence + 1).min(MOST_EVIDENCE);
+            self.evidence = (self.evidence + 1).min(MAX_EVIDENCE);
             return None;
         }
         let fits = |&(extra, _): &(usize, Skipped)| {
@@ -37,7 +37,7 @@ impl Flavour {
             })
         };
         if let Some((_, foreign)) = FOREIGN.into_iter().find(fits) {
-            self.evidence = (self.evidence - 1).max(-MOST_EVIDENCE);
+            self.evidence = (self.evidence - 1).max(-MAX_EVIDENCE);
             self.foreign = Some(foreign);
         }
         self.foreign.filter(|_| self.evidence < 0)

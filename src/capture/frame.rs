@@ -5,18 +5,18 @@ use std::io;
 use etherparse::{EtherType, SingleVlanSlice};
 use pcap_file::DataLink;
 
-use super::file::Frame;
+use super::file::CapturedFrame;
 use super::{Sink, Skipped, ip, mtp2};
 
 /// Everything that is remembered from one frame to the next.
 #[derive(Default)]
 pub struct Dissector {
-    ip: ip::Hosts,
-    mtp2: mtp2::Links,
+    ip: ip::IpDissector,
+    mtp2: mtp2::Mtp2Links,
 }
 
 impl Dissector {
-    pub fn handle_frame(&mut self, frame: Frame<'_>, sink: &mut Sink) -> io::Result<()> {
+    pub fn handle_frame(&mut self, frame: CapturedFrame<'_>, sink: &mut Sink) -> io::Result<()> {
         sink.begin_frame(&frame);
         let octets = frame.octets;
         let packet = match frame.link {
@@ -29,7 +29,7 @@ impl Dissector {
             DataLink::MTP2 | DataLink::MTP2_WITH_PHDR | DataLink::MTP3 if !frame.is_whole => {
                 return sink.skip(Skipped::Truncated);
             }
-            DataLink::MTP2 => return self.mtp2.handle_unit(octets, mtp2::Header::Basic, sink),
+            DataLink::MTP2 => return self.mtp2.handle_unit(octets, mtp2::Mtp2Header::Basic, sink),
             DataLink::MTP2_WITH_PHDR => return self.mtp2.handle_with_pseudo_header(octets, sink),
             DataLink::MTP3 => return sink.mtp3(octets),
             other => return sink.skip(Skipped::LinkType(other.into())),
@@ -40,7 +40,7 @@ impl Dissector {
         }
     }
 
-    /// Gives up on the pieces that are still awaited.
+    /// Counts the fragments that are still incomplete, and reads the TCP segments behind a gap.
     pub fn finish(self, sink: &mut Sink) -> io::Result<()> {
         self.ip.finish(sink)
     }

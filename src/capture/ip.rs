@@ -7,22 +7,22 @@ use etherparse::defrag::IpDefragBuf;
 use etherparse::{IpFragOffset, IpNumber, Ipv6ExtensionSlice, LaxIpSlice};
 
 use super::recent::Recent;
-use super::sink::Link;
+use super::sink::LinkKey;
 use super::{Sink, Skipped, sctp, tcp};
 
-/// Each may take 64 KiB.
-const DATAGRAMS_IN_PIECES: usize = 32;
+/// How many fragmented datagrams are reassembled at once. Each may take 64 KiB.
+const MAX_PARTIAL_DATAGRAMS: usize = 32;
 
 #[derive(Default)]
-pub struct Hosts {
-    datagrams: Recent<(IpAddr, IpAddr, u32), IpDefragBuf, DATAGRAMS_IN_PIECES>,
-    /// Datagrams begun and not completed, those since forgotten included.
+pub struct IpDissector {
+    datagrams: Recent<(IpAddr, IpAddr, u32), IpDefragBuf, MAX_PARTIAL_DATAGRAMS>,
+    /// How many datagrams were begun and not completed, including those since forgotten.
     incomplete: usize,
-    sctp: sctp::Associations,
-    tcp: tcp::Streams,
+    sctp: sctp::SctpAssociations,
+    tcp: tcp::StreamReassembly,
 }
 
-impl Hosts {
+impl IpDissector {
     pub fn handle_packet(&mut self, packet: &[u8], sink: &mut Sink) -> io::Result<()> {
         let Ok((ip, None)) = LaxIpSlice::from_slice(packet) else {
             return sink.skip(Skipped::Damaged);
@@ -32,7 +32,7 @@ impl Hosts {
         if ![IpNumber::SCTP, IpNumber::TCP].contains(&protocol) {
             return sink.skip(Skipped::OtherTraffic);
         }
-        sink.link = Link::Hosts(from.min(to), from.max(to));
+        sink.link = LinkKey::Hosts(from.min(to), from.max(to));
 
         let reassembled;
         let mut payload = ip.payload().payload;

@@ -4,17 +4,17 @@
 use std::io;
 
 use super::recent::Recent;
-use super::sink::Link;
+use super::sink::LinkKey;
 use super::{Sink, Skipped};
 
 /// A length indicator of 63 stands for any greater length too.
 const SATURATED: usize = 63;
 
 /// The fewest octets in a message signal unit, after its header.
-const SHORTEST_MESSAGE: usize = 3;
+const MIN_MSU_LEN: usize = 3;
 
 #[derive(Clone, Copy)]
-pub enum Header {
+pub enum Mtp2Header {
     Basic,
     /// The 12-bit sequence numbers and 9-bit length indicator of high-speed links.
     Extended,
@@ -22,24 +22,29 @@ pub enum Header {
 
 /// Whether each link's units have been seen to end in check bits.
 #[derive(Default)]
-pub struct Links(Recent<Link, bool>);
+pub struct Mtp2Links(Recent<LinkKey, bool>);
 
-impl Links {
+impl Mtp2Links {
     /// The pseudo-header is the direction, whether the header is extended, and the link's number.
     pub fn handle_with_pseudo_header(&mut self, octets: &[u8], sink: &mut Sink) -> io::Result<()> {
         match octets {
-            [_, 1, _, _, unit @ ..] => self.handle_unit(unit, Header::Extended, sink),
-            [_, _, _, _, unit @ ..] => self.handle_unit(unit, Header::Basic, sink),
+            [_, 1, _, _, unit @ ..] => self.handle_unit(unit, Mtp2Header::Extended, sink),
+            [_, _, _, _, unit @ ..] => self.handle_unit(unit, Mtp2Header::Basic, sink),
             _ => sink.skip(Skipped::Damaged),
         }
     }
 
-    pub fn handle_unit(&mut self, unit: &[u8], header: Header, sink: &mut Sink) -> io::Result<()> {
+    pub fn handle_unit(
+        &mut self,
+        unit: &[u8],
+        header: Mtp2Header,
+        sink: &mut Sink,
+    ) -> io::Result<()> {
         let (stated, body) = match (header, unit) {
-            (Header::Basic, [_, _, len, body @ ..]) => {
+            (Mtp2Header::Basic, [_, _, len, body @ ..]) => {
                 (Some(usize::from(*len) & SATURATED).filter(|&len| len < SATURATED), body)
             }
-            (Header::Extended, [_, _, _, _, low, high, body @ ..]) => {
+            (Mtp2Header::Extended, [_, _, _, _, low, high, body @ ..]) => {
                 (Some(usize::from(u16::from_le_bytes([*low, high & 1]))), body)
             }
             _ => return sink.skip(Skipped::Damaged),
@@ -47,12 +52,13 @@ impl Links {
         let has_check_bits = self.0.entry(sink.link);
         *has_check_bits = match stated.and_then(|stated| body.len().checked_sub(stated)) {
             Some(0) => false,
-            // Whatever their value: where hardware does the checking, software writes zeros.
+            // Two spare octets are check bits whatever their value: where hardware does the
+            // checking, software writes zeros.
             Some(2) => true,
             _ => *has_check_bits || ends_in_its_check_bits(unit),
         };
         match &body[..body.len().saturating_sub(if *has_check_bits { 2 } else { 0 })] {
-            body if body.len() < SHORTEST_MESSAGE => sink.skip(Skipped::LinkControl),
+            body if body.len() < MIN_MSU_LEN => sink.skip(Skipped::LinkControl),
             body => sink.mtp3(body),
         }
     }

@@ -23,23 +23,24 @@ const SIGTRAN: [u32; 3] = [2, 3, 5];
 
 /// How many TSNs back a retransmission is recognised, and for how long: RTO.Max.
 const REMEMBERED: usize = 256;
-const LONGEST_RETRANSMISSION: Duration = Duration::from_secs(60);
+const MAX_RETRANSMISSION_DELAY: Duration = Duration::from_secs(60);
 
-const MOST_FRAGMENTS: usize = 256;
+const MAX_FRAGMENTS: usize = 256;
 
 #[derive(Default)]
-pub struct Associations {
-    /// By ports and verification tag, which stay the same on every path of a multihomed host.
-    senders: Recent<[u8; 8], Sender>,
+pub struct SctpAssociations {
+    /// The key is the ports and the verification tag, which stay the same on every path of a
+    /// multihomed host.
+    senders: Recent<[u8; 8], SctpSender>,
     unused_fragments: usize,
 }
 
 /// One direction of an association.
 #[derive(Default)]
-struct Sender {
-    /// Indexed by the low bits of the TSN.
+struct SctpSender {
+    /// The digest and the time of each recent chunk, indexed by the low bits of its TSN.
     sent: Vec<Option<(u64, Duration)>>,
-    /// In TSN order.
+    /// The fragments of incomplete messages, in TSN order.
     fragments: Vec<Fragment>,
 }
 
@@ -49,7 +50,7 @@ struct Fragment {
     octets: Vec<u8>,
 }
 
-impl Associations {
+impl SctpAssociations {
     pub fn handle_packet(&mut self, packet: &[u8], sink: &mut Sink) -> io::Result<()> {
         let (Some(&sender), Some(mut rest)) = (packet.first_chunk(), packet.get(12..)) else {
             return sink.skip(Skipped::Truncated);
@@ -104,7 +105,8 @@ impl Associations {
     }
 }
 
-/// The common header decides, since senders leave the identifier 0 or swap its octets.
+/// The SIGTRAN common header decides what a message is, since some senders leave the payload
+/// protocol identifier 0 or swap its octets.
 fn handle_message(protocol: u32, octets: &[u8], sink: &mut Sink) -> io::Result<()> {
     let is_declared = SIGTRAN.contains(&protocol) || SIGTRAN.contains(&protocol.swap_bytes());
     match sigtran::length(octets) {
@@ -117,13 +119,14 @@ fn handle_message(protocol: u32, octets: &[u8], sink: &mut Sink) -> io::Result<(
     }
 }
 
-impl Sender {
-    /// The content counts too: probes that wrap messages in SCTP give them all one TSN.
+impl SctpSender {
+    /// Whether the chunk is a retransmission. Its content is compared as well as its TSN, because
+    /// probes that wrap messages in SCTP give them all one TSN.
     fn has_sent(&mut self, tsn: u32, chunk: &[u8], now: Duration) -> bool {
         let digest = FixedState::default().hash_one(chunk);
         self.sent.resize(REMEMBERED, None);
         self.sent[tsn as usize % REMEMBERED].replace((digest, now)).is_some_and(|(before, then)| {
-            before == digest && now.checked_sub(then).is_some_and(|t| t <= LONGEST_RETRANSMISSION)
+            before == digest && now.checked_sub(then).is_some_and(|t| t <= MAX_RETRANSMISSION_DELAY)
         })
     }
 
@@ -131,7 +134,7 @@ impl Sender {
     fn reassemble(&mut self, fragment: Fragment) -> Option<(Vec<u8>, usize)> {
         let held = &mut self.fragments;
         let mut size = fragment.octets.len() + held.iter().map(|f| f.octets.len()).sum::<usize>();
-        while !held.is_empty() && (size > MAX_FRAME || held.len() >= MOST_FRAGMENTS) {
+        while !held.is_empty() && (size > MAX_FRAME || held.len() >= MAX_FRAGMENTS) {
             size -= held.remove(0).octets.len();
         }
         if size > MAX_FRAME {

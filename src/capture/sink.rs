@@ -5,52 +5,53 @@ use std::net::IpAddr;
 
 use super::flavour::Flavour;
 use super::recent::Recent;
-use super::{Place, Skipped, Summary, Unit, is_ansi_iam};
+use super::{CaptureSummary, CapturedMsu, FramePosition, Skipped, is_ansi_iam};
 use crate::wire::mtp3::{Msu, ServiceIndicator};
 
 /// What tells one signalling link from another, in either direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Link {
+pub enum LinkKey {
     Interface(u32),
-    /// The lower address first.
+    /// The two IP addresses, the lower first.
     Hosts(IpAddr, IpAddr),
 }
 
-type Visitor<'v> = &'v mut dyn FnMut(Unit<'_>) -> io::Result<()>;
+type Visitor<'v> = &'v mut dyn FnMut(CapturedMsu<'_>) -> io::Result<()>;
 
 pub struct Sink<'v> {
-    /// What is known of the frame in hand.
-    pub place: Place,
-    pub link: Link,
+    /// This field and the next three describe the frame that is being read.
+    pub place: FramePosition,
+    pub link: LinkKey,
     pub retransmitted: bool,
     screened: bool,
-    flavours: Recent<Link, Flavour>,
-    summary: Summary,
+    flavours: Recent<LinkKey, Flavour>,
+    summary: CaptureSummary,
     visit: Visitor<'v>,
 }
 
 impl<'v> Sink<'v> {
     pub fn new(visit: Visitor<'v>) -> Self {
         Self {
-            place: Place::default(),
-            link: Link::Interface(0),
+            place: FramePosition::default(),
+            link: LinkKey::Interface(0),
             retransmitted: false,
             screened: false,
             flavours: Recent::default(),
-            summary: Summary::default(),
+            summary: CaptureSummary::default(),
             visit,
         }
     }
 
-    pub fn begin_frame(&mut self, frame: &super::file::Frame) {
+    pub fn begin_frame(&mut self, frame: &super::file::CapturedFrame) {
         self.summary.frames += 1;
-        self.place = Place { frame: self.summary.frames, time: frame.time };
-        self.link = Link::Interface(frame.interface);
+        self.place = FramePosition { frame: self.summary.frames, time: frame.time };
+        self.link = LinkKey::Interface(frame.interface);
         self.retransmitted = false;
         self.screened = frame.screened;
     }
 
-    /// Returns what [`Self::msu`] does, so that either can end a layer's work.
+    /// Counts something that gives no unit. It never fails, but has the result type of
+    /// [`Self::msu`], so that a layer can end with either.
     pub fn skip(&mut self, what: Skipped) -> io::Result<()> {
         self.count(what, 1);
         Ok(())
@@ -76,10 +77,10 @@ impl<'v> Sink<'v> {
             return self.skip(Skipped::AnsiIsup);
         }
         let Self { place, retransmitted, screened, .. } = *self;
-        (self.visit)(Unit { place, retransmitted, screened, msu })
+        (self.visit)(CapturedMsu { place, retransmitted, screened, msu })
     }
 
-    pub fn into_summary(self) -> Summary {
+    pub fn into_summary(self) -> CaptureSummary {
         self.summary
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 #[derive(Debug, Default, PartialEq, Eq)]
-pub struct Summary {
+pub struct CaptureSummary {
     pub frames: u64,
     pub skipped: BTreeMap<Skipped, u64>,
     pub ending: Ending,
@@ -21,7 +21,7 @@ pub enum Ending {
     Damaged(String),
 }
 
-/// Something that gave no unit.
+/// Why a frame, or a part of one, gave no message signal unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Skipped {
     /// A frame of a link type that is not read.

@@ -7,40 +7,40 @@ use std::time::Duration;
 use etherparse::TcpSlice;
 
 use super::recent::Recent;
-use super::sink::Link;
-use super::{Place, Sink, Skipped, sigtran};
+use super::sink::LinkKey;
+use super::{FramePosition, Sink, Skipped, sigtran};
 use crate::wire::m3ua::{HEADER_LEN, MAX_FRAME};
 
 /// How much may wait behind a gap, and for how long, before the capture is taken to lack it.
-const MOST_EARLY_SEGMENTS: usize = 64;
-const MOST_EARLY_OCTETS: usize = 16 * 1024;
-const LONGEST_GAP: Duration = Duration::from_secs(3);
+const MAX_EARLY_SEGMENTS: usize = 64;
+const MAX_EARLY_OCTETS: usize = 16 * 1024;
+const MAX_GAP_WAIT: Duration = Duration::from_secs(3);
 
 /// No window is this large, so a segment so far back belongs to another connection.
-const FURTHEST_BACK: usize = 1 << 24;
+const MAX_SEQUENCE_LAG: usize = 1 << 24;
 
 #[derive(Default)]
-pub struct Streams(Recent<(SocketAddr, SocketAddr), Stream>);
+pub struct StreamReassembly(Recent<(SocketAddr, SocketAddr), Stream>);
 
 /// One direction of a connection.
 struct Stream {
-    link: Link,
+    link: LinkKey,
     /// The sequence number that is due.
     next: u32,
-    /// The beginning of a message.
+    /// The octets of a message whose end has not come yet.
     partial: Vec<u8>,
-    /// In sequence order.
+    /// The segments that wait behind a gap, in sequence order.
     early: Vec<Segment>,
     is_sigtran: bool,
 }
 
 struct Segment {
     sequence: u32,
-    place: Place,
+    place: FramePosition,
     octets: Vec<u8>,
 }
 
-impl Streams {
+impl StreamReassembly {
     pub fn handle_segment(
         &mut self,
         from: IpAddr,
@@ -89,9 +89,9 @@ impl Stream {
         }
         while let Some(first) = self.early.first()
             && (self.lead(first.sequence) <= 0
-                || self.early.len() > MOST_EARLY_SEGMENTS
-                || self.early.iter().map(|s| s.octets.len()).sum::<usize>() > MOST_EARLY_OCTETS
-                || now.time.saturating_sub(first.place.time) > LONGEST_GAP)
+                || self.early.len() > MAX_EARLY_SEGMENTS
+                || self.early.iter().map(|s| s.octets.len()).sum::<usize>() > MAX_EARLY_OCTETS
+                || now.time.saturating_sub(first.place.time) > MAX_GAP_WAIT)
         {
             self.take_early(sink)?;
         }
@@ -111,7 +111,7 @@ impl Stream {
 
     fn append(&mut self, sequence: u32, octets: &[u8], sink: &mut Sink) -> io::Result<()> {
         let mut known = self.next.wrapping_sub(sequence) as usize;
-        if known > FURTHEST_BACK {
+        if known > MAX_SEQUENCE_LAG {
             self.drop_partial(sink);
             known = 0;
         } else if known >= octets.len() {

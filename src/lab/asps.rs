@@ -1,6 +1,6 @@
 //! The M3UA associations by which simulated exchanges reach a relay, served by one thread.
 //!
-//! Each is an ASP that also acknowledges ASPUP and ASPAC. Two of them can therefore face each
+//! Each end is an ASP that also acknowledges ASPUP and ASPAC. Two of them can therefore face each
 //! other, directly or through something that only copies octets.
 
 use std::io::{self, ErrorKind, Read};
@@ -12,7 +12,7 @@ use mio::unix::SourceFd;
 use mio::{Events, Interest, Poll, Token};
 use socket2::Socket;
 
-use super::Error;
+use super::LabError;
 use crate::config::link::Transport;
 use crate::link::Outbox;
 use crate::transport::ip;
@@ -21,118 +21,128 @@ use crate::wire::m3ua::{self, Encoder, ErrorCode, Message, MessageType as M, Tag
 use crate::wire::mtp3::Msu;
 
 /// How long a relay may take to accept a connection or to acknowledge a request.
-pub const PATIENCE: Duration = Duration::from_secs(20);
+pub const RELAY_TIMEOUT: Duration = Duration::from_secs(20);
 
 const READ_BUFFER: usize = 128 * 1024;
 
 /// Where one ASP connects.
 #[derive(Clone, Copy, Debug)]
-pub struct Attachment {
+pub struct AspEndpoint {
     pub address: SocketAddr,
     pub routing_context: Option<u32>,
 }
 
-impl Attachment {
+impl AspEndpoint {
     fn at(address: SocketAddr) -> Self {
         Self { address, routing_context: None }
     }
 
-    fn failure(self, cause: io::Error) -> Error {
-        Error::Association { address: self.address, cause }
+    fn failure(self, cause: io::Error) -> LabError {
+        LabError::Association { address: self.address, cause }
     }
 }
 
+/// A group of active ASPs. Each is known by its index, which is that of its endpoint.
 pub struct Asps {
     poll: Poll,
     events: Events,
-    /// In the order of their attachments.
-    pub legs: Vec<Asp>,
+    /// The ASPs, in the order of their endpoints.
+    pub legs: Vec<SimulatedAsp>, // ALIAS: to be named `members`.
     buffer: Vec<u8>,
 }
 
-pub struct Asp {
+pub struct SimulatedAsp {
     socket: Socket,
-    attachment: Attachment,
-    /// How many SCTP streams it may send on; `None` on TCP.
+    endpoint: AspEndpoint,
+    /// How many SCTP streams the ASP may send on; `None` on TCP.
     streams: Option<u16>,
     inbox: Vec<u8>,
     outbox: Outbox,
-    /// The acknowledgement that it waits for.
+    /// The acknowledgement that the ASP waits for.
     awaited: Option<M>,
 }
 
 impl Asps {
     /// Returns once every ASP is active.
-    pub fn connect(transport: &Transport, to: &[Attachment]) -> Result<Self, Error> {
-        let asps = to.iter().map(|&attachment| {
-            let socket = connect(transport, attachment.address);
-            let asp = socket.and_then(|socket| Asp::new(socket, transport, attachment));
-            asp.map_err(|cause| attachment.failure(cause))
+    pub fn connect(transport: &Transport, to: &[AspEndpoint]) -> Result<Self, LabError> {
+        let asps = to.iter().map(|&endpoint| {
+            let socket = connect(transport, endpoint.address);
+            let asp = socket.and_then(|socket| SimulatedAsp::new(socket, transport, endpoint));
+            asp.map_err(|cause| endpoint.failure(cause))
         });
         Self::activate(asps.collect::<Result<_, _>>()?)
     }
 
-    pub fn over_tcp(addresses: impl IntoIterator<Item = SocketAddr>) -> Result<Self, Error> {
-        let attachments: Vec<_> = addresses.into_iter().map(Attachment::at).collect();
-        Self::connect(&Transport::Tcp, &attachments)
+    pub fn over_tcp(addresses: impl IntoIterator<Item = SocketAddr>) -> Result<Self, LabError> {
+        let endpoints: Vec<_> = addresses.into_iter().map(AspEndpoint::at).collect();
+        Self::connect(&Transport::Tcp, &endpoints)
     }
 
     /// Two ASPs that face each other over loopback, with nothing between them.
-    pub fn back_to_back(transport: &Transport) -> Result<Self, Error> {
+    pub fn back_to_back(transport: &Transport) -> Result<Self, LabError> {
         let listener = ip::listen(transport, &[(Ipv4Addr::LOCALHOST, 0).into()], &[])?;
         listener.set_nonblocking(false)?;
         let address = listener.local_addr()?.as_socket().expect("it is an IP socket");
         let ends = [connect(transport, address)?, listener.accept()?.0];
-        let attachment = Attachment::at(address);
-        let [near, far] = ends.map(|socket| Asp::new(socket, transport, attachment));
+        let endpoint = AspEndpoint::at(address);
+        let [near, far] = ends.map(|socket| SimulatedAsp::new(socket, transport, endpoint));
         Self::activate(vec![near?, far?])
     }
 
-    fn activate(mut legs: Vec<Asp>) -> Result<Self, Error> {
+    fn activate(mut members: Vec<SimulatedAsp>) -> Result<Self, LabError> {
         let poll = Poll::new()?;
-        for (place, asp) in legs.iter_mut().enumerate() {
+        for (place, asp) in members.iter_mut().enumerate() {
             let (socket, both) = (asp.socket.as_raw_fd(), Interest::READABLE | Interest::WRITABLE);
             poll.registry().register(&mut SourceFd(&socket), Token(place), both)?;
             asp.request(M::ASPUP, M::ASPUP_ACK);
         }
-        let events = Events::with_capacity(legs.len());
-        let mut asps = Self { poll, events, legs, buffer: vec![0; READ_BUFFER] };
+        let events = Events::with_capacity(members.len());
+        let mut asps = Self { poll, events, legs: members, buffer: vec![0; READ_BUFFER] };
         asps.await_acknowledgements(|_, _| {})?;
         Ok(asps)
     }
 
-    /// Over TCP, returns once the relay has handled all that this leg has sent, and the leg has
+    /// Queues a message on one ASP for the next turn.
+    pub fn send(&mut self, index: usize, msu: &Msu) {
+        self.legs[index].send(msu);
+    }
+
+    /// Over TCP, returns once the relay has handled all that this ASP has sent, and the ASP has
     /// received all that the relay had for it by then.
-    pub fn settle(&mut self, leg: usize, receive: impl FnMut(usize, &Msu)) -> Result<(), Error> {
-        self.legs[leg].request(M::BEAT, M::BEAT_ACK);
+    pub fn settle(
+        &mut self,
+        index: usize,
+        receive: impl FnMut(usize, &Msu),
+    ) -> Result<(), LabError> {
+        self.legs[index].request(M::BEAT, M::BEAT_ACK);
         self.await_acknowledgements(receive)
     }
 
     fn await_acknowledgements(
         &mut self,
         mut receive: impl FnMut(usize, &Msu),
-    ) -> Result<(), Error> {
-        let deadline = Instant::now() + PATIENCE;
+    ) -> Result<(), LabError> {
+        let deadline = Instant::now() + RELAY_TIMEOUT;
         while let Some((asp, awaited)) = self.legs.iter().find_map(|asp| Some((asp, asp.awaited?)))
         {
             if Instant::now() > deadline {
-                let cause = format!("no {awaited} came in {PATIENCE:?}; is it an M3UA relay?");
-                return Err(asp.attachment.failure(io::Error::other(cause)));
+                let cause = format!("no {awaited} came in {RELAY_TIMEOUT:?}; is it an M3UA relay?");
+                return Err(asp.endpoint.failure(io::Error::other(cause)));
             }
-            self.turn(deadline, |_, leg, msu, _| receive(leg, msu))?;
+            self.turn(deadline, |_, index, msu, _| receive(index, msu))?;
         }
         Ok(())
     }
 
     /// Sends what is queued, waits until something arrives or the deadline passes, and gives
-    /// `receive` each message with its leg and the time at which it was read.
+    /// `receive` each message with the index of its ASP and the time at which it was read.
     pub fn turn(
         &mut self,
         deadline: Instant,
-        mut receive: impl FnMut(&mut [Asp], usize, &Msu, Instant),
-    ) -> Result<(), Error> {
+        mut receive: impl FnMut(&mut [SimulatedAsp], usize, &Msu, Instant),
+    ) -> Result<(), LabError> {
         for asp in &mut self.legs {
-            asp.flush().map_err(|cause| asp.attachment.failure(cause))?;
+            asp.flush().map_err(|cause| asp.endpoint.failure(cause))?;
         }
         let timeout = deadline.saturating_duration_since(Instant::now());
         match self.poll.poll(&mut self.events, Some(timeout)) {
@@ -140,46 +150,46 @@ impl Asps {
             outcome => outcome?,
         }
         for event in self.events.iter().filter(|event| event.is_readable()) {
-            let leg = event.token().0;
-            let outcome = self.legs[leg]
+            let index = event.token().0;
+            let outcome = self.legs[index]
                 .fill(&mut self.buffer)
-                .and_then(|()| deliver(&mut self.legs, leg, &mut receive))
+                .and_then(|()| deliver(&mut self.legs, index, &mut receive))
                 .and_then(|()| if event.is_read_closed() { Err(closed()) } else { Ok(()) });
-            outcome.map_err(|cause| self.legs[leg].attachment.failure(cause))?;
+            outcome.map_err(|cause| self.legs[index].endpoint.failure(cause))?;
         }
         Ok(())
     }
 }
 
 fn deliver(
-    legs: &mut [Asp],
-    leg: usize,
-    receive: &mut impl FnMut(&mut [Asp], usize, &Msu, Instant),
+    members: &mut [SimulatedAsp],
+    index: usize,
+    receive: &mut impl FnMut(&mut [SimulatedAsp], usize, &Msu, Instant),
 ) -> io::Result<()> {
-    let (mut inbox, mut at, now) = (std::mem::take(&mut legs[leg].inbox), 0, Instant::now());
+    let (mut inbox, mut at, now) = (std::mem::take(&mut members[index].inbox), 0, Instant::now());
     while let Some(length) = m3ua::frame_len(&inbox[at..]).map_err(io::Error::other)? {
         let message = Message::parse(&inbox[at..at + length]).map_err(io::Error::other)?;
         at += length;
         if message.kind() != M::DATA {
-            legs[leg].manage(message)?;
+            members[index].manage(message)?;
         } else if let Some(msu) = message.parameters().protocol_data().ok().and_then(|d| d.msu()) {
-            receive(legs, leg, &msu, now);
+            receive(members, index, &msu, now);
         }
     }
     inbox.drain(..at);
-    legs[leg].inbox = inbox;
+    members[index].inbox = inbox;
     Ok(())
 }
 
-impl Asp {
-    fn new(socket: Socket, transport: &Transport, attachment: Attachment) -> io::Result<Self> {
+impl SimulatedAsp {
+    fn new(socket: Socket, transport: &Transport, endpoint: AspEndpoint) -> io::Result<Self> {
         socket.set_nonblocking(true)?;
         let streams = match transport {
             Transport::Sctp(_) => Some(sctp::outbound_streams(&socket)?),
             Transport::Tcp => None,
         };
         let outbox = Outbox::new(usize::MAX);
-        Ok(Self { socket, attachment, streams, inbox: Vec::new(), outbox, awaited: None })
+        Ok(Self { socket, endpoint, streams, inbox: Vec::new(), outbox, awaited: None })
     }
 
     /// Queues a message for the next turn.
@@ -189,14 +199,14 @@ impl Asp {
         let stream = u16::from(msu.label.sls).checked_rem(for_data).map_or(0, |stream| stream + 1);
         self.outbox.push(stream, |out| {
             Encoder::new(out, M::DATA)
-                .numbers(Tag::ROUTING_CONTEXT, self.attachment.routing_context)
+                .numbers(Tag::ROUTING_CONTEXT, self.endpoint.routing_context)
                 .protocol_data(&msu.into());
         });
     }
 
     fn request(&mut self, kind: M, acknowledgement: M) {
         self.awaited = Some(acknowledgement);
-        let context = self.attachment.routing_context.filter(|_| kind == M::ASPAC);
+        let context = self.endpoint.routing_context.filter(|_| kind == M::ASPAC);
         self.outbox.push(0, |out| {
             Encoder::new(out, kind).numbers(Tag::ROUTING_CONTEXT, context);
         });
@@ -269,7 +279,7 @@ impl Asp {
 
 fn connect(transport: &Transport, address: SocketAddr) -> io::Result<Socket> {
     let socket = ip::open(transport, &[], &[address])?;
-    socket.connect_timeout(&address.into(), PATIENCE)?;
+    socket.connect_timeout(&address.into(), RELAY_TIMEOUT)?;
     Ok(socket)
 }
 

@@ -6,18 +6,18 @@ use std::time::Instant;
 use crate::wire::mtp3::Cic;
 
 /// A circuit without a state is idle.
-pub struct Circuits<State> {
+pub struct CircuitStates<State> {
     busy: BTreeMap<Cic, (State, Option<Instant>)>,
     deadlines: BTreeSet<(Instant, Cic)>,
 }
 
-impl<State> Default for Circuits<State> {
+impl<State> Default for CircuitStates<State> {
     fn default() -> Self {
         Self { busy: BTreeMap::new(), deadlines: BTreeSet::new() }
     }
 }
 
-impl<State: Copy> Circuits<State> {
+impl<State: Copy> CircuitStates<State> {
     pub fn state(&self, cic: Cic) -> Option<State> {
         self.busy.get(&cic).map(|&(state, _)| state)
     }

@@ -7,11 +7,11 @@ use crate::wire::mtp3::{Cic, Payload, PointCode, ServiceIndicator};
 
 /// One end of the circuits between two point codes. It touches no socket and no clock: after any
 /// call, drain [`poll_transmit`](Self::poll_transmit).
-pub trait Exchange {
+pub trait SimulatedExchange {
     fn service(&self) -> ServiceIndicator;
 
     /// Seizes the circuit for a call, unless it is in use.
-    fn place(&mut self, cic: Cic, call: &Call, now: Instant);
+    fn place(&mut self, cic: Cic, call: &CallAttempt, now: Instant);
 
     /// Resets the circuit and the `range` that follow it.
     fn reset(&mut self, cic: Cic, range: u8, now: Instant);
@@ -28,11 +28,11 @@ pub trait Exchange {
     /// The circuits that are not idle.
     fn busy(&self) -> Vec<Cic>;
 
-    fn tally(&self) -> Tally;
+    fn tally(&self) -> ExchangeTally;
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Settings {
+pub struct ExchangeSettings {
     pub own: PointCode,
     pub far: PointCode,
     pub timing: Timing,
@@ -40,8 +40,9 @@ pub struct Settings {
     pub seed: u64,
 }
 
-impl Settings {
-    /// Who wins a dual seizure: the higher point code has the even circuits (Q.764 §2.9.1).
+impl ExchangeSettings {
+    /// Whether this exchange wins a dual seizure of the circuit: the higher point code controls
+    /// the even circuits (Q.764 §2.9.1).
     pub fn controls(&self, cic: Cic) -> bool {
         (self.own > self.far) == cic.value().is_multiple_of(2)
     }
@@ -61,7 +62,7 @@ pub struct Timing {
     pub digit: Duration,
     /// The longest that a subscriber takes to dial a digit, to answer or to hang up.
     pub subscriber: Duration,
-    /// After how long the called side gives up a call that is never cleared. By default it does not.
+    /// After how long the called side gives up a call that is never cleared; by default, never.
     pub longest_call: Option<Duration>,
 }
 
@@ -88,7 +89,7 @@ impl Default for Timing {
 
 /// A call that a subscriber makes.
 #[derive(Clone, Copy, Debug)]
-pub struct Call {
+pub struct CallAttempt {
     /// A national number, as the caller's exchange writes it.
     pub called: Digits,
     /// How many digits go in the first message. The rest follow one at a time.
@@ -96,16 +97,17 @@ pub struct Call {
     pub feature: Feature,
 }
 
+/// What a call carries that no profile admits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Feature {
     None,
-    /// Without outgoing access, so that a gateway refuses it.
+    /// A closed user group call without outgoing access, which a gateway refuses.
     ClosedUserGroup,
-    /// Something of the caller's own network, which a gateway strips.
+    /// A parameter or an indicator of the caller's own network, which a gateway strips.
     Private,
 }
 
-impl Call {
+impl CallAttempt {
     /// One of a mix of calls that pass, are rewritten, are held, and are refused at once or only
     /// after their first message has passed.
     pub fn random(random: &mut fastrand::Rng) -> Self {
@@ -135,8 +137,8 @@ impl Call {
 
 /// What an exchange has seen so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Tally {
-    /// Calls of its own that were answered.
+pub struct ExchangeTally {
+    /// The exchange's own calls that were answered.
     pub answered: u64,
     /// Releases that had to be repeated.
     pub repeated: u64,

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use jiff::civil::{Date, date};
 
-use super::POINT_CODES;
+use super::{POINT_CODES, SGP_LINK};
 use crate::config::gateway::Config;
 use crate::config::link::Protocol;
 use crate::gateway::{Event, Gateway, Observer};
@@ -15,7 +15,7 @@ use crate::wire::mtp3::{Msu, PointCode};
 pub struct Rig {
     pub gateway: Gateway,
     pub accounts: Accounts,
-    /// One for each link, in the order of the configuration.
+    /// One connection for each link, in the order of the configuration.
     connections: Vec<ConnectionId>,
     frame: Vec<u8>,
 }
@@ -23,10 +23,10 @@ pub struct Rig {
 /// What the gateway has said of the messages that it handled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Accounts {
-    /// Received or generated.
+    /// How many were received or generated.
     pub entered: u64,
     pub sent: u64,
-    /// Absorbed, discarded or dropped.
+    /// How many were absorbed, discarded or dropped.
     pub stopped: u64,
 }
 
@@ -54,10 +54,10 @@ impl Rig {
     pub const TODAY: Date = date(2030, 1, 1);
 
     /// The keys of a link on which the gateway is an SGP.
-    pub const M3UA: &str = "role = 'sgp'\ntransport = 'tcp'\nlisten = '127.0.0.1:0'";
+    pub const M3UA: &str = SGP_LINK;
 
-    /// The two ends of a [`Trunk`](super::Trunk): the switch with further keys and an M3UA link,
-    /// and the peer with a profile and a link of its own.
+    /// A gateway between the two ends of a [`SimulatedTrunk`](super::SimulatedTrunk). `switch` holds
+    /// further keys of the switch, which has an M3UA link. `profile` and `link` are the peer's.
     pub fn config(switch: &str, profile: &str, link: &str) -> Config {
         let ([home, acme], own, m3ua) = (POINT_CODES, Self::POINT_CODE, Self::M3UA);
         let gateway = format!(

@@ -2,37 +2,37 @@
 
 use std::time::Instant;
 
-use super::{Asps, Call, Error, Exchange, Settings, Timing, national};
+use super::{Asps, CallAttempt, ExchangeSettings, LabError, SimulatedExchange, Timing, national};
 use crate::wire::mtp3::{Cic, Label, Msu, PointCode};
 
 /// Makes an exchange of some user part.
-pub type Maker = fn(Settings) -> Box<dyn Exchange>;
+pub type ExchangeFactory = fn(ExchangeSettings) -> Box<dyn SimulatedExchange>;
 
 /// The switch `home` at end 0, and the peer `acme` at end 1.
 pub const POINT_CODES: [PointCode; 2] =
     [PointCode::from_low_bits(1001), PointCode::from_low_bits(2002)];
 
-/// The circuits between two exchanges. Whoever owns it carries the messages.
-pub struct Trunk {
-    pub ends: [Box<dyn Exchange>; 2],
+/// The circuits between two exchanges. The owner of the trunk carries the messages.
+pub struct SimulatedTrunk {
+    pub ends: [Box<dyn SimulatedExchange>; 2],
     circuits: u16,
     random: fastrand::Rng,
 }
 
-impl Trunk {
-    /// Calls use the CICs below `circuits`: the fewer, the more they collide.
-    pub fn new(makers: [Maker; 2], timing: Timing, circuits: u16, seed: u64) -> Self {
+impl SimulatedTrunk {
+    /// Calls use the CICs below `circuits`: the fewer circuits, the more dual seizures.
+    pub fn new(factories: [ExchangeFactory; 2], timing: Timing, circuits: u16, seed: u64) -> Self {
         let mut random = fastrand::Rng::with_seed(seed);
         let ends = [0, 1].map(|end| {
             let (own, far) = (POINT_CODES[end], POINT_CODES[1 - end]);
-            makers[end](Settings { own, far, timing, seed: random.u64(..) })
+            factories[end](ExchangeSettings { own, far, timing, seed: random.u64(..) })
         });
         Self { ends, circuits, random }
     }
 
     /// One end tries some call on some circuit.
     pub fn place_call(&mut self, now: Instant) {
-        let (cic, call) = (self.some_circuit(), Call::random(&mut self.random));
+        let (cic, call) = (self.some_circuit(), CallAttempt::random(&mut self.random));
         self.ends[self.random.usize(..2)].place(cic, &call, now);
     }
 
@@ -64,11 +64,11 @@ impl Trunk {
         }
     }
 
-    /// Carries the messages over the first two legs, in real time, until something arrives or the
+    /// Carries the messages over the first two ASPs, in real time, until something arrives or the
     /// deadline passes. Returns how many arrived.
-    pub fn turn(&mut self, asps: &mut Asps, deadline: Instant) -> Result<u64, Error> {
+    pub fn turn(&mut self, asps: &mut Asps, deadline: Instant) -> Result<u64, LabError> {
         self.handle_timeout(Instant::now());
-        self.transmit(|end, msu| asps.legs[end].send(msu));
+        self.transmit(|end, msu| asps.send(end, msu));
         let mut arrived = 0;
         asps.turn(self.poll_timeout().unwrap_or(deadline).min(deadline), |_, end, msu, now| {
             arrived += 1;

@@ -1,6 +1,6 @@
 //! The carrier code before a called number (ST 763-16 tables 4.1 to 4.5, Easy Access §7).
 
-use super::{Digits, Nature, Number, Phase, Reading, Tables};
+use super::{Digits, Nature, Phase, PlanTables, Reading, TelephoneNumber};
 
 /// What every carrier code begins with.
 const CODE_HEADER: &str = "10";
@@ -27,15 +27,16 @@ impl Selection {
     }
 }
 
+/// The signals that select a carrier, at the start of a called number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CarrierPrefix {
     /// How many signals come before the number itself.
     pub len: usize,
-    /// Whether the code is one of those that were looked for.
+    /// Whether the carrier code is one of the `codes` given to the search.
     pub is_listed: bool,
 }
 
-impl Number {
+impl TelephoneNumber {
     /// The carrier prefix of this kind, if one begins the number. `codes` are whole `10XY(Z)`.
     pub fn carrier_prefix(
         &self,
@@ -65,15 +66,15 @@ impl Number {
     }
 }
 
-impl Tables {
+impl PlanTables {
     /// The number with the 0 between carrier code and mobile number added or removed, if
     /// `receiver` needs that.
     pub fn mobile_zero_after_carrier(
         &self,
-        number: &Number,
+        number: &TelephoneNumber,
         codes: &[Digits],
         receiver: Phase,
-    ) -> Reading<Option<Number>> {
+    ) -> Reading<Option<TelephoneNumber>> {
         if receiver.allows_mobile_zero() && !receiver.needs_mobile_zero() {
             return Ok(None);
         }
@@ -95,16 +96,19 @@ impl Tables {
     /// ST 763-16 A.4.4.1.1).
     pub fn without_carrier(
         &self,
-        number: &Number,
+        number: &TelephoneNumber,
         prefix: CarrierPrefix,
-    ) -> Reading<Option<Number>> {
+    ) -> Reading<Option<TelephoneNumber>> {
         let (nature, skip) = if number.has_at(prefix.len, "00")? {
             (Nature::International, 2)
         } else {
             (Nature::National, usize::from(self.has_mobile_zero_at(number, prefix.len)?))
         };
-        let rest =
-            Number { nature, phase: Phase::CURRENT, ..number.spliced(0, prefix.len + skip, "") };
+        let rest = TelephoneNumber {
+            nature,
+            phase: Phase::CURRENT,
+            ..number.spliced(0, prefix.len + skip, "")
+        };
         if rest.digits.is_empty() { number.unless_more_follows(None) } else { Ok(Some(rest)) }
     }
 }

@@ -21,7 +21,7 @@ pub struct DigitsError(String);
 impl Digits {
     pub const CAPACITY: usize = CAPACITY;
 
-    /// `None` if there are more signals than any number has.
+    /// Returns `None` if there are more than [`Self::CAPACITY`] signals.
     pub fn from_signals(signals: impl IntoIterator<Item = u8>) -> Option<Self> {
         let mut text = ArrayString::new();
         for signal in signals {
@@ -35,7 +35,7 @@ impl Digits {
         Self(text)
     }
 
-    /// The parts one after another; `None` if that is longer than any number.
+    /// Concatenates the parts. Returns `None` if they exceed [`Self::CAPACITY`].
     pub fn join(parts: &[&str]) -> Option<Self> {
         let mut text = ArrayString::new();
         parts.iter().try_for_each(|part| text.try_push_str(part)).ok()?;

@@ -1,24 +1,27 @@
 //! From the forms that are dialled to those of the interconnect (ST 763-16 Annex A.4).
 
-use super::{Nature, Number, Phase, Reading};
+use super::{Nature, Phase, Reading, TelephoneNumber};
 
 const ITALY: &str = "39";
 
 /// How a called number stands to the forms of the interconnect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
+pub enum CalledForm {
+    /// The number may cross as it is.
     Right,
-    Converted(Number),
+    /// The number must cross in this form.
+    Converted(TelephoneNumber),
+    /// Annex A admits no form of the number.
     Barred,
 }
 
-impl Number {
-    pub fn called_form(&self) -> Reading<Form> {
+impl TelephoneNumber {
+    pub fn called_form(&self) -> Reading<CalledForm> {
         let converted = self.undialled()?.unwrap_or(*self);
         let converted = converted.without_country_code()?.unwrap_or(converted);
         // Annex A bars decades 4, 5 and 7 too, but they have been opened since.
         if converted.is_dialled() && converted.digits.starts_with(['2', '6', '9']) {
-            return Ok(Form::Barred);
+            return Ok(CalledForm::Barred);
         }
         let nature = match converted.nature {
             Nature::Unknown => Nature::Subscriber,
@@ -26,9 +29,9 @@ impl Number {
         };
         let converted = Self { nature, ..converted };
         Ok(if nature == self.nature && converted.digits == self.digits {
-            Form::Right
+            CalledForm::Right
         } else {
-            Form::Converted(converted)
+            CalledForm::Converted(converted)
         })
     }
 
@@ -51,7 +54,7 @@ impl Number {
         } else if self.begins("0")? {
             Some(national)
         } else {
-            // Nobody dials a district code without its 0, so in any phase this one is mobile.
+            // Nobody dials a district code without its 0, so a dialled 3… is always mobile.
             self.begins("3")?.then_some(Self { phase: Phase::CURRENT, ..national })
         })
     }

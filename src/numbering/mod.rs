@@ -16,8 +16,17 @@ mod tests;
 
 pub use carrier::{CarrierPrefix, Selection};
 pub use digits::Digits;
-pub use form::Form;
-pub use number::{Nature, Number, Reading, Undecided};
+pub use form::CalledForm;
+pub use number::{Nature, Reading, TelephoneNumber, Undecided};
 pub use phase::Phase;
-pub use plan::{Plan, ServiceNumber};
-pub use tables::Tables;
+pub use plan::{NumberingPlan, ServiceNumber};
+pub use tables::PlanTables;
+
+#[allow(unused_imports)] // ALIAS
+pub use form::CalledForm as Form; // ALIAS
+#[allow(unused_imports)] // ALIAS
+pub use number::TelephoneNumber as Number; // ALIAS
+#[allow(unused_imports)] // ALIAS
+pub use plan::NumberingPlan as Plan; // ALIAS
+#[allow(unused_imports)] // ALIAS
+pub use tables::PlanTables as Tables; // ALIAS

@@ -1,14 +1,18 @@
 //! The 0 before a national number (ST 763-16 §2, §4).
 
 use super::number::any;
-use super::{Digits, Form, Nature, Number, Phase, Reading, Tables};
+use super::{CalledForm, Digits, Nature, Phase, PlanTables, Reading, TelephoneNumber};
 
-/// What a valid number of today's plan can begin with, of all that a district code begins too.
+/// The prefixes that begin both a district code without its 0 and a valid number of today's plan.
 const VALID_WITHOUT_ZERO: [&str; 8] = ["1", "3", "43", "55", "7", "80", "84", "89"];
 
-impl Tables {
+impl PlanTables {
     /// The number with its leading 0 added or removed, if `receiver` needs that.
-    pub fn leading_zero(&self, number: &Number, receiver: Phase) -> Reading<Option<Number>> {
+    pub fn leading_zero(
+        &self,
+        number: &TelephoneNumber,
+        receiver: Phase,
+    ) -> Reading<Option<TelephoneNumber>> {
         if number.nature != Nature::National {
             return Ok(None);
         }
@@ -17,11 +21,11 @@ impl Tables {
             (false, true) => self.lacks_zero(number)?.then(|| number.spliced(0, 0, "0")),
             (true, true) | (false, false) => None,
         };
-        Ok(rewritten.map(|number| Number { phase: receiver, ..number }))
+        Ok(rewritten.map(|number| TelephoneNumber { phase: receiver, ..number }))
     }
 
     /// Whether a number that does not begin with 0 is geographic.
-    fn lacks_zero(&self, number: &Number) -> Reading<bool> {
+    fn lacks_zero(&self, number: &TelephoneNumber) -> Reading<bool> {
         let no_district = self.district_at(number, 0).map(|district| district.is_none());
         if no_district == Ok(true) {
             return Ok(false);
@@ -38,15 +42,15 @@ impl Tables {
     }
 
     /// Whether a 0 and a mobile number stand after the first `start` signals: 0335, never 0331.
-    pub fn has_mobile_zero_at(&self, number: &Number, start: usize) -> Reading<bool> {
+    pub fn has_mobile_zero_at(&self, number: &TelephoneNumber, start: usize) -> Reading<bool> {
         Ok(number.has_at(start, "03")? && self.district_at(number, start + 1)?.is_none())
     }
 
     /// The number as it is dialled today: `06…`, `335…` or `0044…`.
-    pub fn as_dialled(&self, number: &Number) -> Reading<Digits> {
+    pub fn as_dialled(&self, number: &TelephoneNumber) -> Reading<Digits> {
         let number = match number.called_form()? {
-            Form::Converted(number) => number,
-            Form::Right | Form::Barred => *number,
+            CalledForm::Converted(number) => number,
+            CalledForm::Right | CalledForm::Barred => *number,
         };
         let dialled = match number.nature {
             Nature::International => number.spliced(0, 0, "00"),
@@ -57,8 +61,8 @@ impl Tables {
     }
 
     /// The code, with its 0, of the district that a whole number lies in.
-    pub fn district_of(&self, number: &Number) -> Option<Digits> {
-        let dialled = Number { digits: self.as_dialled(number).ok()?, ..*number };
+    pub fn district_of(&self, number: &TelephoneNumber) -> Option<Digits> {
+        let dialled = TelephoneNumber { digits: self.as_dialled(number).ok()?, ..*number };
         let district = self.district_at(&dialled, 1).ok()??;
         Digits::join(&["0", district]).filter(|code| dialled.digits.starts_with(&**code))
     }

@@ -2,7 +2,7 @@
 
 use super::{Digits, Phase};
 
-/// More digits are needed to tell.
+/// The number is too short to answer the question: more digits could change the answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Undecided;
 
@@ -18,10 +18,11 @@ pub enum Nature {
     International,
 }
 
+/// A number apart from its coding in ISUP or TUP.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Number {
+pub struct TelephoneNumber {
     pub nature: Nature,
-    /// Without the end-of-pulsing signal.
+    /// The address signals, without ST.
     pub digits: Digits,
     /// No more digits will follow.
     pub complete: bool,
@@ -29,8 +30,8 @@ pub struct Number {
     pub phase: Phase,
 }
 
-impl Number {
-    /// Whether it is in the form in which a caller dials it.
+impl TelephoneNumber {
+    /// Whether the number is in the form in which a caller dials it.
     pub fn is_dialled(&self) -> bool {
         matches!(self.nature, Nature::Subscriber | Nature::Unknown)
     }
@@ -56,7 +57,7 @@ impl Number {
     }
 
     /// The number with `count` signals from `start` on replaced by `with`. A number that this
-    /// would make longer than any can be is left as it is.
+    /// would make longer than [`Digits::CAPACITY`] is left as it is.
     #[must_use]
     pub fn spliced(&self, start: usize, count: usize, with: &str) -> Self {
         let before = self.digits.get(..start).unwrap_or(&self.digits);
@@ -64,13 +65,13 @@ impl Number {
         Self { digits: digits.unwrap_or(self.digits), ..*self }
     }
 
-    /// `answer`, which holds for the digits so far.
+    /// Gives `answer`, which holds for the digits so far, only if the number is complete.
     pub fn unless_more_follows<T>(&self, answer: T) -> Reading<T> {
         if self.complete { Ok(answer) } else { Err(Undecided) }
     }
 }
 
-/// Whether any reading is true. One that is decides it, however many others are undecided.
+/// Whether any reading is true. One true reading decides, however many others are undecided.
 pub fn any(readings: impl IntoIterator<Item = Reading<bool>>) -> Reading<bool> {
     let mut answer = Ok(false);
     for reading in readings {

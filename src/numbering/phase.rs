@@ -39,7 +39,7 @@ impl Phase {
         self.0 <= 3
     }
 
-    /// Whether that 0 must follow a carrier code (table 4.1).
+    /// Whether a mobile number must have its 0 after a carrier code (table 4.1).
     pub(crate) fn needs_mobile_zero(self) -> bool {
         self.0 <= 2
     }

@@ -1,7 +1,7 @@
 //! A plan made ready for look-ups.
 
 use super::number::any;
-use super::{Digits, Nature, Number, Plan, Reading, ServiceNumber};
+use super::{Digits, Nature, NumberingPlan, Reading, ServiceNumber, TelephoneNumber};
 
 /// The single European number, the police, the fire brigade and the ambulance.
 const EMERGENCY_NUMBERS: [&str; 4] = ["112", "113", "115", "118"];
@@ -9,12 +9,12 @@ const EMERGENCY_NUMBERS: [&str; 4] = ["112", "113", "115", "118"];
 /// A district code has at most three digits after its 0.
 const DISTRICT_DIGITS: usize = 3;
 
-/// Hardly a geographic number is longer, so a service number of this length need not be shown to
-/// be complete.
+/// Few geographic numbers are longer than this, so a service number of this length is taken to be
+/// complete without waiting for more digits.
 const LONG_SERVICE_NUMBER: u8 = 9;
 
 #[derive(Clone, Debug)]
-pub struct Tables {
+pub struct PlanTables {
     /// For each value of three digits, the length of the district code that begins it, or 0.
     district_len: Box<[u8; 1000]>,
     mobile_prefixes: Vec<Digits>,
@@ -22,8 +22,8 @@ pub struct Tables {
     emergency_prefixes: Vec<Digits>,
 }
 
-impl Tables {
-    pub fn new(plan: &Plan) -> Self {
+impl PlanTables {
+    pub fn new(plan: &NumberingPlan) -> Self {
         let mut district_len = Box::new([0; 1000]);
         for code in plan.districts.iter().filter_map(|code| code.strip_prefix('0')) {
             let (digits, values) = completions(code);
@@ -38,7 +38,11 @@ impl Tables {
     }
 
     /// The district code, without its 0, that stands after the first `start` signals.
-    pub fn district_at<'a>(&self, number: &'a Number, start: usize) -> Reading<Option<&'a str>> {
+    pub fn district_at<'a>(
+        &self,
+        number: &'a TelephoneNumber,
+        start: usize,
+    ) -> Reading<Option<&'a str>> {
         let rest = number.after(start);
         let (digits, values) = completions(rest);
         let lengths = &self.district_len[values];
@@ -49,8 +53,8 @@ impl Tables {
         }
     }
 
-    /// Whether a number that a district code begins, but no 0, is nevertheless a mobile one.
-    pub(super) fn is_mobile(&self, number: &Number) -> Reading<bool> {
+    /// Whether a number is mobile, although it begins like a district code without its 0.
+    pub(super) fn is_mobile(&self, number: &TelephoneNumber) -> Reading<bool> {
         let by_length = match number.digits.len() {
             _ if !number.digits.starts_with('3') => Ok(false),
             ..10 => number.unless_more_follows(false),
@@ -59,7 +63,7 @@ impl Tables {
         any(self.mobile_prefixes.iter().map(|prefix| number.begins(prefix)).chain([by_length]))
     }
 
-    pub(super) fn is_service(&self, number: &Number) -> Reading<bool> {
+    pub(super) fn is_service(&self, number: &TelephoneNumber) -> Reading<bool> {
         any(self.service_numbers.iter().map(|&ServiceNumber { prefix, len }| {
             let dialled = number.digits.len();
             if dialled > usize::from(len) || !number.begins(&prefix)? {
@@ -74,7 +78,7 @@ impl Tables {
         }))
     }
 
-    pub fn is_emergency(&self, called: &Number) -> Reading<bool> {
+    pub fn is_emergency(&self, called: &TelephoneNumber) -> Reading<bool> {
         // Without its 0, a Turin number begins with 11.
         let may_be_turin =
             called.nature == Nature::National && called.phase.may_omit_leading_zero();

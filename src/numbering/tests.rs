@@ -3,12 +3,17 @@ use proptest::prelude::*;
 use super::*;
 use crate::testing::seeded;
 
-fn number(nature: Nature, digits: &str, complete: bool, phase: u8) -> Number {
-    Number { nature, digits: digits.parse().unwrap(), complete, phase: Phase::new(phase).unwrap() }
+fn number(nature: Nature, digits: &str, complete: bool, phase: u8) -> TelephoneNumber {
+    TelephoneNumber {
+        nature,
+        digits: digits.parse().unwrap(),
+        complete,
+        phase: Phase::new(phase).unwrap(),
+    }
 }
 
-fn tables() -> Tables {
-    Tables::new(&Plan::default())
+fn tables() -> PlanTables {
+    PlanTables::new(&NumberingPlan::default())
 }
 
 #[test]
@@ -22,7 +27,7 @@ fn digits_are_read_as_people_write_them() {
 
 #[test]
 fn the_plan_has_its_232_districts_and_three_that_count_as_such() {
-    assert_eq!(Plan::default().districts.len(), 232 + 3);
+    assert_eq!(NumberingPlan::default().districts.len(), 232 + 3);
 }
 
 #[test]
@@ -41,14 +46,14 @@ fn a_district_is_found_by_its_real_code() {
 
 #[test]
 fn the_tables_can_be_overridden() {
-    let plan = Plan {
+    let plan = NumberingPlan {
         districts: vec!["0335".parse().unwrap(), "0331".parse().unwrap()],
         mobile_prefixes: vec!["3319".parse().unwrap()],
-        ..Plan::default()
+        ..NumberingPlan::default()
     };
     let gains_zero = |digits| {
         let number = number(Nature::National, digits, true, 0);
-        Tables::new(&plan).leading_zero(&number, Phase::CURRENT).unwrap().is_some()
+        PlanTables::new(&plan).leading_zero(&number, Phase::CURRENT).unwrap().is_some()
     };
     assert!(gains_zero("335123456") && gains_zero("331123456"));
     assert!(!gains_zero("612345678") && !gains_zero("331912345"));
@@ -68,7 +73,7 @@ proptest! {
         let (tables, to) = (tables(), Phase::new(to).unwrap());
         let read = |signals: &[u8], complete| {
             let digits = Digits::from_signals(signals.iter().copied()).unwrap();
-            let number = Number { digits, ..number(Nature::National, "", complete, from) };
+            let number = TelephoneNumber { digits, ..number(Nature::National, "", complete, from) };
             tables.leading_zero(&number, to).map(|rewritten| rewritten.is_some())
         };
         if let Ok(early) = read(&dialled, false) {

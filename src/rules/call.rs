@@ -1,16 +1,17 @@
 //! The little that the rules need to remember of a call.
 
-use crate::numbering::{Digits, Nature, Number, Phase};
+use crate::numbering::{Digits, Nature, Phase, TelephoneNumber};
 
 /// How many signals of a called number are remembered: more than any prefix has.
 const HEAD: usize = 16;
 
+/// What the earlier messages of a call have shown. The border keeps it between messages.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Call {
+pub struct CallFacts {
     /// The called number is an emergency number.
     pub emergency: bool,
     pub(super) diverted: bool,
-    /// `None` where the call's beginning was not seen.
+    /// The called number so far, or `None` if the gateway did not see the IAM.
     pub(super) dialling: Option<Dialling>,
 }
 
@@ -21,13 +22,13 @@ pub(super) struct Dialling {
     len: u8,
     nature: Nature,
     phase: Phase,
-    /// It went on with `C11` in the place of its `10`.
+    /// The number was forwarded with `C11` in the place of its `10` (Easy Access §6.1).
     pub is_district_routed: bool,
 }
 
 impl Dialling {
     pub fn of(
-        &Number { nature, phase, ref digits, .. }: &Number,
+        &TelephoneNumber { nature, phase, ref digits, .. }: &TelephoneNumber,
         is_district_routed: bool,
     ) -> Self {
         Self { head: [0; _], len: 0, nature, phase, is_district_routed }.then(digits)
@@ -46,9 +47,9 @@ impl Dialling {
     }
 
     /// As much of the number as is remembered.
-    pub fn number(&self, complete: bool) -> Number {
+    pub fn number(&self, complete: bool) -> TelephoneNumber {
         let head = str::from_utf8(&self.head[..HEAD.min(self.len.into())]).unwrap_or_default();
         let digits = Digits::join(&[head]).unwrap_or_default();
-        Number { nature: self.nature, digits, complete, phase: self.phase }
+        TelephoneNumber { nature: self.nature, digits, complete, phase: self.phase }
     }
 }

@@ -1,8 +1,8 @@
 //! The one place where a broken rule becomes an action. Monitor mode, the protection of emergency
-//! calls and the holding of undecided ones all live here, so no rule can forget them.
+//! calls and the holding of undecided IAMs all live here, so no rule can forget them.
 
 use super::verdict::Hits;
-use super::{Call, Crossing, Hit, MoreDigits, Screening, Verdict};
+use super::{CallFacts, Hit, MoreDigits, RuleVerdict, ScreeningContext, ScreeningResult};
 use crate::config::profile::Profile;
 use crate::numbering::{Digits, Reading, Undecided};
 use crate::st763::{Action, Mode, Rule};
@@ -35,7 +35,11 @@ impl From<EncodeError> for Stop {
     }
 }
 
-pub type Step<T = ()> = Result<T, Stop>;
+/// The outcome of applying a rule: an error ends the screening of the message.
+pub type Judged<T = ()> = Result<T, Stop>;
+
+#[allow(unused_imports)] // ALIAS
+pub use Judged as Step; // ALIAS
 
 /// The mode of every rule.
 #[derive(Clone, Copy, Debug)]
@@ -55,86 +59,91 @@ impl Modes {
         (mode != Mode::Off).then_some(Hit { rule, action, enforced: mode == Mode::Enforce })
     }
 
-    /// Runs `rules`, which gives the message as rewritten if it [`Judge::has_changed`].
+    /// Runs `rules`, which returns the rewritten message if [`Judge::has_changed`] is true.
     pub fn judge(
         &self,
-        crossing: &Crossing,
-        call: Call,
-        rules: impl Fn(&mut Judge) -> Step<Option<Payload>>,
-    ) -> Screening {
-        let mut judge = Judge::new(self, crossing, call);
+        context: &ScreeningContext,
+        call: CallFacts,
+        rules: impl Fn(&mut Judge) -> Judged<Option<Payload>>,
+    ) -> ScreeningResult {
+        let mut judge = Judge::new(self, context, call);
         let verdict = match rules(&mut judge) {
             Ok(None) if judge.hits.is_empty() => {
-                return Screening::new(Verdict::Pass, Hits::new(), judge.call);
+                return ScreeningResult::new(RuleVerdict::Pass, Hits::new(), judge.call);
             }
-            Ok(None) => Verdict::Pass,
-            Ok(Some(payload)) => Verdict::Rewrite(payload),
-            Err(Stop::Discard) => Verdict::Discard,
-            Err(Stop::Release(cause)) => Verdict::Release(cause),
+            Ok(None) => RuleVerdict::Pass,
+            Ok(Some(payload)) => RuleVerdict::Rewrite(payload),
+            Err(Stop::Discard) => RuleVerdict::Discard,
+            Err(Stop::Release(cause)) => RuleVerdict::Release(cause),
             Err(Stop::Hold) => {
-                return Screening::new(Verdict::Hold, Hits::new(), call);
+                return ScreeningResult::new(RuleVerdict::Hold, Hits::new(), call);
             }
-            Err(Stop::TooLong) => return self.judge_too_long(crossing, call, &rules),
+            Err(Stop::TooLong) => return self.judge_too_long(context, call, &rules),
         };
         let Judge { mut hits, call: known, surplus, .. } = judge;
         if hits.iter().any(|hit| !hit.enforced) {
             hits.retain(|hit| hit.enforced);
-            hits.extend(self.rehearse(crossing, call, &rules));
+            hits.extend(self.dry_run(context, call, &rules));
         }
-        Screening { verdict, hits, call: known, surplus }
+        ScreeningResult { verdict, hits, call: known, surplus }
     }
 
-    /// What the monitored rules would do if they were enforced. That differs from what they
-    /// find: one rule's rewrite is the next one's input, and a release ends the matter.
+    /// What the monitored rules would do if they were enforced. That can differ from what they
+    /// find when they only monitor: one rule's rewrite is the next rule's input, and no rule runs
+    /// after a release.
     #[cold]
-    fn rehearse(
+    fn dry_run(
         &self,
-        crossing: &Crossing,
-        call: Call,
-        rules: &dyn Fn(&mut Judge) -> Step<Option<Payload>>,
+        context: &ScreeningContext,
+        call: CallFacts,
+        rules: &dyn Fn(&mut Judge) -> Judged<Option<Payload>>,
     ) -> impl Iterator<Item = Hit> {
         let strict = Self(self.0.map(|mode| if mode == Mode::Off { mode } else { Mode::Enforce }));
-        let mut crossing = *crossing;
-        crossing.limits.congested = false;
-        if crossing.more_digits == MoreDigits::MayFollow {
-            crossing.more_digits = MoreDigits::CannotWait;
+        let mut context = *context;
+        context.limits.congested = false;
+        if context.more_digits == MoreDigits::MayFollow {
+            context.more_digits = MoreDigits::CannotWait;
         }
-        let mut judge = Judge::new(&strict, &crossing, call);
-        // Only the hits matter, however the rehearsal ends.
+        let mut judge = Judge::new(&strict, &context, call);
+        // Only the hits matter, however the dry run ends.
         let _ = rules(&mut judge);
         let monitored = judge.hits.into_iter().filter(|hit| self.of(hit.rule) == Mode::Monitor);
         monitored.map(|hit| Hit { enforced: false, ..hit })
     }
 
-    /// A call goes through with its numbers as they came, rather than fail for want of an octet.
+    /// Screens again a message that the rewrites made too long, this time leaving its numbers as
+    /// they came, so that the call does not fail for want of an octet.
     #[cold]
     fn judge_too_long(
         &self,
-        crossing: &Crossing,
-        call: Call,
-        rules: &dyn Fn(&mut Judge) -> Step<Option<Payload>>,
-    ) -> Screening {
+        context: &ScreeningContext,
+        call: CallFacts,
+        rules: &dyn Fn(&mut Judge) -> Judged<Option<Payload>>,
+    ) -> ScreeningResult {
         let mut lenient = *self;
         for rule in LENGTHENING.into_iter().filter(|&rule| self.of(rule) == Mode::Enforce) {
             lenient.0[rule as usize] = Mode::Monitor;
         }
         if lenient.0 != self.0 {
-            return lenient.judge(crossing, call, rules);
+            return lenient.judge(context, call, rules);
         }
-        // Only a message whose parts overlap, or that lacks its closing octet, comes to this.
+        // Only a message whose parts overlap, or that lacks its closing octet, is still too long.
         let hits: Hits = self.hit(Rule::Malformed, Action::Discard).into_iter().collect();
-        let verdict =
-            if hits.iter().any(|hit| hit.enforced) { Verdict::Discard } else { Verdict::Pass };
-        Screening::new(verdict, hits, call)
+        let verdict = if hits.iter().any(|hit| hit.enforced) {
+            RuleVerdict::Discard
+        } else {
+            RuleVerdict::Pass
+        };
+        ScreeningResult::new(verdict, hits, call)
     }
 }
 
-/// The screening of one message.
+/// Collects what the rules find in one message, and tells each whether to act.
 pub struct Judge<'a> {
     modes: &'a Modes,
-    pub crossing: &'a Crossing,
-    pub call: Call,
-    /// See [`Screening::surplus`].
+    pub context: &'a ScreeningContext,
+    pub call: CallFacts,
+    /// See [`ScreeningResult::surplus`].
     pub surplus: Digits,
     /// The digits so far could still become an emergency number.
     may_be_emergency: bool,
@@ -144,17 +153,17 @@ pub struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    fn new(modes: &'a Modes, crossing: &'a Crossing, call: Call) -> Self {
+    fn new(modes: &'a Modes, context: &'a ScreeningContext, call: CallFacts) -> Self {
         let (surplus, hits) = (Digits::default(), Hits::new());
-        Self { modes, crossing, call, surplus, may_be_emergency: false, may_hold: false, hits }
+        Self { modes, context, call, surplus, may_be_emergency: false, may_hold: false, hits }
     }
 
     /// Starts on a new call, whose called number may be an emergency number.
     pub fn begin_call(&mut self, emergency: Reading<bool>) {
-        let emergency = if self.crossing.emergency { Ok(true) } else { emergency };
-        self.call = Call { emergency: emergency == Ok(true), ..Call::default() };
+        let emergency = if self.context.emergency { Ok(true) } else { emergency };
+        self.call = CallFacts { emergency: emergency == Ok(true), ..CallFacts::default() };
         self.may_be_emergency = emergency.is_err();
-        self.may_hold = self.crossing.more_digits == MoreDigits::MayFollow && !self.call.emergency;
+        self.may_hold = self.context.more_digits == MoreDigits::MayFollow && !self.call.emergency;
     }
 
     pub fn enforces(&self, rule: Rule) -> bool {
@@ -182,17 +191,17 @@ impl<'a> Judge<'a> {
     }
 
     /// Drops a message that the call can do without.
-    pub fn discard(&mut self, rule: Rule) -> Step {
+    pub fn discard(&mut self, rule: Rule) -> Judged {
         self.stop(rule, Action::Discard, Stop::Discard)
     }
 
     /// Drops a message that the call needs, unless it is an emergency call.
-    pub fn discard_call(&mut self, rule: Rule) -> Step {
+    pub fn discard_call(&mut self, rule: Rule) -> Judged {
         if self.spares_call(rule)? { Ok(()) } else { self.discard(rule) }
     }
 
     /// Refuses the call, unless it is an emergency call.
-    pub fn release(&mut self, rule: Rule, cause: Cause) -> Step {
+    pub fn release(&mut self, rule: Rule, cause: Cause) -> Judged {
         if self.spares_call(rule)? {
             return Ok(());
         }
@@ -201,15 +210,16 @@ impl<'a> Judge<'a> {
 
     /// Whether the call is, or may yet be, an emergency call, which `rule` must leave alone.
     /// Where waiting for digits would tell, the call waits.
-    pub fn spares_call(&self, rule: Rule) -> Step<bool> {
+    pub fn spares_call(&self, rule: Rule) -> Judged<bool> {
         if self.may_be_emergency {
             self.decided::<()>(rule, Err(Undecided))?;
         }
         Ok(self.call.emergency || self.may_be_emergency)
     }
 
-    /// The answer that `rule` needs. Without one the message is held or, if it cannot be, `None`.
-    pub fn decided<T>(&self, rule: Rule, reading: Reading<T>) -> Step<Option<T>> {
+    /// Unwraps the answer that `rule` needs about a number. If more digits are needed, the message
+    /// is held or, where it cannot be, the result is `None`.
+    pub fn decided<T>(&self, rule: Rule, reading: Reading<T>) -> Judged<Option<T>> {
         match reading {
             Err(Undecided) if self.may_hold && self.enforces(rule) => Err(Stop::Hold),
             reading => Ok(reading.ok()),
@@ -217,8 +227,8 @@ impl<'a> Judge<'a> {
     }
 
     /// Applies the limit on the circuits that the peer may use.
-    pub fn check_circuit(&mut self) -> Step {
-        if self.crossing.limits.out_of_range {
+    pub fn check_circuit(&mut self) -> Judged {
+        if self.context.limits.out_of_range {
             self.discard_call(Rule::CircuitRange)
         } else {
             Ok(())
@@ -226,23 +236,23 @@ impl<'a> Judge<'a> {
     }
 
     /// Applies the limits on new calls.
-    pub fn check_new_call(&mut self) -> Step {
-        if self.crossing.limits.over_rate {
+    pub fn check_new_call(&mut self) -> Judged {
+        if self.context.limits.over_rate {
             self.release(Rule::CallRate, Cause::SWITCHING_CONGESTION)?;
         }
         let is_spared = self.call.emergency || self.may_be_emergency;
-        if self.crossing.limits.congested && !is_spared {
+        if self.context.limits.congested && !is_spared {
             self.hits.clear();
             return Err(Stop::Release(Cause::SWITCHING_CONGESTION));
         }
         Ok(())
     }
 
-    fn stop(&mut self, rule: Rule, action: Action, stop: Stop) -> Step {
+    fn stop(&mut self, rule: Rule, action: Action, stop: Stop) -> Judged {
         if !self.hit(rule, action) {
             return Ok(());
         }
-        // Whatever was done to the message so far will never be seen.
+        // The message is not forwarded, so the earlier rewrites of it are not reported.
         self.hits.retain(|hit| (hit.rule, hit.action) == (rule, action));
         Err(stop)
     }

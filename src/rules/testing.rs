@@ -2,7 +2,7 @@
 
 use jiff::civil::{Date, date};
 
-use super::{Call, Crossing, MoreDigits, Screen, Screening, Verdict};
+use super::{CallFacts, MoreDigits, RuleVerdict, Screen, ScreeningContext, ScreeningResult};
 use crate::config::parse_profile;
 use crate::config::profile::Profile;
 use crate::numbering::Phase;
@@ -106,8 +106,8 @@ pub fn profile(interface: &str, keys: &str) -> Profile {
 /// One direction of a border, without circuit state.
 pub struct Bench {
     pub screen: Screen,
-    pub crossing: Crossing,
-    call: Call,
+    pub context: ScreeningContext,
+    call: CallFacts,
 }
 
 impl Bench {
@@ -128,18 +128,17 @@ impl Bench {
 
     pub fn new(profile: &Profile, direction: Direction) -> Self {
         let screen = Screen::new(profile);
-        let crossing = Crossing::new(direction, screen.phase(), Phase::CURRENT, TODAY);
-        Self { screen, crossing, call: Call::default() }
+        let context = ScreeningContext::new(direction, screen.phase(), Phase::CURRENT, TODAY);
+        Self { screen, context, call: CallFacts::default() }
     }
 
     pub fn phases(mut self, from: u8, to: u8) -> Self {
-        (self.crossing.from, self.crossing.to) =
-            (Phase::new(from).unwrap(), Phase::new(to).unwrap());
+        (self.context.from, self.context.to) = (Phase::new(from).unwrap(), Phase::new(to).unwrap());
         self
     }
 
     pub fn more_digits(mut self, more_digits: MoreDigits) -> Self {
-        self.crossing.more_digits = more_digits;
+        self.context.more_digits = more_digits;
         self
     }
 
@@ -149,17 +148,17 @@ impl Bench {
         self
     }
 
-    pub fn screen(&self, octets: &[u8]) -> Screening {
+    pub fn screen(&self, octets: &[u8]) -> ScreeningResult {
         if self.screen.interface().user_part() == UserPart::Isup {
-            return self.screen.isup(&Message::parse(octets).unwrap(), &self.crossing, self.call);
+            return self.screen.isup(&Message::parse(octets).unwrap(), &self.context, self.call);
         }
         let message = tup::Message::parse(self.screen.dialect(), 1, octets).unwrap();
-        self.screen.tup(&message, octets, &self.crossing, self.call)
+        self.screen.tup(&message, octets, &self.context, self.call)
     }
 
     /// `hits` are as in `"cug release, charge-indicator rewrite (monitor)"`.
     #[track_caller]
-    pub fn expect(&self, octets: &[u8], verdict: Verdict, hits: &str) {
+    pub fn expect(&self, octets: &[u8], verdict: RuleVerdict, hits: &str) {
         let screening = self.screen(octets);
         let described = screening.hits.iter().map(|hit| {
             format!(
@@ -170,36 +169,36 @@ impl Bench {
             )
         });
         let got = (screening.verdict, described.collect::<Vec<_>>().join(", "));
-        let (interface, crossing) = (self.screen.interface(), &self.crossing);
+        let (interface, context) = (self.screen.interface(), &self.context);
         assert!(
             got == (verdict.clone(), hits.to_owned()),
-            "{octets:02x?} on {interface}, {crossing:?}\n   got {got:02x?}\nwanted {verdict:02x?}, {hits}"
+            "{octets:02x?} on {interface}, {context:?}\n   got {got:02x?}\nwanted {verdict:02x?}, {hits}"
         );
     }
 
     #[track_caller]
     pub fn passes(&self, octets: &[u8]) {
-        self.expect(octets, Verdict::Pass, "");
+        self.expect(octets, RuleVerdict::Pass, "");
     }
 
     #[track_caller]
     pub fn holds(&self, octets: &[u8]) {
-        self.expect(octets, Verdict::Hold, "");
+        self.expect(octets, RuleVerdict::Hold, "");
     }
 
     #[track_caller]
     pub fn rewrites(&self, octets: &[u8], to: &[u8], hits: &str) {
-        self.expect(octets, Verdict::Rewrite(to.try_into().unwrap()), hits);
+        self.expect(octets, RuleVerdict::Rewrite(to.try_into().unwrap()), hits);
     }
 
     #[track_caller]
     pub fn discards(&self, octets: &[u8], rule: &str) {
-        self.expect(octets, Verdict::Discard, &format!("{rule} discard"));
+        self.expect(octets, RuleVerdict::Discard, &format!("{rule} discard"));
     }
 
     #[track_caller]
     pub fn releases(&self, octets: &[u8], rule: &str, cause: u8) {
-        self.expect(octets, Verdict::Release(Cause(cause)), &format!("{rule} release"));
+        self.expect(octets, RuleVerdict::Release(Cause(cause)), &format!("{rule} release"));
     }
 
     /// Expects a rewrite where `fires`, and otherwise a clean pass.

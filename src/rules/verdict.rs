@@ -2,25 +2,26 @@
 
 use arrayvec::ArrayVec;
 
-use super::Call;
+use super::CallFacts;
 use crate::numbering::Digits;
 use crate::st763::{Action, Mode, Rule};
 use crate::wire::isup::Cause;
 use crate::wire::mtp3::Payload;
 
-/// What is to become of a message.
+/// What is to become of a message. Unlike the library's `Verdict`, it can hold an IAM, and it
+/// allocates nothing.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[expect(clippy::large_enum_variant, reason = "a box would cost every rewrite an allocation")]
-pub enum Verdict {
-    /// It goes on byte for byte.
+pub enum RuleVerdict {
+    /// The message is forwarded byte for byte.
     Pass,
-    /// These octets go on in its place.
+    /// These octets are forwarded in place of the message.
     Rewrite(Payload),
-    /// It is dropped, and the call goes on.
+    /// The message is dropped, and the call goes on.
     Discard,
     /// The call is refused.
     Release(Cause),
-    /// The called number is too short to decide: screen it again with more digits.
+    /// The called number is too short to decide: screen the IAM again with more digits.
     Hold,
 }
 
@@ -30,7 +31,7 @@ pub enum Verdict {
 pub struct Hit {
     /// The rule.
     pub rule: Rule,
-    /// What it did or, if it was not enforced, would have done.
+    /// What the rule did or, if it was not enforced, would have done.
     pub action: Action,
     /// `false` if the rule only monitors.
     pub enforced: bool,
@@ -42,27 +43,29 @@ impl Hit {
     }
 }
 
-/// Each rule and action at most once. No user part has more pairs of them than this.
+/// The hits of one message: each pair of rule and action at most once. No user part has more pairs
+/// than this holds.
 pub type Hits = ArrayVec<Hit, 48>;
 
+/// The verdict on one message, with its reasons.
 #[derive(Clone, Debug)]
-pub struct Screening {
-    pub verdict: Verdict,
-    /// Of the enforced rules, a message that is stopped shows only the one that stopped it.
+pub struct ScreeningResult {
+    pub verdict: RuleVerdict,
+    /// If the message is stopped, the only enforced hit is the one that stopped it.
     pub hits: Hits,
-    /// What is known of the call, with this message.
-    pub call: Call,
+    /// What is known of the call after this message.
+    pub call: CallFacts,
     /// The signals that a rewritten TUP IAM has no room for, and that must follow it in a SAM.
     pub surplus: Digits,
 }
 
-impl Screening {
-    pub(super) fn new(verdict: Verdict, hits: Hits, call: Call) -> Self {
+impl ScreeningResult {
+    pub(super) fn new(verdict: RuleVerdict, hits: Hits, call: CallFacts) -> Self {
         Self { verdict, hits, call, surplus: Digits::default() }
     }
 
-    /// Whether the call was refused for want of room on the way to the receiver, not by a rule.
+    /// Whether the call was refused because the route to the receiver is congested, not by a rule.
     pub fn is_shed(&self) -> bool {
-        matches!(self.verdict, Verdict::Release(_)) && !self.hits.iter().any(|hit| hit.enforced)
+        matches!(self.verdict, RuleVerdict::Release(_)) && !self.hits.iter().any(|hit| hit.enforced)
     }
 }

@@ -6,7 +6,10 @@
 use super::{CodeSet, Interface, Part};
 use crate::wire::isup::{MessageType as M, ParameterCode as P};
 
-/// Whether something may cross an interface.
+#[allow(unused_imports)] // ALIAS
+pub use self::{AgreedService as Service, IsupVariant as Variant}; // ALIAS
+
+/// Whether a message, a parameter or a value may cross an interface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Terms {
     Always,
@@ -22,11 +25,11 @@ impl Terms {
 
 /// Everything that differs between the ISUP interfaces. `Rule::clause` cites each row's source.
 #[derive(Debug)]
-pub struct Variant {
+pub struct IsupVariant {
     /// Calling party categories that need no agreement.
     pub categories: CodeSet,
     pub other_categories: Terms,
-    /// Of the signals 10 to 14, those that a called number may hold without agreement.
+    /// The address signals from 10 to 14 that a called number may hold without agreement.
     pub called_signals: CodeSet,
     /// The charge indicators "no charge" and "no indication".
     pub no_charge: Terms,
@@ -46,7 +49,7 @@ pub struct Variant {
 use Terms::{Always, ByAgreement, Never};
 
 /// Part 1A §3.1.3, §3.1.5, §3.2 and ST 763-9 §5.
-const FIXED: Variant = Variant {
+const FIXED: IsupVariant = IsupVariant {
     categories: CodeSet::of(&[0, 9, 10]),
     other_categories: ByAgreement,
     called_signals: CodeSet::EMPTY,
@@ -61,7 +64,7 @@ const FIXED: Variant = Variant {
 };
 
 /// Part 2A §3.2.2 and Part 4A §1.1.2.
-const FIXED_TO_MOBILE: Variant = Variant {
+const FIXED_TO_MOBILE: IsupVariant = IsupVariant {
     categories: CodeSet::of(&[0, 1, 2, 3, 4, 5, 9, 10, 11, 12, 13, 15]),
     other_categories: ByAgreement,
     called_signals: CodeSet::of(&[10, 11, 12, 13, 14]),
@@ -76,7 +79,7 @@ const FIXED_TO_MOBILE: Variant = Variant {
 };
 
 /// Part 2A §3.2.3 and Part 4A §1.1.3: ETS 300 303 without the Italian additions.
-const INTERNATIONAL_CENTRE: Variant = Variant {
+const INTERNATIONAL_CENTRE: IsupVariant = IsupVariant {
     categories: Q767_CATEGORIES,
     called_signals: CodeSet::of(&[11, 12]),
     diversion_restriction: Never,
@@ -85,7 +88,7 @@ const INTERNATIONAL_CENTRE: Variant = Variant {
 };
 
 /// Part 3A §3.4.4.
-const MOBILE: Variant = Variant {
+const MOBILE: IsupVariant = IsupVariant {
     categories: CodeSet::of(&[10]),
     called_signals: CodeSet::EMPTY,
     no_charge: Never,
@@ -95,9 +98,9 @@ const MOBILE: Variant = Variant {
 };
 
 /// Part 5A §1.2.4.
-const SATELLITE_TO_MOBILE: Variant = Variant { other_categories: Never, ..MOBILE };
+const SATELLITE_TO_MOBILE: IsupVariant = IsupVariant { other_categories: Never, ..MOBILE };
 
-impl Variant {
+impl IsupVariant {
     pub fn of(interface: Interface, international_centre: bool) -> &'static Self {
         match interface.part() {
             Part::FixedFixed => &FIXED,
@@ -162,7 +165,7 @@ const NOTIFICATION: &[P] = &[
     P::REDIRECTION_NUMBER_RESTRICTION,
 ];
 
-/// ST 763-9 §5.1.
+/// The parameters that tell the caller of a diversion (ST 763-9 §5.1).
 pub const DIVERSION_NOTIFICATION: Grant = &[
     (M::ACM, NOTIFICATION),
     (M::CPG, NOTIFICATION),
@@ -170,16 +173,16 @@ pub const DIVERSION_NOTIFICATION: Grant = &[
     (M::CON, &[P::REDIRECTION_NUMBER_RESTRICTION]),
 ];
 
-/// Part 1A §3.1.5.1.1.
+/// The compatibility information of the MCID messages (Part 1A §3.1.5.1.1).
 pub const COMPATIBILITY: &[P] = &[P::MESSAGE_COMPATIBILITY, P::PARAMETER_COMPATIBILITY];
 
-/// What Q.763 lets a segment carry, of the parameters that an interface can admit unasked.
+/// The parameters that Q.763 lets an SGM carry, and that an interface can admit without agreement.
 pub const SEGMENTABLE: &[P] =
     &[P::ACCESS_TRANSPORT, P::USER_TO_USER_INFORMATION, P::GENERIC_NOTIFICATION];
 
-/// Something that two operators agree by name.
+/// A service or procedure that two operators agree by name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Service {
+pub enum AgreedService {
     Mcid,
     CallOffering,
     AccessDelivery,
@@ -189,7 +192,7 @@ pub enum Service {
     Sccp,
 }
 
-impl Service {
+impl AgreedService {
     pub const ALL: &[Self] = &[
         Self::Mcid,
         Self::CallOffering,
@@ -212,7 +215,7 @@ impl Service {
         }
     }
 
-    pub fn terms(self, variant: &Variant) -> Terms {
+    pub fn terms(self, variant: &IsupVariant) -> Terms {
         match self {
             Self::Mcid | Self::CallOffering | Self::AccessDelivery => variant.services,
             Self::DiversionRestriction => variant.diversion_restriction,
@@ -222,7 +225,7 @@ impl Service {
         }
     }
 
-    /// The messages and parameters that it opens (Part 1A §3.1.5, Part 2A §3.2.2).
+    /// The messages and parameters that the service admits (Part 1A §3.1.5, Part 2A §3.2.2).
     pub fn grant(self) -> Grant {
         match self {
             Self::Mcid => &[

@@ -2,9 +2,12 @@
 
 use super::{Interface, Part, Rule};
 
+#[allow(unused_imports)] // ALIAS
+pub use TupVariant as Variant; // ALIAS
+
 /// How one kind of TUP interface differs from the others.
 #[derive(Debug)]
-pub struct Variant {
+pub struct TupVariant {
     /// Every call comes from a mobile network, whichever way it goes.
     pub both_mobile: bool,
     /// The rules that do not apply.
@@ -12,10 +15,10 @@ pub struct Variant {
 }
 
 /// Part 2A §3.1.1.
-const FIXED_MOBILE: Variant = Variant { both_mobile: false, exempt: &[] };
+const FIXED_MOBILE: TupVariant = TupVariant { both_mobile: false, exempt: &[] };
 
 /// Part 2A §3.1.2 leaves an international switching centre to ST 698, without these additions.
-const INTERNATIONAL_CENTRE: Variant = Variant {
+const INTERNATIONAL_CENTRE: TupVariant = TupVariant {
     both_mobile: false,
     exempt: &[
         Rule::TupCategory,
@@ -28,10 +31,11 @@ const INTERNATIONAL_CENTRE: Variant = Variant {
     ],
 };
 
-/// Part 3A §3.3. Where it calls something "not applicable" and names no reaction, Part 2A's is used.
-const MOBILE_MOBILE: Variant = Variant { both_mobile: true, exempt: &[] };
+/// Part 3A §3.3. Where it calls an item "not applicable" and names no reaction, that of Part 2A
+/// is used.
+const MOBILE_MOBILE: TupVariant = TupVariant { both_mobile: true, exempt: &[] };
 
-impl Variant {
+impl TupVariant {
     pub fn of(interface: Interface, international_centre: bool) -> &'static Self {
         match interface.part() {
             Part::MobileMobile => &MOBILE_MOBILE,

@@ -10,7 +10,7 @@ use crate::testing::{hex, seeded};
 use build::*;
 
 /// The payloads in a file, and its summary.
-fn scan(file: &[u8]) -> (Vec<Vec<u8>>, Summary) {
+fn scan(file: &[u8]) -> (Vec<Vec<u8>>, CaptureSummary) {
     let mut payloads = Vec::new();
     let summary = read(file, |unit| {
         payloads.push(unit.msu.payload.to_vec());
@@ -68,7 +68,7 @@ fn every_framing_gives_the_same_unit() {
             Ok(())
         });
         assert_eq!(units, [msu(&rel(1))], "link type {link}: {frame:02x?}");
-        assert_eq!(summary.unwrap(), Summary { frames: 1, ..Summary::default() });
+        assert_eq!(summary.unwrap(), CaptureSummary { frames: 1, ..CaptureSummary::default() });
     }
 }
 
@@ -113,9 +113,9 @@ fn an_impossible_length_is_damage_and_not_a_cut() {
 #[test]
 fn what_is_no_capture_is_refused() {
     let refusal = |file: &[u8]| read(file, |_| Ok(())).unwrap_err();
-    assert!(matches!(refusal(b""), Error::Format));
-    assert!(matches!(refusal(&gzip(b"some text")), Error::Format));
-    assert!(matches!(refusal(&pcap(MTP3, &[])[..10]), Error::Header(_)));
+    assert!(matches!(refusal(b""), CaptureError::Format));
+    assert!(matches!(refusal(&gzip(b"some text")), CaptureError::Format));
+    assert!(matches!(refusal(&pcap(MTP3, &[])[..10]), CaptureError::Header(_)));
 }
 
 #[test]

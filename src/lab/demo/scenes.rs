@@ -1,6 +1,6 @@
 //! Who takes part in the demonstration, what they send, and what ST 763 says must come of it.
 
-use super::script::{Party, Role, Scene, Side, Side::*, Step};
+use super::script::{DemoParty, DemoSide, DemoSide::*, PartyKind, Scene, SceneStep};
 use crate::lab::POINT_CODES;
 use crate::lab::isup::messages::{self, CLOSED_USER_GROUP, PRIVATE, acm, anm, iam, rlc};
 use crate::lab::tup::messages as tup;
@@ -9,53 +9,53 @@ use crate::wire::isup::{Cause, Draft, Location, MessageType, NatureOfAddress, Pa
 use crate::wire::mtp3::{Cic, Payload, PointCode, ServiceIndicator};
 use crate::wire::tup::Kind;
 
-/// Every call uses it, so each also shows that the one before left it idle.
+/// Every call uses this circuit, so each also shows that the call before left it idle.
 pub const CIC: Cic = Cic::from_low_bits(1);
 
-pub const HOME: Party = Party {
+pub const HOME: DemoParty = DemoParty {
     name: "home",
     point_code: POINT_CODES[0],
     service: ServiceIndicator::ISUP,
     about: "our own exchange",
-    role: Role::Switch(""),
+    role: PartyKind::Switch(""),
 };
 
-pub const ACME: Party = Party {
+pub const ACME: DemoParty = DemoParty {
     name: "acme",
     point_code: POINT_CODES[1],
     service: ServiceIndicator::ISUP,
     about: "another operator's, on interface A (fixed to fixed)",
-    role: Role::Peer(
+    role: PartyKind::Peer(
         "interface = 'A'\n\
          diversion = { role = 'serving' }\n\
          carrier_selection = { role = 'access', codes = ['1022'] }",
     ),
 };
 
-pub const LEGACY: Party = Party {
+pub const LEGACY: DemoParty = DemoParty {
     name: "legacy",
     point_code: PointCode::from_low_bits(1002),
     service: ServiceIndicator::TUP,
     about: "an older one of ours, which speaks TUP",
-    role: Role::Switch("user_part = 'tup'"),
+    role: PartyKind::Switch("user_part = 'tup'"),
 };
 
-pub const MOBILE: Party = Party {
+pub const MOBILE: DemoParty = DemoParty {
     name: "mobile",
     point_code: PointCode::from_low_bits(3003),
     about: "a mobile operator's, on interface B1 (TUP)",
-    role: Role::Peer("interface = 'B1'"),
+    role: PartyKind::Peer("interface = 'B1'"),
     ..LEGACY
 };
 
 /// The exchanges that attach. The two ends of a trunk come first.
-pub const PARTIES: &[Party] = &[HOME, ACME, LEGACY, MOBILE];
+pub const PARTIES: &[DemoParty] = &[HOME, ACME, LEGACY, MOBILE];
 
 /// A peer that never attaches, so that there is a link that is down and a message that is dropped.
-pub const ABSENT: Party = Party {
+pub const ABSENT: DemoParty = DemoParty {
     name: "borea",
     point_code: PointCode::from_low_bits(9009),
-    role: Role::Peer("interface = 'A'"),
+    role: PartyKind::Peer("interface = 'A'"),
     ..ACME
 };
 
@@ -63,7 +63,7 @@ const ROME: &str = "0612345678";
 const MOBILE_NUMBER: &str = "3351234567";
 
 pub fn scenes() -> Vec<Scene> {
-    let scene = |title, story, shown: &[Step], rest: &[Step]| Scene {
+    let scene = |title, story, shown: &[SceneStep], rest: &[SceneStep]| Scene {
         title,
         story,
         parties: [HOME, ACME],
@@ -75,13 +75,13 @@ pub fn scenes() -> Vec<Scene> {
         scene(
             "A clean call",
             "What breaks no rule leaves exactly as it came.",
-            &[&[Step::passes(Peer, call())], &rest_of_call(Peer)[..]].concat(),
+            &[&[SceneStep::passes(Peer, call())], &rest_of_call(Peer)[..]].concat(),
             &[],
         ),
         scene(
             "A parameter that was never agreed",
             "acme adds national parameter F3. It is stripped, and the call goes on.",
-            &[Step::sends(Peer, iam(CIC, ROME, &[PRIVATE]))
+            &[SceneStep::sends(Peer, iam(CIC, ROME, &[PRIVATE]))
                 .arrives(call())
                 .by(Rule::NationalParameter)],
             &rest_of_call(Peer),
@@ -90,8 +90,9 @@ pub fn scenes() -> Vec<Scene> {
             "A message that was never agreed",
             "acme sends national message E5 in mid-call. It is discarded in silence.",
             &[
-                Step::passes(Peer, call()),
-                Step::sends(Peer, Draft::bare(CIC, MessageType(0xE5))).by(Rule::NationalMessage),
+                SceneStep::passes(Peer, call()),
+                SceneStep::sends(Peer, Draft::bare(CIC, MessageType(0xE5)))
+                    .by(Rule::NationalMessage),
             ],
             &rest_of_call(Peer),
         ),
@@ -99,23 +100,25 @@ pub fn scenes() -> Vec<Scene> {
             "A closed user group call",
             "No group is agreed. varco frees the circuit itself; home sees nothing.",
             &[
-                Step::sends(Peer, iam(CIC, ROME, &CLOSED_USER_GROUP))
+                SceneStep::sends(Peer, iam(CIC, ROME, &CLOSED_USER_GROUP))
                     .answered(Draft::release(CIC, Cause(29), Location::TRANSIT_NETWORK))
                     .by(Rule::Cug),
-                Step::sends(Peer, rlc(CIC)),
+                SceneStep::sends(Peer, rlc(CIC)),
             ],
             &[],
         ),
         scene(
             "A number without its leading 0",
             "acme writes a Rome number the old way. home gets it the way it is dialled.",
-            &[Step::sends(Peer, iam(CIC, "612345678", &[])).arrives(call()).by(Rule::LeadingZero)],
+            &[SceneStep::sends(Peer, iam(CIC, "612345678", &[]))
+                .arrives(call())
+                .by(Rule::LeadingZero)],
             &rest_of_call(Peer),
         ),
         scene(
             "A diverted call",
             "home diverts on busy (CFB). Between operators it is unconditional (CFU).",
-            &[Step::sends(Switch, diverted([0x13, 0x11]))
+            &[SceneStep::sends(Switch, diverted([0x13, 0x11]))
                 .arrives(diverted([0x33, 0x31]))
                 .by(Rule::Diversion)],
             &rest_of_call(Switch),
@@ -123,7 +126,7 @@ pub fn scenes() -> Vec<Scene> {
         scene(
             "A call into a virtual private network",
             "An access code 149… must cross as a subscriber number, not a national one.",
-            &[Step::sends(Switch, iam(CIC, "1495123456", &[]))
+            &[SceneStep::sends(Switch, iam(CIC, "1495123456", &[]))
                 .arrives(to_subscriber_number("1495123456"))
                 .by(Rule::VpnAccess)],
             &rest_of_call(Switch),
@@ -131,7 +134,7 @@ pub fn scenes() -> Vec<Scene> {
         scene(
             "An Easy Access call",
             "A caller in Milan picks carrier 1022 for a call within Milan: 10 becomes C11.",
-            &[Step::sends(Switch, to_subscriber_number("10220212345678"))
+            &[SceneStep::sends(Switch, to_subscriber_number("10220212345678"))
                 .arrives(to_subscriber_number("C11220212345678"))
                 .by(Rule::EasyAccess)],
             &rest_of_call(Switch),
@@ -149,17 +152,17 @@ fn tup_calls() -> Scene {
         story: "A digital path is refused, and varco clears the circuit. Speech goes through.",
         parties: [LEGACY, MOBILE],
         shown: vec![
-            Step::sends(Peer, call(tup::DIGITAL))
+            SceneStep::sends(Peer, call(tup::DIGITAL))
                 .answered(signal(Kind::DPN))
                 .by(Rule::TupDigitalPath),
-            Step::sends(Peer, signal(Kind::CLF)).answered(signal(Kind::RLG)),
-            Step::passes(Peer, call(tup::PLAIN)),
+            SceneStep::sends(Peer, signal(Kind::CLF)).answered(signal(Kind::RLG)),
+            SceneStep::passes(Peer, call(tup::PLAIN)),
         ],
         rest: vec![
-            Step::passes(Switch, tup::acm(CIC)),
-            Step::passes(Switch, signal(Kind::ANC)),
-            Step::passes(Peer, signal(Kind::CLF)),
-            Step::passes(Switch, signal(Kind::RLG)),
+            SceneStep::passes(Switch, tup::acm(CIC)),
+            SceneStep::passes(Switch, signal(Kind::ANC)),
+            SceneStep::passes(Peer, signal(Kind::CLF)),
+            SceneStep::passes(Switch, signal(Kind::RLG)),
         ],
     }
 }
@@ -176,30 +179,30 @@ fn interworked_call() -> Scene {
         story: "home speaks ISUP and mobile TUP. varco converts, on the same circuit.",
         parties: [HOME, MOBILE],
         shown: vec![
-            Step::sends(Switch, iam(CIC, MOBILE_NUMBER, &[])).arrives(tup::iam(
+            SceneStep::sends(Switch, iam(CIC, MOBILE_NUMBER, &[])).arrives(tup::iam(
                 CIC,
                 tup::PLAIN,
                 MOBILE_NUMBER,
                 &caller,
             )),
-            Step::sends(Peer, tup::acm(CIC)).arrives(ringing),
-            Step::sends(Peer, signal(Kind::ANC)).arrives(anm(CIC)),
-            Step::sends(Switch, messages::rel(CIC, Cause::NORMAL_CLEARING))
+            SceneStep::sends(Peer, tup::acm(CIC)).arrives(ringing),
+            SceneStep::sends(Peer, signal(Kind::ANC)).arrives(anm(CIC)),
+            SceneStep::sends(Switch, messages::rel(CIC, Cause::NORMAL_CLEARING))
                 .arrives(signal(Kind::CLF)),
-            Step::sends(Peer, signal(Kind::RLG)).arrives(rlc(CIC)),
+            SceneStep::sends(Peer, signal(Kind::RLG)).arrives(rlc(CIC)),
         ],
         rest: Vec::new(),
     }
 }
 
 /// What follows the IAM in a call that is answered and cleared.
-fn rest_of_call(caller: Side) -> [Step; 4] {
+fn rest_of_call(caller: DemoSide) -> [SceneStep; 4] {
     let called = caller.other();
     [
-        Step::passes(called, acm(CIC)),
-        Step::passes(called, anm(CIC)),
-        Step::passes(caller, messages::rel(CIC, Cause::NORMAL_CLEARING)),
-        Step::passes(called, rlc(CIC)),
+        SceneStep::passes(called, acm(CIC)),
+        SceneStep::passes(called, anm(CIC)),
+        SceneStep::passes(caller, messages::rel(CIC, Cause::NORMAL_CLEARING)),
+        SceneStep::passes(called, rlc(CIC)),
     ]
 }
 

@@ -4,40 +4,40 @@ use crate::st763::Rule;
 use crate::wire::mtp3::{Payload, PointCode, ServiceIndicator};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Party {
+pub struct DemoParty {
     pub name: &'static str,
     pub point_code: PointCode,
     pub service: ServiceIndicator,
     pub about: &'static str,
-    pub role: Role,
+    pub role: PartyKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Role {
-    /// With further keys for its table.
+pub enum PartyKind {
+    /// One of our own exchanges, with further keys for its table.
     Switch(&'static str),
-    /// With the text of its profile.
+    /// Another operator's exchange, with the text of its profile.
     Peer(&'static str),
 }
 
 pub struct Scene {
     pub title: &'static str,
-    /// One line.
+    /// What the scene shows, in one line.
     pub story: &'static str,
     /// The switch, then the peer.
-    pub parties: [Party; 2],
-    pub shown: Vec<Step>,
+    pub parties: [DemoParty; 2],
+    pub shown: Vec<SceneStep>,
     /// How the call ends. It is checked like the rest, but shown only if it goes wrong.
-    pub rest: Vec<Step>,
+    pub rest: Vec<SceneStep>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Side {
+pub enum DemoSide {
     Switch,
     Peer,
 }
 
-impl Side {
+impl DemoSide {
     pub fn other(self) -> Self {
         match self {
             Self::Switch => Self::Peer,
@@ -46,25 +46,25 @@ impl Side {
     }
 }
 
-/// One message and all that comes of it: in a scene what must, and in a performance what did.
+/// One message and all that comes of it: in a scene what must, and in an outcome what did.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Step {
-    pub from: Side,
+pub struct SceneStep {
+    pub from: DemoSide,
     pub sent: Payload,
-    /// At the other side.
+    /// The messages that reach the other side.
     pub arrived: Vec<Payload>,
-    /// At the sender.
+    /// The messages that come back to the sender.
     pub answers: Vec<Payload>,
     pub rules: Vec<Rule>,
 }
 
-impl Step {
+impl SceneStep {
     /// A message of which nothing comes, unless more is added.
-    pub fn sends(from: Side, sent: Payload) -> Self {
+    pub fn sends(from: DemoSide, sent: Payload) -> Self {
         Self { from, sent, arrived: Vec::new(), answers: Vec::new(), rules: Vec::new() }
     }
 
-    pub fn passes(from: Side, sent: Payload) -> Self {
+    pub fn passes(from: DemoSide, sent: Payload) -> Self {
         Self::sends(from, sent.clone()).arrives(sent)
     }
 

@@ -4,10 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::runner::{Demo, attach};
 use super::scenes::{ABSENT, ACME, CIC, HOME};
-use super::{Stage, attach};
 use crate::lab::isup::{self, messages};
-use crate::lab::{Asps, Error, Timing, Trunk};
+use crate::lab::{Asps, LabError, SimulatedTrunk, Timing};
 use crate::wire::isup::{Draft, MessageType};
 
 const CIRCUITS: u16 = 1024;
@@ -18,9 +18,9 @@ const CALLS_A_ROUND: u32 = 50;
 
 const RECONNECT: Duration = Duration::from_millis(500);
 
-impl Stage {
+impl Demo {
     /// Keeps calls going until the process gets SIGINT or SIGTERM.
-    pub fn keep_running(self) -> Result<(), Error> {
+    pub fn keep_running(self) -> Result<(), LabError> {
         let Self { asps, daemon, .. } = self;
         let timing = Timing {
             answer: Duration::from_secs(5),
@@ -30,7 +30,7 @@ impl Stage {
         let stop = AtomicBool::new(false);
         thread::scope(|scope| {
             scope.spawn(|| {
-                let mut trunk = Trunk::new([isup::exchange; 2], timing, CIRCUITS, 763);
+                let mut trunk = SimulatedTrunk::new([isup::exchange; 2], timing, CIRCUITS, 763);
                 let mut asps = Ok(asps);
                 // An association fails when someone tries `varco lock`, and returns after `unlock`.
                 while asps.and_then(|mut asps| call(&mut trunk, &mut asps, &stop)).is_err()
@@ -48,13 +48,13 @@ impl Stage {
     }
 }
 
-fn call(trunk: &mut Trunk, asps: &mut Asps, stop: &AtomicBool) -> Result<(), Error> {
+fn call(trunk: &mut SimulatedTrunk, asps: &mut Asps, stop: &AtomicBool) -> Result<(), LabError> {
     let national = Draft::bare(CIC, MessageType(0xE5));
     let undeliverable = messages::iam(CIC, "0612345678", &[]);
     for count in (0..CALLS_A_ROUND).cycle().take_while(|_| !stop.load(Ordering::Relaxed)) {
         if count == 0 {
-            asps.legs[ACME.leg()].send(&ACME.message_to(HOME, &national));
-            asps.legs[HOME.leg()].send(&HOME.message_to(ABSENT, &undeliverable));
+            asps.send(ACME.asp_index(), &ACME.message_to(HOME, &national));
+            asps.send(HOME.asp_index(), &HOME.message_to(ABSENT, &undeliverable));
         }
         trunk.place_call(Instant::now());
         let next = Instant::now() + BETWEEN_CALLS;

@@ -6,10 +6,10 @@ use std::time::Instant;
 use super::steps;
 use crate::config::gateway::{Config, Kind};
 use crate::lab::{POINT_CODES, Rig, national};
-use crate::rules::{Crossing, MoreDigits, Screen, Verdict};
+use crate::rules::{MoreDigits, RuleVerdict, Screen, ScreeningContext};
 use crate::st763::Direction;
 use crate::wire::isup::{Draft, Message};
-use crate::wire::mtp3::{Label, Msu, ServiceIndicator as Service};
+use crate::wire::mtp3::{Label, Msu, ServiceIndicator};
 use crate::wire::tup::{self, Dialect};
 
 /// Further keys of the switch, and the peer's profile. An input's first octet chooses.
@@ -76,9 +76,9 @@ pub fn gateway(input: &[u8]) {
         let from = usize::from(step.choice & 1);
         let label = Label { opc: POINT_CODES[from], dpc: POINT_CODES[1 - from], sls: 1 };
         match step.choice >> 1 {
-            0..=2 => rig.send(from, &national(label, Service::ISUP, step.octets), now),
-            3..=5 => rig.send(from, &national(label, Service::TUP, step.octets), now),
-            6 => rig.send(from, &national(label, Service::SCCP, step.octets), now),
+            0..=2 => rig.send(from, &national(label, ServiceIndicator::ISUP, step.octets), now),
+            3..=5 => rig.send(from, &national(label, ServiceIndicator::TUP, step.octets), now),
+            6 => rig.send(from, &national(label, ServiceIndicator::SCCP, step.octets), now),
             _ => rig.gateway.reconfigure(config.clone(), now),
         }
         rig.drain(|to, msu| {
@@ -92,9 +92,9 @@ pub fn gateway(input: &[u8]) {
 /// Whether a gateway with the same profile, and a switch of the peer's own phase, would let the
 /// message go out as it is.
 fn obeys(screen: &Screen, msu: &Msu) -> bool {
-    let crossing = Crossing::new(Direction::Out, screen.phase(), screen.phase(), Rig::TODAY);
-    let crossing = Crossing { more_digits: MoreDigits::CannotWait, ..crossing };
+    let context = ScreeningContext::new(Direction::Out, screen.phase(), screen.phase(), Rig::TODAY);
+    let context = ScreeningContext { more_digits: MoreDigits::CannotWait, ..context };
     screen.admits(msu.service)
-        && (msu.service == Service::SCCP
-            || screen.octets(msu.payload, &crossing).verdict == Verdict::Pass)
+        && (msu.service == ServiceIndicator::SCCP
+            || screen.octets(msu.payload, &context).verdict == RuleVerdict::Pass)
 }

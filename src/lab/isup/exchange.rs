@@ -7,9 +7,9 @@ use std::collections::VecDeque;
 use std::time::Instant;
 
 use super::messages::{self, CLOSED_USER_GROUP, PRIVATE};
-use crate::lab::circuits::Circuits;
+use crate::lab::circuits::CircuitStates;
 use crate::lab::signals::dialled;
-use crate::lab::{Call, Exchange, Feature, Settings, Tally};
+use crate::lab::{CallAttempt, ExchangeSettings, ExchangeTally, Feature, SimulatedExchange};
 use crate::numbering::Digits;
 use crate::wire::digits::END_OF_PULSING;
 use crate::wire::isup::{Cause, Draft, Message, MessageType as M, ParameterCode as P};
@@ -21,23 +21,23 @@ const NO_ANSWER: Cause = Cause(19);
 const TIMER_EXPIRY: Cause = Cause(102);
 
 pub struct IsupExchange {
-    settings: Settings,
-    circuits: Circuits<State>,
+    settings: ExchangeSettings,
+    circuits: CircuitStates<IsupExchangeState>,
     outgoing: VecDeque<(u8, Payload)>,
     random: fastrand::Rng,
-    tally: Tally,
+    tally: ExchangeTally,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum State {
-    /// Our call, of whose number `sent` digits have gone.
+enum IsupExchangeState {
+    /// An outgoing call, of whose number `sent` digits have been sent.
     Dialling {
         called: Digits,
         sent: usize,
     },
     AwaitingAcm,
     AwaitingAnswer,
-    /// Their call, until ST comes.
+    /// An incoming call, until its ST comes.
     AwaitingDigits,
     Ringing,
     Answered,
@@ -53,16 +53,16 @@ enum State {
     },
 }
 
-use State::*;
+use IsupExchangeState::*;
 
 impl IsupExchange {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(settings: ExchangeSettings) -> Self {
         Self {
             settings,
-            circuits: Circuits::default(),
+            circuits: CircuitStates::default(),
             outgoing: VecDeque::new(),
             random: fastrand::Rng::with_seed(settings.seed),
-            tally: Tally::default(),
+            tally: ExchangeTally::default(),
         }
     }
 
@@ -75,7 +75,7 @@ impl IsupExchange {
             }
             (M::GRA, _) => {}
 
-            // After a crossing, the circuit is idle only once an RLC has gone each way.
+            // After a release collision, the circuit is idle only once an RLC has gone each way.
             (M::REL | M::RSC, Some(Releasing { .. } | Resetting | GroupResetting { .. })) => {
                 self.send(cic, messages::rlc(cic));
             }
@@ -94,7 +94,7 @@ impl IsupExchange {
             (M::SAM, Some(AwaitingDigits)) => {
                 self.accept_digits(message, P::SUBSEQUENT_NUMBER, now)
             }
-            // What is left of a call that lost a dual seizure.
+            // This SAM belongs to a call that lost a dual seizure.
             (M::SAM, Some(Dialling { .. } | AwaitingAcm)) => {}
             (M::ACM, Some(Dialling { .. } | AwaitingAcm)) => {
                 self.circuits.enter(cic, AwaitingAnswer, Some(now + self.settings.timing.answer));
@@ -113,7 +113,7 @@ impl IsupExchange {
         }
     }
 
-    fn expire(&mut self, cic: Cic, state: State, now: Instant) {
+    fn expire(&mut self, cic: Cic, state: IsupExchangeState, now: Instant) {
         match state {
             Dialling { called, sent } => {
                 self.send(cic, messages::sam(cic, &dialled(called, sent, sent + 1)));
@@ -212,12 +212,12 @@ impl IsupExchange {
     }
 }
 
-impl Exchange for IsupExchange {
+impl SimulatedExchange for IsupExchange {
     fn service(&self) -> ServiceIndicator {
         ServiceIndicator::ISUP
     }
 
-    fn place(&mut self, cic: Cic, call: &Call, now: Instant) {
+    fn place(&mut self, cic: Cic, call: &CallAttempt, now: Instant) {
         if self.circuits.state(cic).is_some() {
             return;
         }
@@ -262,7 +262,7 @@ impl Exchange for IsupExchange {
         self.circuits.busy()
     }
 
-    fn tally(&self) -> Tally {
+    fn tally(&self) -> ExchangeTally {
         self.tally
     }
 }

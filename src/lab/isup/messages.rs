@@ -5,14 +5,14 @@ use crate::wire::isup::{Cause, Draft, Location, MessageType, NatureOfAddress, Pa
 use crate::wire::mtp3::{Cic, Payload};
 
 /// A parameter's code and content.
-pub type Field<'a> = (P, &'a [u8]);
+pub type RawParameter<'a> = (P, &'a [u8]);
 
 /// Closed user group 0039-7, without outgoing access.
-pub const CLOSED_USER_GROUP: [Field; 2] =
+pub const CLOSED_USER_GROUP: [RawParameter; 2] =
     [(P::OPTIONAL_FORWARD_INDICATORS, &[3]), (P::CUG_INTERLOCK_CODE, &[0x00, 0x39, 0, 7])];
 
 /// A parameter in the national range that ST 763 does not assign.
-pub const PRIVATE: Field = (P(0xF3), &[0x2A]);
+pub const PRIVATE: RawParameter = (P(0xF3), &[0x2A]);
 
 /// The second octet of a called number: E.164, and no routing to an internal network number.
 const CALLED: u8 = 0x90;
@@ -22,19 +22,24 @@ const CALLING: u8 = 0x13;
 
 const USER: Location = Location(0);
 
-pub fn message(cic: Cic, kind: MessageType, parameters: &[Field]) -> Payload {
+pub fn message(cic: Cic, kind: MessageType, parameters: &[RawParameter]) -> Payload {
     let mut draft = Draft::new(cic, kind);
     let pushed = parameters.iter().try_for_each(|&(code, value)| draft.push(code, value));
     pushed.and_then(|()| draft.encode()).expect("the lab's messages are short and complete")
 }
 
 /// An ordinary subscriber's speech call from Milan to a national number.
-pub fn iam(cic: Cic, called: &str, optional: &[Field]) -> Payload {
+pub fn iam(cic: Cic, called: &str, optional: &[RawParameter]) -> Payload {
     iam_to(cic, NatureOfAddress::NATIONAL, called, optional)
 }
 
-pub fn iam_to(cic: Cic, nature: NatureOfAddress, called: &str, optional: &[Field]) -> Payload {
-    let basic: [Field; _] = [
+pub fn iam_to(
+    cic: Cic,
+    nature: NatureOfAddress,
+    called: &str,
+    optional: &[RawParameter],
+) -> Payload {
+    let basic: [RawParameter; _] = [
         (P::NATURE_OF_CONNECTION, &[0]),
         (P::FORWARD_CALL_INDICATORS, &[0x20, 0x01]),
         (P::CALLING_CATEGORY, &[10]),

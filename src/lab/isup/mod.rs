@@ -7,7 +7,7 @@ mod tests;
 
 use exchange::IsupExchange;
 
-/// Makes an ISUP exchange for a [`Trunk`](super::Trunk).
-pub fn exchange(settings: super::Settings) -> Box<dyn super::Exchange> {
+/// Makes an ISUP exchange for a [`SimulatedTrunk`](super::SimulatedTrunk).
+pub fn exchange(settings: super::ExchangeSettings) -> Box<dyn super::SimulatedExchange> {
     Box::new(IsupExchange::new(settings))
 }

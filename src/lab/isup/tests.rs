@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::IsupExchange;
-use crate::lab::{Call, Exchange, Feature, Settings, Timing};
+use crate::lab::{CallAttempt, ExchangeSettings, Feature, SimulatedExchange, Timing};
 use crate::testing::hex;
 use crate::wire::isup::{Message, MessageType as M};
 use crate::wire::mtp3::{Cic, PointCode};
@@ -25,13 +25,15 @@ struct Bench {
 impl Bench {
     fn new(cic: u16) -> Self {
         let [own, far] = [2, 1].map(PointCode::from_low_bits);
-        let exchange = IsupExchange::new(Settings { own, far, timing: Timing::default(), seed: 1 });
+        let exchange =
+            IsupExchange::new(ExchangeSettings { own, far, timing: Timing::default(), seed: 1 });
         Self { exchange, cic: Cic::from_low_bits(cic), now: Instant::now() }
     }
 
     fn calling(cic: u16, first_digits: usize) -> Self {
         let mut bench = Self::new(cic);
-        let call = Call { called: "0612".parse().unwrap(), first_digits, feature: Feature::None };
+        let call =
+            CallAttempt { called: "0612".parse().unwrap(), first_digits, feature: Feature::None };
         bench.exchange.place(bench.cic, &call, bench.now);
         assert_eq!(bench.sent(), [M::IAM]);
         bench

@@ -5,37 +5,38 @@ use std::time::{Duration, Instant};
 
 use hdrhistogram::Histogram;
 
-use super::Plan;
+use super::LoadPlan;
 use crate::lab::isup::messages::{self, PRIVATE};
 use crate::lab::national;
 use crate::wire::isup::{Cause, MessageType};
 use crate::wire::mtp3::{Cic, Label, Msu, Payload, ServiceIndicator};
 
-/// The leg of the exchange that is called. Each caller's is its place among them, from 1.
+/// The index of the called exchange's ASP. The callers' ASPs follow it, from 1.
 pub const CALLEE: usize = 0;
 
 /// A call has five messages. Each is sent when the one before it arrives.
 const IAM: usize = 0;
 const RLC: usize = 4;
 
-/// Whether each of the five goes from the caller to the callee.
+/// Whether each of the five messages goes from the caller to the callee.
 const FORWARD: [bool; 5] = [true, false, false, true, false];
 
 pub struct Generator<'a> {
-    plan: &'a Plan,
+    plan: &'a LoadPlan,
     sent: [Payload; 5],
     expected: [Payload; 5],
     /// Every caller's circuits, one caller after another: the message on its way, and since when.
     circuits: Vec<Option<(usize, Instant)>>,
-    /// Taken in turn, so that the calls spread over every caller and circuit.
+    /// The idle circuits. They are taken in turn, so that the calls spread over every caller and
+    /// circuit.
     idle: VecDeque<usize>,
-    pub counts: Counts,
-    /// In nanoseconds.
+    pub counts: LoadCounts,
+    /// Each message's transit time, in nanoseconds.
     pub transit: Histogram<u64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
-pub struct Counts {
+pub struct LoadCounts {
     /// Calls that ran to their RLC.
     pub calls: u64,
     /// Messages that arrived as expected.
@@ -49,7 +50,7 @@ pub struct Counts {
 }
 
 impl<'a> Generator<'a> {
-    pub fn new(plan: &'a Plan) -> Self {
+    pub fn new(plan: &'a LoadPlan) -> Self {
         let cic = Cic::from_low_bits(0);
         let expected = [
             messages::iam(cic, "0612345678", &[]),
@@ -70,7 +71,7 @@ impl<'a> Generator<'a> {
             expected,
             circuits: vec![None; plan.callers * circuits],
             idle: (0..circuits).flat_map(callers).collect(),
-            counts: Counts::default(),
+            counts: LoadCounts::default(),
             transit: Histogram::new(3).expect("three significant figures are allowed"),
         }
     }
@@ -84,11 +85,11 @@ impl<'a> Generator<'a> {
         self.idle.pop_front().map(|circuit| self.send(circuit, IAM, now, send)).is_some()
     }
 
-    pub fn handle(&mut self, leg: usize, msu: &Msu, now: Instant, send: impl FnOnce(usize, &Msu)) {
-        let Some((circuit, step, since)) = self.call_of(leg, msu) else {
+    pub fn handle(&mut self, asp: usize, msu: &Msu, now: Instant, send: impl FnOnce(usize, &Msu)) {
+        let Some((circuit, step, since)) = self.call_of(asp, msu) else {
             return self.counts.wrong += 1;
         };
-        let forward = leg == CALLEE;
+        let forward = asp == CALLEE;
         let expected = national(self.label(circuit, forward), ServiceIndicator::ISUP, msu.payload);
         let body = &msu.payload[2..];
         if *msu == expected && forward == FORWARD[step] && *body == self.expected[step][2..] {
@@ -113,10 +114,10 @@ impl<'a> Generator<'a> {
         }
     }
 
-    /// Gives up on the calls whose message has been on its way for longer than `patience`.
-    pub fn sweep(&mut self, patience: Duration, now: Instant) {
+    /// Gives up on the calls whose message has been on its way for longer than `timeout`.
+    pub fn sweep(&mut self, timeout: Duration, now: Instant) {
         for circuit in 0..self.circuits.len() {
-            if self.circuits[circuit].is_some_and(|(_, since)| now - since >= patience) {
+            if self.circuits[circuit].is_some_and(|(_, since)| now - since >= timeout) {
                 self.counts.lost += 1;
                 self.free(circuit);
             }
@@ -124,10 +125,10 @@ impl<'a> Generator<'a> {
     }
 
     /// The circuit that a message names, the step that its call has reached, and since when.
-    fn call_of(&self, leg: usize, msu: &Msu) -> Option<(usize, usize, Instant)> {
-        let caller = match leg {
+    fn call_of(&self, asp: usize, msu: &Msu) -> Option<(usize, usize, Instant)> {
+        let caller = match asp {
             CALLEE => msu.label.opc.value().checked_sub(self.plan.first_caller.value())?.into(),
-            _ => leg - 1,
+            _ => asp - 1,
         };
         let cic = usize::from(u16::from_le_bytes(*msu.payload.first_chunk()?));
         let circuit = (cic < self.plan.circuits).then_some(caller * self.plan.circuits + cic)?;

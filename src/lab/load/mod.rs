@@ -1,6 +1,7 @@
 //! A load generator: five-message calls through any M3UA relay, each message checked and timed.
 
 mod generator;
+mod plan;
 #[cfg(test)]
 mod tests;
 
@@ -8,12 +9,16 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use super::asps::PATIENCE;
+use super::asps::RELAY_TIMEOUT;
 use super::isup::messages;
-use super::{Asps, Error, national};
+use super::{Asps, LabError, national};
 use crate::wire::isup::MessageType;
-use crate::wire::mtp3::{Cic, Label, PointCode, ServiceIndicator};
-use generator::{CALLEE, Counts, Generator};
+use crate::wire::mtp3::{Cic, Label, ServiceIndicator};
+use generator::{CALLEE, Generator, LoadCounts};
+pub use plan::LoadPlan;
+
+#[allow(unused_imports)] // ALIAS
+pub use self::{LoadPlan as Plan, LoadReport as Report}; // ALIAS
 
 /// How long a message may take before it counts as lost.
 const LOST_AFTER: Duration = Duration::from_secs(5);
@@ -22,41 +27,18 @@ const SWEEP_INTERVAL: Duration = Duration::from_secs(1);
 
 const PROBE_INTERVAL: Duration = Duration::from_millis(200);
 
-pub struct Plan {
-    pub callee: PointCode,
-    /// The other callers have the point codes that follow it.
-    pub first_caller: PointCode,
-    pub callers: usize,
-    /// For each caller, from CIC 0.
-    pub circuits: usize,
-    /// The most calls in flight.
-    pub window: usize,
-    /// New calls a second; `None` for as many as the window lets through.
-    pub rate: Option<u32>,
-    pub duration: Duration,
-    /// Each IAM is one that interface A repairs, and must arrive repaired.
-    pub rewritten: bool,
-}
-
 #[derive(Debug, Serialize)]
-pub struct Report {
+pub struct LoadReport {
     #[serde(flatten)]
-    pub counts: Counts,
+    pub counts: LoadCounts,
     pub seconds: f64,
     pub messages_per_second: f64,
     pub p50_microseconds: f64,
     pub p99_microseconds: f64,
 }
 
-impl Plan {
-    fn label(&self, caller: usize, sls: u8) -> Label {
-        let opc = PointCode::from_low_bits(u32::from(self.first_caller.value()) + caller as u32);
-        Label { dpc: self.callee, opc, sls }
-    }
-}
-
-/// The first leg is the callee's, and the others are the callers'.
-pub fn run(plan: &Plan, asps: &mut Asps) -> Result<Report, Error> {
+/// Runs the test. The first ASP is the callee's, and the others are the callers'.
+pub fn run(plan: &LoadPlan, asps: &mut Asps) -> Result<LoadReport, LabError> {
     await_routes(plan, asps)?;
     let mut generator = Generator::new(plan);
     let start = Instant::now();
@@ -75,7 +57,7 @@ pub fn run(plan: &Plan, asps: &mut Asps) -> Result<Report, Error> {
                 wake = wake.min(due).min(end);
                 break;
             }
-            if !generator.place(now, |leg, msu| asps.legs[leg].send(msu)) {
+            if !generator.place(now, |asp, msu| asps.send(asp, msu)) {
                 break;
             }
             placed += 1;
@@ -83,10 +65,10 @@ pub fn run(plan: &Plan, asps: &mut Asps) -> Result<Report, Error> {
         if now >= end && generator.in_flight() == 0 {
             return Ok(report(&generator, (last_arrival - start).max(plan.duration)));
         }
-        asps.turn(wake, |legs, leg, msu, now| {
+        asps.turn(wake, |members, asp, msu, now| {
             if !is_probe(msu.payload) {
                 last_arrival = now;
-                generator.handle(leg, msu, now, |leg, msu| legs[leg].send(msu));
+                generator.handle(asp, msu, now, |asp, msu| members[asp].send(msu));
             }
         })?;
     }
@@ -94,26 +76,26 @@ pub fn run(plan: &Plan, asps: &mut Asps) -> Result<Report, Error> {
 
 /// A relay may open its routes a moment after its links. Each caller therefore sends UBL, which
 /// harms no circuit, until the callee's UBA comes back.
-fn await_routes(plan: &Plan, asps: &mut Asps) -> Result<(), Error> {
+fn await_routes(plan: &LoadPlan, asps: &mut Asps) -> Result<(), LabError> {
     let [probe, reply] = [MessageType::UBL, MessageType::UBA]
         .map(|kind| messages::message(Cic::from_low_bits(0), kind, &[]));
     let mut unreached: Vec<_> = (0..plan.callers).collect();
     let (start, mut next_probe) = (Instant::now(), Instant::now());
     while let Some(&caller) = unreached.first() {
-        if start.elapsed() > PATIENCE {
+        if start.elapsed() > RELAY_TIMEOUT {
             let Label { dpc, opc, .. } = plan.label(caller, 0);
-            return Err(Error::NoRoute(opc, dpc));
+            return Err(LabError::NoRoute(opc, dpc));
         }
         if Instant::now() >= next_probe {
             next_probe = Instant::now() + PROBE_INTERVAL;
             for &caller in &unreached {
                 let msu = national(plan.label(caller, 0), ServiceIndicator::ISUP, &probe);
-                asps.legs[caller + 1].send(&msu);
+                asps.send(caller + 1, &msu);
             }
         }
-        asps.turn(next_probe, |legs, leg, msu, _| match leg {
-            CALLEE => legs[leg].send(&national(msu.label.reversed(), msu.service, &reply)),
-            _ => unreached.retain(|caller| caller + 1 != leg),
+        asps.turn(next_probe, |members, asp, msu, _| match asp {
+            CALLEE => members[asp].send(&national(msu.label.reversed(), msu.service, &reply)),
+            _ => unreached.retain(|caller| caller + 1 != asp),
         })?;
     }
     Ok(())
@@ -123,9 +105,9 @@ fn is_probe(payload: &[u8]) -> bool {
     matches!(*payload, [_, _, kind] if [MessageType::UBL.0, MessageType::UBA.0].contains(&kind))
 }
 
-fn report(generator: &Generator, elapsed: Duration) -> Report {
+fn report(generator: &Generator, elapsed: Duration) -> LoadReport {
     let microseconds = |quantile| generator.transit.value_at_quantile(quantile) as f64 / 1e3;
-    Report {
+    LoadReport {
         counts: generator.counts,
         seconds: elapsed.as_secs_f64(),
         messages_per_second: (generator.counts.messages as f64 / elapsed.as_secs_f64()).round(),

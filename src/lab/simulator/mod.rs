@@ -8,8 +8,8 @@ use std::fmt::Write;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use super::trunk::Maker;
-use super::{Call, Feature, Rig, Tally, Timing, Trunk};
+use super::trunk::ExchangeFactory;
+use super::{CallAttempt, ExchangeTally, Feature, Rig, SimulatedTrunk, Timing};
 use crate::config::gateway::{Config, NeighbourId};
 use crate::wire::isup::MessageType;
 use crate::wire::mtp3::{Cic, Msu, ServiceIndicator};
@@ -17,33 +17,33 @@ use crate::wire::tup::{Dialect, Kind};
 
 const NAMES: [&str; 2] = ["home", "acme"];
 
-/// So few that calls, releases and resets keep colliding.
+/// The circuits are so few that calls, releases and resets keep colliding.
 const CIRCUITS: u16 = 3;
 
 /// How many things the subscribers and the faults do in one run.
 const ACTS: u32 = 40;
 
-/// Far longer than any bounded series of retries.
+/// A time far longer than any bounded series of retries.
 const HORIZON: Duration = Duration::from_secs(24 * 3600);
 
 pub struct Scenario<'a> {
-    /// Of the switch and of the peer.
-    pub makers: [Maker; 2],
+    /// What makes the exchange of the switch, and that of the peer.
+    pub factories: [ExchangeFactory; 2],
     /// Further keys of the switch.
     pub switch: &'a str,
     pub profile: &'a str,
 }
 
-/// Each is a chance in a hundred: for each message on each link, or for each act.
+/// Chances in a hundred: of loss for each message on each link, and of the others for each act.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Faults {
+pub struct FaultRates {
     pub loss: u8,
     pub reset: u8,
     pub restart: u8,
     pub reload: u8,
 }
 
-impl Faults {
+impl FaultRates {
     pub const NONE: Self = Self { loss: 0, reset: 0, restart: 0, reload: 0 };
     pub const LOSSLESS: Self = Self { reset: 15, reload: 5, ..Self::NONE };
     pub const ALL: Self = Self { loss: 5, restart: 4, ..Self::LOSSLESS };
@@ -53,11 +53,11 @@ impl Scenario<'_> {
     /// Panics unless, for every seed, every circuit ends idle at both exchanges, nothing
     /// inadmissible reaches either, the gateway's accounts balance, and each circuit then carries
     /// a new call. Where nothing is lost, no exchange may ever have to repeat a release.
-    pub fn check(&self, faults: Faults, seeds: Range<u64>) {
+    pub fn check(&self, faults: FaultRates, seeds: Range<u64>) {
         let config = Rig::config(self.switch, self.profile, Rig::M3UA);
         let (mut answered, mut stopped) = (0, 0);
         for seed in seeds {
-            let mut run = Run::new(self, &config, faults, seed);
+            let mut run = Simulation::new(self, &config, faults, seed);
             if let Err(fault) = run.play().and_then(|()| run.judge()).and_then(|()| run.probe()) {
                 panic!("{}\nseed {seed}, {faults:?}: {fault}", run.trace);
             }
@@ -70,18 +70,18 @@ impl Scenario<'_> {
 
 /// One direction of a link: it delays and loses messages, but keeps their order.
 #[derive(Default)]
-struct Wire(VecDeque<(Instant, Vec<u8>)>);
+struct DelayLine(VecDeque<(Instant, Vec<u8>)>);
 
-struct Run<'a> {
+struct Simulation<'a> {
     config: &'a Config,
-    faults: Faults,
+    faults: FaultRates,
     rig: Rig,
-    trunk: Trunk,
+    trunk: SimulatedTrunk,
     /// From each exchange to the gateway, then from the gateway to each exchange.
-    wires: [Wire; 4],
+    wires: [DelayLine; 4],
     /// How many messages have left this gateway since it started.
     left: u64,
-    /// How many have reached each exchange.
+    /// How many messages have reached each exchange.
     arrived: [u64; 2],
     random: fastrand::Rng,
     start: Instant,
@@ -89,14 +89,19 @@ struct Run<'a> {
     trace: String,
 }
 
-impl<'a> Run<'a> {
-    fn new(scenario: &Scenario, config: &'a Config, faults: Faults, seed: u64) -> Self {
+impl<'a> Simulation<'a> {
+    fn new(scenario: &Scenario, config: &'a Config, faults: FaultRates, seed: u64) -> Self {
         let (mut random, now) = (fastrand::Rng::with_seed(seed), Instant::now());
         Self {
             config,
             faults,
             rig: Rig::new(config.clone(), now),
-            trunk: Trunk::new(scenario.makers, Timing::default(), CIRCUITS, random.u64(..)),
+            trunk: SimulatedTrunk::new(
+                scenario.factories,
+                Timing::default(),
+                CIRCUITS,
+                random.u64(..),
+            ),
             wires: Default::default(),
             left: 0,
             arrived: [0; 2],
@@ -194,7 +199,7 @@ impl<'a> Run<'a> {
     fn judge(&self) -> Result<(), String> {
         let is_lossless = self.faults.loss == 0 && self.faults.restart == 0;
         for (name, exchange) in NAMES.iter().zip(&self.trunk.ends) {
-            let Tally { repeated, inadmissible, .. } = exchange.tally();
+            let ExchangeTally { repeated, inadmissible, .. } = exchange.tally();
             if let [cic, ..] = exchange.busy()[..] {
                 return Err(format!("circuit {cic} is stranded at {name}"));
             } else if inadmissible > 0 {
@@ -211,11 +216,11 @@ impl<'a> Run<'a> {
 
     /// Whatever the gateway wrongly remembers of a circuit must not cost the next call.
     fn probe(&mut self) -> Result<(), String> {
-        self.faults = Faults::NONE;
+        self.faults = FaultRates::NONE;
         let called = "0612345678".parse().unwrap();
         for cic in (0..CIRCUITS).map(Cic::from_low_bits) {
             let (end, first_digits) = (self.random.usize(..2), self.random.usize(1..=10));
-            let call = Call { called, first_digits, feature: Feature::None };
+            let call = CallAttempt { called, first_digits, feature: Feature::None };
             let before = self.arrived[1 - end];
             self.trunk.ends[end].place(cic, &call, self.now);
             self.transmit();

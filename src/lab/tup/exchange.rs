@@ -7,9 +7,9 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use super::messages::{self, PLAIN, counted};
-use crate::lab::circuits::Circuits;
+use crate::lab::circuits::CircuitStates;
 use crate::lab::signals::dialled;
-use crate::lab::{Call, Exchange, Feature, Settings, Tally};
+use crate::lab::{CallAttempt, ExchangeSettings, ExchangeTally, Feature, SimulatedExchange};
 use crate::numbering::Digits;
 use crate::wire::digits::END_OF_PULSING;
 use crate::wire::mtp3::{Cic, Payload, ServiceIndicator};
@@ -28,18 +28,18 @@ const RESERVED: u8 = 0x08;
 const CLOSED_USER_GROUP: [u8; 6] = [0x02, 0x03, 0x00, 0x39, 0x00, 0x07];
 
 pub struct TupExchange {
-    settings: Settings,
-    circuits: Circuits<State>,
+    settings: ExchangeSettings,
+    circuits: CircuitStates<TupExchangeState>,
     /// The GRS that has come once, by its first circuit.
-    first_copies: Circuits<(u8, Instant)>,
+    first_copies: CircuitStates<(u8, Instant)>,
     outgoing: VecDeque<(u8, Payload)>,
     random: fastrand::Rng,
-    tally: Tally,
+    tally: ExchangeTally,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum State {
-    /// Our call before its ACM. `sent` digits of the number have gone.
+enum TupExchangeState {
+    /// An outgoing call before its ACM. `sent` digits of the number have been sent.
     Calling {
         called: Digits,
         sent: usize,
@@ -48,7 +48,7 @@ enum State {
     Talking,
     /// CLF is repeated until this time.
     Clearing(Instant),
-    /// Their call, until ST comes.
+    /// An incoming call, until its ST comes.
     Collecting,
     Ringing,
     Connected,
@@ -59,10 +59,10 @@ enum State {
     InGroupReset(Cic, u8),
 }
 
-use State::*;
+use TupExchangeState::*;
 
 impl TupExchange {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(settings: ExchangeSettings) -> Self {
         let (circuits, first_copies, outgoing, tally) = Default::default();
         let random = fastrand::Rng::with_seed(settings.seed);
         Self { settings, circuits, first_copies, outgoing, random, tally }
@@ -94,7 +94,7 @@ impl TupExchange {
             (K::IAM | K::IAI, None | Some(Calling { .. })) | (K::SAM, Some(Collecting)) => {
                 self.accept_digits(message, now);
             }
-            // What is left of a call that lost a dual seizure.
+            // This SAM belongs to a call that lost a dual seizure.
             (K::SAM, Some(Calling { .. })) => {}
             (K::ACM, Some(Calling { .. })) => {
                 self.circuits.enter(cic, AwaitingAnswer, Some(now + self.settings.timing.answer));
@@ -116,7 +116,7 @@ impl TupExchange {
         }
     }
 
-    fn expire(&mut self, cic: Cic, state: State, now: Instant) {
+    fn expire(&mut self, cic: Cic, state: TupExchangeState, now: Instant) {
         match state {
             Calling { called, sent } if sent < called.len() => {
                 let signals = dialled(called, sent, sent + 1);
@@ -202,7 +202,7 @@ impl TupExchange {
     }
 
     /// Sends a signal that is repeated until it is answered.
-    fn repeat(&mut self, cic: Cic, signal: K, state: State, now: Instant) {
+    fn repeat(&mut self, cic: Cic, signal: K, state: TupExchangeState, now: Instant) {
         self.signal(cic, signal);
         self.circuits.enter(cic, state, Some(now + self.settings.timing.repeat));
     }
@@ -231,12 +231,17 @@ impl TupExchange {
     }
 }
 
-impl Exchange for TupExchange {
+impl SimulatedExchange for TupExchange {
     fn service(&self) -> ServiceIndicator {
         ServiceIndicator::TUP
     }
 
-    fn place(&mut self, cic: Cic, &Call { called, first_digits, feature }: &Call, now: Instant) {
+    fn place(
+        &mut self,
+        cic: Cic,
+        &CallAttempt { called, first_digits, feature }: &CallAttempt,
+        now: Instant,
+    ) {
         let (None, sent) = (self.circuits.state(cic), first_digits.min(FIRST_DIGITS)) else {
             return;
         };
@@ -283,7 +288,7 @@ impl Exchange for TupExchange {
         self.circuits.busy()
     }
 
-    fn tally(&self) -> Tally {
+    fn tally(&self) -> ExchangeTally {
         self.tally
     }
 }

@@ -3,48 +3,53 @@
 use std::time::Duration;
 
 use super::exchange::TupExchange;
-use crate::lab::simulator::{Faults, Scenario};
-use crate::lab::trunk::Maker;
-use crate::lab::{Exchange, Settings, isup};
+use crate::lab::simulator::{FaultRates, Scenario};
+use crate::lab::trunk::ExchangeFactory;
+use crate::lab::{ExchangeSettings, SimulatedExchange, isup};
 
-fn tup(settings: Settings) -> Box<dyn Exchange> {
+fn tup(settings: ExchangeSettings) -> Box<dyn SimulatedExchange> {
     Box::new(TupExchange::new(settings))
 }
 
 /// A called party who hears silence hangs up in the end.
-fn hanging_up(mut settings: Settings) -> Settings {
+fn hanging_up(mut settings: ExchangeSettings) -> ExchangeSettings {
     settings.timing.longest_call = Some(Duration::from_secs(3600));
     settings
 }
 
 /// With today's numbering, and with a peer in an early phase, whose IAMs are held.
-fn check(makers: [Maker; 2], switch: &str, interface: &str, faults: &[Faults]) {
+fn check(factories: [ExchangeFactory; 2], switch: &str, interface: &str, faults: &[FaultRates]) {
     for &faults in faults {
         for numbering in ["", "numbering.phase = 4"] {
             let profile = &format!("interface = '{interface}'\n{numbering}");
-            Scenario { makers, switch, profile }.check(faults, 0..60);
+            Scenario { factories, switch, profile }.check(faults, 0..60);
         }
     }
 }
 
-fn check_interworking(isup: Maker, tup: Maker, faults: &[Faults]) {
+fn check_interworking(isup: ExchangeFactory, tup: ExchangeFactory, faults: &[FaultRates]) {
     check([isup, tup], "", "B1", faults);
     check([tup, isup], "user_part = 'tup'", "A", faults);
 }
 
 #[test]
 fn between_two_tup_exchanges() {
-    check([tup; 2], "user_part = 'tup'", "D1", &[Faults::NONE, Faults::LOSSLESS, Faults::ALL]);
+    check(
+        [tup; 2],
+        "user_part = 'tup'",
+        "D1",
+        &[FaultRates::NONE, FaultRates::LOSSLESS, FaultRates::ALL],
+    );
 }
 
 #[test]
 fn between_tup_and_isup_with_crossing_releases_and_resets() {
-    check_interworking(isup::exchange, tup, &[Faults::NONE, Faults::LOSSLESS]);
+    check_interworking(isup::exchange, tup, &[FaultRates::NONE, FaultRates::LOSSLESS]);
 }
 
 #[test]
 fn between_tup_and_isup_with_lost_messages() {
-    check_interworking(isup::exchange, tup, &[Faults { restart: 0, ..Faults::ALL }]);
+    check_interworking(isup::exchange, tup, &[FaultRates { restart: 0, ..FaultRates::ALL }]);
 }
 
 /// A restart can come between a lost release and its repetition, when the caller has already had
@@ -54,6 +59,6 @@ fn between_tup_and_isup_with_lost_messages_and_restarts() {
     check_interworking(
         |it| isup::exchange(hanging_up(it)),
         |it| tup(hanging_up(it)),
-        &[Faults::ALL],
+        &[FaultRates::ALL],
     );
 }

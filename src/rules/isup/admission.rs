@@ -3,7 +3,8 @@
 use crate::config::profile::Agreed;
 use crate::st763::CodeSet;
 use crate::st763::isup::{
-    BASE, COMPATIBILITY, DIVERSION_NOTIFICATION, Grant, SEGMENTABLE, Service, Terms, Variant,
+    AgreedService, BASE, COMPATIBILITY, DIVERSION_NOTIFICATION, Grant, IsupVariant, SEGMENTABLE,
+    Terms,
 };
 use crate::wire::isup::{MessageType as M, ParameterCode as P};
 
@@ -15,24 +16,25 @@ pub struct Admission {
     /// FAR is agreed by name, and so for any facility, not only as a part of MCID.
     pub any_facility: bool,
     pub congestion_level: bool,
-    /// Forward call indicators bit M.
+    /// Whether bit M of the forward call indicators may be set.
     pub diversion_restriction: bool,
-    /// Optional backward call indicators bit B.
+    /// Whether bit B of the optional backward call indicators may be set.
     pub diversion_may_occur: bool,
 }
 
 impl Admission {
-    pub fn new(agreed: &Agreed, variant: &Variant) -> Self {
-        let has =
-            |service: Service| service.terms(variant).admit(agreed.services.contains(&service));
+    pub fn new(agreed: &Agreed, variant: &IsupVariant) -> Self {
+        let has = |service: AgreedService| {
+            service.terms(variant).admit(agreed.services.contains(&service))
+        };
         let level_agreed = agreed.parameters.contains(P::AUTOMATIC_CONGESTION_LEVEL.0);
         let mut admission = Self {
             messages: CodeSet::EMPTY,
             parameters: Box::new([CodeSet::EMPTY; 256]),
             any_facility: agreed.messages.contains(M::FAR.0),
-            congestion_level: has(Service::CongestionControl)
+            congestion_level: has(AgreedService::CongestionControl)
                 || variant.congestion_level.admit(level_agreed),
-            diversion_restriction: has(Service::DiversionRestriction),
+            diversion_restriction: has(AgreedService::DiversionRestriction),
             diversion_may_occur: false,
         };
 
@@ -40,7 +42,7 @@ impl Admission {
         if variant.diversion_notification == Terms::Always {
             admission.grant(DIVERSION_NOTIFICATION);
         }
-        Service::ALL
+        AgreedService::ALL
             .iter()
             .filter(|&&service| has(service))
             .for_each(|s| admission.grant(s.grant()));
@@ -68,8 +70,9 @@ impl Admission {
         }
     }
 
-    /// An agreed parameter may go in any message. An agreed message may carry whatever another
-    /// may, but a segment only what can be segmented: it must not become a way round the IAM's rules.
+    /// An agreed parameter may go in any message. An agreed message may carry any parameter that
+    /// another message may. SGM is the exception, and carries only what can be segmented, so that
+    /// it is no way round the rules on the IAM.
     fn agree(&mut self, agreed: &Agreed) {
         let anywhere = self.parameters.iter().fold(CodeSet::EMPTY, |all, &set| all.union(set));
         let segmentable =
@@ -98,8 +101,8 @@ impl Admission {
         }
     }
 
-    /// What restricts a redirection number may come in a later message than the number does, so
-    /// the number passes only where those parameters would too.
+    /// The parameters that restrict a redirection number may come in a later message than the
+    /// number, so the number passes only where they would pass too.
     fn protect_redirection_number(&mut self) {
         self.diversion_may_occur = self.admits(M::ACM, P::CALL_DIVERSION_INFORMATION);
         if !self.diversion_may_occur || !self.admits(M::ANM, P::REDIRECTION_NUMBER_RESTRICTION) {

@@ -1,16 +1,16 @@
 //! Unknown and national messages and parameters (ST 763 Part 1A §3.1.2 and its twins), forward
-//! transfer and the congestion level. None of these disturbs the call or sends anything back.
+//! transfer and the congestion level. None of these rules disturbs the call or sends anything back.
 
 use super::admission::Admission;
 use super::privacy::restriction;
-use super::{Place, first_optional, retain};
-use crate::rules::judge::{Judge, Step};
+use super::retention::{Retention, first_optional, retain};
+use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Action, Rule};
 use crate::wire::isup::field::{self, Indicator};
 use crate::wire::isup::{Draft, Message, MessageType as M, Parameter, ParameterCode as P};
 
 impl Admission {
-    pub fn screen_type(&self, message: &Message, judge: &mut Judge) -> Step {
+    pub fn screen_type(&self, message: &Message, judge: &mut Judge) -> Judged {
         let kind = message.kind();
         let is_admitted = self.messages.contains(kind.0)
             && (kind != M::FAR
@@ -29,9 +29,9 @@ impl Admission {
         message: &Message,
         draft: &mut Draft,
         judge: &mut Judge,
-    ) -> Step {
+    ) -> Judged {
         if !message.is_compact() {
-            // A draft holds only the parameters, so encoding it is all that this takes.
+            // A draft holds only the parameters, so encoding it drops the stray octets.
             _ = judge.hit(Rule::UnknownParameter, Action::Strip);
         }
         retain(draft, first_optional(draft), |draft, index| {
@@ -39,12 +39,12 @@ impl Admission {
             let first = draft.position(code).filter(|&first| first < index && is_single(code));
             let Some(rule) = self.broken_rule(draft.kind(), draft.at(index), first.is_some())
             else {
-                return Ok(Place::Keep);
+                return Ok(Retention::Keep);
             };
-            let place = Place::stripped_by(rule, judge);
-            // Of two that disagree, the stricter stays.
+            let place = Retention::stripped_by(rule, judge);
+            // Where two copies of a parameter disagree, the stricter one is kept.
             if let Some(first) = first
-                && place == Place::Strip
+                && place == Retention::Strip
                 && strictness(draft.at(index)) > strictness(draft.at(first))
             {
                 draft.swap(first, index);
@@ -57,7 +57,7 @@ impl Admission {
 
     fn broken_rule(&self, message: M, parameter: Parameter, is_repeat: bool) -> Option<Rule> {
         let Parameter { code, value } = parameter;
-        // Part 1A §3.1.5.1.1.
+        // The incoming trunk identity is a string of characters (Part 1A §3.1.5.1.1).
         let is_well_formed = code != P::INCOMING_TRUNK_IDENTITY
             || (code.lengths().contains(&value.len()) && value.is_ascii());
         match code {

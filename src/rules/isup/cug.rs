@@ -1,15 +1,15 @@
 //! `cug`: closed user group calls (ST 763 Part 1A §3.1.5.5).
 
-use crate::rules::judge::{Judge, Step};
+use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Action, Rule};
 use crate::wire::isup::{Cause, Draft, ParameterCode as P, field};
 
 const WITH_OUTGOING_ACCESS: u8 = 2;
 const WITHOUT_OUTGOING_ACCESS: u8 = 3;
 
-/// Comes before repeated parameters are stripped, and looks at every one: whichever of them the
+/// This rule runs before repeated parameters are stripped, and looks at every copy: whichever the
 /// sender meant, a closed call must not become an open one.
-pub fn screen(iam: &mut Draft, agreed: &[[u8; 4]], judge: &mut Judge) -> Step {
+pub fn screen(iam: &mut Draft, agreed: &[[u8; 4]], judge: &mut Judge) -> Judged {
     let (indicators, cug_call) = field::CUG_CALL;
     if iam.position(indicators).is_none() {
         return Ok(());
@@ -26,7 +26,8 @@ pub fn screen(iam: &mut Draft, agreed: &[[u8; 4]], judge: &mut Judge) -> Step {
     if indicator == Some(WITHOUT_OUTGOING_ACCESS) {
         judge.release(Rule::Cug, Cause::FACILITY_REJECTED)?;
     }
-    // An emergency call gets here too, and as an ordinary call no exchange will refuse it.
+    // An emergency call is not released above. It goes on as an ordinary call, so that no
+    // exchange refuses it.
     if judge.hit(Rule::Cug, Action::Strip) {
         iam.remove(P::CUG_INTERLOCK_CODE);
         for index in 0..iam.len() {

@@ -1,8 +1,8 @@
-//! `diversion` (ST 763-9). In transit everything passes unchanged (§6.2), so most of this is the
-//! serving network's part (§6.3).
+//! `diversion` (ST 763-9). In transit everything passes unchanged (§6.2), so most of this file is
+//! the serving network's part (§6.3).
 
 use crate::config::profile::Diversion;
-use crate::rules::judge::{Judge, Step};
+use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Action, Direction, Rule};
 use crate::wire::isup::field::{self, Indicator};
 use crate::wire::isup::{Cause, Draft, MessageType as M, ParameterCode as P};
@@ -22,7 +22,7 @@ const CODINGS: [(Indicator, u8); 3] = [
     (field::REDIRECTING_REASON, UNCONDITIONAL),
 ];
 
-pub fn screen(draft: &mut Draft, role: Diversion, judge: &mut Judge) -> Step {
+pub fn screen(draft: &mut Draft, role: Diversion, judge: &mut Judge) -> Judged {
     match draft.kind() {
         M::IAM => {
             judge.call.diverted =
@@ -43,7 +43,7 @@ pub fn screen(draft: &mut Draft, role: Diversion, judge: &mut Judge) -> Step {
 
 /// Whether the message goes out on a call that our own network has diverted.
 pub fn is_served(role: Diversion, judge: &Judge) -> bool {
-    role != Diversion::Transit && judge.crossing.direction == Direction::Out && judge.call.diverted
+    role != Diversion::Transit && judge.context.direction == Direction::Out && judge.call.diverted
 }
 
 fn notifies_diversion(draft: &Draft) -> bool {
@@ -54,7 +54,7 @@ fn notifies_diversion(draft: &Draft) -> bool {
     })
 }
 
-fn serve(iam: &mut Draft, max: u8, judge: &mut Judge) -> Step {
+fn serve(iam: &mut Draft, max: u8, judge: &mut Judge) -> Judged {
     if iam.field(field::REDIRECTION_COUNTER) > Some(max) {
         judge.release(Rule::Diversion, Cause::CALL_REJECTED)?;
     }

@@ -4,37 +4,43 @@ mod admission;
 mod content;
 mod cug;
 mod diversion;
+mod fast_path;
 mod numbers;
-mod plain;
 mod privacy;
+mod retention;
 mod spare;
 #[cfg(test)]
 mod tests;
 mod values;
 
-use super::judge::{Judge, Step};
+use super::judge::{Judge, Judged};
+use super::numbers::NumberRules;
 use crate::config::profile::{Diversion, Profile};
-use crate::st763::isup::Variant;
+use crate::st763::isup::IsupVariant;
 use crate::st763::{Action, Rule};
 use crate::wire::isup::{Draft, Message, MessageType, field};
 use crate::wire::mtp3::Payload;
 use admission::Admission;
-pub use plain::Plain;
-use values::Values;
+pub use fast_path::FastPath;
+use values::AdmittedValues;
 
+#[allow(unused_imports)] // ALIAS
+use retention::{Retention as Place, first_optional, retain}; // ALIAS
+
+/// What a profile admits in ISUP, apart from the numbers.
 #[derive(Clone, Debug)]
-pub struct Policy {
+pub struct IsupRules {
     admission: Admission,
-    values: Values,
+    values: AdmittedValues,
     interlock_codes: Vec<[u8; 4]>,
     diversion: Diversion,
 }
 
-impl Policy {
-    pub fn new(profile: &Profile, variant: &Variant) -> Self {
+impl IsupRules {
+    pub fn new(profile: &Profile, variant: &IsupVariant) -> Self {
         Self {
             admission: Admission::new(&profile.agreed, variant),
-            values: Values::new(&profile.agreed, variant),
+            values: AdmittedValues::new(&profile.agreed, variant),
             interlock_codes: profile.agreed.cug_interlock_codes.clone(),
             diversion: profile.diversion,
         }
@@ -45,15 +51,16 @@ impl Policy {
         messages.iter().any(|message| self.admission.messages.contains(message.0))
     }
 
-    /// The message as rewritten, or `None` if it goes on as it is.
+    /// Returns the rewritten message, or `None` if the message is forwarded as it came.
     pub fn screen(
         &self,
         message: &Message,
-        plan: &super::numbers::Policy,
+        number_rules: &NumberRules,
         judge: &mut Judge,
-    ) -> Step<Option<Payload>> {
+    ) -> Judged<Option<Payload>> {
         let kind = message.kind();
-        let called = (kind == MessageType::IAM).then(|| numbers::begin_call(message, plan, judge));
+        let called =
+            (kind == MessageType::IAM).then(|| numbers::begin_call(message, number_rules, judge));
         judge.check_circuit()?;
         self.admission.screen_type(message, judge)?;
 
@@ -61,19 +68,28 @@ impl Policy {
         draft.copy(message)?;
         match kind {
             MessageType::IAM => cug::screen(&mut draft, &self.interlock_codes, judge)?,
-            MessageType::SAM => numbers::screen_subsequent(message, plan, judge)?,
-            MessageType::PAM => self.screen_passed_along(message, &mut draft, plan, judge)?,
+            MessageType::SAM => numbers::screen_subsequent(message, number_rules, judge)?,
+            MessageType::PAM => {
+                self.screen_passed_along(message, &mut draft, number_rules, judge)?
+            }
             _ => {}
         }
         self.admission.screen_parameters(message, &mut draft, judge)?;
         spare::screen(message, &mut draft, judge)?;
         self.values.screen(&mut draft, judge)?;
         diversion::screen(&mut draft, self.diversion, judge)?;
-        let needs_caller = called.is_some() && plan.looks_at_caller();
-        let caller = needs_caller.then(|| numbers::read_caller(&draft, judge.crossing)).flatten();
-        numbers::screen_identities(&mut draft, plan, self.diversion, judge)?;
+        let needs_caller = called.is_some() && number_rules.looks_at_caller();
+        let caller = needs_caller.then(|| numbers::read_caller(&draft, judge.context)).flatten();
+        numbers::screen_identities(&mut draft, number_rules, self.diversion, judge)?;
         if let Some(called) = called {
-            numbers::screen_called(message, called, caller.as_ref(), &mut draft, plan, judge)?;
+            numbers::screen_called(
+                message,
+                called,
+                caller.as_ref(),
+                &mut draft,
+                number_rules,
+                judge,
+            )?;
             judge.check_new_call()?;
         } else if is_mcid(&draft) {
             _ = judge.hit(Rule::Mcid, Action::Record);
@@ -91,14 +107,14 @@ impl Policy {
         &self,
         outer: &Message,
         draft: &mut Draft,
-        plan: &super::numbers::Policy,
+        number_rules: &NumberRules,
         judge: &mut Judge,
-    ) -> Step {
+    ) -> Judged {
         let Some(Ok(inner)) = &outer.passed_along() else { return judge.discard(Rule::Malformed) };
         if matches!(inner.kind(), MessageType::IAM | MessageType::SAM | MessageType::PAM) {
             return judge.discard(Rule::UnknownMessage);
         }
-        if let Some(rewritten) = self.screen(inner, plan, judge)? {
+        if let Some(rewritten) = self.screen(inner, number_rules, judge)? {
             let circuit_len = size_of::<u16>();
             draft.set_body(&rewritten[circuit_len..])?;
         }
@@ -112,40 +128,4 @@ fn is_mcid(draft: &Draft) -> bool {
         MessageType::FAR => draft.field(field::FACILITY) == Some(field::FACILITY_MCID),
         _ => false,
     }
-}
-
-/// The place of a message's first optional parameter.
-fn first_optional(draft: &Draft) -> usize {
-    draft.kind().layout().map_or(0, |layout| layout.mandatory())
-}
-
-/// Whether a parameter stays in its message.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Place {
-    Keep,
-    Strip,
-}
-
-impl Place {
-    /// `Strip` if `rule` is enforced.
-    fn stripped_by(rule: Rule, judge: &mut Judge) -> Self {
-        if judge.hit(rule, Action::Strip) { Self::Strip } else { Self::Keep }
-    }
-}
-
-/// Visits each parameter from place `first` on, and removes those that `visit` strips.
-#[inline]
-fn retain(
-    draft: &mut Draft,
-    first: usize,
-    mut visit: impl FnMut(&mut Draft, usize) -> Step<Place>,
-) -> Step {
-    let mut index = first;
-    while index < draft.len() {
-        match visit(draft, index)? {
-            Place::Keep => index += 1,
-            Place::Strip => draft.remove_at(index),
-        }
-    }
-    Ok(())
 }

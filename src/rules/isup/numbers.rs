@@ -1,11 +1,12 @@
-//! Between ISUP's number parameters and the rules on numbers.
+//! Reads ISUP's number parameters for the rules on numbers, and writes back what they change.
 
-use super::{Place, diversion, first_optional, retain};
+use super::diversion;
+use super::retention::{Retention, first_optional, retain};
 use crate::config::profile::Diversion;
-use crate::numbering::{Digits, Nature, Number};
-use crate::rules::judge::{Judge, Step};
-use crate::rules::numbers::{Called, Policy};
-use crate::rules::{Crossing, MoreDigits};
+use crate::numbering::{Digits, Nature, TelephoneNumber};
+use crate::rules::judge::{Judge, Judged};
+use crate::rules::numbers::{CalledNumber, NumberRules};
+use crate::rules::{MoreDigits, ScreeningContext};
 use crate::st763::{Action, Rule};
 use crate::wire::digits::END_OF_PULSING;
 use crate::wire::isup::field::{self, Field, PLAN_E164};
@@ -20,11 +21,11 @@ const NATURES: [(NatureOfAddress, Nature); 4] = [
     (NatureOfAddress::INTERNATIONAL, Nature::International),
 ];
 
-/// E.164, data, telex, private, and national use.
+/// The numbering plans that Q.763 assigns: E.164, data, telex, private, and national use.
 const ASSIGNED_PLANS: [u8; 5] = [1, 3, 4, 5, 6];
 
-/// The natures of address that a parameter may have; `None` for one that no interface admits
-/// unasked. ST 763-9 §5.2 makes some of them spare in the diversion numbers.
+/// The natures of address that a parameter may have; `None` for a parameter that needs an
+/// agreement everywhere. ST 763-9 §5.2 makes some natures spare in the diversion numbers.
 fn assigned_natures(code: P) -> Option<&'static [u8]> {
     match code {
         P::CALLING_NUMBER | P::CONNECTED_NUMBER => Some(&[1, 2, 3, 4, 5]),
@@ -39,7 +40,7 @@ fn nature(coded: &isup::Number) -> Option<Nature> {
     NATURES.iter().find(|(code, _)| *code == coded.nature()).map(|&(_, nature)| nature)
 }
 
-/// The digits before any ST, and whether there is one. `None` if no number is that long.
+/// The digits before any ST, and whether there is an ST. `None` if they exceed the capacity.
 fn digits(coded: &isup::Number) -> Option<(Digits, bool)> {
     let signals = coded.signals();
     let digits = Digits::from_text(signals.before_end().text()?);
@@ -47,23 +48,36 @@ fn digits(coded: &isup::Number) -> Option<(Digits, bool)> {
 }
 
 /// A nature of address that the plan does not know is read as unknown.
-fn read(coded: &isup::Number, crossing: &Crossing, is_whole: bool) -> Option<Number> {
+fn read(
+    coded: &isup::Number,
+    context: &ScreeningContext,
+    is_whole: bool,
+) -> Option<TelephoneNumber> {
     let (digits, has_end) = digits(coded)?;
     let nature = nature(coded).unwrap_or(Nature::Unknown);
-    Some(Number { nature, digits, complete: has_end || is_whole, phase: crossing.from })
+    Some(TelephoneNumber { nature, digits, complete: has_end || is_whole, phase: context.from })
 }
 
 /// Reads an IAM's called number, and tells the judge whether it begins an emergency call.
-pub fn begin_call(iam: &Message, plan: &Policy, judge: &mut Judge) -> Option<Number> {
-    let is_whole = judge.crossing.more_digits == MoreDigits::None;
+pub fn begin_call(
+    iam: &Message,
+    number_rules: &NumberRules,
+    judge: &mut Judge,
+) -> Option<TelephoneNumber> {
+    let is_whole = judge.context.more_digits == MoreDigits::None;
     let called =
-        iam.number(P::CALLED_NUMBER).and_then(|coded| read(&coded, judge.crossing, is_whole));
-    plan.begin_call(called.as_ref(), judge);
+        iam.number(P::CALLED_NUMBER).and_then(|coded| read(&coded, judge.context, is_whole));
+    number_rules.begin_call(called.as_ref(), judge);
     called
 }
 
 /// Puts `number` in the parameter at `index`, which keeps its ST and every field not in `fields`.
-fn write(draft: &mut Draft, index: usize, number: &Number, fields: &[(Field, u8)]) -> Step {
+fn write(
+    draft: &mut Draft,
+    index: usize,
+    number: &TelephoneNumber,
+    fields: &[(Field, u8)],
+) -> Judged {
     let Parameter { code, value } = draft.at(index);
     let Some(coded) = isup::Number::parse(code, value) else { return Ok(()) };
     let end = coded.signals().iter().find(|&signal| signal == END_OF_PULSING);
@@ -74,32 +88,32 @@ fn write(draft: &mut Draft, index: usize, number: &Number, fields: &[(Field, u8)
 }
 
 /// The calling number that the rules on content have left in an IAM, as it was received.
-pub fn read_caller(iam: &Draft, crossing: &Crossing) -> Option<Number> {
+pub fn read_caller(iam: &Draft, context: &ScreeningContext) -> Option<TelephoneNumber> {
     let coded = isup::Number::parse(P::CALLING_NUMBER, iam.get(P::CALLING_NUMBER)?)?;
-    read(&coded, crossing, true).filter(|caller| !caller.digits.is_empty())
+    read(&coded, context, true).filter(|caller| !caller.digits.is_empty())
 }
 
 pub fn screen_called(
     iam: &Message,
-    number: Option<Number>,
-    caller: Option<&Number>,
+    number: Option<TelephoneNumber>,
+    caller: Option<&TelephoneNumber>,
     draft: &mut Draft,
-    plan: &Policy,
+    number_rules: &NumberRules,
     judge: &mut Judge,
-) -> Step {
+) -> Judged {
     let refuse = |judge: &mut Judge| judge.release(Rule::SpareValue, Cause::INVALID_NUMBER_FORMAT);
     let coded = iam.number(P::CALLED_NUMBER).filter(|coded| nature(coded).is_some());
     let (Some(coded), Some(number), Some(index)) =
         (coded, number, draft.position(P::CALLED_NUMBER))
     else {
         refuse(judge)?;
-        return caller.map_or(Ok(()), |caller| plan.caller(caller, judge));
+        return caller.map_or(Ok(()), |caller| number_rules.caller(caller, judge));
     };
     let is_e164 = coded.field(field::PLAN) == PLAN_E164;
     let received =
-        Called { number, is_public: is_e164 && coded.field(field::NO_INTERNAL_ROUTING) == 1 };
+        CalledNumber { number, is_public: is_e164 && coded.field(field::NO_INTERNAL_ROUTING) == 1 };
     let mut called = received;
-    plan.called(&mut called, caller, judge)?;
+    number_rules.called(&mut called, caller, judge)?;
     if !is_e164 && !called.is_public {
         refuse(judge)?;
     }
@@ -110,70 +124,77 @@ pub fn screen_called(
     write(draft, index, &called.number, if called.is_public { &public } else { &[] })
 }
 
-pub fn screen_subsequent(sam: &Message, plan: &Policy, judge: &mut Judge) -> Step {
+pub fn screen_subsequent(sam: &Message, number_rules: &NumberRules, judge: &mut Judge) -> Judged {
     match sam.number(P::SUBSEQUENT_NUMBER).as_ref().and_then(digits) {
-        Some((digits, is_last)) => plan.subsequent(&digits, is_last, judge),
+        Some((digits, is_last)) => number_rules.subsequent(&digits, is_last, judge),
         None => judge.release(Rule::SpareValue, Cause::INVALID_NUMBER_FORMAT),
     }
 }
 
-/// Screens every number that only tells of a line (ST 763-16, "Scopo").
+/// Screens every number that identifies a line and does not route the call (ST 763-16, "Scopo").
 pub fn screen_identities(
     draft: &mut Draft,
-    plan: &Policy,
+    number_rules: &NumberRules,
     role: Diversion,
     judge: &mut Judge,
-) -> Step {
+) -> Judged {
     retain(draft, first_optional(draft), |draft, index| {
         let Parameter { code, value } = draft.at(index);
         match isup::Number::parse(code, value) {
-            // It is longer than any number, so no rule on numbers could read it.
+            // The parameter is too long for any rule on numbers to read it.
             Some(coded) if coded.signals().len() > Digits::CAPACITY => {
-                Ok(Place::stripped_by(Rule::SpareValue, judge))
+                Ok(Retention::stripped_by(Rule::SpareValue, judge))
             }
             // "Not available" is coded with no digits, and with every other field 0.
             Some(coded) if code != P::SUBSEQUENT_NUMBER && !coded.signals().is_empty() => {
-                let mut identity = Identity::read(code, &coded, judge.crossing);
+                let mut identity = IdentityNumber::read(code, &coded, judge.context);
                 let received = identity;
-                let place = identity.screen(plan, diversion::is_served(role, judge), judge)?;
+                let place =
+                    identity.screen(number_rules, diversion::is_served(role, judge), judge)?;
                 if let (Some(number), true) = (identity.number, identity != received) {
                     write(draft, index, &number, &[(field::PLAN, identity.plan)])?;
                 }
                 Ok(place)
             }
-            _ => Ok(Place::Keep),
+            _ => Ok(Retention::Keep),
         }
     })
 }
 
+/// A number parameter that identifies a line, such as the calling or the connected number.
 #[derive(Clone, Copy, PartialEq)]
-struct Identity {
+struct IdentityNumber {
     code: P,
     coded_nature: NatureOfAddress,
     plan: u8,
-    /// `None` unless it is whole, and of a nature that the numbering plan knows.
-    number: Option<Number>,
+    /// `None` unless the number is whole, and of a nature that the numbering plan knows.
+    number: Option<TelephoneNumber>,
 }
 
-impl Identity {
-    fn read(code: P, coded: &isup::Number, crossing: &Crossing) -> Self {
+impl IdentityNumber {
+    fn read(code: P, coded: &isup::Number, context: &ScreeningContext) -> Self {
         let has_flag = matches!(code, P::CALLING_NUMBER | P::GENERIC_NUMBER);
         let is_incomplete = has_flag && coded.field(field::INCOMPLETE) == 1;
         let is_readable = !is_incomplete && nature(coded).is_some();
-        let number = is_readable.then(|| read(coded, crossing, true)).flatten();
+        let number = is_readable.then(|| read(coded, context, true)).flatten();
         Self { code, coded_nature: coded.nature(), plan: coded.field(field::PLAN), number }
     }
 
-    fn screen(&mut self, plan: &Policy, is_served: bool, judge: &mut Judge) -> Step<Place> {
+    fn screen(
+        &mut self,
+        number_rules: &NumberRules,
+        is_served: bool,
+        judge: &mut Judge,
+    ) -> Judged<Retention> {
         let tells_of_diverter =
             matches!(self.code, P::REDIRECTING_NUMBER | P::ORIGINAL_CALLED_NUMBER);
         let is_served = is_served && (tells_of_diverter || self.code == P::REDIRECTION_NUMBER);
-        let must_be_national = is_served && tells_of_diverter && !plan.goes_abroad(judge);
+        let must_be_national = is_served && tells_of_diverter && !number_rules.goes_abroad(judge);
         if is_served {
             self.code_as_served(must_be_national, judge);
         }
         if let Some(number) = self.number.as_mut().filter(|_| self.plan == PLAN_E164) {
-            plan.identity(number, judge)?;
+            number_rules.identity(number, judge)?;
         }
 
         let nature = self.number.map(|number| number.nature);
@@ -182,16 +203,16 @@ impl Identity {
         let is_assigned = assigned_natures(self.code).is_none_or(|natures| {
             natures.contains(&coded.0) && ASSIGNED_PLANS.contains(&self.plan)
         });
-        if !is_assigned && Place::stripped_by(Rule::SpareValue, judge) == Place::Strip {
-            return Ok(Place::Strip);
+        if !is_assigned && Retention::stripped_by(Rule::SpareValue, judge) == Retention::Strip {
+            return Ok(Retention::Strip);
         }
         if must_be_national && nature != Some(Nature::National) {
-            return Ok(Place::stripped_by(Rule::Diversion, judge));
+            return Ok(Retention::stripped_by(Rule::Diversion, judge));
         }
-        Ok(Place::Keep)
+        Ok(Retention::Keep)
     }
 
-    /// ST 763-9 §6.3 point 5.
+    /// Codes a diversion number as the serving network must send it (ST 763-9 §6.3 point 5).
     fn code_as_served(&mut self, must_be_national: bool, judge: &mut Judge) {
         let Some(number) = self.number else { return };
         let converted = number.identity_form().unwrap_or(number);

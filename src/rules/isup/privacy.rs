@@ -2,7 +2,7 @@
 
 use crate::wire::isup::{Draft, Message, Number, Parameter, ParameterCode as P, field};
 
-/// How much a parameter withholds: 0 for nothing, and more for more.
+/// How strictly a parameter restricts presentation: 0 if not at all, and higher if more strictly.
 pub fn restriction(Parameter { code, value }: Parameter) -> u8 {
     let (field, by_value): (_, &[u8]) = match code {
         P::REDIRECTION_NUMBER_RESTRICTION => (field::REDIRECTION_PRESENTATION.1, &[0, 1, 1, 1]),
@@ -18,7 +18,8 @@ pub fn restriction(Parameter { code, value }: Parameter) -> u8 {
     field.read(value).map_or(0, |value| by_value[usize::from(value)])
 }
 
-/// Comes after every rule. Where one has stripped a restriction, the numbers that it covered go too.
+/// Runs after every rule. Where a rule has stripped a restriction, this strips the numbers that
+/// the restriction covered.
 pub fn protect(received: &Message, draft: &mut Draft) {
     for parameter in received.optional_parameters() {
         let (code, wanted) = (parameter.code, restriction(parameter));

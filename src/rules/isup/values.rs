@@ -3,10 +3,10 @@
 
 use jiff::civil::Date;
 
-use super::{Place, retain};
+use super::retention::{Retention, retain};
 use crate::config::profile::Agreed;
-use crate::rules::judge::{Judge, Step};
-use crate::st763::isup::{Service, Variant};
+use crate::rules::judge::{Judge, Judged};
+use crate::st763::isup::{AgreedService, IsupVariant};
 use crate::st763::{Action, CodeSet, Rule};
 use crate::wire::digits::END_OF_PULSING;
 use crate::wire::isup::{Cause, Draft, MessageType, Number, Parameter, ParameterCode as P, field};
@@ -17,7 +17,7 @@ const CHARGE: u8 = 2;
 const ROUTING_NUMBER: u8 = 0xC;
 
 #[derive(Clone, Debug)]
-pub struct Values {
+pub struct AdmittedValues {
     categories: CodeSet,
     test_calls_until: Option<Date>,
     no_charge: bool,
@@ -25,20 +25,20 @@ pub struct Values {
     identity_signals: CodeSet,
 }
 
-impl Values {
-    pub fn new(agreed: &Agreed, variant: &Variant) -> Self {
+impl AdmittedValues {
+    pub fn new(agreed: &Agreed, variant: &IsupVariant) -> Self {
         let others = variant.other_categories.admit(true).then_some(agreed.categories);
         let identity_signals = CodeSet::of(&[END_OF_PULSING]).union(agreed.address_signals);
         Self {
             categories: variant.categories.union(others.unwrap_or_default()),
             test_calls_until: agreed.test_calls_until,
-            no_charge: variant.no_charge.admit(agreed.services.contains(&Service::NoCharge)),
+            no_charge: variant.no_charge.admit(agreed.services.contains(&AgreedService::NoCharge)),
             called_signals: identity_signals.union(variant.called_signals),
             identity_signals,
         }
     }
 
-    pub fn screen(&self, draft: &mut Draft, judge: &mut Judge) -> Step {
+    pub fn screen(&self, draft: &mut Draft, judge: &mut Judge) -> Judged {
         retain(draft, 0, |draft, index| {
             match draft.code_at(index) {
                 P::CALLING_CATEGORY => self.category(draft, index, judge)?,
@@ -51,15 +51,15 @@ impl Values {
                 }
                 _ => {}
             }
-            Ok(Place::Keep)
+            Ok(Retention::Keep)
         })
     }
 
-    fn category(&self, draft: &mut Draft, index: usize, judge: &mut Judge) -> Step {
+    fn category(&self, draft: &mut Draft, index: usize, judge: &mut Judge) -> Judged {
         let Some(&category) = draft.at(index).value.first() else { return Ok(()) };
         let is_test = category == field::CATEGORY_TEST_CALL;
         if self.categories.contains(category)
-            || (is_test && self.test_calls_until >= Some(judge.crossing.today))
+            || (is_test && self.test_calls_until >= Some(judge.context.today))
         {
             return Ok(());
         }
@@ -85,7 +85,7 @@ impl Values {
         message: MessageType,
         parameter: Parameter,
         judge: &mut Judge,
-    ) -> Step<Place> {
+    ) -> Judged<Retention> {
         let Parameter { code, value } = parameter;
         let (admitted, routes_call) = match (code, message) {
             (P::CALLED_NUMBER, MessageType::IAM) | (P::SUBSEQUENT_NUMBER, MessageType::SAM) => {
@@ -93,18 +93,18 @@ impl Values {
             }
             _ => (&self.identity_signals, false),
         };
-        let Some(number) = Number::parse(code, value) else { return Ok(Place::Keep) };
+        let Some(number) = Number::parse(code, value) else { return Ok(Retention::Keep) };
         let is_admitted = |(place, signal)| {
             admitted.contains(signal)
                 || (code, place, signal) == (P::CALLED_NUMBER, 0, ROUTING_NUMBER)
         };
         if number.signals().non_decimal().all(is_admitted) {
-            return Ok(Place::Keep);
+            return Ok(Retention::Keep);
         }
         if routes_call {
             judge.release(Rule::AddressSignal, Cause::INVALID_NUMBER_FORMAT)?;
-            return Ok(Place::Keep);
+            return Ok(Retention::Keep);
         }
-        Ok(Place::stripped_by(Rule::AddressSignal, judge))
+        Ok(Retention::stripped_by(Rule::AddressSignal, judge))
     }
 }

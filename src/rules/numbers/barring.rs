@@ -1,17 +1,19 @@
 //! `number-barred`: the prefixes that an agreement allows and denies.
 
-use super::Policy;
+use super::NumberRules;
 use crate::config::profile::{Barring, Party};
-use crate::numbering::{Digits, Number, Reading, Undecided};
-use crate::rules::judge::{Judge, Step};
+use crate::numbering::{Digits, Reading, TelephoneNumber, Undecided};
+use crate::rules::judge::{Judge, Judged};
 use crate::st763::Rule;
 
-impl Policy {
-    pub(super) fn bar(&self, party: Party, number: &Number, judge: &mut Judge) -> Step {
-        let direction = judge.crossing.direction;
+impl NumberRules {
+    pub(super) fn bar(&self, party: Party, number: &TelephoneNumber, judge: &mut Judge) -> Judged {
+        let direction = judge.context.direction;
         for list in self.barring.iter().filter(|l| l.party == party && l.direction == direction) {
-            // One spelling, so that no phase or nature of address gets round a prefix.
-            let dialled = self.tables.as_dialled(number).map(|digits| Number { digits, ..*number });
+            // The number is compared as it is dialled today, so that no phase or nature of
+            // address gets round a prefix.
+            let dialled =
+                self.tables.as_dialled(number).map(|digits| TelephoneNumber { digits, ..*number });
             let is_denied = dialled.and_then(|dialled| denies(list, &dialled));
             if judge.decided(Rule::NumberBarred, is_denied)? == Some(true) {
                 judge.release(Rule::NumberBarred, list.cause)?;
@@ -21,7 +23,7 @@ impl Policy {
     }
 }
 
-fn denies(list: &Barring, number: &Number) -> Reading<bool> {
+fn denies(list: &Barring, number: &TelephoneNumber) -> Reading<bool> {
     let longest = |prefixes: &[Digits]| {
         prefixes.iter().filter(|prefix| number.begins(prefix) == Ok(true)).map(|p| p.len()).max()
     };

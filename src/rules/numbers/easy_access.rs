@@ -1,17 +1,18 @@
 //! `easy-access` and `easy-access-length` (Carrier Selection Easy Access: district calls).
 
-use super::{Called, Policy, Role, rewrite};
+use super::NumberRules;
+use super::rewrite::{CalledNumber, NumberRole, rewrite};
 use crate::config::profile::CarrierRole;
-use crate::numbering::{CarrierPrefix, Digits, Nature, Number, Reading, Selection};
+use crate::numbering::{CarrierPrefix, Digits, Nature, Reading, Selection, TelephoneNumber};
 use crate::rules::call::Dialling;
-use crate::rules::judge::{Judge, Step};
+use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Direction, Rule};
 use crate::wire::isup::Cause;
 
-/// §7.
-const MOST_SIGNALS: u8 = 16;
+/// The longest called number that begins with `C11` (§7).
+const MAX_SIGNALS: u8 = 16;
 
-impl Policy {
+impl NumberRules {
     pub(super) fn carrier_codes(&self) -> &[Digits] {
         self.carrier.as_ref().map_or(&[], |carrier| &carrier.codes)
     }
@@ -20,10 +21,11 @@ impl Policy {
         self.carrier.as_ref().is_some_and(|carrier| carrier.role == role)
     }
 
-    /// The carrier prefix, if it bears a code of the agreement. Any does where none is listed.
+    /// The carrier prefix, if it bears a code of the agreement. If the agreement lists no code,
+    /// every code counts.
     fn agreed_prefix(
         &self,
-        number: &Number,
+        number: &TelephoneNumber,
         selection: Selection,
     ) -> Reading<Option<CarrierPrefix>> {
         let codes = self.carrier_codes();
@@ -32,15 +34,15 @@ impl Policy {
             .filter(|found| found.is_listed || codes.is_empty()))
     }
 
-    /// §6.1: the access network marks a call that stays in the caller's district. Says whether it
-    /// has put `C11` before the number.
+    /// §6.1: the access network marks a call that stays in the caller's district. Returns whether
+    /// `C11` was put before the number.
     pub(super) fn route_district_call(
         &self,
-        called: &mut Called,
-        caller: Option<&Number>,
+        called: &mut CalledNumber,
+        caller: Option<&TelephoneNumber>,
         judge: &mut Judge,
-    ) -> Step<bool> {
-        if !self.plays(CarrierRole::Access) || judge.crossing.direction != Direction::Out {
+    ) -> Judged<bool> {
+        if !self.plays(CarrierRole::Access) || judge.context.direction != Direction::Out {
             return Ok(false);
         }
         let dialled = called.number;
@@ -50,13 +52,17 @@ impl Policy {
         let is_coded = called.is_public && routed == Ok(Some(dialled));
         if !is_coded {
             called.is_public |=
-                rewrite(Rule::EasyAccess, &mut called.number, routed, Role::Called, judge)?;
+                rewrite(Rule::EasyAccess, &mut called.number, routed, NumberRole::Called, judge)?;
         }
         Ok(called.number.digits != dialled.digits)
     }
 
-    fn routing_number(&self, number: &Number, district: Option<Digits>) -> Reading<Option<Number>> {
-        let routed = |number| Some(Number { nature: Nature::Subscriber, ..number });
+    fn routing_number(
+        &self,
+        number: &TelephoneNumber,
+        district: Option<Digits>,
+    ) -> Reading<Option<TelephoneNumber>> {
+        let routed = |number| Some(TelephoneNumber { nature: Nature::Subscriber, ..number });
         if self.agreed_prefix(number, Selection::District)?.is_some() {
             return Ok(routed(*number));
         }
@@ -71,26 +77,26 @@ impl Policy {
     }
 
     /// §6.2: the carrier takes only calls that chose it, and hands them on without its code.
-    pub(super) fn remove_carrier(&self, called: &mut Called, judge: &mut Judge) -> Step {
+    pub(super) fn remove_carrier(&self, called: &mut CalledNumber, judge: &mut Judge) -> Judged {
         if !self.plays(CarrierRole::Carrier) {
             return Ok(());
         }
         let number = &mut called.number;
-        if judge.crossing.direction == Direction::Out {
+        if judge.context.direction == Direction::Out {
             let bare = self.without_own_code(number);
-            called.is_public |= rewrite(Rule::EasyAccess, number, bare, Role::Called, judge)?;
+            called.is_public |= rewrite(Rule::EasyAccess, number, bare, NumberRole::Called, judge)?;
         } else if judge.decided(Rule::EasyAccess, self.chose_another(number))? == Some(true) {
             judge.release(Rule::EasyAccess, Cause::INVALID_NUMBER_FORMAT)?;
         }
         Ok(())
     }
 
-    fn chose_another(&self, number: &Number) -> Reading<bool> {
+    fn chose_another(&self, number: &TelephoneNumber) -> Reading<bool> {
         Ok(number.begins(Selection::District.header())?
             && self.agreed_prefix(number, Selection::District)?.is_none())
     }
 
-    fn without_own_code(&self, number: &Number) -> Reading<Option<Number>> {
+    fn without_own_code(&self, number: &TelephoneNumber) -> Reading<Option<TelephoneNumber>> {
         for selection in [Selection::EasyAccess, Selection::Preselection, Selection::District] {
             if let Some(prefix) = self.agreed_prefix(number, selection)? {
                 return self.tables.without_carrier(number, prefix);
@@ -100,10 +106,14 @@ impl Policy {
     }
 }
 
-pub(super) fn check_length(called: &Number, dialling: Dialling, judge: &mut Judge) -> Step {
+pub(super) fn check_length(
+    called: &TelephoneNumber,
+    dialling: Dialling,
+    judge: &mut Judge,
+) -> Judged {
     // `C11` is one signal longer than the `10` that it has replaced.
     let len = dialling.len().saturating_add(dialling.is_district_routed.into());
-    if len > MOST_SIGNALS
+    if len > MAX_SIGNALS
         && (dialling.is_district_routed || called.digits.starts_with(Selection::District.header()))
     {
         judge.release(Rule::EasyAccessLength, Cause::INVALID_NUMBER_FORMAT)?;

@@ -1,48 +1,52 @@
 //! `number-form`, `mobile-zero` and `leading-zero` (ST 763-16).
 
-use super::{Policy, Role, rewrite};
-use crate::numbering::{Form, Nature, Number, Phase};
-use crate::rules::judge::{Judge, Step};
+use super::NumberRules;
+use super::rewrite::{NumberRole, rewrite};
+use crate::numbering::{CalledForm, Nature, Phase, TelephoneNumber};
+use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Direction, Rule};
 use crate::wire::isup::Cause;
 
-impl Policy {
+impl NumberRules {
     /// Screens a whole number that identifies a line: the calling, connected, redirecting or
     /// original called number, and their like.
-    pub fn identity(&self, number: &mut Number, judge: &mut Judge) -> Step {
-        rewrite(Rule::NumberForm, number, Ok(number.identity_form()), Role::Identity, judge)?;
+    pub fn identity(&self, number: &mut TelephoneNumber, judge: &mut Judge) -> Judged {
+        rewrite(Rule::NumberForm, number, Ok(number.identity_form()), NumberRole::Identity, judge)?;
         if self.goes_abroad(judge) && number.nature == Nature::National {
-            let today = self.tables.as_dialled(number).map(|digits| Number { digits, ..*number });
+            let today =
+                self.tables.as_dialled(number).map(|digits| TelephoneNumber { digits, ..*number });
             let international = today.map(|number| Some(number.with_country_code()));
-            rewrite(Rule::NumberForm, number, international, Role::Identity, judge)?;
+            rewrite(Rule::NumberForm, number, international, NumberRole::Identity, judge)?;
         }
-        self.write_for_receiver(number, Role::Identity, judge)
+        self.write_for_receiver(number, NumberRole::Identity, judge)
     }
 
     /// Whether identities are written in international form (ST 763 Part 2A §3.2.3).
     pub fn goes_abroad(&self, judge: &Judge) -> bool {
-        self.international_centre && judge.crossing.direction == Direction::Out
+        self.international_centre && judge.context.direction == Direction::Out
     }
 
-    pub(super) fn called_form(&self, number: &mut Number, judge: &mut Judge) -> Step {
+    pub(super) fn called_form(&self, number: &mut TelephoneNumber, judge: &mut Judge) -> Judged {
         match judge.decided(Rule::NumberForm, number.called_form())? {
-            Some(Form::Converted(converted)) => {
-                rewrite(Rule::NumberForm, number, Ok(Some(converted)), Role::Called, judge)
+            Some(CalledForm::Converted(converted)) => {
+                rewrite(Rule::NumberForm, number, Ok(Some(converted)), NumberRole::Called, judge)
                     .map(drop)
             }
-            Some(Form::Barred) => judge.release(Rule::NumberForm, Cause::INVALID_NUMBER_FORMAT),
-            Some(Form::Right) | None => Ok(()),
+            Some(CalledForm::Barred) => {
+                judge.release(Rule::NumberForm, Cause::INVALID_NUMBER_FORMAT)
+            }
+            Some(CalledForm::Right) | None => Ok(()),
         }
     }
 
     pub(super) fn write_for_receiver(
         &self,
-        number: &mut Number,
-        role: Role,
+        number: &mut TelephoneNumber,
+        role: NumberRole,
         judge: &mut Judge,
-    ) -> Step {
-        let receiver: Phase = judge.crossing.to;
-        if role == Role::Called {
+    ) -> Judged {
+        let receiver: Phase = judge.context.to;
+        if role == NumberRole::Called {
             let codes = self.carrier_codes();
             let rewritten = self.tables.mobile_zero_after_carrier(number, codes, receiver);
             rewrite(Rule::MobileZero, number, rewritten, role, judge)?;
@@ -55,20 +59,26 @@ impl Policy {
         Ok(())
     }
 
-    fn mobile_zero(&self, number: &mut Number, role: Role, judge: &mut Judge) -> Step {
+    fn mobile_zero(
+        &self,
+        number: &mut TelephoneNumber,
+        role: NumberRole,
+        judge: &mut Judge,
+    ) -> Judged {
         let has_zero = self.tables.has_mobile_zero_at(number, 0);
-        // An identity cannot be barred, so its late 0 goes wherever the receiver would misread it.
-        let receiver = judge.crossing.to;
+        // An identity cannot be barred, so an outdated 0 before a mobile number is removed
+        // wherever the receiver would misread it.
+        let receiver = judge.context.to;
         if number.phase.allows_mobile_zero()
-            || (role == Role::Identity && receiver.allows_mobile_zero())
+            || (role == NumberRole::Identity && receiver.allows_mobile_zero())
         {
             let rewritten = has_zero.map(|has_zero| has_zero.then(|| number.spliced(0, 1, "")));
             return rewrite(Rule::MobileZero, number, rewritten, role, judge).map(drop);
         }
-        // The late 0 is a barred form, which either rule's setting can let through.
+        // From phase 4 that 0 is a barred form, which the mode of either rule can let through.
         let is_enforced = judge.enforces(Rule::MobileZero);
         let rule = if is_enforced { Rule::NumberForm } else { Rule::MobileZero };
-        if role == Role::Called && judge.decided(rule, has_zero)? == Some(true) {
+        if role == NumberRole::Called && judge.decided(rule, has_zero)? == Some(true) {
             judge.release(rule, Cause::INVALID_NUMBER_FORMAT)?;
         }
         Ok(())

@@ -2,24 +2,25 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Called, Policy, Role, rewrite};
-use crate::numbering::{Nature, Number};
+use super::NumberRules;
+use super::rewrite::{CalledNumber, NumberRole, rewrite};
+use crate::numbering::{Nature, TelephoneNumber};
 use crate::rules::call::Dialling;
-use crate::rules::judge::{Judge, Step};
+use crate::rules::judge::{Judge, Judged};
 use crate::st763::Rule;
 use crate::wire::isup::Cause;
 
-/// §3.
+/// What every number of a virtual private network begins with (§3).
 const ACCESS_CODE: &str = "149";
 
-/// §6.4, table 2.
+/// How many digits such a number may have (§6.4, table 2).
 const DIGITS: RangeInclusive<u8> = 6..=24;
 
 /// The last phase of Annex A in which a routing number may be used.
 const LAST_DUAL_PHASE: u8 = 1;
 
-/// §6.4, table 1.
-pub(super) fn code_access(called: &mut Called, judge: &mut Judge) -> Step {
+/// Codes a VPN access number as a public subscriber number (§6.4, table 1).
+pub(super) fn code_access(called: &mut CalledNumber, judge: &mut Judge) -> Judged {
     let number = &mut called.number;
     if number.nature == Nature::International
         || (number.nature == Nature::Subscriber && called.is_public)
@@ -27,18 +28,18 @@ pub(super) fn code_access(called: &mut Called, judge: &mut Judge) -> Step {
         return Ok(());
     }
     let is_access = number.begins(ACCESS_CODE);
-    let coded =
-        is_access.map(|yes| yes.then_some(Number { nature: Nature::Subscriber, ..*number }));
-    called.is_public |= rewrite(Rule::VpnAccess, number, coded, Role::Called, judge)?;
+    let coded = is_access
+        .map(|yes| yes.then_some(TelephoneNumber { nature: Nature::Subscriber, ..*number }));
+    called.is_public |= rewrite(Rule::VpnAccess, number, coded, NumberRole::Called, judge)?;
     Ok(())
 }
 
-impl Policy {
+impl NumberRules {
     pub(super) fn convert_vpn_routing_number(
         &self,
-        number: &mut Number,
+        number: &mut TelephoneNumber,
         judge: &mut Judge,
-    ) -> Step {
+    ) -> Judged {
         if number.nature == Nature::International {
             return Ok(());
         }
@@ -50,14 +51,24 @@ impl Policy {
                 return judge.release(Rule::VpnAccess, Cause::INVALID_NUMBER_FORMAT);
             }
             let converted = number.spliced(0, routing_number.len(), code);
-            return rewrite(Rule::VpnAccess, number, Ok(Some(converted)), Role::Called, judge)
-                .map(drop);
+            return rewrite(
+                Rule::VpnAccess,
+                number,
+                Ok(Some(converted)),
+                NumberRole::Called,
+                judge,
+            )
+            .map(drop);
         }
         Ok(())
     }
 }
 
-pub(super) fn check_length(called: &Number, dialling: Dialling, judge: &mut Judge) -> Step {
+pub(super) fn check_length(
+    called: &TelephoneNumber,
+    dialling: Dialling,
+    judge: &mut Judge,
+) -> Judged {
     let len = dialling.len();
     let is_wrong = len > *DIGITS.end() || (called.complete && len < *DIGITS.start());
     if is_wrong && called.digits.starts_with(ACCESS_CODE) {

@@ -9,9 +9,10 @@ pub use numbers::{nature, signals_in_first_message};
 
 use std::sync::Arc;
 
-use super::judge::{Judge, Step, Stop};
+use super::judge::{Judge, Judged, Stop};
+use super::numbers::NumberRules;
 use crate::config::profile::{MobileSide, Profile};
-use crate::st763::tup::Variant;
+use crate::st763::tup::TupVariant;
 use crate::st763::{Action, CodeSet, Direction, Rule};
 use crate::wire::isup::Cause;
 use crate::wire::mtp3::Payload;
@@ -35,17 +36,18 @@ impl From<EncodeError> for Stop {
     }
 }
 
+/// What a profile admits in TUP, apart from the numbers.
 #[derive(Clone, Debug)]
-pub struct Policy {
+pub struct TupRules {
     pub dialect: Arc<Dialect>,
-    /// The direction of the calls that come from a mobile network; `None` if both do.
+    /// The direction of the calls that come from a mobile network; `None` if all calls do.
     from_mobile: Option<Direction>,
     address_signals: CodeSet,
 }
 
-impl Policy {
+impl TupRules {
     pub fn new(profile: &Profile) -> Self {
-        let variant = Variant::of(profile.interface, profile.international_centre);
+        let variant = TupVariant::of(profile.interface, profile.international_centre);
         let from_mobile = match profile.mobile_side {
             MobileSide::Peer => Direction::In,
             MobileSide::Home => Direction::Out,
@@ -57,19 +59,19 @@ impl Policy {
         }
     }
 
-    /// The message as rewritten, or `None` if it goes on as it is. `octets` are those that it was
-    /// parsed from.
+    /// Returns the rewritten message, or `None` if the message is forwarded as it came. `message`
+    /// was parsed from `octets`.
     pub fn screen(
         &self,
         message: &Message,
         octets: &[u8],
-        plan: &super::numbers::Policy,
+        number_rules: &NumberRules,
         judge: &mut Judge,
-    ) -> Step<Option<Payload>> {
-        let mut room = numbers::Room::default();
+    ) -> Judged<Option<Payload>> {
+        let mut storage = numbers::RewrittenNumbers::default();
         let mut message = *message;
         if let Body::Initial(initial) = &message.body {
-            plan.begin_call(Some(&numbers::read_called(initial, judge.crossing)), judge);
+            number_rules.begin_call(Some(&numbers::read_called(initial, judge.context)), judge);
             judge.call.diverted = initial.indicators.is_set(Field::Redirected);
         }
         judge.check_circuit()?;
@@ -90,16 +92,17 @@ impl Policy {
         self.caller(&mut message, judge);
         indicators(&mut message, judge);
         optional_fields(&mut message, judge);
-        numbers::screen(&mut message, &mut room, &self.address_signals, plan, judge)?;
+        numbers::screen(&mut message, &mut storage, &self.address_signals, number_rules, judge)?;
         if matches!(message.body, Body::Initial(_)) {
             judge.check_new_call()?;
         }
         Ok(judge.has_changed().then(|| message.encode()).transpose()?)
     }
 
-    /// `tup-category`. A forwarded call may have begun in the fixed network, and keeps what it has.
+    /// `tup-category`. A forwarded call may have begun in the fixed network, and keeps its
+    /// category and its satellite indicator.
     fn caller(&self, message: &mut Message, judge: &mut Judge) {
-        let is_mobile = self.from_mobile.is_none_or(|from| from == judge.crossing.direction);
+        let is_mobile = self.from_mobile.is_none_or(|from| from == judge.context.direction);
         if !is_mobile || judge.call.diverted {
             return;
         }
@@ -127,7 +130,7 @@ impl Policy {
 }
 
 /// `tup-reserved`. Encoding drops fillers and trailing octets, so those count as reserved bits.
-fn reserved(message: &mut Message, octets: &[u8], judge: &mut Judge) -> Step {
+fn reserved(message: &mut Message, octets: &[u8], judge: &mut Judge) -> Judged {
     let dialect = message.dialect();
     let clean = match message.kind() {
         Some(_) => Some(message.without_reserved()),
@@ -143,7 +146,7 @@ fn reserved(message: &mut Message, octets: &[u8], judge: &mut Judge) -> Step {
     Ok(())
 }
 
-/// The indicators that have only one applicable value.
+/// Rewrites the indicators that have only one applicable value.
 fn indicators(message: &mut Message, judge: &mut Judge) {
     let (indicators, field, applicable, rule) = match &mut message.body {
         Body::Initial(initial) => {
@@ -158,9 +161,10 @@ fn indicators(message: &mut Message, judge: &mut Judge) {
     }
 }
 
-/// The optional fields that are not applicable.
+/// Strips the optional fields that are not applicable.
 fn optional_fields(message: &mut Message, judge: &mut Judge) {
-    // If it has not been refused, the receiver must still be able to refuse it.
+    // A closed user group call that was not refused here keeps its group, so that the receiver
+    // can still refuse it.
     let stays_confined = message.is_confined() && !judge.call.emergency;
     let Some(details) = message.details_mut() else { return };
     let has_group = details.closed_group.is_some() || details.origin_zone.is_some();

@@ -1,9 +1,9 @@
-//! Between TUP's address fields and the rules on numbers.
+//! Reads TUP's address fields for the rules on numbers, and writes back what they change.
 
-use crate::numbering::{Digits, Nature, Number};
-use crate::rules::judge::{Judge, Step, Stop};
-use crate::rules::numbers::{Called, Policy};
-use crate::rules::{Crossing, MoreDigits};
+use crate::numbering::{Digits, Nature, TelephoneNumber};
+use crate::rules::judge::{Judge, Judged, Stop};
+use crate::rules::numbers::{CalledNumber, NumberRules};
+use crate::rules::{MoreDigits, ScreeningContext};
 use crate::st763::{Action, CodeSet, Rule};
 use crate::wire::digits::{END_OF_PULSING, Signals};
 use crate::wire::isup::Cause;
@@ -12,16 +12,16 @@ use crate::wire::tup::{Body, Field, Identity, Indicators, Initial, Message, Pack
 /// The signal C, which begins a routing number.
 const ROUTING_NUMBER: u8 = 0xC;
 
-/// Part 2A §3.1.1.1.3, Part 3A §3.3.2.3.
-const MOST_DIGITS: usize = 15;
+/// The most digits in one address field (Part 2A §3.1.1.1.3, Part 3A §3.3.2.3).
+const MAX_DIGITS: usize = 15;
 
 /// Where the numbers that a rule rewrites are kept until the message is encoded.
 #[derive(Default)]
-pub struct Room([Packed; 3]);
+pub struct RewrittenNumbers([Packed; 3]);
 
 /// How many of a called number's signals one message takes: 15 digits, and ST if it comes next.
 pub fn signals_in_first_message(mut signals: impl Iterator<Item = u8>) -> usize {
-    let digits = signals.by_ref().take(MOST_DIGITS).count();
+    let digits = signals.by_ref().take(MAX_DIGITS).count();
     digits + usize::from(signals.next() == Some(END_OF_PULSING))
 }
 
@@ -44,38 +44,43 @@ fn with_nature(indicators: Indicators, nature: Nature) -> Indicators {
     }
 }
 
-/// The digits before any ST, and whether there is one.
+/// The digits before any ST, and whether there is an ST.
 fn digits(signals: Signals) -> (Digits, bool) {
     let digits = Digits::from_signals(signals.before_end().iter());
     let digits = digits.unwrap_or_default();
     (digits, digits.len() < signals.len())
 }
 
-fn read(indicators: Indicators, signals: Signals, crossing: &Crossing, is_whole: bool) -> Number {
+fn read(
+    indicators: Indicators,
+    signals: Signals,
+    context: &ScreeningContext,
+    is_whole: bool,
+) -> TelephoneNumber {
     let (digits, has_end) = digits(signals);
-    Number {
+    TelephoneNumber {
         nature: nature(indicators),
         digits,
         complete: has_end || is_whole,
-        phase: crossing.from,
+        phase: context.from,
     }
 }
 
-pub fn read_called(initial: &Initial, crossing: &Crossing) -> Number {
-    read(initial.indicators, initial.called, crossing, crossing.more_digits == MoreDigits::None)
+pub fn read_called(initial: &Initial, context: &ScreeningContext) -> TelephoneNumber {
+    read(initial.indicators, initial.called, context, context.more_digits == MoreDigits::None)
 }
 
 pub fn screen<'a>(
     message: &mut Message<'a>,
-    Room([called, calling, original]): &'a mut Room,
+    RewrittenNumbers([called, calling, original]): &'a mut RewrittenNumbers,
     agreed: &CodeSet,
-    plan: &Policy,
+    number_rules: &NumberRules,
     judge: &mut Judge,
-) -> Step {
-    // First, because these digits may complete an emergency number.
+) -> Judged {
+    // Subsequent digits are screened first, because they may complete an emergency number.
     if let Body::Subsequent(signals) = message.body {
         let (digits, is_last) = digits(signals);
-        plan.subsequent(&digits, is_last, judge)?;
+        number_rules.subsequent(&digits, is_last, judge)?;
     }
     if let Some(signals) = message.called() {
         let is_initial = matches!(message.body, Body::Initial(_));
@@ -85,14 +90,16 @@ pub fn screen<'a>(
         }
     }
     let caller = message.calling().filter(|calling| !calling.signals.is_empty());
-    let caller = caller.map(|it| read(it.indicators, it.signals, judge.crossing, true));
+    let caller = caller.map(|it| read(it.indicators, it.signals, judge.context, true));
     if let Some(details) = message.details_mut() {
-        screen_identity(&mut details.calling, calling, agreed, plan, judge)?;
-        screen_identity(&mut details.original_called, original, agreed, plan, judge)?;
+        screen_identity(&mut details.calling, calling, agreed, number_rules, judge)?;
+        screen_identity(&mut details.original_called, original, agreed, number_rules, judge)?;
     }
     match (&mut message.body, caller) {
-        (Body::Initial(initial), caller) => screen_called(initial, called, caller, plan, judge),
-        (_, Some(caller)) => plan.caller(&caller, judge),
+        (Body::Initial(initial), caller) => {
+            screen_called(initial, called, caller, number_rules, judge)
+        }
+        (_, Some(caller)) => number_rules.caller(&caller, judge),
         (_, None) => Ok(()),
     }
 }
@@ -103,24 +110,24 @@ fn are_admitted(mut signals: impl Iterator<Item = u8>, agreed: &CodeSet) -> bool
 
 fn screen_called<'a>(
     initial: &mut Initial<'a>,
-    room: &'a mut Packed,
-    caller: Option<Number>,
-    plan: &Policy,
+    storage: &'a mut Packed,
+    caller: Option<TelephoneNumber>,
+    number_rules: &NumberRules,
     judge: &mut Judge,
-) -> Step {
-    let received = read_called(initial, judge.crossing);
-    let mut called = Called { number: received, is_public: true };
-    plan.called(&mut called, caller.as_ref(), judge)?;
+) -> Judged {
+    let received = read_called(initial, judge.context);
+    let mut called = CalledNumber { number: received, is_public: true };
+    number_rules.called(&mut called, caller.as_ref(), judge)?;
 
-    let Number { digits, nature, .. } = called.number;
+    let TelephoneNumber { digits, nature, .. } = called.number;
     let end = initial.called.iter().find(|&signal| signal == END_OF_PULSING);
     let signals = digits.signals().chain(end);
-    let is_split = digits.len() > MOST_DIGITS && judge.hit(Rule::TupAddress, Action::Rewrite);
+    let is_split = digits.len() > MAX_DIGITS && judge.hit(Rule::TupAddress, Action::Rewrite);
     if is_split || called.number != received {
         let first = signals_in_first_message(signals.clone());
         judge.surplus = Digits::from_signals(signals.clone().skip(first)).ok_or(Stop::TooLong)?;
-        *room = signals.take(first).collect();
-        initial.called = room.signals();
+        *storage = signals.take(first).collect();
+        initial.called = storage.signals();
         initial.indicators = with_nature(initial.indicators, nature);
     }
     Ok(())
@@ -128,11 +135,11 @@ fn screen_called<'a>(
 
 fn screen_identity<'a>(
     field: &mut Option<Identity<'a>>,
-    room: &'a mut Packed,
+    storage: &'a mut Packed,
     agreed: &CodeSet,
-    plan: &Policy,
+    number_rules: &NumberRules,
     judge: &mut Judge,
-) -> Step {
+) -> Judged {
     let Some(identity) = field.as_mut().filter(|it| !it.signals.is_empty()) else { return Ok(()) };
     if !are_admitted(identity.signals.iter(), agreed) && judge.hit(Rule::TupAddress, Action::Strip)
     {
@@ -142,13 +149,13 @@ fn screen_identity<'a>(
     if identity.indicators.is_set(Field::Incomplete) {
         return Ok(());
     }
-    let received = read(identity.indicators, identity.signals, judge.crossing, true);
+    let received = read(identity.indicators, identity.signals, judge.context, true);
     let mut number = received;
-    plan.identity(&mut number, judge)?;
+    number_rules.identity(&mut number, judge)?;
     // A number that its field cannot hold goes on as it came.
-    if number != received && number.digits.len() <= MOST_DIGITS {
-        *room = number.digits.signals().collect();
-        identity.signals = room.signals();
+    if number != received && number.digits.len() <= MAX_DIGITS {
+        *storage = number.digits.signals().collect();
+        identity.signals = storage.signals();
         identity.indicators = with_nature(identity.indicators, number.nature);
     }
     Ok(())

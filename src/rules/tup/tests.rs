@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use crate::config::dialect::tests::scrambled;
 use crate::config::profile::Profile;
-use crate::rules::Verdict;
+use crate::rules::RuleVerdict;
 use crate::rules::testing::{Bench, profile};
 use crate::st763::Direction;
 use crate::testing::{hex, seeded};
@@ -222,10 +222,10 @@ fn an_emergency_call_is_never_refused() {
 fn monitoring_changes_nothing_and_leaves_a_closed_group_closed() {
     let confined = tup("21 11 ROME 02 03 00 39 00 07");
     let bench = Bench::inbound("D1", "mode = 'monitor'");
-    bench.expect(&confined, Verdict::Pass, "tup-cug release (monitor)");
+    bench.expect(&confined, RuleVerdict::Pass, "tup-cug release (monitor)");
     bench.expect(
         &tup("14 E4"),
-        Verdict::Pass,
+        RuleVerdict::Pass,
         "tup-reserved rewrite (monitor), tup-charge rewrite (monitor)",
     );
     let agreed = Bench::inbound("D1", "rules.tup-reserved = 'off'");
@@ -244,15 +244,15 @@ fn an_international_centre_is_spared_the_additions() {
 
 #[test]
 fn a_message_cut_short_is_malformed() {
-    let Bench { screen, crossing, .. } = Bench::inbound("D1", "");
-    assert_eq!(screen.octets(&tup("11 11 02 84 60"), &crossing).verdict, Verdict::Discard);
-    assert_eq!(screen.octets(&tup("11 11 ROME"), &crossing).verdict, Verdict::Pass);
+    let Bench { screen, context, .. } = Bench::inbound("D1", "");
+    assert_eq!(screen.octets(&tup("11 11 02 84 60"), &context).verdict, RuleVerdict::Discard);
+    assert_eq!(screen.octets(&tup("11 11 ROME"), &context).verdict, RuleVerdict::Pass);
 }
 
 #[test]
 fn congestion_sheds_new_calls_but_not_emergency_ones() {
     let mut bench = Bench::inbound("D1", "");
-    bench.crossing.limits.congested = true;
+    bench.context.limits.congested = true;
     assert!(bench.screen(&tup("11 11 ROME")).is_shed());
     bench.passes(&tup("11 11 02 44 11 F2"));
     bench.passes(&tup("46"));
@@ -271,7 +271,7 @@ proptest! {
         });
         let (screen, dialect) = (&BENCH.screen, BENCH.screen.dialect());
         let octets = [&[0, dialect.heading(kind).unwrap()], &body[..]].concat();
-        let Verdict::Rewrite(rewritten) = screen.octets(&octets, &BENCH.crossing).verdict else {
+        let RuleVerdict::Rewrite(rewritten) = screen.octets(&octets, &BENCH.context).verdict else {
             return Ok(());
         };
         let [before, after] = [&octets[..], &rewritten].map(|it| Message::parse(dialect, 0, it).unwrap());

@@ -1,4 +1,4 @@
-use crate::rules::Verdict;
+use crate::rules::RuleVerdict;
 use crate::rules::testing::*;
 use crate::testing::hex;
 
@@ -92,7 +92,7 @@ fn mcid_opens_its_messages_with_the_italian_parameters() {
     for interface in ISUP_INTERFACES {
         for message in &exchange {
             Bench::inbound(interface, "").discards(message, "unknown-message");
-            Bench::inbound(interface, MCID).expect(message, Verdict::Pass, "mcid record");
+            Bench::inbound(interface, MCID).expect(message, RuleVerdict::Pass, "mcid record");
         }
         Bench::inbound(interface, MCID).discards(&hex("0100 1f 02 00"), "unknown-message");
     }
@@ -102,7 +102,7 @@ fn mcid_opens_its_messages_with_the_italian_parameters() {
 fn mcid_carries_compatibility_information_only_on_a() {
     let (with, without) =
         (message(0x36, "", None, "3b0101 380198"), message(0x36, "", None, "3b0101"));
-    Bench::inbound("A", MCID).expect(&with, Verdict::Pass, "mcid record");
+    Bench::inbound("A", MCID).expect(&with, RuleVerdict::Pass, "mcid record");
     for interface in &ISUP_INTERFACES[1..] {
         Bench::inbound(interface, MCID).rewrites(
             &with,
@@ -116,7 +116,7 @@ fn mcid_carries_compatibility_information_only_on_a() {
 fn a_trunk_identity_is_one_to_fifteen_ia5_characters() {
     let response = |identity: &str| message(0x37, "", None, &format!("3c0100 {identity}"));
     let bench = Bench::inbound("A", MCID);
-    bench.expect(&response(&opt(0xE2, &"41".repeat(15))), Verdict::Pass, "mcid record");
+    bench.expect(&response(&opt(0xE2, &"41".repeat(15))), RuleVerdict::Pass, "mcid record");
     for bad in ["", "c1", &"41".repeat(16)] {
         bench.rewrites(
             &response(&opt(0xE2, bad)),

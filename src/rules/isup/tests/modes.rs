@@ -1,5 +1,5 @@
 use crate::rules::testing::*;
-use crate::rules::{MoreDigits, Verdict};
+use crate::rules::{MoreDigits, RuleVerdict};
 use crate::wire::isup::Cause;
 
 const MONITOR: &str = "mode = 'monitor'";
@@ -10,11 +10,11 @@ fn monitor_mode_reports_what_enforcing_would_do_and_changes_nothing() {
     let bench = Bench::inbound("A", MONITOR).phases(6, 0);
     bench.expect(
         &iam(&rome(), &format!("f30101 {CLOSED}")),
-        Verdict::Pass,
+        RuleVerdict::Pass,
         "cug release (monitor)",
     );
     let chained = "number-form rewrite (monitor), leading-zero rewrite (monitor)";
-    bench.expect(&iam(&called(UKN, "0612345F"), ""), Verdict::Pass, chained);
+    bench.expect(&iam(&called(UKN, "0612345F"), ""), RuleVerdict::Pass, chained);
 }
 
 #[test]
@@ -41,8 +41,8 @@ fn hostile(interface: &str, from: u8, to: u8) -> Bench {
     let keys = "numbering.emergency_prefixes = ['C97']\n\
                 [[barring]]\ndirection = 'in'\nnumber = 'called'\ndeny = ['0', '1', 'C']";
     let mut bench = Bench::inbound(interface, keys).phases(from, to);
-    bench.crossing.limits =
-        crate::rules::Limits { out_of_range: true, over_rate: true, congested: true };
+    bench.context.limits =
+        crate::rules::ExceededLimits { out_of_range: true, over_rate: true, congested: true };
     bench
 }
 
@@ -58,7 +58,9 @@ fn no_rule_stops_an_emergency_call_or_changes_its_digits() {
                     let number = called(nature, digits);
                     let call = iam_with(worst, &number, CLOSED);
                     match bench.screen(&call).verdict {
-                        Verdict::Rewrite(out) => assert_eq!(out[8..], iam(&number, "080100")[8..]),
+                        RuleVerdict::Rewrite(out) => {
+                            assert_eq!(out[8..], iam(&number, "080100")[8..])
+                        }
                         verdict => panic!("{digits} from {from} on {interface}: {verdict:?}"),
                     }
                 }
@@ -105,10 +107,10 @@ fn a_call_is_not_refused_while_it_may_yet_be_an_emergency_call() {
 fn the_limits_on_new_calls_release_with_cause_42() {
     let call = iam(&rome(), "");
     let mut bench = Bench::inbound("A", "");
-    bench.crossing.limits.congested = true;
-    bench.expect(&call, Verdict::Release(Cause(42)), "");
+    bench.context.limits.congested = true;
+    bench.expect(&call, RuleVerdict::Release(Cause(42)), "");
     bench.passes(&rel(16, ""));
-    bench.crossing.limits.over_rate = true;
+    bench.context.limits.over_rate = true;
     bench.releases(&call, "call-rate", 42);
 }
 
@@ -118,7 +120,7 @@ fn a_call_with_no_room_for_its_zero_goes_through_without_it() {
     let bench = Bench::inbound("A", "numbering.phase = 0");
     let full = iam(&called(NAT, "612345678F"), &filling(247));
     assert_eq!(full.len() + 4, 272);
-    bench.expect(&full, Verdict::Pass, "leading-zero rewrite (monitor)");
+    bench.expect(&full, RuleVerdict::Pass, "leading-zero rewrite (monitor)");
     let roomy = iam(&called(NAT, "612345678F"), &filling(246));
     bench.rewrites(&roomy, &iam(&rome(), &filling(246)), "leading-zero rewrite");
 }

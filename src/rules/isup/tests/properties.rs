@@ -6,8 +6,8 @@ use proptest::sample::{select, subsequence};
 use crate::config::profile::{CarrierRole, CarrierSelection, Diversion, Profile};
 use crate::numbering::Phase;
 use crate::rules::testing::*;
-use crate::rules::{Call, MoreDigits, Verdict};
-use crate::st763::isup::Service;
+use crate::rules::{CallFacts, MoreDigits, RuleVerdict};
+use crate::st763::isup::AgreedService;
 use crate::st763::{Direction, Interface, Mode, Rule, UserPart};
 use crate::testing::seeded;
 use crate::wire::isup::{Message, Number, Parameter, ParameterCode as P, field};
@@ -22,7 +22,7 @@ prop_compose! {
         phase in 0..7u8,
         messages in subsequence(vec![0x08, 0x28, 0x33, 0x38, 0xE5], 0..=5),
         parameters in subsequence([&IDENTITIES[..], &OTHERS].concat(), 0..8),
-        services in subsequence(Service::ALL, 0..=7),
+        services in subsequence(AgreedService::ALL, 0..=7),
         serving in prop::option::of(1..=5u8),
         role in prop::option::of(select(&[CarrierRole::Access, CarrierRole::Carrier][..])),
         international_centre in prop::bool::weighted(0.1),
@@ -99,9 +99,9 @@ fn bench(profile: &Profile, outbound: bool, home: u8) -> Bench {
 
 fn output(bench: &Bench, input: &[u8]) -> Option<Vec<u8>> {
     match bench.screen(input).verdict {
-        Verdict::Pass => Some(input.to_vec()),
-        Verdict::Rewrite(output) => Some(output.to_vec()),
-        Verdict::Discard | Verdict::Release(_) | Verdict::Hold => None,
+        RuleVerdict::Pass => Some(input.to_vec()),
+        RuleVerdict::Rewrite(output) => Some(output.to_vec()),
+        RuleVerdict::Discard | RuleVerdict::Release(_) | RuleVerdict::Hold => None,
     }
 }
 
@@ -138,7 +138,7 @@ proptest! {
 
     #[test]
     fn the_output_always_parses(profile in mixed_profiles(), input in messages(), outbound: bool, home in 0..7u8) {
-        if let Verdict::Rewrite(output) = bench(&profile, outbound, home).screen(&input).verdict {
+        if let RuleVerdict::Rewrite(output) = bench(&profile, outbound, home).screen(&input).verdict {
             prop_assert!(Message::parse(&output).is_ok_and(|message| message.is_compact()));
         }
     }
@@ -148,7 +148,7 @@ proptest! {
         profile in profiles(), input in messages(), outbound: bool, home in 0..7u8,
     ) {
         let first = bench(&profile, outbound, home);
-        let (from, to) = (first.crossing.from.number(), first.crossing.to.number());
+        let (from, to) = (first.context.from.number(), first.context.to.number());
         if let Some(once) = output(&first, &input) {
             // What a receiver in phase 5 is sent is written as phase 6 writes it.
             let again = first.phases(if to == 5 { 6 } else { to }, to);
@@ -176,13 +176,13 @@ proptest! {
             _ => message(kind, "", (kind == 0x0C).then_some(&content), ""),
         };
         let (bench, message) = (bench(&profile, outbound, home), Message::parse(&input).unwrap());
-        let in_full = bench.screen.isup_in_full(&message, &bench.crossing, Call::default());
-        prop_assert_eq!(bench.screen.plain.admits(&message), in_full.hits.is_empty());
+        let in_full = bench.screen.isup_in_full(&message, &bench.context, CallFacts::default());
+        prop_assert_eq!(bench.screen.fast_path.admits(&message), in_full.hits.is_empty());
     }
 
     #[test]
     fn monitor_mode_passes_everything(profile in profiles(), input in messages(), outbound: bool, home in 0..7u8) {
         let bench = bench(&Profile { mode: Mode::Monitor, ..profile }, outbound, home);
-        prop_assert_eq!(bench.more_digits(MoreDigits::MayFollow).screen(&input).verdict, Verdict::Pass);
+        prop_assert_eq!(bench.more_digits(MoreDigits::MayFollow).screen(&input).verdict, RuleVerdict::Pass);
     }
 }

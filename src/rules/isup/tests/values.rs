@@ -85,7 +85,7 @@ fn an_uncharged_call_becomes_charged_between_mobile_networks() {
 fn on_a_the_charge_indicator_is_only_monitored_unless_asked() {
     let free = message(0x06, "1514", None, "");
     let monitored = "charge-indicator rewrite (monitor)";
-    Bench::inbound("A", "").expect(&free, crate::rules::Verdict::Pass, monitored);
+    Bench::inbound("A", "").expect(&free, crate::rules::RuleVerdict::Pass, monitored);
     let enforced = "rules.charge-indicator = 'enforce'";
     Bench::inbound("A", enforced).rewrites(&free, &acm(""), "charge-indicator rewrite");
     Bench::inbound("A", &format!("{enforced}\nagreed.services = ['no-charge']")).passes(&free);

@@ -178,9 +178,9 @@ fn dialled_forms_become_those_of_annex_a() {
                     continue;
                 };
                 let arrived = match bench.screen(&sent).verdict {
-                    crate::rules::Verdict::Rewrite(payload) => payload.to_vec(),
+                    crate::rules::RuleVerdict::Rewrite(payload) => payload.to_vec(),
                     verdict => {
-                        assert_eq!(verdict, crate::rules::Verdict::Pass);
+                        assert_eq!(verdict, crate::rules::RuleVerdict::Pass);
                         sent
                     }
                 };
@@ -224,10 +224,10 @@ fn an_iam_is_held_only_while_more_digits_could_change_its_rewrite() {
         let bench = between(from, to);
         bench.holds(&dial(nature, undecided));
         let verdict = |bench: &Bench, digits| bench.screen(&dial(nature, digits)).verdict;
-        assert_ne!(verdict(&bench, decided), crate::rules::Verdict::Hold, "{decided}");
+        assert_ne!(verdict(&bench, decided), crate::rules::RuleVerdict::Hold, "{decided}");
         assert_ne!(
             verdict(&bench, &format!("{undecided}F")),
-            crate::rules::Verdict::Hold,
+            crate::rules::RuleVerdict::Hold,
             "{undecided}F"
         );
     }

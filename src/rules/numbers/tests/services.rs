@@ -1,4 +1,4 @@
-use crate::rules::Verdict;
+use crate::rules::RuleVerdict;
 use crate::rules::testing::*;
 
 const ACCESS: &str = "carrier_selection = { role = 'access', codes = ['1022', '10155'] }";
@@ -140,7 +140,7 @@ fn a_district_routing_number_of_over_16_signals_is_monitored_unless_asked() {
     Bench::inbound("A", "").passes(&longest);
     Bench::inbound("A", "").expect(
         &too_long,
-        Verdict::Pass,
+        RuleVerdict::Pass,
         "easy-access-length release (monitor)",
     );
     let strict = Bench::inbound("A", "rules.easy-access-length = 'enforce'");
@@ -163,7 +163,7 @@ fn the_longest_matching_prefix_decides_whether_a_called_number_is_barred() {
         bench.releases(&iam(&called(nature, digits), ""), "number-barred", 1);
         assert!(!matches!(
             Bench::outbound("A", &keys).screen(&iam(&called(nature, digits), "")).verdict,
-            Verdict::Release(_)
+            RuleVerdict::Release(_)
         ));
     }
     for (nature, digits) in [(NAT, "899120"), (INT, "44"), (NAT, "06")] {

@@ -5,23 +5,25 @@ use jiff::civil::Date;
 use crate::numbering::Phase;
 use crate::st763::Direction;
 
+/// What the rules must know besides the message, the profile and the call.
 #[derive(Clone, Copy, Debug)]
-pub struct Crossing {
+pub struct ScreeningContext {
     pub direction: Direction,
-    /// The phase by which numbers are read.
+    /// The sender's numbering phase, by which numbers are read.
     pub from: Phase,
-    /// The phase for which they are written.
+    /// The receiver's numbering phase, for which numbers are written.
     pub to: Phase,
-    /// In UTC.
+    /// The date in UTC, by which `test_calls_until` is judged.
     pub today: Date,
     pub more_digits: MoreDigits,
     /// An earlier border has found the message to be of an emergency call.
     pub emergency: bool,
-    pub limits: Limits,
+    pub limits: ExceededLimits,
 }
 
-impl Crossing {
-    /// A crossing between a peer in phase `peer` and a switch in phase `home`, within all limits.
+impl ScreeningContext {
+    /// The context of a message between a peer in phase `peer` and a switch in phase `home`. No
+    /// limit is exceeded.
     pub fn new(direction: Direction, peer: Phase, home: Phase, today: Date) -> Self {
         let (from, to) = match direction {
             Direction::In => (peer, home),
@@ -35,7 +37,7 @@ impl Crossing {
             today,
             more_digits,
             emergency: false,
-            limits: Limits::default(),
+            limits: ExceededLimits::default(),
         }
     }
 }
@@ -43,21 +45,21 @@ impl Crossing {
 /// What to make of a called number that does not end with ST.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MoreDigits {
-    /// The message can be held until they come.
+    /// The message can be held until more digits come.
     MayFollow,
     /// The number is whole: the sender dials en bloc, or has gone quiet.
     None,
-    /// They may follow, but the message cannot wait: what is undecided is left as it is.
+    /// More digits may follow, but the message cannot wait. An undecided number is left as it is.
     CannotWait,
 }
 
-/// Limits that the border, which has the state to tell, finds a message to be beyond.
+/// The limits that a message exceeds. The border finds them, because only it has the state.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Limits {
+pub struct ExceededLimits {
     /// The circuit is not one that the peer may use.
     pub out_of_range: bool,
     /// A new call would exceed the agreed rate.
     pub over_rate: bool,
-    /// The way to the receiver has no room for a new call.
+    /// The route to the receiver is too congested for a new call.
     pub congested: bool,
 }

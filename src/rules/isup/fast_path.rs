@@ -1,17 +1,19 @@
-//! The plainest messages, which need not be taken apart: those that follow an IAM, with no
-//! optional parameter. The rules are asked which backward call indicators pass; that no rule looks
-//! at the rest is stated here, and a property test holds it against them.
+//! The fast path for the messages that follow an IAM and have no optional parameter, which need
+//! not be taken apart.
+//!
+//! The rules are asked once which backward call indicators pass. That no rule looks at anything
+//! else in these messages is assumed here, and a property test checks the assumption.
 
 use crate::st763::CodeSet;
 use crate::wire::isup::{Message, MessageType as M};
 
 #[derive(Clone, Debug, Default)]
-pub struct Plain {
-    /// First octets of the backward call indicators. No rule looks at the second.
+pub struct FastPath {
+    /// The first octets of the backward call indicators that pass. No rule looks at the second.
     indicators: CodeSet,
 }
 
-impl Plain {
+impl FastPath {
     /// `breaks_no_rule` screens the octets of a message.
     pub fn new(breaks_no_rule: impl Fn(&[u8]) -> bool) -> Self {
         let is_plain = |&first: &u8| breaks_no_rule(&[0, 0, M::ACM.0, first, 0, 0]);
@@ -26,7 +28,7 @@ impl Plain {
         is_bare
             && match (message.kind(), message.body()) {
                 (M::ACM | M::CON, &[first, ..]) => self.indicators.contains(first),
-                // These have nothing left that a rule looks at: causes pass unchanged.
+                // No rule looks at the mandatory part of these messages: causes pass unchanged.
                 (kind, _) => matches!(kind, M::ANM | M::REL | M::RLC),
             }
     }

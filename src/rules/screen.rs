@@ -1,0 +1,148 @@
+//! The entry to the rules: one peer's profile, compiled.
+
+use std::sync::Arc;
+
+use jiff::civil::Date;
+
+use super::isup::{FastPath, IsupRules};
+use super::judge::Modes;
+use super::numbers::NumberRules;
+use super::tup::TupRules;
+use super::verdict::Hits;
+use super::{CallFacts, Hit, RuleVerdict, ScreeningContext, ScreeningResult};
+use crate::config::profile::Profile;
+use crate::numbering::Phase;
+use crate::st763::isup::{AgreedService, IsupVariant};
+use crate::st763::{Action, Direction, Interface, Mode, Rule, UserPart};
+use crate::wire::isup::Message;
+use crate::wire::mtp3::ServiceIndicator;
+use crate::wire::tup::{Dialect, Message as TupMessage};
+
+/// Everything that one peer's profile admits, ready for constant-time look-ups.
+#[derive(Clone, Debug)]
+pub struct Screen {
+    interface: Interface,
+    phase: Phase,
+    modes: Modes,
+    admits_sccp: bool,
+    numbers: NumberRules,
+    isup: IsupRules,
+    pub(super) fast_path: FastPath,
+    tup: TupRules,
+}
+
+impl Screen {
+    pub fn new(profile: &Profile) -> Self {
+        let variant = IsupVariant::of(profile.interface, profile.international_centre);
+        let screen = Self {
+            interface: profile.interface,
+            phase: profile.numbering.phase,
+            modes: Modes::new(profile),
+            admits_sccp: variant.sccp.admit(profile.agreed.services.contains(&AgreedService::Sccp)),
+            numbers: NumberRules::new(profile),
+            isup: IsupRules::new(profile, variant),
+            fast_path: FastPath::default(),
+            tup: TupRules::new(profile),
+        };
+        // No rule on the messages of the fast path depends on the direction, the phases or the date.
+        let any = ScreeningContext::new(Direction::In, screen.phase, screen.phase, Date::ZERO);
+        let fast_path = FastPath::new(|octets| {
+            Message::parse(octets).is_ok_and(|it| {
+                screen.isup_in_full(&it, &any, CallFacts::default()).hits.is_empty()
+            })
+        });
+        Self { fast_path, ..screen }
+    }
+
+    pub fn interface(&self) -> Interface {
+        self.interface
+    }
+
+    /// The peer's numbering phase.
+    pub fn phase(&self) -> Phase {
+        self.phase
+    }
+
+    /// The codes of the peer's TUP.
+    pub fn dialect(&self) -> &Arc<Dialect> {
+        &self.tup.dialect
+    }
+
+    /// The hit that breaking `rule` gives, or `None` if the rule is off.
+    pub fn hit(&self, rule: Rule, action: Action) -> Option<Hit> {
+        self.modes.hit(rule, action)
+    }
+
+    pub fn enforces(&self, rule: Rule) -> bool {
+        self.modes.of(rule) == Mode::Enforce
+    }
+
+    /// Whether messages of this user part may cross the interface.
+    pub fn admits(&self, service: ServiceIndicator) -> bool {
+        service == self.interface.user_part().service()
+            || (service == ServiceIndicator::SCCP && self.admits_sccp)
+    }
+
+    /// Whether MCID messages can cross and are recorded, so that calling numbers must be kept.
+    pub fn records_mcid(&self) -> bool {
+        self.modes.of(Rule::Mcid) != Mode::Off
+            && (self.isup.admits_mcid() || !self.enforces(Rule::UnknownMessage))
+    }
+
+    /// Screens an ISUP message. `call` is what earlier messages on its circuit have shown.
+    #[inline]
+    pub fn isup(
+        &self,
+        message: &Message,
+        context: &ScreeningContext,
+        call: CallFacts,
+    ) -> ScreeningResult {
+        if self.fast_path.admits(message) && !context.limits.out_of_range {
+            return ScreeningResult::new(RuleVerdict::Pass, Hits::new(), call);
+        }
+        self.isup_in_full(message, context, call)
+    }
+
+    pub(super) fn isup_in_full(
+        &self,
+        message: &Message,
+        context: &ScreeningContext,
+        call: CallFacts,
+    ) -> ScreeningResult {
+        self.modes.judge(context, call, |judge| self.isup.screen(message, &self.numbers, judge))
+    }
+
+    /// Screens a TUP message, which was parsed from `octets`.
+    pub fn tup(
+        &self,
+        message: &TupMessage,
+        octets: &[u8],
+        context: &ScreeningContext,
+        call: CallFacts,
+    ) -> ScreeningResult {
+        self.modes
+            .judge(context, call, |judge| self.tup.screen(message, octets, &self.numbers, judge))
+    }
+
+    /// Screens the octets of one message of the interface's user part, on a circuit of which
+    /// nothing is known.
+    pub fn octets(&self, payload: &[u8], context: &ScreeningContext) -> ScreeningResult {
+        let call = CallFacts::default();
+        let screening = match self.interface.user_part() {
+            UserPart::Isup => Message::parse(payload).ok().map(|it| self.isup(&it, context, call)),
+            // No rule looks at the bits of the CIC that the link selection holds.
+            UserPart::Tup => TupMessage::parse(self.dialect(), 0, payload)
+                .ok()
+                .map(|it| self.tup(&it, payload, context, call)),
+        };
+        screening.unwrap_or_else(|| self.malformed(context))
+    }
+
+    /// Screens a message that does not parse.
+    pub fn malformed(&self, context: &ScreeningContext) -> ScreeningResult {
+        self.modes.judge(context, CallFacts::default(), |judge| {
+            judge.discard(Rule::Malformed)?;
+            Ok(None)
+        })
+    }
+}
