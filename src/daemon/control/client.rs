@@ -14,14 +14,11 @@ use crate::config;
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// Which daemon a command is for.
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Which gateway (not needed when only one is running)")]
+#[derive(Debug)]
 pub struct ControlTarget {
-    /// The file that it was started with
-    #[arg(short, long, value_name = "FILE")]
+    /// The file that the daemon was started with.
     config: Option<PathBuf>,
-    /// Its control socket
-    #[arg(short, long, value_name = "PATH", conflicts_with = "config")]
+    /// The daemon's control socket.
     socket: Option<PathBuf>,
 }
 
@@ -57,7 +54,6 @@ fn choices(sockets: &[PathBuf]) -> String {
 impl ControlTarget {
     /// The daemon at this control `socket`, or else the one that was started with this `config`
     /// file. With neither, it is the only daemon that is running.
-    #[allow(dead_code)] // ALIAS: until the commands have their own arguments for it.
     pub fn new(config: Option<PathBuf>, socket: Option<PathBuf>) -> Self {
         Self { config, socket }
     }
