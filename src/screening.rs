@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::str::FromStr;
 
+use jiff::civil::Date;
+
 use crate::clock;
 use crate::config::{self, Diagnostics, Loaded};
 use crate::numbering::Phase;
@@ -30,13 +32,59 @@ pub struct Profile(Screen);
 #[error(transparent)]
 pub struct ProfileError(Diagnostics);
 
+/// What [`Profile::screen_with`] must know of our own side. The default is today's date, and
+/// numbering phase 6.
+///
+/// ```
+/// use varco::{Date, Direction, Phase, Profile, ScreeningOptions, Verdict};
+///
+/// let profile: Profile = "interface = 'A'\nagreed.test_calls_until = 2027-01-31".parse()?;
+/// // A test call to 0612345678.
+/// let iam = [1, 0, 1, 0, 0x20, 1, 13, 0, 2, 0, 7, 0x03, 0x90, 0x60, 0x21, 0x43, 0x65, 0x87];
+/// let verdict = |options| profile.screen_with(Direction::In, &iam, options).verdict;
+///
+/// let last_day = ScreeningOptions::default().date(Date::new(2027, 1, 31)?);
+/// assert_eq!(verdict(last_day), Verdict::Pass);
+/// assert!(matches!(verdict(last_day.date(Date::new(2027, 2, 1)?)), Verdict::Release(_)));
+///
+/// // An exchange in phase 4 is sent the number without its 0.
+/// let early = last_day.own_phase(Phase::new(4).expect("the phases are 0 to 6"));
+/// let Verdict::Rewrite(sent) = verdict(early) else { panic!() };
+/// assert_eq!(sent[11..], [0x83, 0x90, 0x16, 0x32, 0x54, 0x76, 0x08]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct ScreeningOptions {
+    date: Option<Date>,
+    own_phase: Phase,
+}
+
+impl Default for ScreeningOptions {
+    fn default() -> Self {
+        Self { date: None, own_phase: Phase::CURRENT }
+    }
+}
+
+impl ScreeningOptions {
+    /// Sets the day, in UTC, by which `test_calls_until` is judged. No clock is then read.
+    pub fn date(self, date: Date) -> Self {
+        Self { date: Some(date), ..self }
+    }
+
+    /// Sets the numbering phase of our own exchange. The peer's phase is in its profile.
+    pub fn own_phase(self, own_phase: Phase) -> Self {
+        Self { own_phase, ..self }
+    }
+}
+
 /// What screening one message decides, and why.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Screening {
     /// What is to become of the message.
     pub verdict: Verdict,
-    /// The rules that it broke.
+    /// The rules that the message broke.
     pub hits: Vec<Hit>,
     /// The address signals, each 0 to 15, that a rewritten TUP IAM has no room for. They must
     /// follow it in a SAM.
@@ -47,11 +95,11 @@ pub struct Screening {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// It goes on byte for byte.
+    /// The message is forwarded byte for byte.
     Pass,
-    /// These octets go on in its place.
+    /// These octets are forwarded in place of the message.
     Rewrite(Vec<u8>),
-    /// It is dropped, and the call goes on.
+    /// The message is dropped, and the call goes on.
     Discard,
     /// The call is refused.
     Release(Cause),
@@ -79,8 +127,18 @@ impl Profile {
     /// The message is taken alone, as of today: its called number is whole, and the exchange on
     /// our own side is in numbering phase 6.
     pub fn screen(&self, direction: Direction, message: &[u8]) -> Screening {
-        let context =
-            ScreeningContext::new(direction, self.0.phase(), Phase::CURRENT, clock::today());
+        self.screen_with(direction, message, ScreeningOptions::default())
+    }
+
+    /// Screens a message as [`Self::screen`] does, on a given date or for a given phase of our own.
+    pub fn screen_with(
+        &self,
+        direction: Direction,
+        message: &[u8],
+        options: ScreeningOptions,
+    ) -> Screening {
+        let today = options.date.unwrap_or_else(clock::today);
+        let context = ScreeningContext::new(direction, self.0.phase(), options.own_phase, today);
         let screening =
             self.0.octets(message, &ScreeningContext { more_digits: MoreDigits::None, ..context });
         let verdict = match screening.verdict {

@@ -45,6 +45,7 @@ impl<State: Copy> CircuitStates<State> {
         Some((cic, self.state(cic)?))
     }
 
+    #[cfg(feature = "testing")]
     pub fn busy(&self) -> Vec<Cic> {
         self.busy.keys().copied().collect()
     }

@@ -26,8 +26,10 @@ pub trait SimulatedExchange {
     fn poll_transmit(&mut self) -> Option<(u8, Payload)>;
 
     /// The circuits that are not idle.
+    #[cfg(feature = "testing")]
     fn busy(&self) -> Vec<Cic>;
 
+    #[cfg(feature = "testing")]
     fn tally(&self) -> ExchangeTally;
 }
 

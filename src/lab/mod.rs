@@ -9,10 +9,12 @@ mod config;
 pub mod demo;
 mod error;
 mod exchange;
+#[cfg(feature = "testing")]
 pub mod fuzz;
 pub mod isup;
 pub mod load;
 mod msu;
+#[cfg(feature = "testing")]
 mod rig;
 mod signals;
 #[cfg(test)]
@@ -27,6 +29,7 @@ pub use exchange::{
     CallAttempt, ExchangeSettings, ExchangeTally, Feature, SimulatedExchange, Timing,
 };
 pub use msu::national;
+#[cfg(feature = "testing")]
 pub use rig::Rig;
 pub use trunk::{POINT_CODES, SimulatedTrunk};
 

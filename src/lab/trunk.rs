@@ -37,6 +37,7 @@ impl SimulatedTrunk {
     }
 
     /// One end resets some circuit, or a small group.
+    #[cfg(feature = "testing")]
     pub fn reset_circuits(&mut self, now: Instant) {
         let (cic, range) = (self.some_circuit(), self.random.u8(..6).saturating_sub(3));
         self.ends[self.random.usize(..2)].reset(cic, range, now);

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-/// How far an exchange has come in the change of the numbering plan: 0 to 6.
+/// A numbering phase, 0 to 6: how far an exchange has come in the change of the Italian plan
+/// (ST 763-16 §1.3).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Phase(u8);
 

@@ -33,6 +33,7 @@ impl CodeSet {
         Self(std::array::from_fn(|word| self.0[word] | other.0[word]))
     }
 
+    #[cfg(test)]
     pub fn iter(self) -> impl Iterator<Item = u8> {
         (0..=u8::MAX).filter(move |&code| self.contains(code))
     }

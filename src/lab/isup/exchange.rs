@@ -258,10 +258,12 @@ impl SimulatedExchange for IsupExchange {
         self.outgoing.pop_front()
     }
 
+    #[cfg(feature = "testing")]
     fn busy(&self) -> Vec<Cic> {
         self.circuits.busy()
     }
 
+    #[cfg(feature = "testing")]
     fn tally(&self) -> ExchangeTally {
         self.tally
     }
