@@ -30,11 +30,11 @@ const MAX_WAITING: u64 = 2048;
 const FLUSH_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// How each line of the log is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)] // ALIAS: the clap derive
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LogFormat {
-    /// Lines for people
+    /// Lines for people.
     Text,
-    /// One JSON object a line
+    /// One JSON object a line.
     Json,
 }
 
