@@ -2,18 +2,20 @@
 
 use std::collections::VecDeque;
 
-use super::Urgency;
+use bytes::{Buf, BytesMut};
+
+use super::traffic::DiscardPriority;
 use crate::wire::m3ua::MAX_FRAME;
 
 /// Room beyond the limit for the link's own messages, so that traffic cannot crowd them out.
 const MANAGEMENT_ROOM: usize = MAX_FRAME;
 
-/// An empty outbox gives back whatever it has grown beyond this. It is more than one batch of
-/// reads can fill, so that steady traffic never allocates.
+/// An empty outbox gives back a buffer that has grown beyond this size. That is more than one batch
+/// of reads can fill, so that steady traffic never allocates.
 const KEPT_CAPACITY: usize = 256 * 1024;
 
 #[derive(Clone, Copy, Debug)]
-struct Frame {
+struct QueuedFrame {
     length: u32,
     stream: u16,
 }
@@ -21,19 +23,26 @@ struct Frame {
 /// A bounded queue of frames, contiguous in one buffer that grows on demand.
 #[derive(Debug)]
 pub struct Outbox {
-    buffer: Vec<u8>,
+    /// The octets of `frames`. A partly sent frame stays whole, in case it must be rerouted.
+    buffer: BytesMut,
     /// The frames that are not yet wholly sent.
-    frames: VecDeque<Frame>,
-    /// Where the first of them starts.
-    start: usize,
-    /// Where the unsent octets start: past `start` after a partial write.
+    frames: VecDeque<QueuedFrame>,
+    /// How many octets of the first frame have been sent.
     sent: usize,
     limit: usize,
+    /// Where [`Self::push`] has a frame encoded.
+    scratch: Vec<u8>,
 }
 
 impl Outbox {
     pub fn new(limit: usize) -> Self {
-        Self { buffer: Vec::new(), frames: VecDeque::new(), start: 0, sent: 0, limit }
+        Self {
+            buffer: BytesMut::new(),
+            frames: VecDeque::new(),
+            sent: 0,
+            limit,
+            scratch: Vec::new(),
+        }
     }
 
     /// Everything that waits, for a byte stream.
@@ -43,7 +52,7 @@ impl Outbox {
 
     /// Each frame that is not wholly sent, with its SCTP stream.
     pub fn frames(&self) -> impl Iterator<Item = (u16, &[u8])> {
-        let mut rest = &self.buffer[self.start..];
+        let mut rest = &self.buffer[..];
         self.frames.iter().map(move |frame| {
             let octets;
             (octets, rest) = rest.split_at(frame.length as usize);
@@ -57,16 +66,10 @@ impl Outbox {
         if self.sent >= self.buffer.len() {
             return self.clear();
         }
-        while let Some(frame) =
-            self.frames.pop_front_if(|frame| self.start + frame.length as usize <= self.sent)
+        while let Some(frame) = self.frames.pop_front_if(|frame| frame.length as usize <= self.sent)
         {
-            self.start += frame.length as usize;
-        }
-        // Moving no more than has been sent keeps the cost for each octet constant.
-        if self.start >= self.len() {
-            self.buffer.drain(..self.start);
-            self.sent -= self.start;
-            self.start = 0;
+            self.buffer.advance(frame.length as usize);
+            self.sent -= frame.length as usize;
         }
     }
 
@@ -79,9 +82,9 @@ impl Outbox {
         self.frames.is_empty()
     }
 
-    /// Whether there is room for traffic of this urgency.
-    pub fn admits(&self, urgency: Urgency) -> bool {
-        self.len() < urgency.share_of(self.limit)
+    /// Whether there is room for traffic of this priority.
+    pub fn admits(&self, priority: DiscardPriority) -> bool {
+        self.len() < priority.threshold(self.limit)
     }
 
     /// Whether even the link's own messages have no room: the far end has stopped reading.
@@ -89,33 +92,50 @@ impl Outbox {
         self.len() >= self.limit.saturating_add(MANAGEMENT_ROOM)
     }
 
-    /// Queues the one frame that `write` appends. The caller has checked that there is room.
+    /// Queues the one frame that `write` appends, in place. The caller has checked for room.
     #[inline]
-    pub fn push(&mut self, stream: u16, write: impl FnOnce(&mut Vec<u8>)) {
+    pub fn push_with(&mut self, stream: u16, write: impl FnOnce(&mut BytesMut)) {
         let before = self.buffer.len();
         write(&mut self.buffer);
-        self.frames.push_back(Frame { length: (self.buffer.len() - before) as u32, stream });
+        self.frames.push_back(QueuedFrame { length: (self.buffer.len() - before) as u32, stream });
+    }
+
+    /// Queues a copy of a frame. The caller has checked for room.
+    #[inline]
+    pub fn push_frame(&mut self, stream: u16, frame: &[u8]) {
+        self.push_with(stream, |out| out.extend_from_slice(frame));
+    }
+
+    /// Queues the frame that `encode` writes to an empty vector, as M3UA's encoder needs. The
+    /// caller has checked for room.
+    #[inline]
+    pub fn push(&mut self, stream: u16, encode: impl FnOnce(&mut Vec<u8>)) {
+        let mut frame = std::mem::take(&mut self.scratch);
+        frame.clear();
+        encode(&mut frame);
+        self.push_frame(stream, &frame);
+        self.scratch = frame;
     }
 
     /// Queues every frame of another outbox, whatever the limit.
     pub fn append(&mut self, later: &Self) {
         for (stream, frame) in later.frames() {
-            self.push(stream, |out| out.extend_from_slice(frame));
+            self.push_frame(stream, frame);
         }
     }
 
     /// Keeps only the frames that `keep` accepts, and one that is partly sent.
     pub fn retain(&mut self, mut keep: impl FnMut(&[u8]) -> bool) {
         let old = self.take();
-        self.sent = old.sent - old.start;
+        self.sent = old.sent;
         for (place, (stream, frame)) in old.frames().enumerate() {
-            if (place == 0 && old.sent > old.start) || keep(frame) {
-                self.push(stream, |out| out.extend_from_slice(frame));
+            if (place == 0 && old.sent > 0) || keep(frame) {
+                self.push_frame(stream, frame);
             }
         }
     }
 
-    /// Everything in it, leaving it empty.
+    /// Moves every frame to a new outbox, and leaves this one empty.
     pub fn take(&mut self) -> Self {
         std::mem::replace(self, Self::new(self.limit))
     }
@@ -125,12 +145,13 @@ impl Outbox {
     }
 
     fn clear(&mut self) {
-        if self.buffer.capacity() > KEPT_CAPACITY {
-            *self = Self::new(self.limit);
-        }
         self.buffer.clear();
         self.frames.clear();
-        (self.start, self.sent) = (0, 0);
+        self.sent = 0;
+        // Unlike `capacity`, this counts the room that `advance` has left behind.
+        if self.buffer.try_reclaim(KEPT_CAPACITY + 1) {
+            *self = Self::new(self.limit);
+        }
     }
 }
 
@@ -178,5 +199,16 @@ mod tests {
         }
         assert_eq!(outbox.octets(), b"efgh");
         assert!(outbox.buffer.len() <= 8);
+        assert!(!outbox.buffer.try_reclaim(16), "the buffer has grown");
+    }
+
+    #[test]
+    fn only_a_buffer_that_has_grown_large_is_given_back() {
+        for (octets, is_kept) in [(KEPT_CAPACITY / 4, true), (KEPT_CAPACITY * 2, false)] {
+            let mut outbox = outbox_of(&[&vec![0; octets], b"a"]);
+            outbox.advance(octets);
+            outbox.advance(1);
+            assert_eq!(outbox.buffer.try_reclaim(octets), is_kept);
+        }
     }
 }

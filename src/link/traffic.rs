@@ -1,122 +1,91 @@
-//! Sending the user parts' messages: the path that every one of them takes.
+//! The user parts' messages as the link layer sees them: arriving, being shed and being lost.
 
-use std::time::Instant;
-
-use super::diversion::hold;
-use super::m3ua::MAX_USER_DATA;
-use super::route::{Flow, LANES, Path, Route};
-use super::{DropReason, Links, Urgency};
 use crate::config::gateway::NeighbourId;
-use crate::wire::mtp3::{Label, Msu, PointCode};
+use crate::wire::mtp3::{Msu, NetworkIndicator};
 
-impl Links {
-    /// Queues a message for one of a neighbour's point codes.
-    #[inline]
-    pub fn send(
-        &mut self,
-        to: NeighbourId,
-        msu: &Msu<'_>,
-        urgency: Urgency,
-        now: Instant,
-    ) -> Result<(), DropReason> {
-        let index = self.find_route(to, msu.label.dpc).ok_or(DropReason::NoRoute)?;
-        let route = &mut self.routes[index];
-        match route.flow {
-            Flow::Stopped => Err(DropReason::NoRoute),
-            _ if msu.payload.len() > MAX_USER_DATA => Err(DropReason::TooLong),
-            _ if urgency == Urgency::NewCall && route.congested_until.is_some() => {
-                Err(DropReason::Congestion)
-            }
-            Flow::Open => {
-                let result = self.transmit(index, msu, Some(urgency), now);
-                self.settle_if_needed(now);
-                result
-            }
-            _ if !route.held.admits(urgency) => Err(DropReason::Congestion),
-            Flow::Pending | Flow::Diverting(_) => {
-                hold(&mut route.held, msu);
-                Ok(())
-            }
+/// A user part's message that has arrived.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Inbound<'a> {
+    /// The link's owner, which may be a transfer point.
+    pub from: NeighbourId,
+    pub expected_network: NetworkIndicator,
+    pub msu: Result<Msu<'a>, ForeignLabel>,
+}
+
+/// Which point code of an M3UA message is wider than 14 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ForeignLabel {
+    Origin,
+    Destination,
+}
+
+/// The order in which messages are discarded as a queue fills: new calls first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum DiscardPriority {
+    NewCall,
+    Call,
+    Release,
+    Emergency,
+}
+
+impl DiscardPriority {
+    /// The length, in a queue with this limit, from which a message of this priority is discarded.
+    pub fn threshold(self, limit: usize) -> usize {
+        match self {
+            Self::NewCall => limit / 2,
+            Self::Call => limit - limit / 4,
+            Self::Release => limit - limit / 8,
+            Self::Emergency => limit,
         }
     }
+}
 
-    /// Whether a new call with this label would be shed.
-    #[inline]
-    pub fn is_congested(&self, to: NeighbourId, label: Label) -> bool {
-        let route = self.find_route(to, label.dpc);
-        route.is_some_and(|index| self.is_lane_congested(&self.routes[index], label.sls))
-    }
+/// Why a message was lost. Sending fails with one of the first three reasons; the link layer
+/// reports its other losses in `LinkEvent::Lost`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum DropReason {
+    /// No link leads to the destination.
+    NoRoute,
+    /// The queue is too full for the message's priority, or the destination reported congestion.
+    Congestion,
+    /// The link cannot carry so many octets.
+    TooLong,
+    /// The message was queued, but its link failed and no other took over in time.
+    LinkLost,
+    /// The message arrived on a link that is not active.
+    NotActive,
+    /// The message arrived in a DATA message that is malformed or for another context or network.
+    Refused,
+    /// An MTP3 management or test message arrived over M3UA, which has no use for them.
+    Management,
+    /// The receiver speaks another protocol or dialect, and the message is malformed or has no
+    /// counterpart there.
+    Unconvertible,
+}
 
-    /// Whether a message for `code` would be sent, or held for a path that is expected back.
-    pub fn has_route(&self, to: NeighbourId, code: PointCode) -> bool {
-        self.find_route(to, code).is_some_and(|at| !matches!(self.routes[at].flow, Flow::Stopped))
-    }
+impl DropReason {
+    pub const ALL: [Self; 8] = [
+        Self::NoRoute,
+        Self::Congestion,
+        Self::TooLong,
+        Self::LinkLost,
+        Self::NotActive,
+        Self::Refused,
+        Self::Management,
+        Self::Unconvertible,
+    ];
 
-    pub(super) fn is_lane_congested(&self, route: &Route, sls: u8) -> bool {
-        let is_full = |&path: &Path| match path {
-            Path::Session(id) => !self.connections[id].outbox().admits(Urgency::NewCall),
-            Path::Set(hop) => self.set(hop).is_some_and(|set| set.is_congested(sls)),
-        };
-        match route.flow {
-            Flow::Stopped => false,
-            _ if route.congested_until.is_some() => true,
-            Flow::Open => route.paths.for_sls(sls).iter().all(is_full),
-            Flow::Pending | Flow::Diverting(_) => !route.held.admits(Urgency::NewCall),
+    /// The `reason` label of its metric.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NoRoute => "no-route",
+            Self::Congestion => "congestion",
+            Self::TooLong => "too-long",
+            Self::LinkLost => "link-lost",
+            Self::NotActive => "not-active",
+            Self::Refused => "refused",
+            Self::Management => "management",
+            Self::Unconvertible => "unconvertible",
         }
-    }
-
-    #[inline]
-    fn find_route(&self, to: NeighbourId, code: PointCode) -> Option<usize> {
-        self.neighbours.get(to.0)?.routes.clone().find(|&at| self.routes[at].point_code == code)
-    }
-
-    /// Puts a message on an open route's paths. Without an urgency it is never shed.
-    #[inline]
-    pub(super) fn transmit(
-        &mut self,
-        index: usize,
-        msu: &Msu<'_>,
-        urgency: Option<Urgency>,
-        now: Instant,
-    ) -> Result<(), DropReason> {
-        let route = &mut self.routes[index];
-        route.last_used = Some(now);
-        match *route.paths.for_sls(msu.label.sls) {
-            [Path::Session(id)] if !route.paths.is_broadcast => self
-                .with_session(id, |session| session.send_data(msu, urgency, None))
-                .unwrap_or(Err(DropReason::NoRoute)),
-            [Path::Set(hop)] => {
-                let urgency = urgency.unwrap_or(Urgency::Emergency);
-                self.with_set(hop, now, |set| set.send(msu, urgency))
-                    .unwrap_or(Err(DropReason::NoRoute))
-            }
-            _ => self.broadcast(index, msu, urgency),
-        }
-    }
-
-    /// Succeeds if any ASP gets the message. After one has joined, the first message of each
-    /// SLS has a correlation id, by which it falls in with the others (RFC 4666 §4.3.4.3).
-    fn broadcast(
-        &mut self,
-        index: usize,
-        msu: &Msu<'_>,
-        urgency: Option<Urgency>,
-    ) -> Result<(), DropReason> {
-        let route = &mut self.routes[index];
-        let lane = 1 << (msu.label.sls % LANES);
-        let correlation = (route.uncorrelated & lane != 0).then(|| {
-            self.correlation = self.correlation.wrapping_add(1);
-            self.correlation
-        });
-        let mut result = Err(DropReason::Congestion);
-        for path in route.paths.all.clone() {
-            let Path::Session(id) = path else { continue };
-            if self.with_session(id, |asp| asp.send_data(msu, urgency, correlation)) == Some(Ok(()))
-            {
-                self.routes[index].uncorrelated &= !lane;
-                result = Ok(());
-            }
-        }
-        result
     }
 }

@@ -1,5 +1,7 @@
 //! M2PA messages (RFC 4165 §2).
 
+use std::fmt;
+
 use bytes::BufMut;
 use nom::Parser;
 use nom::number::complete::{be_u24, be_u32, u8 as octet};
@@ -19,14 +21,14 @@ pub const PAYLOAD_PROTOCOL: u32 = 5;
 pub struct Message<'a> {
     /// The 24-bit sequence number of the last user data that the sender received.
     pub bsn: u32,
-    /// That of this user data, or of the last sent.
+    /// The sequence number of this user data, or of the last that was sent.
     pub fsn: u32,
     pub body: Body<'a>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Body<'a> {
-    /// From the service octet on; empty in a bare acknowledgement.
+    /// A message from its service octet on, or nothing in a bare acknowledgement.
     Data(&'a [u8]),
     Status(Status),
 }
@@ -60,6 +62,22 @@ impl Status {
 
     fn from_code(code: u32) -> Option<Self> {
         Self::ALL.into_iter().find(|&status| status as u32 == code)
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Alignment => "Alignment",
+            Self::ProvingNormal => "Proving Normal",
+            Self::ProvingEmergency => "Proving Emergency",
+            Self::Ready => "Ready",
+            Self::ProcessorOutage => "Processor Outage",
+            Self::ProcessorRecovered => "Processor Recovered",
+            Self::Busy => "Busy",
+            Self::BusyEnded => "Busy Ended",
+            Self::OutOfService => "Out of Service",
+        })
     }
 }
 

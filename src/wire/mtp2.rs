@@ -1,6 +1,10 @@
 //! MTP2 signal units (Q.703 §2), between the flag and the check bits.
 
+use std::fmt;
+
 use bytes::BufMut;
+use nom::number::complete::u8 as octet;
+use nom::{IResult, Parser};
 
 use super::mtp3::MAX_UNIT;
 
@@ -25,7 +29,7 @@ pub struct SignalUnit<'a> {
 pub enum Content<'a> {
     FillIn,
     Status(Status),
-    /// From the service octet on.
+    /// A message, from its service octet on.
     Message(&'a [u8]),
 }
 
@@ -58,6 +62,19 @@ impl Status {
     ];
 }
 
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::OutOfAlignment => "SIO",
+            Self::Normal => "SIN",
+            Self::Emergency => "SIE",
+            Self::OutOfService => "SIOS",
+            Self::ProcessorOutage => "SIPO",
+            Self::Busy => "SIB",
+        })
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum DecodeError {
     #[error("an MTP2 header takes 3 octets, not {0}")]
@@ -71,10 +88,11 @@ pub enum DecodeError {
 impl<'a> SignalUnit<'a> {
     /// Reads one unit, without its check octets.
     pub fn parse(octets: &'a [u8]) -> Result<Self, DecodeError> {
-        let &[backward, forward, length, ref rest @ ..] = octets else {
-            return Err(DecodeError::TooShort(octets.len()));
-        };
-        let (indicated, actual) = (usize::from(length & 0x3F), rest.len());
+        let (rest, ((bib, bsn), (fib, fsn), indicated)) =
+            (sequence_number, sequence_number, length_indicator)
+                .parse(octets)
+                .map_err(|_| DecodeError::TooShort(octets.len()))?;
+        let actual = rest.len();
         if indicated != actual.min(LONG) || actual > MAX_UNIT {
             return Err(DecodeError::Length { indicated, actual });
         }
@@ -86,8 +104,7 @@ impl<'a> SignalUnit<'a> {
             }
             _ => Content::Message(rest),
         };
-        let (bib, fib) = (backward & 0x80 != 0, forward & 0x80 != 0);
-        Ok(Self { bsn: backward & 0x7F, bib, fsn: forward & 0x7F, fib, content })
+        Ok(Self { bsn, bib, fsn, fib, content })
     }
 
     /// Writes the unit, without check octets.
@@ -102,6 +119,18 @@ impl<'a> SignalUnit<'a> {
         out.put_u8(rest.len().min(LONG) as u8);
         out.put_slice(rest);
     }
+}
+
+/// An indicator bit, and the seven-bit sequence number below it.
+#[inline]
+fn sequence_number(input: &[u8]) -> IResult<&[u8], (bool, u8), ()> {
+    octet.map(|bits| (bits & 0x80 != 0, bits & 0x7F)).parse(input)
+}
+
+/// The length indicator, without the two spare bits above it.
+#[inline]
+fn length_indicator(input: &[u8]) -> IResult<&[u8], usize, ()> {
+    octet.map(|bits| usize::from(bits & 0x3F)).parse(input)
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::{Step, steps};
 use crate::config::gateway::{Config, NeighbourId};
 use crate::lab::{POINT_CODES, Rig, built_in, national};
-use crate::link::Urgency;
+use crate::link::DiscardPriority;
 use crate::wire::mtp3::{Label, Management, ServiceIndicator, Test};
 use crate::wire::{m2pa, m3ua, mtp2};
 
@@ -41,26 +41,31 @@ pub fn m3ua(input: &[u8]) {
 
 /// Any frames, among those of a far end that keeps to the protocol.
 pub fn m2pa(input: &[u8]) {
-    Span::new(&M2PA, |frame| m2pa::Message::parse(frame).is_ok()).inject_frames(input);
+    FacingPair::new(&M2PA, |frame| m2pa::Message::parse(frame).is_ok()).inject_frames(input);
 }
 
 /// The same for signal units, each with its two check octets.
 pub fn mtp2(input: &[u8]) {
     let parses = |frame: &[u8]| mtp2::SignalUnit::parse(&frame[..frame.len() - 2]).is_ok();
-    Span::new(&MTP2, parses).inject_frames(input);
+    FacingPair::new(&MTP2, parses).inject_frames(input);
 }
 
 /// Any management and test messages, on a link that is in service.
 pub fn mtp3(input: &[u8]) {
-    let mut span = Span::new(&M2PA, |frame| m2pa::Message::parse(frame).is_ok());
-    span.align();
+    let mut pair = FacingPair::new(&M2PA, |frame| m2pa::Message::parse(frame).is_ok());
+    pair.align();
     for Step { pause, choice, octets } in steps(input) {
         let _ = (Management::parse(octets), Test::parse(octets));
         let label = Label { opc: POINT_CODES[PEER], dpc: Rig::POINT_CODE, sls: choice >> 1 };
         let msu = national(label, ServiceIndicator(choice & 1), octets);
         // An earlier step may have taken the link down.
-        let _ = span.far.gateway.links_mut().send(NeighbourId(0), &msu, Urgency::Call, span.now);
-        span.wait(pause);
+        let _ = pair.far.gateway.links_mut().send(
+            NeighbourId(0),
+            &msu,
+            DiscardPriority::Call,
+            pair.now,
+        );
+        pair.wait(pause);
     }
 }
 
@@ -75,14 +80,14 @@ fn facing(link: &str) -> [Config; 2] {
 }
 
 /// An MTP link between the gateway under test and a second one.
-struct Span {
+struct FacingPair {
     near: Rig,
     far: Rig,
     parses: fn(&[u8]) -> bool,
     now: Instant,
 }
 
-impl Span {
+impl FacingPair {
     fn new(configs: &[Config; 2], parses: fn(&[u8]) -> bool) -> Self {
         let now = Instant::now();
         let [near, far] = configs.clone().map(|config| Rig::new(config, now));

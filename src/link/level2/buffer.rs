@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use arrayvec::ArrayVec;
 
-use super::Parameters;
-use super::queue::{OVERHEAD, Queue};
+use super::parameters::Level2Parameters;
+use super::queue::{OVERHEAD, UnitQueue};
 use crate::wire::mtp3::{MAX_UNIT, Msu};
 
 /// The most management messages that may wait. A restart sends one for each prohibited
@@ -15,47 +15,47 @@ const MAX_URGENT: usize = 4096;
 
 /// A place in a link's traffic: how many messages were queued before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Mark(u64);
+pub struct QueueMark(u64);
 
 #[derive(Debug)]
-struct Sent {
+struct SentUnit {
     unit: ArrayVec<u8, MAX_UNIT>,
     at: Instant,
     /// How far the traffic has got once this message is acknowledged.
-    mark: Mark,
+    mark: QueueMark,
 }
 
 #[derive(Debug)]
-pub struct Buffer {
-    parameters: Parameters,
-    /// Management goes first, or a long queue would fail a healthy link's test.
-    urgent: Queue,
-    waiting: Queue,
-    /// Sent and not acknowledged, oldest first.
-    sent: VecDeque<Sent>,
+pub struct TransmitBuffer {
+    parameters: Level2Parameters,
+    /// Management messages go first, or a long queue would fail a healthy link's test.
+    urgent: UnitQueue,
+    waiting: UnitQueue,
+    /// The messages that are sent and not acknowledged, oldest first.
+    sent: VecDeque<SentUnit>,
     sent_cost: usize,
     /// How many of `sent` are on their way; the others await retransmission.
     in_flight: usize,
     /// The sequence number before that of the first of `sent`.
     acknowledged: u32,
-    queued: Mark,
-    delivered: Mark,
+    queued: QueueMark,
+    delivered: QueueMark,
     /// Messages were given up unacknowledged, so only the far end knows the next number.
     flushed: bool,
 }
 
-impl Buffer {
-    pub fn new(parameters: Parameters) -> Self {
+impl TransmitBuffer {
+    pub fn new(parameters: Level2Parameters) -> Self {
         Self {
             parameters,
-            urgent: Queue::default(),
-            waiting: Queue::default(),
+            urgent: UnitQueue::default(),
+            waiting: UnitQueue::default(),
             sent: VecDeque::new(),
             sent_cost: 0,
             in_flight: 0,
             acknowledged: parameters.last_number,
-            queued: Mark::default(),
-            delivered: Mark::default(),
+            queued: QueueMark::default(),
+            delivered: QueueMark::default(),
             flushed: false,
         }
     }
@@ -86,9 +86,9 @@ impl Buffer {
         if self.in_flight == self.sent.len() {
             let copy = |unit: &[u8]| ArrayVec::try_from(unit).expect("checked when queued");
             let unit = self.urgent.pop(copy).or_else(|| self.waiting.pop(copy))?;
-            let mark = Mark(self.queued.0 - self.waiting.len() as u64);
+            let mark = QueueMark(self.queued.0 - self.waiting.len() as u64);
             self.sent_cost += unit.len() + OVERHEAD;
-            self.sent.push_back(Sent { unit, at: now, mark });
+            self.sent.push_back(SentUnit { unit, at: now, mark });
         }
         self.in_flight += 1;
         Some((self.last_sent(), &self.sent[self.in_flight - 1].unit))
@@ -96,6 +96,14 @@ impl Buffer {
 
     pub fn last_sent(&self) -> u32 {
         (self.acknowledged + self.in_flight as u32) & self.parameters.last_number
+    }
+
+    /// The lowest and the highest number that a valid acknowledgement can have.
+    pub fn acknowledgeable(&self) -> (u32, u32) {
+        (
+            self.acknowledged,
+            (self.acknowledged + self.sent.len() as u32) & self.parameters.last_number,
+        )
     }
 
     pub fn in_flight(&self) -> usize {
@@ -108,7 +116,7 @@ impl Buffer {
         self.acknowledge_masked(number, self.parameters.last_number)
     }
 
-    /// The same for a number of which only the bits in `mask` are known.
+    /// Like [`Self::acknowledge`], for a number of which only the bits in `mask` are known.
     pub fn acknowledge_masked(&mut self, number: u32, mask: u32) -> Option<usize> {
         let mask = mask & self.parameters.last_number;
         let count = (number.wrapping_sub(self.acknowledged) & mask) as usize;
@@ -162,12 +170,12 @@ impl Buffer {
     }
 
     /// The end of the traffic queued so far.
-    pub fn mark(&self) -> Mark {
+    pub fn mark(&self) -> QueueMark {
         self.queued
     }
 
     /// Whether the far end has acknowledged all the traffic before `mark`.
-    pub fn has_delivered(&self, mark: Mark) -> bool {
+    pub fn has_delivered(&self, mark: QueueMark) -> bool {
         self.delivered >= mark
     }
 

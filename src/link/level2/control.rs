@@ -3,81 +3,71 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use super::{Buffer, Parameters, earliest};
+use tracing::{Span, debug};
 
-/// For the far end to finish proving, once we have.
+use super::buffer::TransmitBuffer;
+use super::parameters::Level2Parameters;
+use super::state::{Level2State, StatusIndication};
+use crate::link::deadline::earliest;
+use crate::link::reason::DownReason;
+
+/// How long to wait for the far end to finish proving, once we have.
 const T1_READY: Duration = Duration::from_secs(45);
-/// For the far end to start aligning.
+/// How long to wait for the far end to start aligning.
 const T2_NOT_ALIGNED: Duration = Duration::from_secs(20);
-/// For the far end to start proving.
+/// How long to wait for the far end to start proving.
 const T3_ALIGNED: Duration = Duration::from_secs(2);
 const T4_NORMAL: Duration = Duration::from_millis(8200);
 const T4_EMERGENCY: Duration = Duration::from_millis(500);
-/// For the far end to stop being busy.
+/// How long to wait for the far end to stop being busy.
 const T6_BUSY: Duration = Duration::from_secs(6);
-/// Between a failure and the next alignment, so that a bad link does not spin (Q.704 T17).
+/// The pause between a failure and the next alignment, so that a bad link does not spin (Q.704
+/// T17).
 const T17_RESTART: Duration = Duration::from_secs(1);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum State {
-    OutOfService,
-    NotAligned,
-    Aligned,
-    Proving,
-    AlignedReady,
-    InService,
-    /// In service, but the far end's level 3 takes no messages.
-    ProcessorOutage,
-}
-
-/// What one end tells the other of its state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Signal {
-    OutOfService,
-    Alignment,
-    Proving { emergency: bool },
-    Ready,
-}
-
 #[derive(Debug)]
-pub struct Control {
-    pub buffer: Buffer,
-    parameters: Parameters,
-    state: State,
+pub struct LinkControl {
+    pub buffer: TransmitBuffer,
+    /// Names the link in the debug log.
+    pub span: Span,
+    parameters: Level2Parameters,
+    state: Level2State,
     /// Whichever of T1 to T4 and T17 belongs to the state.
     timer: Option<Instant>,
     /// When the last alignment began.
     started: Option<Instant>,
     /// Our changes of state that the far end has yet to be told.
-    signals: VecDeque<Signal>,
-    /// We ask for the short proving period.
+    indications: VecDeque<StatusIndication>,
+    /// Whether we ask for the short proving period.
     emergency: bool,
     /// The state to enter when proving ends, which depends on what the far end has said.
-    after_proving: State,
+    after_proving: Level2State,
     /// The sequence number of the last message accepted, once there is one.
     accepted: Option<u32>,
     busy_since: Option<Instant>,
-    /// T7 runs from the sending of the oldest unacknowledged message, but from no earlier than this.
+    /// T7 runs from the sending of the oldest unacknowledged message, but from no earlier than
+    /// this.
     t7_restarted: Option<Instant>,
     /// Why the link last went out of service.
-    failure: &'static str,
+    failure: DownReason,
 }
 
-impl Control {
-    pub fn new(parameters: Parameters) -> Self {
+impl LinkControl {
+    pub fn new(parameters: Level2Parameters, span: Span) -> Self {
         Self {
-            buffer: Buffer::new(parameters),
+            buffer: TransmitBuffer::new(parameters),
+            span,
             parameters,
-            state: State::OutOfService,
+            state: Level2State::OutOfService,
             timer: None,
             started: None,
-            signals: VecDeque::new(),
+            indications: VecDeque::new(),
             emergency: false,
-            after_proving: State::AlignedReady,
+            after_proving: Level2State::AlignedReady,
             accepted: None,
             busy_since: None,
             t7_restarted: None,
-            failure: "never aligned",
+            failure: DownReason::NeverAligned,
         }
     }
 
@@ -85,101 +75,112 @@ impl Control {
         self.parameters.max_queue
     }
 
-    pub fn state(&self) -> State {
+    pub fn state(&self) -> Level2State {
         self.state
     }
 
     /// Whether messages are accepted, as they are during the far end's processor outage too.
     pub fn is_in_service(&self) -> bool {
-        matches!(self.state, State::InService | State::ProcessorOutage)
+        matches!(self.state, Level2State::InService | Level2State::ProcessorOutage)
     }
 
-    pub fn failure(&self) -> &'static str {
+    pub fn failure(&self) -> DownReason {
         self.failure
     }
 
     /// Begins alignment, with new sequence numbers. MTP3 has retrieved what it wants by now.
     pub fn start(&mut self, now: Instant) {
-        let signals = std::mem::take(&mut self.signals);
-        *self = Self { signals, emergency: self.emergency, ..Self::new(self.parameters) };
+        let indications = std::mem::take(&mut self.indications);
+        *self = Self {
+            indications,
+            emergency: self.emergency,
+            ..Self::new(self.parameters, self.span.clone())
+        };
         self.started = Some(now);
-        self.enter(State::NotAligned, Some(now + T2_NOT_ALIGNED));
+        self.enter(Level2State::NotAligned, Some(now + T2_NOT_ALIGNED));
     }
 
     /// Takes the link out of service until [`Self::start`].
-    pub fn stop(&mut self, why: &'static str) {
-        self.failure = why;
-        self.enter(State::OutOfService, None);
+    pub fn stop(&mut self, reason: DownReason) {
+        self.failure = reason;
+        self.enter(Level2State::OutOfService, None);
     }
 
     /// Takes the link out of service, to align again shortly.
-    pub fn fail(&mut self, why: &'static str, now: Instant) {
-        self.stop(why);
+    pub fn fail(&mut self, reason: DownReason, now: Instant) {
+        self.stop(reason);
         self.timer = Some(now + T17_RESTART);
     }
 
     pub fn handle_closed(&mut self) {
-        self.stop("the connection closed");
-        self.signals.clear();
+        self.stop(DownReason::ConnectionClosed);
+        self.indications.clear();
     }
 
     pub fn set_emergency(&mut self, emergency: bool, now: Instant) {
         // A request for the short period is not withdrawn while the far end may be acting on it.
-        if !matches!(self.state, State::Aligned | State::Proving) {
+        if !matches!(self.state, Level2State::Aligned | Level2State::Proving) {
             self.emergency = emergency;
         } else if emergency && !self.emergency {
             self.emergency = true;
-            self.signals.push_back(self.signal());
+            self.indications.push_back(self.indication());
             self.shorten_proving(now);
         }
     }
 
     /// What the far end is told in this state.
-    pub fn signal(&self) -> Signal {
+    pub fn indication(&self) -> StatusIndication {
         match self.state {
-            State::OutOfService => Signal::OutOfService,
-            State::NotAligned => Signal::Alignment,
-            State::Aligned | State::Proving => Signal::Proving { emergency: self.emergency },
-            State::AlignedReady | State::InService | State::ProcessorOutage => Signal::Ready,
+            Level2State::OutOfService => StatusIndication::OutOfService,
+            Level2State::NotAligned => StatusIndication::Alignment,
+            Level2State::Aligned | Level2State::Proving => {
+                StatusIndication::Proving { emergency: self.emergency }
+            }
+            Level2State::AlignedReady | Level2State::InService | Level2State::ProcessorOutage => {
+                StatusIndication::Ready
+            }
         }
     }
 
     /// The next change of state to tell the far end.
-    pub fn poll_signal(&mut self) -> Option<Signal> {
-        self.signals.pop_front()
+    pub fn poll_indication(&mut self) -> Option<StatusIndication> {
+        self.indications.pop_front()
     }
 
-    pub fn handle_signal(&mut self, signal: Signal, now: Instant) {
-        use State::*;
-        match (self.state, signal) {
-            (OutOfService, Signal::Alignment | Signal::Proving { .. }) if self.may_restart(now) => {
+    pub fn handle_indication(&mut self, indication: StatusIndication, now: Instant) {
+        use Level2State::*;
+        match (self.state, indication) {
+            (OutOfService, StatusIndication::Alignment | StatusIndication::Proving { .. })
+                if self.may_restart(now) =>
+            {
                 self.start(now);
-                self.handle_signal(signal, now);
+                self.handle_indication(indication, now);
             }
-            (OutOfService, _) | (NotAligned, Signal::OutOfService | Signal::Ready) => {}
-            (_, Signal::OutOfService) => self.fail("the far end took it out of service", now),
-            (NotAligned | Proving, Signal::Alignment) => {
+            (OutOfService, _)
+            | (NotAligned, StatusIndication::OutOfService | StatusIndication::Ready) => {}
+            (_, StatusIndication::OutOfService) => self.fail(DownReason::RemoteOutOfService, now),
+            (NotAligned | Proving, StatusIndication::Alignment) => {
                 self.after_proving = AlignedReady;
                 self.enter(Aligned, Some(now + T3_ALIGNED));
             }
-            (NotAligned | Aligned | Proving, Signal::Proving { emergency }) => {
+            (NotAligned | Aligned | Proving, StatusIndication::Proving { emergency }) => {
                 self.prove(now);
                 if emergency {
                     self.shorten_proving(now);
                 }
             }
             // Proving may be omitted (RFC 4165 §4.1.3).
-            (Aligned | Proving, Signal::Ready) => {
+            (Aligned | Proving, StatusIndication::Ready) => {
                 self.prove(now);
                 self.after_proving = InService;
             }
-            (AlignedReady, Signal::Ready) => self.enter(InService, None),
-            (Aligned, Signal::Alignment)
-            | (AlignedReady, Signal::Proving { .. })
-            | (InService | ProcessorOutage, Signal::Ready) => {}
-            (AlignedReady | InService | ProcessorOutage, Signal::Alignment)
-            | (InService | ProcessorOutage, Signal::Proving { .. }) => {
-                self.fail("the far end began to align again", now);
+            (AlignedReady, StatusIndication::Ready) => self.enter(InService, None),
+            (Aligned, StatusIndication::Alignment)
+            | (AlignedReady, StatusIndication::Proving { .. })
+            | (InService | ProcessorOutage, StatusIndication::Ready) => {}
+            (AlignedReady | InService | ProcessorOutage, StatusIndication::Alignment)
+            | (InService | ProcessorOutage, StatusIndication::Proving { .. }) => {
+                self.fail(DownReason::RemoteRealignment, now);
             }
         }
     }
@@ -188,16 +189,18 @@ impl Control {
     pub fn handle_traffic(&mut self) {
         if matches!(
             (self.state, self.after_proving),
-            (State::AlignedReady, _) | (State::Proving, State::InService)
+            (Level2State::AlignedReady, _) | (Level2State::Proving, Level2State::InService)
         ) {
-            self.enter(State::InService, None);
+            self.enter(Level2State::InService, None);
         }
     }
 
     pub fn handle_outage(&mut self) {
         match self.state {
-            State::Proving => self.after_proving = State::ProcessorOutage,
-            State::AlignedReady | State::InService => self.enter(State::ProcessorOutage, None),
+            Level2State::Proving => self.after_proving = Level2State::ProcessorOutage,
+            Level2State::AlignedReady | Level2State::InService => {
+                self.enter(Level2State::ProcessorOutage, None)
+            }
             _ => {}
         }
     }
@@ -206,7 +209,7 @@ impl Control {
     pub fn handle_recovery(&mut self, bsn: u32, now: Instant) {
         self.buffer.synchronise(bsn);
         self.restart_t7(now);
-        self.enter(State::InService, None);
+        self.enter(Level2State::InService, None);
     }
 
     pub fn set_busy(&mut self, busy: bool, now: Instant) {
@@ -234,8 +237,9 @@ impl Control {
         self.accepted.unwrap_or(self.parameters.last_number)
     }
 
-    pub fn is_next(&self, fsn: u32) -> bool {
-        fsn == (self.accepted() + 1) & self.parameters.last_number
+    /// The sequence number that the next message must have.
+    pub fn expected(&self) -> u32 {
+        (self.accepted() + 1) & self.parameters.last_number
     }
 
     pub fn accept(&mut self, fsn: u32) {
@@ -251,26 +255,26 @@ impl Control {
             return;
         }
         match self.state {
-            State::OutOfService => self.start(now),
-            State::NotAligned | State::Aligned | State::AlignedReady => {
-                self.fail("the far end did not align", now);
+            Level2State::OutOfService => self.start(now),
+            Level2State::NotAligned | Level2State::Aligned | Level2State::AlignedReady => {
+                self.fail(DownReason::AlignmentTimeout, now);
             }
-            State::Proving => {
-                let waits = self.after_proving == State::AlignedReady;
+            Level2State::Proving => {
+                let waits = self.after_proving == Level2State::AlignedReady;
                 self.enter(self.after_proving, waits.then(|| now + T1_READY));
             }
-            State::InService | State::ProcessorOutage if self.is_busy() => {
-                self.fail("the far end was busy for too long (T6)", now);
+            Level2State::InService | Level2State::ProcessorOutage if self.is_busy() => {
+                self.fail(DownReason::RemoteBusy, now);
             }
-            State::InService | State::ProcessorOutage => {
-                self.fail("a message was not acknowledged in time (T7)", now);
+            Level2State::InService | Level2State::ProcessorOutage => {
+                self.fail(DownReason::AcknowledgementTimeout, now);
             }
         }
     }
 
     /// T6 while the far end is busy, and otherwise T7 (RFC 4165 §4.1.5, §4.2.1).
     fn acknowledgement_deadline(&self) -> Option<Instant> {
-        let oldest = self.buffer.oldest().filter(|_| self.state == State::InService)?;
+        let oldest = self.buffer.oldest().filter(|_| self.state == Level2State::InService)?;
         Some(match self.busy_since {
             Some(since) => since + T6_BUSY,
             None => self.t7_restarted.max(Some(oldest))? + self.parameters.acknowledgement,
@@ -284,23 +288,29 @@ impl Control {
     }
 
     fn prove(&mut self, now: Instant) {
-        if self.state != State::Proving {
+        if self.state != Level2State::Proving {
             let period = if self.emergency { T4_EMERGENCY } else { T4_NORMAL };
-            self.enter(State::Proving, Some(now + period));
+            self.enter(Level2State::Proving, Some(now + period));
         }
     }
 
     fn shorten_proving(&mut self, now: Instant) {
-        if self.state == State::Proving {
+        if self.state == Level2State::Proving {
             self.timer = earliest([self.timer, Some(now + T4_EMERGENCY)]);
         }
     }
 
-    fn enter(&mut self, state: State, timer: Option<Instant>) {
-        let before = self.signal();
+    fn enter(&mut self, state: Level2State, timer: Option<Instant>) {
+        if state != self.state {
+            let reason = (state == Level2State::OutOfService).then(|| self.failure.text());
+            let _link = self.span.enter();
+            let protocol = self.parameters.name;
+            debug!(from = %self.state, to = %state, reason, "{protocol} state changed");
+        }
+        let before = self.indication();
         (self.state, self.timer) = (state, timer);
-        if self.signal() != before {
-            self.signals.push_back(self.signal());
+        if self.indication() != before {
+            self.indications.push_back(self.indication());
         }
     }
 }

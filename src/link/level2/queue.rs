@@ -13,12 +13,12 @@ const PREFIX: usize = size_of::<u16>();
 
 /// Each message is stored from its service octet on, behind its length.
 #[derive(Debug, Default)]
-pub struct Queue {
+pub struct UnitQueue {
     octets: BytesMut,
     len: usize,
 }
 
-impl Queue {
+impl UnitQueue {
     pub fn push(&mut self, msu: &Msu) {
         let start = self.octets.len();
         self.octets.put_u16(0);

@@ -2,26 +2,28 @@
 
 use std::time::Instant;
 
-use super::{AspState, Session, agreed_mode};
-use crate::config::link::{Role, TrafficMode};
-use crate::link::Refusal;
-use crate::link::control::Service;
-use crate::wire::m3ua::{ErrorCode, MessageType, Parameters, Status, Tag};
+use super::association::Association;
+use super::mode::agreed_mode;
+use super::state::AspState;
+use crate::config::link::TrafficMode;
+use crate::link::admin::AdminState;
+use crate::link::error::{M3uaError, RefusalCause};
+use crate::wire::m3ua::{MessageType, Parameters, Status, Tag};
 
-impl Session {
-    /// §4.3.4.1.
+impl Association {
+    /// Brings the ASP up, if it has the identifier that the link requires (§4.3.4.1).
     pub(super) fn handle_aspup(
         &mut self,
         parameters: Parameters<'_>,
         now: Instant,
-    ) -> Result<(), Refusal> {
-        let refuse = |code| Err(Refusal::Message(MessageType::ASPUP, code));
+    ) -> Result<(), M3uaError> {
+        let refuse = |cause: RefusalCause| Err(cause.refuse(MessageType::ASPUP));
         let identifier = parameters.number(Tag::ASP_IDENTIFIER)?;
-        match (self.settings.asp_identifier.filter(|_| !self.asks), identifier) {
-            _ if self.service != Service::Open => return refuse(ErrorCode::MANAGEMENT_BLOCKING),
-            (Some(_), None) => return refuse(ErrorCode::ASP_IDENTIFIER_REQUIRED),
-            (Some(required), Some(given)) if required != given => {
-                return refuse(ErrorCode::INVALID_ASP_IDENTIFIER);
+        match (self.settings.asp_identifier.filter(|_| !self.initiates), identifier) {
+            _ if self.admin != AdminState::Unlocked => return refuse(RefusalCause::Locked),
+            (Some(expected), None) => return refuse(RefusalCause::NoAspIdentifier { expected }),
+            (Some(expected), Some(received)) if expected != received => {
+                return refuse(RefusalCause::AspIdentifier { received, expected });
             }
             _ => self.identifier = identifier,
         }
@@ -30,34 +32,34 @@ impl Session {
         self.grant(AspState::Inactive, now);
         if was_active {
             self.deregister();
-            return refuse(ErrorCode::UNEXPECTED_MESSAGE);
+            return refuse(RefusalCause::AspActive);
         }
         Ok(())
     }
 
-    /// §4.3.4.2: acknowledged in every state.
+    /// Takes the ASP down. ASPDN is acknowledged in every state (§4.3.4.2).
     pub(super) fn handle_aspdn(&mut self, now: Instant) {
         self.send(MessageType::ASPDN_ACK, |_| {});
         self.grant(AspState::Down, now);
     }
 
-    /// §4.3.4.3. `in_force` is the application server's traffic mode, if it has one yet.
+    /// Activates the ASP (§4.3.4.3). `in_force` is the application server's traffic mode, if it
+    /// has one yet.
     pub(super) fn handle_aspac(
         &mut self,
         parameters: Parameters<'_>,
         in_force: Option<TrafficMode>,
         now: Instant,
-    ) -> Result<(), Refusal> {
-        let refusal = |code| Refusal::Message(MessageType::ASPAC, code);
+    ) -> Result<(), M3uaError> {
+        let refusal = |cause: RefusalCause| cause.refuse(MessageType::ASPAC);
         self.check_up(MessageType::ASPAC)?;
         self.check_scope(MessageType::ASPAC, parameters)?;
-        if self.service != Service::Open {
-            return Err(refusal(ErrorCode::MANAGEMENT_BLOCKING));
+        if self.admin != AdminState::Unlocked {
+            return Err(refusal(RefusalCause::Locked));
         }
         let named = parameters.number(Tag::TRAFFIC_MODE_TYPE)?;
         if let Some(code) = named {
-            let unsupported = refusal(ErrorCode::UNSUPPORTED_TRAFFIC_MODE_TYPE);
-            self.mode = Some(agreed_mode(code, in_force).ok_or(unsupported)?);
+            self.mode = Some(agreed_mode(code, in_force).map_err(refusal)?);
         } else {
             self.mode = in_force;
         }
@@ -65,26 +67,20 @@ impl Session {
         self.acknowledge(MessageType::ASPAC, MessageType::ASPAC_ACK, named, parameters)
     }
 
-    /// §4.3.4.4.
+    /// Deactivates the ASP (§4.3.4.4).
     pub(super) fn handle_aspia(
         &mut self,
         parameters: Parameters<'_>,
         now: Instant,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), M3uaError> {
         self.check_up(MessageType::ASPIA)?;
         self.check_scope(MessageType::ASPIA, parameters)?;
         self.grant(AspState::Inactive, now);
         self.acknowledge(MessageType::ASPIA, MessageType::ASPIA_ACK, None, parameters)
     }
 
-    /// A double exchange may make do with one ASPUP for both directions (§4.3).
-    pub(super) fn check_up(&self, kind: MessageType) -> Result<(), Refusal> {
-        match self.remote.max(self.local) {
-            AspState::Down => Err(Refusal::Message(kind, ErrorCode::UNEXPECTED_MESSAGE)),
-            AspState::Inactive | AspState::Active => Ok(()),
-        }
-    }
-
+    /// Puts the far end in the state that it has asked for. In a single exchange our own requests
+    /// must not undo that.
     fn grant(&mut self, state: AspState, now: Instant) {
         if self.is_single_exchange() && state != self.remote {
             self.is_standby = state < self.remote;
@@ -101,7 +97,7 @@ impl Session {
         ack: MessageType,
         mode: Option<u32>,
         parameters: Parameters<'_>,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), M3uaError> {
         let own = self.context;
         let is_own = |context: &u32| own.is_none_or(|own| own == *context);
         let mut contexts = parameters.numbers(Tag::ROUTING_CONTEXT)?;
@@ -109,16 +105,18 @@ impl Session {
             ack.numbers(Tag::TRAFFIC_MODE_TYPE, mode);
             ack.numbers(Tag::ROUTING_CONTEXT, contexts.clone().filter(is_own));
         });
-        if contexts.all(|context| is_own(&context)) {
-            return Ok(());
+        match contexts.find(|context| !is_own(context)).zip(own) {
+            Some((received, expected)) => {
+                Err(RefusalCause::RoutingContext { received, expected }.refuse(request))
+            }
+            None => Ok(()),
         }
-        Err(Refusal::Message(request, ErrorCode::INVALID_ROUTING_CONTEXT))
     }
 
     /// Follows a lock or an unlock. An SGP has no request to make: it deactivates an ASP with
     /// an acknowledgement that was not asked for (§4.3.4.4), and invites it back with a NTFY.
-    pub(super) fn apply_service(&mut self, now: Instant) {
-        if self.service == Service::Open {
+    pub(super) fn apply_admin_state(&mut self, now: Instant) {
+        if self.admin == AdminState::Unlocked {
             self.notified = None;
             self.is_standby = false;
         } else if self.serves() && self.remote == AspState::Active {
@@ -133,8 +131,8 @@ impl Session {
         self.set_remote(AspState::Inactive, now);
     }
 
-    /// Tells an ASP that is up the state of its application server, if that is news (§4.3.4.5),
-    /// and the identifier of the ASP whose failure caused it.
+    /// Tells an ASP that is up the state of its application server, if that has changed
+    /// (§4.3.4.5), and the identifier of the ASP whose failure caused it.
     pub(super) fn notify(&mut self, status: Status, failed: Option<u32>) {
         let is_listening = self.serves() && self.remote != AspState::Down;
         if is_listening && self.notified.replace(status) != Some(status) {
@@ -149,10 +147,5 @@ impl Session {
             notify.numbers(Tag::ASP_IDENTIFIER, identifier);
             notify.numbers(Tag::ROUTING_CONTEXT, context);
         });
-    }
-
-    /// Whether the far end may make requests of us.
-    pub(super) fn answers(&self) -> bool {
-        self.settings.role != Role::Asp
     }
 }

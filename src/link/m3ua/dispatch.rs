@@ -1,161 +1,177 @@
-//! Handing each message that is not traffic to its procedure.
+//! Handing each frame that is not traffic to its procedure.
 
 use std::time::Instant;
 
-use super::network::News;
-use super::transfer::Other;
-use super::{AspState, Session};
-use crate::config::gateway::NeighbourId;
-use crate::link::{ConnectionId, Links, Refusal};
-use crate::wire::m3ua::{ErrorCode, Message, MessageType, Parameters, Tag};
-use crate::wire::mtp3::PointCode;
+use tracing::debug;
 
-impl Links {
+use super::association::Association;
+use super::log::LoggedFrame;
+use super::network::DestinationReport;
+use super::server::ApplicationServer;
+use super::state::AspState;
+use super::table::AssociationTable;
+use super::transfer::NotTraffic;
+use crate::config::gateway::NeighbourId;
+use crate::link::agenda::RoutingIndication;
+use crate::link::error::{M3uaError, RefusalCause};
+use crate::link::id::ConnectionId;
+use crate::link::registry::Registry;
+use crate::wire::m3ua::{ErrorCode, Message, MessageType, Parameters, Tag};
+
+/// Everything that a frame on one association can act on.
+pub struct ManagementDispatch<'a> {
+    pub id: ConnectionId,
+    pub from: NeighbourId,
+    pub server: &'a mut ApplicationServer,
+    pub table: &'a mut AssociationTable,
+    pub registry: &'a mut Registry,
+    pub now: Instant,
+}
+
+impl ManagementDispatch<'_> {
+    /// Acts on a frame, and answers it with ERR if it is refused.
     #[cold]
-    pub(in crate::link) fn handle_m3ua(
-        &mut self,
-        id: ConnectionId,
-        from: NeighbourId,
-        frame: &[u8],
-        other: Other<'_>,
-        now: Instant,
-    ) {
-        let (link, is_closing) = (self.connections[id].link, self.connections[id].is_closing);
-        let before = self.session(id).map(Session::standing);
-        let refusal = match other {
-            Other::Dropped(reason, refusal) => {
-                self.lose(from, reason, 1);
-                refusal
+    pub fn handle(mut self, frame: &[u8], content: NotTraffic<'_>) {
+        let connection = &self.registry.connections[self.id];
+        let (link, is_closing) = (connection.link, connection.is_closing);
+        let before = self.association().fingerprint();
+        let error = match content {
+            NotTraffic::Dropped(reason, error) => {
+                self.registry.agenda.lose(self.from, reason, 1);
+                error
             }
-            Other::Padding => None,
-            Other::Refused(refusal) => Some(refusal),
-            Other::Management(_) if is_closing => None,
-            Other::Management(message) => self.dispatch(id, from, message, now).err(),
+            NotTraffic::Padding => None,
+            NotTraffic::Refused(error) => Some(error),
+            NotTraffic::Management(message) => {
+                self.association().span.in_scope(|| debug!("received {}", LoggedFrame(frame)));
+                if is_closing { None } else { self.handle_management(message).err() }
+            }
         };
-        if let Some(refusal) = refusal.filter(|_| !is_closing) {
-            let code = match refusal {
-                Refusal::Malformed(error) => Some(error.code()),
-                Refusal::Message(_, code) => Some(code),
-                Refusal::ByNeighbour(_) | Refusal::Other(_) => None,
-            };
-            self.with_session(id, |session| code.map(|code| session.send_error(code, frame)));
-            self.refuse(link, refusal);
+        if let Some(error) = error.filter(|_| !is_closing) {
+            if let Some(code) = error.code() {
+                self.table
+                    .update(&mut self.registry.agenda, self.id, |it| it.send_error(code, frame));
+            }
+            self.registry.agenda.refuse(link, error);
         }
-        // A flood of messages that change nothing costs no more than their answers.
-        if self.session(id).map(Session::standing) != before {
-            self.settle(now);
-        }
+        // A flood of messages that change nothing must cost no more than their answers.
+        self.registry.agenda.is_unsettled |= self.association().fingerprint() != before;
     }
 
-    fn dispatch(
-        &mut self,
-        id: ConnectionId,
-        from: NeighbourId,
-        message: Message<'_>,
-        now: Instant,
-    ) -> Result<(), Refusal> {
-        let (kind, parameters) = (message.kind(), message.parameters());
-        if let MessageType(0x0201..=0x0206) = kind {
-            return self.handle_network_management(id, from, kind, parameters, now);
+    fn association(&self) -> &Association {
+        &self.table.0[self.id]
+    }
+
+    fn handle_management(&mut self, message: Message<'_>) -> Result<(), M3uaError> {
+        let (kind, parameters, now) = (message.kind(), message.parameters(), self.now);
+        if (MessageType::DUNA.0..=MessageType::DRST.0).contains(&kind.0) {
+            return self.handle_network_management(kind, parameters);
         }
-        let state = |links: &Self| links.session(id).map(|session| session.remote);
-        let (before, mode) = (state(self), self.mode_in_force(from, id));
-        let result = self.with_session_of(id, |session, neighbours| {
-            let (answers, own) = (session.answers(), &neighbours[from.0].point_codes);
+        let before = self.association().remote;
+        let mode = self.server.mode_in_force(self.id, self.table);
+        let own = &self.registry.neighbours[self.from.0].point_codes;
+        let result = self.table.update(&mut self.registry.agenda, self.id, |association| {
+            let answers = association.answers();
             match kind {
-                MessageType::ASPUP if answers => session.handle_aspup(parameters, now)?,
-                MessageType::ASPDN if answers => session.handle_aspdn(now),
-                MessageType::ASPAC if answers => session.handle_aspac(parameters, mode, now)?,
-                MessageType::ASPIA if answers => session.handle_aspia(parameters, now)?,
+                MessageType::ASPUP if answers => association.handle_aspup(parameters, now)?,
+                MessageType::ASPDN if answers => association.handle_aspdn(now),
+                MessageType::ASPAC if answers => association.handle_aspac(parameters, mode, now)?,
+                MessageType::ASPIA if answers => association.handle_aspia(parameters, now)?,
                 MessageType::ASPUP_ACK
                 | MessageType::ASPDN_ACK
                 | MessageType::ASPAC_ACK
                 | MessageType::ASPIA_ACK
-                    if session.asks =>
+                    if association.initiates =>
                 {
-                    session.handle_ack(kind, now)?;
+                    association.handle_ack(kind, now)?;
                 }
-                MessageType::NTFY => session.handle_notify(parameters, now)?,
-                MessageType::BEAT => session.handle_beat(parameters),
+                MessageType::NTFY => association.handle_notify(parameters, now)?,
+                MessageType::BEAT => association.handle_beat(parameters),
                 MessageType::BEAT_ACK => {}
-                MessageType::REG_REQ => session.handle_registration(parameters, own, mode)?,
-                MessageType::DEREG_REQ => session.handle_deregistration(parameters)?,
+                MessageType::REG_REQ => association.handle_registration(parameters, own, mode)?,
+                MessageType::DEREG_REQ => association.handle_deregistration(parameters)?,
                 MessageType::ERR => {
                     let code = parameters.required_number(Tag::ERROR_CODE)?;
-                    return Err(Refusal::ByNeighbour(ErrorCode(code)));
+                    return Err(M3uaError::Reported(ErrorCode(code)));
                 }
-                _ => return Err(Refusal::Message(kind, why_unwanted(kind))),
+                _ => return Err(why_unhandled(kind).refuse(kind)),
             }
             Ok(())
         });
-        match (before, state(self)) {
-            (Some(AspState::Down), Some(AspState::Inactive)) => self.close_predecessor(id, now),
-            (Some(AspState::Down | AspState::Inactive), Some(AspState::Active)) => {
-                self.apply_override(from, id, now);
+        match (before, self.association().remote) {
+            (AspState::Down, AspState::Inactive) => {
+                self.server.close_predecessor(self.id, self.table, self.registry, now);
+            }
+            (AspState::Down | AspState::Inactive, AspState::Active) => {
+                self.server.apply_override(self.id, self.table, self.registry, now);
             }
             _ => {}
         }
         result.unwrap_or(Ok(()))
     }
 
-    /// §4.5.2. It is obeyed from any role, but only about what the neighbour speaks for.
+    /// Acts on a signalling network management message (§4.5.2). It is obeyed from any role, but
+    /// only about the point codes that the neighbour speaks for.
     fn handle_network_management(
         &mut self,
-        id: ConnectionId,
-        from: NeighbourId,
         kind: MessageType,
         parameters: Parameters<'_>,
-        now: Instant,
-    ) -> Result<(), Refusal> {
-        let Some(session) = self.session(id) else { return Ok(()) };
-        session.check_scope(kind, parameters)?;
-        let affected = parameters.affected()?;
-        if !session.asks {
-            session.check_up(kind)?;
+    ) -> Result<(), M3uaError> {
+        let association = &mut self.table.0[self.id];
+        let Registry { neighbours, agenda, .. } = self.registry;
+        association.check_scope(kind, parameters)?;
+        let mut affected = parameters.affected()?;
+        if !association.initiates {
+            association.check_up(kind)?;
         }
         if kind == MessageType::DAUD {
-            self.answer_audit(id, from, affected);
+            let (from, association, asked) = (self.from, self.id, affected.collect());
+            agenda.indications.push_back(RoutingIndication::Audit { from, association, asked });
             return Ok(());
         }
 
-        let news = News::read(kind, parameters)?;
+        let report = DestinationReport::read(kind, parameters)?;
         // An SGP may speak ahead of the ASPAC's acknowledgement (§4.5.1). An ASP may not
         // (§4.3.4.3), and is never audited, so nothing would correct what it said.
-        if !session.asks && session.remote != AspState::Active {
+        if !association.initiates && association.remote != AspState::Active {
             return Ok(());
         }
-        let speaks_for = self.neighbours[from.0].speaks_for.iter().copied();
-        let about: Vec<PointCode> =
+        let speaks_for = neighbours[self.from.0].speaks_for.iter().copied();
+        let destinations: Vec<_> =
             speaks_for.filter(|&code| affected.clone().any(|named| named.covers(code))).collect();
         // An SGP tells all its ASPs of all its destinations; from anyone else this is a fault.
-        if about.is_empty() && session.answers() {
-            return Err(Refusal::Other(
-                "ignored a report on a point code that is not the neighbour's",
-            ));
+        if destinations.is_empty() && association.answers() {
+            let received = affected.next().map_or(0, |named| named.value());
+            return Err(M3uaError::ForeignDestination { kind, received });
         }
 
-        for code in about {
-            match news {
-                News::Reach(reach) => {
-                    let before = self.with_session(id, |session| session.reach.insert(code, reach));
-                    self.is_unsettled |= before.flatten() != Some(reach);
+        for about in destinations {
+            match report {
+                DestinationReport::Status(status) => {
+                    agenda.is_unsettled |=
+                        association.destinations.insert(about, status) != Some(status);
                 }
-                News::Trouble { trouble, concerned } => {
-                    self.handle_trouble(concerned, code, trouble, now);
+                DestinationReport::Event { event, concerned } => {
+                    agenda.indications.push_back(RoutingIndication::Destination {
+                        concerned,
+                        about,
+                        event,
+                    });
                 }
-                News::Relief => self.routes[self.route_to[&code]].congested_until = None,
+                DestinationReport::CongestionEnded => {
+                    agenda.indications.push_back(RoutingIndication::CongestionEnded(about));
+                }
             }
         }
-        self.settle_if_needed(now);
         Ok(())
     }
 }
 
-/// The error for a message that no procedure takes (§3.8.1).
-fn why_unwanted(kind: MessageType) -> ErrorCode {
+/// Why no procedure takes a message (§3.8.1).
+fn why_unhandled(kind: MessageType) -> RefusalCause {
     match kind.name() {
-        Some(_) => ErrorCode::UNEXPECTED_MESSAGE,
-        None if kind.has_known_class() => ErrorCode::UNSUPPORTED_MESSAGE_TYPE,
-        None => ErrorCode::UNSUPPORTED_MESSAGE_CLASS,
+        Some(_) => RefusalCause::WrongRole,
+        None if kind.has_known_class() => RefusalCause::UnknownType(kind.class()),
+        None => RefusalCause::UnknownClass(kind.class()),
     }
 }

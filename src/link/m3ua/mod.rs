@@ -1,34 +1,26 @@
-//! M3UA (RFC 4666), as an SGP, an ASP or an IPSP.
+//! M3UA (RFC 4666), as an SGP, an ASP or an IPSP. The clause numbers in this folder are the RFC's.
 //!
-//! A [`Session`] is one association. It may answer the far end's requests (`answer`), make its
-//! own (`request`), or both. The sessions that a neighbour has with us make up its application
-//! server (`server`).
+//! An `association` holds the ASP states of one connection. Its procedures have a file each:
+//! `answer` for the far end's requests, `request` for our own, `network` for destination state,
+//! `registration`, `transfer` for DATA, and `timers`. A neighbour's associations make up its
+//! application `server`. The `stack` owns them all, and has `dispatch` hand each management
+//! message to its procedure.
 
 mod answer;
+mod association;
+mod data;
 mod dispatch;
+mod log;
+mod mode;
 mod network;
 mod registration;
 mod request;
 mod server;
-mod session;
+mod stack;
+mod state;
+mod table;
+mod timers;
 mod transfer;
 
-pub use server::ServerState;
-pub use session::{AspState, Session};
-pub use transfer::{MAX_USER_DATA, data_in, write_data};
-
-use crate::config::link::TrafficMode;
-
-/// The values of the traffic mode type parameter (§3.7.1).
-const TRAFFIC_MODES: [(u32, TrafficMode); 3] =
-    [(1, TrafficMode::Override), (2, TrafficMode::Loadshare), (3, TrafficMode::Broadcast)];
-
-fn mode_code(mode: TrafficMode) -> Option<u32> {
-    TRAFFIC_MODES.iter().find(|entry| entry.1 == mode).map(|entry| entry.0)
-}
-
-/// The mode that a request names, if it is one and agrees with the mode in force.
-fn agreed_mode(code: u32, in_force: Option<TrafficMode>) -> Option<TrafficMode> {
-    let &(_, mode) = TRAFFIC_MODES.iter().find(|entry| entry.0 == code)?;
-    in_force.is_none_or(|in_force| in_force == mode).then_some(mode)
-}
+pub use data::{MAX_USER_DATA, hold, queued_traffic, traffic_in};
+pub use stack::M3uaStack;

@@ -3,25 +3,27 @@
 //! Routes come from the configuration alone. Registering only tells an ASP the routing context
 //! for point codes that its neighbour already has.
 
-use super::{AspState, Session, agreed_mode};
+use super::association::Association;
+use super::mode::agreed_mode;
+use super::state::AspState;
 use crate::config::link::TrafficMode;
-use crate::link::Refusal;
+use crate::link::error::{M3uaError, RefusalCause};
 use crate::wire::m3ua::{
-    DecodeError, DeregistrationStatus, ErrorCode, MessageType, Parameters, RegistrationStatus, Tag,
+    DecodeError, DeregistrationStatus, MessageType, Parameters, RegistrationStatus, Tag,
 };
 use crate::wire::mtp3::PointCode;
 
 /// The most results in one response, which then fits in one packet.
-const RESULTS_PER_MESSAGE: usize = 32;
+const MAX_RESULTS: usize = 32;
 
-impl Session {
-    /// §4.4.1.
+impl Association {
+    /// Answers REG REQ (§4.4.1). `own` holds the neighbour's point codes.
     pub(super) fn handle_registration(
         &mut self,
         parameters: Parameters<'_>,
         own: &[PointCode],
         mode: Option<TrafficMode>,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), M3uaError> {
         self.check_registration(MessageType::REG_REQ)?;
         let mut keys = Vec::new();
         for key in parameters.iter().filter(|parameter| parameter.tag == Tag::ROUTING_KEY) {
@@ -35,7 +37,7 @@ impl Session {
 
         let results: Vec<_> =
             keys.into_iter().map(|(name, key)| (name, self.register(key))).collect();
-        for some in results.chunks(RESULTS_PER_MESSAGE) {
+        for some in results.chunks(MAX_RESULTS) {
             self.send(MessageType::REG_RSP, |response| {
                 for &(name, (status, context)) in some {
                     response.nested(Tag::REGISTRATION_RESULT, |result| {
@@ -49,11 +51,11 @@ impl Session {
         Ok(())
     }
 
-    /// §4.4.2.
+    /// Answers DEREG REQ (§4.4.2).
     pub(super) fn handle_deregistration(
         &mut self,
         parameters: Parameters<'_>,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), M3uaError> {
         self.check_registration(MessageType::DEREG_REQ)?;
         let contexts: Vec<_> = parameters.numbers(Tag::ROUTING_CONTEXT)?.collect();
         if contexts.is_empty() {
@@ -70,7 +72,7 @@ impl Session {
         {
             self.deregister();
         }
-        for some in contexts.chunks(RESULTS_PER_MESSAGE) {
+        for some in contexts.chunks(MAX_RESULTS) {
             self.send(MessageType::DEREG_RSP, |response| {
                 for &context in some {
                     let invalid = DeregistrationStatus::INVALID_ROUTING_CONTEXT;
@@ -85,14 +87,9 @@ impl Session {
         Ok(())
     }
 
-    pub(super) fn deregister(&mut self) {
-        self.registered.clear();
-        self.context = self.settings.routing_context;
-    }
-
-    fn check_registration(&self, kind: MessageType) -> Result<(), Refusal> {
+    fn check_registration(&self, kind: MessageType) -> Result<(), M3uaError> {
         if !self.settings.registration || !self.answers() {
-            return Err(Refusal::Message(kind, ErrorCode::UNSUPPORTED_MESSAGE_CLASS));
+            return Err(RefusalCause::RegistrationOff.refuse(kind));
         }
         self.check_up(kind)
     }
@@ -107,7 +104,7 @@ impl Session {
     ) -> Result<Result<Vec<PointCode>, RegistrationStatus>, DecodeError> {
         let has = |tag| key.get(tag).is_some();
         let named_mode = key.number(Tag::TRAFFIC_MODE_TYPE)?;
-        let is_own_network = self.is_own_network(key.number(Tag::NETWORK_APPEARANCE)?);
+        let is_own_network = self.check_network(key.number(Tag::NETWORK_APPEARANCE)?).is_ok();
         let destinations: Option<Vec<_>> = key
             .iter()
             .filter(|field| field.tag == Tag::DESTINATION_POINT_CODE)
@@ -115,7 +112,7 @@ impl Session {
             .collect();
         let Some(codes) = destinations else { return Ok(Err(RegistrationStatus::INVALID_DPC)) };
         let is_narrowed = has(Tag::SERVICE_INDICATORS) || has(Tag::ORIGINATING_POINT_CODE_LIST);
-        let is_other_mode = named_mode.is_some_and(|named| agreed_mode(named, mode).is_none());
+        let is_other_mode = named_mode.is_some_and(|named| agreed_mode(named, mode).is_err());
         let faults = [
             (codes.is_empty(), RegistrationStatus::INVALID_ROUTING_KEY),
             (codes.iter().any(|code| !own.contains(code)), RegistrationStatus::PERMISSION_DENIED),
@@ -127,8 +124,8 @@ impl Session {
         Ok(faults.iter().find(|fault| fault.0).map_or(Ok(codes), |fault| Err(fault.1)))
     }
 
-    /// Returns the outcome and the routing context, which is 0 on failure (§3.6.2). Where none
-    /// is configured the point code serves, since no other neighbour has it.
+    /// Returns the outcome and the routing context, which is 0 on failure (§3.6.2). Where no
+    /// context is configured the point code serves as one, since no other neighbour has it.
     fn register(
         &mut self,
         key: Result<Vec<PointCode>, RegistrationStatus>,

@@ -1,53 +1,41 @@
 //! Bringing our own side up and down (§4.3.4), as an ASP or an IPSP.
 //!
-//! Only acknowledgements move it on. A NTFY may come early, late or never.
+//! Only acknowledgements change our state, because a NTFY may come early, late or never.
 
 use std::time::{Duration, Instant};
 
-use super::{AspState, Session, mode_code};
+use super::association::Association;
+use super::mode::mode_code;
+use super::state::{AspState, PendingRequest};
 use crate::config::link::{Role, TrafficMode};
-use crate::link::Refusal;
-use crate::link::control::Service;
-use crate::wire::m3ua::{ErrorCode, MessageType, Parameters, Status, Tag};
+use crate::link::admin::AdminState;
+use crate::link::error::{M3uaError, RefusalCause};
+use crate::wire::m3ua::{MessageType, Parameters, Status, Tag};
 
-/// Before an ASPUP or ASPAC is repeated (§4.3.4.1).
+/// T(ack): how long before an ASPUP or ASPAC is repeated (§4.3.4.1).
 const T_ACK: Duration = Duration::from_secs(2);
 
-/// Before an ASPIA or ASPDN counts as acknowledged: nobody can refuse to let us leave.
+/// How long before an ASPIA or ASPDN counts as acknowledged: nobody can refuse to let us leave.
 const T_LEAVE: Duration = Duration::from_secs(1);
 
-/// A request that has not been acknowledged.
-#[derive(Clone, Copy, Debug)]
-pub struct Request {
-    /// The message that it waits for.
-    ack: MessageType,
-    /// The state that it asks for.
-    target: AspState,
-    pub until: Instant,
-}
-
-impl Session {
-    /// Whether our ASPIA awaits its acknowledgement.
-    pub fn is_leaving(&self) -> bool {
-        self.request.is_some_and(|request| request.ack == MessageType::ASPIA_ACK)
-    }
-
+impl Association {
+    /// Whether a request of ours for this state awaits its acknowledgement.
     pub(super) fn awaits(&self, state: AspState) -> bool {
         self.request.is_some_and(|request| request.target == state)
     }
 
     /// Sends the next request on the way to the state that we should be in.
-    pub(super) fn pursue_goal(&mut self, mode: Option<TrafficMode>, now: Instant) {
+    pub(super) fn send_next_request(&mut self, mode: Option<TrafficMode>, now: Instant) {
         use AspState::{Active, Down, Inactive};
 
-        let goal = match self.service {
-            _ if !self.asks => return,
-            Service::Stopping => Down,
+        let goal = match self.admin {
+            _ if !self.initiates => return,
+            AdminState::ShuttingDown => Down,
             _ if self.is_standby => self.local.min(Inactive),
-            Service::Locked => Inactive,
-            Service::Open => Active,
+            AdminState::Locked => Inactive,
+            AdminState::Unlocked => Active,
         };
-        if let Some(Request { target, until, .. }) = self.request {
+        if let Some(PendingRequest { target, until, .. }) = self.request {
             let is_descent = target < self.local;
             if now < until && (is_descent || goal != Down) {
                 return;
@@ -70,21 +58,22 @@ impl Session {
             match kind {
                 MessageType::ASPUP => request.numbers(Tag::ASP_IDENTIFIER, identifier),
                 MessageType::ASPAC => request
-                    .numbers(Tag::TRAFFIC_MODE_TYPE, mode.and_then(mode_code))
+                    .numbers(Tag::TRAFFIC_MODE_TYPE, mode.map(mode_code))
                     .numbers(Tag::ROUTING_CONTEXT, context),
                 MessageType::ASPIA => request.numbers(Tag::ROUTING_CONTEXT, context),
                 _ => request,
             };
         });
-        let patience = if target < self.local { T_LEAVE } else { T_ACK };
-        self.request = Some(Request { ack, target, until: now + patience });
+        let timeout = if target < self.local { T_LEAVE } else { T_ACK };
+        self.request = Some(PendingRequest { ack, target, until: now + timeout });
     }
 
     /// Takes an acknowledgement.
     ///
-    /// One that we did not ask for puts us down or inactive, and we climb back (§4.3.4.1,
-    /// §4.3.4.2, §4.3.4.4). The second answer to a repeated ASPUP or ASPAC changes nothing.
-    pub(super) fn handle_ack(&mut self, ack: MessageType, now: Instant) -> Result<(), Refusal> {
+    /// An acknowledgement that we did not ask for puts us down or inactive, and we ask to come back
+    /// (§4.3.4.1, §4.3.4.2, §4.3.4.4). A second answer to a repeated ASPUP or ASPAC changes
+    /// nothing.
+    pub(super) fn handle_ack(&mut self, ack: MessageType, now: Instant) -> Result<(), M3uaError> {
         let is_active = self.local == AspState::Active;
         let state = match (self.request.take_if(|request| request.ack == ack), ack) {
             (Some(request), _) => request.target,
@@ -102,7 +91,7 @@ impl Session {
         }
         self.set_local(state, now);
         if is_active && ack == MessageType::ASPUP_ACK {
-            return Err(Refusal::Message(ack, ErrorCode::UNEXPECTED_MESSAGE));
+            return Err(RefusalCause::AspActive.refuse(ack));
         }
         Ok(())
     }
@@ -112,9 +101,9 @@ impl Session {
         &mut self,
         parameters: Parameters<'_>,
         now: Instant,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), M3uaError> {
         match Status(parameters.required_number(Tag::STATUS)?) {
-            _ if !self.asks => {}
+            _ if !self.initiates => {}
             Status::ALTERNATE_ASP_ACTIVE if self.local == AspState::Active => {
                 self.is_standby = true;
                 self.set_local(AspState::Inactive, now);

@@ -1,153 +1,202 @@
 //! A neighbour's ASPs taken together: its application server (§4.3.2).
 
+use std::fmt;
 use std::time::Instant;
 
-use super::network::Codes;
-use super::{AspState, Session};
+use tracing::debug;
+
+use super::association::Association;
+use super::state::AspState;
+use super::table::AssociationTable;
 use crate::config::gateway::NeighbourId;
 use crate::config::link::TrafficMode;
-use crate::link::control::Service;
-use crate::link::{ConnectionId, LinkId, Links};
+use crate::link::admin::AdminState;
+use crate::link::id::ConnectionId;
+use crate::link::reason::DownReason;
+use crate::link::registry::Registry;
 use crate::wire::m3ua::Status;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum ServerState {
-    /// AS-INACTIVE, or AS-DOWN if it has no ASP to be told so.
+enum AsState {
+    /// No ASP is up.
     #[default]
+    Down,
     Inactive,
     Active,
-    /// Its last active ASP has gone, and T(r) is running.
+    /// The last active ASP has gone, and T(r) is running.
     Pending {
         until: Instant,
     },
 }
 
-impl Links {
-    /// Runs the timers of a neighbour's M3UA connections, and reports the state of their links.
-    pub(in crate::link) fn advance_sessions(&mut self, owner: NeighbourId, now: Instant) {
-        for id in self.neighbours[owner.0].sessions.clone() {
-            let service = self.service(self.connections[id].link);
-            let outcome = self.with_session_of(id, |session, neighbours| {
-                let neighbour = &neighbours[owner.0];
-                let codes = Codes { own: &neighbour.point_codes, all: &neighbour.audited };
-                session.advance(service, neighbour.traffic_mode, codes, now)
-            });
-            match outcome.unwrap_or(Ok(None)) {
-                Ok(deadline) => self.wake_at(deadline),
-                Err(why) => self.close(id, why, now),
-            }
-        }
-        for id in self.neighbours[owner.0].links.clone() {
-            if self.links[id].slc().is_none() {
-                self.set_link_state(id, self.m3ua_link_state(id));
-            }
+impl AsState {
+    /// The status in the NTFY that announces this state. AS-DOWN has no ASP to notify.
+    fn status(self) -> Option<Status> {
+        match self {
+            Self::Down => None,
+            Self::Inactive => Some(Status::AS_INACTIVE),
+            Self::Active => Some(Status::AS_ACTIVE),
+            Self::Pending { .. } => Some(Status::AS_PENDING),
         }
     }
+}
 
-    fn m3ua_link_state(&self, id: LinkId) -> Result<(), &'static str> {
-        let connections = &self.links[id].connections;
-        let mut sessions = connections.iter().filter_map(|&id| self.session(id));
-        match self.service(id) {
-            Service::Stopping => Err("the gateway is shutting down"),
-            Service::Locked => Err("the link is locked"),
-            Service::Open if connections.is_empty() => Err("the connection has closed"),
-            Service::Open if sessions.any(Session::can_send) => Ok(()),
-            Service::Open => Err("no ASP is active"),
-        }
+impl fmt::Display for AsState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.status().and_then(Status::name).unwrap_or("AS-DOWN"))
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct ApplicationServer {
+    /// The neighbour's associations that are not being closed, oldest first.
+    pub members: Vec<ConnectionId>,
+    /// The traffic mode that the configuration prescribes, if any.
+    pub configured_mode: Option<TrafficMode>,
+    state: AsState,
+    /// The identifier of an active ASP that has just lost its connection.
+    failed_asp: Option<u32>,
+}
+
+impl ApplicationServer {
+    pub fn is_pending(&self) -> bool {
+        matches!(self.state, AsState::Pending { .. })
     }
 
-    /// Moves the application server to the state that its ASPs imply, and notifies them. That
-    /// is after the acknowledgement which caused it, as §4.3.4.5 requires.
-    pub(in crate::link) fn update_server(&mut self, owner: NeighbourId, now: Instant) {
-        let neighbour = &self.neighbours[owner.0];
-        let is_active = self.active_asps(owner).next().is_some();
-        let may_return = neighbour.links.iter().any(|&id| self.service(id) == Service::Open);
-        let (state, status) = match neighbour.server {
-            _ if is_active => (ServerState::Active, Status::AS_ACTIVE),
-            ServerState::Active if may_return && !self.recovery.is_zero() => {
-                (ServerState::Pending { until: now + self.recovery }, Status::AS_PENDING)
-            }
-            ServerState::Pending { until } if may_return && now < until => {
-                (neighbour.server, Status::AS_PENDING)
-            }
-            _ => (ServerState::Inactive, Status::AS_INACTIVE),
-        };
-        if let ServerState::Pending { until } = state {
-            self.wake_at(until);
-        }
-        let neighbour = &mut self.neighbours[owner.0];
-        let has_changed = std::mem::replace(&mut neighbour.server, state) != state;
-        let failed = neighbour.failed_asp.take().filter(|_| has_changed);
-        for id in neighbour.sessions.clone() {
-            self.with_session(id, |session| session.notify(status, failed));
-        }
+    /// Takes out an association whose connection is closing.
+    pub fn remove(&mut self, id: ConnectionId, table: &AssociationTable) {
+        self.members.retain(|&other| other != id);
+        self.failed_asp =
+            table.get(id).and_then(Association::active_identifier).or(self.failed_asp);
     }
 
-    /// The mode in which a connection's application server takes traffic.
-    pub(in crate::link) fn traffic_mode(&self, id: ConnectionId) -> Option<TrafficMode> {
-        let session = self.session(id).filter(|session| session.serves())?;
-        self.neighbours[self.connections[id].owner?.0].traffic_mode.or(session.mode)
-    }
-
-    /// The mode that an ASP must agree with: the configured one, or else that of its fellows.
-    pub(super) fn mode_in_force(
-        &self,
-        owner: NeighbourId,
+    /// Takes out an association, and asks for its connection to be closed.
+    pub fn close(
+        &mut self,
         id: ConnectionId,
-    ) -> Option<TrafficMode> {
-        let configured = self.neighbours[owner.0].traffic_mode;
-        configured.or_else(|| self.fellows(owner, id).find_map(|(_, fellow)| fellow.mode))
+        reason: DownReason,
+        table: &AssociationTable,
+        registry: &mut Registry,
+    ) {
+        if registry.detach(id).is_some() {
+            self.remove(id, table);
+        }
+        registry.agenda.close(id, reason);
+    }
+
+    /// Moves the server to the state that its ASPs imply, and notifies them. The NTFY thus follows
+    /// the acknowledgement that caused it, as §4.3.4.5 requires.
+    pub fn update(
+        &mut self,
+        owner: NeighbourId,
+        table: &mut AssociationTable,
+        registry: &mut Registry,
+        now: Instant,
+    ) {
+        let best_asp = self.asps(table).map(|(_, asp)| asp.remote).max();
+        let may_return = registry
+            .links_of(owner)
+            .any(|(id, _)| registry.admin_state(id) == AdminState::Unlocked);
+        let state = match (best_asp, self.state) {
+            (Some(AspState::Active), _) => AsState::Active,
+            (_, AsState::Active) if may_return && !registry.recovery.is_zero() => {
+                AsState::Pending { until: now + registry.recovery }
+            }
+            (_, AsState::Pending { until }) if may_return && now < until => self.state,
+            (Some(AspState::Inactive), _) => AsState::Inactive,
+            (Some(AspState::Down) | None, _) => AsState::Down,
+        };
+        if let AsState::Pending { until } = state {
+            registry.agenda.wake_at(until);
+        }
+        let before = std::mem::replace(&mut self.state, state);
+        if before != state {
+            let _neighbour = registry.neighbour(owner).span().entered();
+            debug!(from = %before, to = %state, "AS state changed");
+        }
+        let failed = self.failed_asp.take().filter(|_| before != state);
+        let Some(status) = state.status() else { return };
+        for &id in &self.members {
+            table.update(&mut registry.agenda, id, |asp| asp.notify(status, failed));
+        }
+    }
+
+    /// The mode in which the ASP on an association takes traffic.
+    pub fn traffic_mode(&self, id: ConnectionId, table: &AssociationTable) -> Option<TrafficMode> {
+        let asp = table.get(id).filter(|association| association.serves())?;
+        self.configured_mode.or(asp.mode)
+    }
+
+    /// The mode that an ASP must agree with: the configured one, or else that of the other ASPs.
+    pub fn mode_in_force(&self, id: ConnectionId, table: &AssociationTable) -> Option<TrafficMode> {
+        self.configured_mode
+            .or_else(|| self.other_active_asps(id, table).find_map(|(_, asp)| asp.mode))
     }
 
     /// Deactivates the ASPs that a newly active one overrides. A link of another priority is
     /// left alone, or a backup would unseat its primary. Where nobody has named a mode, a new
     /// connection is taken for the replacement of an older one to the same link.
-    pub(super) fn apply_override(&mut self, owner: NeighbourId, id: ConnectionId, now: Instant) {
-        let link = |id| self.connections[id].link;
-        let priority = |id| self.links[link(id)].config.priority;
-        let is_overridden = |other| match self.traffic_mode(id) {
+    pub fn apply_override(
+        &self,
+        id: ConnectionId,
+        table: &mut AssociationTable,
+        registry: &mut Registry,
+        now: Instant,
+    ) {
+        let link = |id| registry.connections[id].link;
+        let priority = |id| registry.links[link(id)].config.priority;
+        let is_overridden = |other| match self.traffic_mode(id, table) {
             Some(TrafficMode::Override) => priority(other) == priority(id),
             Some(TrafficMode::Loadshare | TrafficMode::Broadcast) => false,
             None => link(other) == link(id),
         };
-        let fellows = self.fellows(owner, id).map(|(other, _)| other);
-        let overridden: Vec<_> = fellows.filter(|&other| is_overridden(other)).collect();
-        let identifier = self.session(id).and_then(|session| session.identifier);
+        let others = self.other_active_asps(id, table).map(|(other, _)| other);
+        let overridden: Vec<_> = others.filter(|&other| is_overridden(other)).collect();
+        let identifier = table.get(id).and_then(|asp| asp.identifier);
         for other in overridden {
-            self.with_session(other, |session| session.displace(identifier, now));
+            table.update(&mut registry.agenda, other, |asp| asp.displace(identifier, now));
         }
     }
 
     /// Closes the older connection of an ASP that has come up again on the same link. Refusing
     /// the new one would shut out an ASP that has restarted, for as long as the old one lingers.
-    pub(super) fn close_predecessor(&mut self, id: ConnectionId, now: Instant) {
-        let identifier = |id| self.session(id)?.identifier;
+    pub fn close_predecessor(
+        &mut self,
+        id: ConnectionId,
+        table: &mut AssociationTable,
+        registry: &mut Registry,
+        now: Instant,
+    ) {
+        let identifier = |id| table.get(id)?.identifier;
         let Some(own) = identifier(id) else { return };
-        let mut others = self.links[self.connections[id].link].connections.iter().copied();
+        let mut others = registry.links[registry.connections[id].link].connections.iter().copied();
         if let Some(old) = others.find(|&other| other != id && identifier(other) == Some(own)) {
-            self.with_session(old, |session| session.abandon(now));
-            self.close(old, "the same ASP has connected again", now);
+            table.update(&mut registry.agenda, old, |asp| asp.abandon(now));
+            self.close(old, DownReason::AspReconnected, table, registry);
         }
     }
 
     /// The other active ASPs that share a traffic mode with this one: all of the neighbour's if
     /// the mode is configured, and otherwise those with the same routing context.
-    fn fellows(
-        &self,
-        owner: NeighbourId,
+    fn other_active_asps<'a>(
+        &'a self,
         id: ConnectionId,
-    ) -> impl Iterator<Item = (ConnectionId, &Session)> {
-        let is_configured = self.neighbours[owner.0].traffic_mode.is_some();
-        let context = self.session(id).and_then(|session| session.settings.routing_context);
-        self.active_asps(owner).filter(move |&(other, session)| {
-            other != id && (is_configured || session.settings.routing_context == context)
+        table: &'a AssociationTable,
+    ) -> impl Iterator<Item = (ConnectionId, &'a Association)> {
+        let context = table.get(id).and_then(|asp| asp.settings.routing_context);
+        self.asps(table).filter(move |&(other, asp)| {
+            let shares_mode =
+                self.configured_mode.is_some() || asp.settings.routing_context == context;
+            other != id && asp.remote == AspState::Active && shares_mode
         })
     }
 
-    fn active_asps(&self, owner: NeighbourId) -> impl Iterator<Item = (ConnectionId, &Session)> {
-        let sessions = self.neighbours[owner.0].sessions.iter();
-        sessions
-            .filter_map(|&id| Some((id, self.session(id)?)))
-            .filter(|(_, session)| session.serves() && session.remote == AspState::Active)
+    /// The associations whose far end is one of this server's ASPs, and not our own SGP.
+    fn asps<'a>(
+        &'a self,
+        table: &'a AssociationTable,
+    ) -> impl Iterator<Item = (ConnectionId, &'a Association)> {
+        let members = self.members.iter().filter_map(|&id| Some((id, table.get(id)?)));
+        members.filter(|(_, association)| association.serves())
     }
 }

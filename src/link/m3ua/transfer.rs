@@ -2,56 +2,53 @@
 
 use std::time::Instant;
 
-use super::{AspState, Session};
-use crate::link::{DropReason, ForeignLabel, Refusal, Urgency};
-use crate::wire::m3ua::{
-    Encoder, ErrorCode, MAX_FRAME, Message, MessageType, Parameters, Tag, is_padding,
-};
+use super::association::Association;
+use super::data::{DataOptions, write_data};
+use super::state::AspState;
+use crate::link::error::{M3uaError, RefusalCause};
+use crate::link::traffic::{DiscardPriority, DropReason, ForeignLabel};
+use crate::wire::m3ua::{Message, MessageType, Parameters, Tag, is_padding};
 use crate::wire::mtp3::{Msu, PointCode, ServiceIndicator};
-
-/// The longest message of a user part: with the header, the label and three optional
-/// parameters it fills a frame.
-pub const MAX_USER_DATA: usize = MAX_FRAME - 48;
 
 /// A frame that has no traffic for the gateway.
 #[derive(Clone, Copy, Debug)]
-pub enum Other<'a> {
+pub enum NotTraffic<'a> {
     Management(Message<'a>),
     Padding,
-    Refused(Refusal),
+    Refused(M3uaError),
     /// DATA that goes no further, and what the sender is told, if anything.
-    Dropped(DropReason, Option<Refusal>),
+    Dropped(DropReason, Option<M3uaError>),
 }
 
-impl Session {
-    /// Reads a frame. Traffic changes no state, and takes nothing but this.
+impl Association {
+    /// Reads a frame. Traffic changes no state, so this is all that an arriving call costs here.
     #[inline]
     pub fn receive<'a>(
         &mut self,
         frame: &'a [u8],
         now: Instant,
-    ) -> Result<Result<Msu<'a>, ForeignLabel>, Other<'a>> {
+    ) -> Result<Result<Msu<'a>, ForeignLabel>, NotTraffic<'a>> {
         self.last_heard = now;
-        let refused = |why: Refusal| Other::Dropped(DropReason::Refused, Some(why));
+        let refused = |why: M3uaError| NotTraffic::Dropped(DropReason::Refused, Some(why));
         let parameters = match Message::parse(frame) {
             Ok(message) if message.kind() == MessageType::DATA => message.parameters(),
-            Ok(message) => return Err(Other::Management(message)),
-            Err(_) if is_padding(frame) => return Err(Other::Padding),
+            Ok(message) => return Err(NotTraffic::Management(message)),
+            Err(_) if is_padding(frame) => return Err(NotTraffic::Padding),
             Err(error) if frame.get(2..4) == Some(&MessageType::DATA.0.to_be_bytes()) => {
                 return Err(refused(error.into()));
             }
-            Err(error) => return Err(Other::Refused(error.into())),
+            Err(error) => return Err(NotTraffic::Refused(error.into())),
         };
         if !self.accepts_data(now) {
-            let why = Refusal::Message(MessageType::DATA, ErrorCode::UNEXPECTED_MESSAGE);
-            return Err(Other::Dropped(DropReason::NotActive, self.serves().then_some(why)));
+            let why = RefusalCause::AspNotActive.refuse(MessageType::DATA);
+            return Err(NotTraffic::Dropped(DropReason::NotActive, self.serves().then_some(why)));
         }
         if !self.is_plainly_in_scope(parameters) {
             self.check_scope(MessageType::DATA, parameters).map_err(refused)?;
         }
         let data = parameters.protocol_data().map_err(|error| refused(error.into()))?;
         if let ServiceIndicator::MANAGEMENT | ServiceIndicator::TEST = data.service {
-            return Err(Other::Dropped(DropReason::Management, None));
+            return Err(NotTraffic::Dropped(DropReason::Management, None));
         }
         Ok(data.msu().ok_or_else(|| match PointCode::new(data.opc) {
             None => ForeignLabel::Origin,
@@ -83,15 +80,15 @@ impl Session {
             || (self.streams > 1 && self.awaits(AspState::Active))
     }
 
-    /// Queues a message on the stream that its SLS selects. Without an urgency it is never shed.
+    /// Queues a message on the stream that its SLS selects. One without a priority is never shed.
     #[inline]
     pub fn send_data(
         &mut self,
         msu: &Msu<'_>,
-        urgency: Option<Urgency>,
+        priority: Option<DiscardPriority>,
         correlation: Option<u32>,
     ) -> Result<(), DropReason> {
-        if urgency.is_some_and(|urgency| !self.outbox.admits(urgency)) {
+        if priority.is_some_and(|priority| !self.outbox.admits(priority)) {
             return Err(DropReason::Congestion);
         }
         let stream = match self.streams {
@@ -99,33 +96,8 @@ impl Session {
             streams => 1 + u16::from(msu.label.sls) % (streams - 1),
         };
         let (appearance, context) = (self.settings.network_appearance, self.context);
-        self.outbox.push(stream, |out| write_data(out, appearance, context, msu, correlation));
+        let options = DataOptions { appearance, context, correlation };
+        self.outbox.push_with(stream, |out| write_data(out, msu, options));
         Ok(())
     }
-}
-
-#[inline]
-pub fn write_data(
-    out: &mut Vec<u8>,
-    appearance: Option<u32>,
-    context: Option<u32>,
-    msu: &Msu<'_>,
-    correlation: Option<u32>,
-) {
-    let mut data = Encoder::new(out, MessageType::DATA);
-    for (tag, value) in [(Tag::NETWORK_APPEARANCE, appearance), (Tag::ROUTING_CONTEXT, context)] {
-        if let Some(value) = value {
-            data.number(tag, value);
-        }
-    }
-    data.protocol_data(&msu.into());
-    if let Some(correlation) = correlation {
-        data.number(Tag::CORRELATION_ID, correlation);
-    }
-}
-
-/// The traffic in a frame that we have queued, if it is DATA.
-pub fn data_in(frame: &[u8]) -> Option<Msu<'_>> {
-    let message = Message::parse(frame).ok().filter(|data| data.kind() == MessageType::DATA)?;
-    message.parameters().protocol_data().ok()?.msu()
 }

@@ -1,69 +1,65 @@
 //! One signalling link, as MTP3 sees it.
 
+use std::fmt::Display;
 use std::time::{Duration, Instant};
 
-use super::Settings;
-use super::diversion::Diversion;
-use super::link_test::{LinkTest, Verdict};
+use tracing::{Span, debug};
+
+use super::availability::Availability;
+use super::diversion::LinkDiversion;
+use super::link_test::LinkTest;
+use super::settings::LinkSetSettings;
 use crate::config::link::{self as config, Protocol};
-use crate::link::level2::{Control, Discard, Procedure, Queue, State, earliest};
-use crate::link::{m2pa, mtp2};
+use crate::link::deadline::earliest;
+use crate::link::error::Mtp3Error;
+use crate::link::level2::{Level2Protocol, Level2State, LinkControl, UnitQueue, m2pa, mtp2};
+use crate::link::reason::DownReason;
+use crate::link::traffic::DiscardPriority;
 use crate::wire::mtp3::{
     Label, Management, Msu, NetworkIndicator, PointCode, ServiceIndicator, Test,
 };
 
 /// How long a locked link may take to deliver what it holds.
 const LOCK_GRACE: Duration = Duration::from_secs(2);
-/// Between checks that the neighbour still means the link to be inhibited.
+/// The time between checks that the neighbour still means the link to be inhibited.
 const T23_INHIBIT_TEST: Duration = Duration::from_secs(180);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Phase {
-    /// Level 2 is not in service.
-    Down,
-    /// The first link test has yet to pass.
-    Testing,
-    Available,
-    /// The far end's processor is out. Traffic waits for it until then.
-    Outage(Instant),
-    /// The outage has lasted, and the traffic has gone elsewhere.
-    Blocked,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Lock {
+enum LockState {
     Unlocked,
-    /// It goes out of service once it is empty, and then at the latest.
+    /// The link goes out of service once it is empty, and at this time at the latest.
     Emptying(Instant),
     Locked,
 }
 
 #[derive(Debug)]
-pub struct Link {
+pub struct SignallingLink {
     pub slc: u8,
     pub priority: u8,
     pub network: NetworkIndicator,
     pub is_m2pa: bool,
-    pub control: Control,
-    /// Present while there is a connection.
-    procedure: Option<Box<dyn Procedure>>,
-    pub phase: Phase,
+    pub control: LinkControl,
+    /// The level 2 protocol, while the link has a connection.
+    protocol: Option<Box<dyn Level2Protocol>>,
+    availability: Availability,
     pub test: LinkTest,
-    lock: Lock,
-    lock_reason: &'static str,
-    /// Present while the neighbour has the link inhibited: when to ask whether it still does.
+    lock: LockState,
+    lock_reason: DownReason,
+    /// While the neighbour has the link inhibited: when to ask whether it still does.
     inhibit_test: Option<Instant>,
-    pub diversion: Option<Diversion>,
+    pub diversion: Option<LinkDiversion>,
     /// The traffic that waits for the diversion to end.
-    pub held: Queue,
+    pub held: UnitQueue,
     /// The last message accepted before the link failed, for a changeover order that comes late.
     pub accepted_at_failure: Option<u32>,
+    /// Whether the last notice about the link said that it is up.
     pub reported_up: bool,
+    /// Whether a reload has removed the link, which stays only for its changeover.
     pub removed: bool,
 }
 
-impl Link {
-    pub fn new(config: &config::Link) -> Option<Self> {
+impl SignallingLink {
+    pub fn new(config: &config::Link, span: Span) -> Option<Self> {
         let (mtp, parameters) = match &config.protocol {
             Protocol::M3ua(_) => return None,
             Protocol::M2pa(mtp) => (mtp, m2pa::PARAMETERS),
@@ -74,15 +70,15 @@ impl Link {
             priority: config.priority,
             network: config.network_indicator,
             is_m2pa: matches!(config.protocol, Protocol::M2pa(_)),
-            control: Control::new(parameters),
-            procedure: None,
-            phase: Phase::Down,
+            control: LinkControl::new(parameters, span),
+            protocol: None,
+            availability: Availability::Down,
             test: LinkTest::default(),
-            lock: Lock::Unlocked,
-            lock_reason: "",
+            lock: LockState::Unlocked,
+            lock_reason: DownReason::Locked,
             inhibit_test: None,
             diversion: None,
-            held: Queue::default(),
+            held: UnitQueue::default(),
             accepted_at_failure: None,
             reported_up: false,
             removed: false,
@@ -96,43 +92,56 @@ impl Link {
         self.accepted_at_failure = accepted_at_failure;
     }
 
+    pub fn span(&self) -> &Span {
+        &self.control.span
+    }
+
+    pub fn availability(&self) -> Availability {
+        self.availability
+    }
+
+    pub fn enter(&mut self, state: Availability) {
+        let before = std::mem::replace(&mut self.availability, state);
+        self.span().in_scope(|| debug!(from = %before, to = %state, "MTP3 link state changed"));
+    }
+
     pub fn connect(&mut self, now: Instant) {
-        self.procedure = Some(if self.is_m2pa {
-            Box::new(m2pa::M2pa::new(now))
+        self.protocol = Some(if self.is_m2pa {
+            Box::new(m2pa::M2paProtocol::new(now))
         } else {
-            Box::new(mtp2::Mtp2::new(now))
+            Box::new(mtp2::Mtp2Protocol::new(now))
         });
-        if self.lock == Lock::Unlocked {
+        if self.lock == LockState::Unlocked {
             self.control.start(now);
         }
     }
 
     pub fn disconnect(&mut self) {
-        self.procedure = None;
+        self.protocol = None;
         self.control.handle_closed();
     }
 
-    pub fn lock(&mut self, why: &'static str, now: Instant) {
-        if self.lock == Lock::Unlocked {
-            (self.lock, self.lock_reason) = (Lock::Emptying(now + LOCK_GRACE), why);
+    pub fn lock(&mut self, reason: DownReason, now: Instant) {
+        if self.lock == LockState::Unlocked {
+            (self.lock, self.lock_reason) = (LockState::Emptying(now + LOCK_GRACE), reason);
         }
     }
 
     pub fn unlock(&mut self, now: Instant) {
-        let was = std::mem::replace(&mut self.lock, Lock::Unlocked);
-        if was == Lock::Locked && self.procedure.is_some() {
+        let was = std::mem::replace(&mut self.lock, LockState::Unlocked);
+        if was == LockState::Locked && self.protocol.is_some() {
             self.control.start(now);
         }
     }
 
     /// Stops a locked link as soon as that loses nothing.
     pub fn finish_locking(&mut self, now: Instant) {
-        if let Lock::Emptying(deadline) = self.lock
-            && (self.phase != Phase::Available
+        if let LockState::Emptying(deadline) = self.lock
+            && (self.availability != Availability::Available
                 || self.control.buffer.cost() == 0
                 || deadline <= now)
         {
-            self.lock = Lock::Locked;
+            self.lock = LockState::Locked;
             self.control.stop(self.lock_reason);
         }
     }
@@ -142,53 +151,62 @@ impl Link {
     }
 
     pub fn inhibit(&mut self, now: Instant) {
-        self.inhibit_test = Some(now + T23_INHIBIT_TEST);
+        if self.inhibit_test.replace(now + T23_INHIBIT_TEST).is_none() {
+            self.span().in_scope(|| debug!("MTP3 link inhibited"));
+        }
     }
 
     pub fn uninhibit(&mut self) {
-        self.inhibit_test = None;
+        if self.inhibit_test.take().is_some() {
+            self.span().in_scope(|| debug!("MTP3 link uninhibited"));
+        }
     }
 
-    /// Whether the neighbour can be reached over it, if only with management.
+    /// Whether the neighbour can be reached over this link, if only with management.
     pub fn is_usable(&self) -> bool {
-        matches!(self.phase, Phase::Available | Phase::Outage(_))
+        matches!(self.availability, Availability::Available | Availability::Outage(_))
     }
 
-    /// Whether it may be given traffic.
+    /// Whether the link may be given traffic.
     pub fn carries(&self) -> bool {
-        self.is_usable() && self.lock == Lock::Unlocked && !self.is_inhibited()
+        self.is_usable() && self.lock == LockState::Unlocked && !self.is_inhibited()
     }
 
-    /// Whether an acknowledgement from the far end could end a procedure.
+    /// Whether an acknowledgement from the far end could end a diversion or a lock.
     pub fn awaits_acknowledgement(&self) -> bool {
-        self.diversion.is_some() || matches!(self.lock, Lock::Emptying(_))
+        self.diversion.is_some() || matches!(self.lock, LockState::Emptying(_))
     }
 
     pub fn queued(&self) -> usize {
         self.control.buffer.cost()
             + self.held.cost()
-            + self.diversion.as_ref().map_or(0, Diversion::cost)
+            + self.diversion.as_ref().map_or(0, LinkDiversion::cost)
+    }
+
+    /// Whether the link's queue has room for traffic of this priority.
+    pub fn admits(&self, settings: &LinkSetSettings, priority: DiscardPriority) -> bool {
+        self.queued() < priority.threshold(settings.queue_limit.min(self.control.max_queue()))
     }
 
     pub fn state(&self) -> &'static str {
-        match (self.phase, self.control.state()) {
-            _ if self.procedure.is_none() => "down",
-            (_, State::OutOfService) => "out-of-service",
-            (_, State::NotAligned | State::Aligned) => "aligning",
-            (_, State::Proving | State::AlignedReady) => "proving",
-            (_, State::ProcessorOutage) => "processor-outage",
-            (Phase::Testing, _) => "testing",
+        match (self.availability, self.control.state()) {
+            _ if self.protocol.is_none() => "down",
+            (_, Level2State::OutOfService) => "out-of-service",
+            (_, Level2State::NotAligned | Level2State::Aligned) => "aligning",
+            (_, Level2State::Proving | Level2State::AlignedReady) => "proving",
+            (_, Level2State::ProcessorOutage) => "processor-outage",
+            (Availability::Testing, _) => "testing",
             _ if self.is_inhibited() => "inhibited",
             _ => "in-service",
         }
     }
 
-    /// Why it carries no traffic.
-    pub fn obstacle(&self) -> &'static str {
-        match self.phase {
-            Phase::Down => self.control.failure(),
-            Phase::Blocked => "the far end has a processor outage",
-            _ if self.is_inhibited() => "the far end inhibited it",
+    /// Why the link carries no traffic.
+    pub fn down_reason(&self) -> DownReason {
+        match self.availability {
+            Availability::Down => self.control.failure(),
+            Availability::Blocked => DownReason::RemoteProcessorOutage,
+            _ if self.is_inhibited() => DownReason::RemoteInhibit,
             _ => self.lock_reason,
         }
     }
@@ -197,18 +215,17 @@ impl Link {
         &mut self,
         frame: &'a [u8],
         now: Instant,
-    ) -> Result<Option<Msu<'a>>, Discard> {
-        let Some(procedure) = &mut self.procedure else { return Ok(None) };
-        let unit = procedure.handle_frame(&mut self.control, frame, now)?;
-        let msu = unit.map(Msu::parse).transpose();
-        msu.map_err(|_| Discard::Message("a message ends within its routing label"))
+    ) -> Result<Option<Msu<'a>>, Mtp3Error> {
+        let Some(protocol) = &mut self.protocol else { return Ok(None) };
+        let unit = protocol.handle_frame(&mut self.control, frame, now)?;
+        Ok(unit.map(Msu::parse).transpose()?)
     }
 
     pub fn poll_transmit(&mut self, now: Instant, out: &mut Vec<u8>) -> Option<u16> {
-        self.procedure.as_mut()?.poll_transmit(&mut self.control, now, out)
+        self.protocol.as_mut()?.poll_transmit(&mut self.control, now, out)
     }
 
-    pub fn handle_timeout(&mut self, settings: &Settings, now: Instant) {
+    pub fn handle_timeout(&mut self, settings: &LinkSetSettings, now: Instant) {
         let before = self.control.state();
         self.control.handle_timeout(now);
         if self.control.state() != before {
@@ -220,7 +237,7 @@ impl Link {
         if self.inhibit_test.is_some_and(|deadline| deadline <= now) {
             self.inhibit(now);
             if self.is_usable() {
-                self.manage(settings, self.slc, Management::RemoteInhibitTest);
+                self.send_management(settings, self.slc, Management::RemoteInhibitTest);
             }
         }
     }
@@ -228,40 +245,52 @@ impl Link {
     pub fn poll_timeout(&self) -> Option<Instant> {
         earliest([
             self.control.poll_timeout(),
-            self.procedure.as_ref().and_then(|procedure| procedure.poll_timeout(&self.control)),
+            self.protocol.as_ref().and_then(|protocol| protocol.poll_timeout(&self.control)),
             self.test_deadline(),
             self.inhibit_test,
-            self.diversion.as_ref().and_then(Diversion::deadline),
-            if let Phase::Outage(deadline) = self.phase { Some(deadline) } else { None },
-            if let Lock::Emptying(deadline) = self.lock { Some(deadline) } else { None },
+            self.diversion.as_ref().and_then(LinkDiversion::deadline),
+            if let Availability::Outage(deadline) = self.availability {
+                Some(deadline)
+            } else {
+                None
+            },
+            if let LockState::Emptying(deadline) = self.lock { Some(deadline) } else { None },
         ])
     }
 
     /// Sends SLTM, or fails the link if two have gone unanswered.
-    pub fn run_test(&mut self, settings: &Settings, now: Instant) {
+    pub fn run_test(&mut self, settings: &LinkSetSettings, now: Instant) {
         match self.test.run(self.slc, now) {
-            Verdict::Send(pattern) => self.send_test(settings, Test::Message(&pattern)),
-            Verdict::Failed => self.control.fail("the link test went unanswered", now),
+            Some(pattern) => self.send_test(settings, Test::Message(&pattern)),
+            None => self.control.fail(DownReason::LinkTestUnanswered, now),
         }
     }
 
-    pub fn send_test(&mut self, settings: &Settings, test: Test) {
+    pub fn send_test(&mut self, settings: &LinkSetSettings, test: Test) {
         let mut payload = Vec::new();
         test.encode(&mut payload);
         let label = Label { dpc: settings.adjacent, opc: settings.own, sls: self.slc };
-        self.control.buffer.push_urgent(&self.own(ServiceIndicator::TEST, label, &payload));
+        self.log_sent(label, test);
+        self.control.buffer.push_urgent(&self.own_message(ServiceIndicator::TEST, label, &payload));
     }
 
     /// Sends the adjacent point a management message about the link with code `slc`.
-    pub fn manage(&mut self, settings: &Settings, slc: u8, message: Management) {
-        self.manage_to(settings.adjacent, settings, slc, message);
+    pub fn send_management(&mut self, settings: &LinkSetSettings, slc: u8, message: Management) {
+        self.send_management_to(settings.adjacent, settings, slc, message);
     }
 
-    pub fn manage_to(&mut self, dpc: PointCode, settings: &Settings, slc: u8, message: Management) {
+    pub fn send_management_to(
+        &mut self,
+        dpc: PointCode,
+        settings: &LinkSetSettings,
+        slc: u8,
+        message: Management,
+    ) {
         let mut payload = Vec::new();
         message.encode(&mut payload);
         let label = Label { dpc, opc: settings.own, sls: slc };
-        let msu = self.own(ServiceIndicator::MANAGEMENT, label, &payload);
+        let msu = self.own_message(ServiceIndicator::MANAGEMENT, label, &payload);
+        self.log_sent(label, message);
         // A declaration says that no traffic follows it, so it must not overtake any.
         if matches!(message, Management::ChangebackDeclaration { .. }) {
             self.control.buffer.push(&msu);
@@ -270,12 +299,21 @@ impl Link {
         }
     }
 
-    fn own<'a>(&self, service: ServiceIndicator, label: Label, payload: &'a [u8]) -> Msu<'a> {
+    fn log_sent(&self, Label { opc, dpc, sls }: Label, message: impl Display) {
+        self.span().in_scope(|| debug!(%opc, %dpc, slc = sls, "sent {message}"));
+    }
+
+    fn own_message<'a>(
+        &self,
+        service: ServiceIndicator,
+        label: Label,
+        payload: &'a [u8],
+    ) -> Msu<'a> {
         Msu { network: self.network, priority: 0, service, label, payload }
     }
 
     /// No answer can be expected during a processor outage.
     fn test_deadline(&self) -> Option<Instant> {
-        self.test.deadline().filter(|_| self.control.state() == State::InService)
+        self.test.deadline().filter(|_| self.control.state() == Level2State::InService)
     }
 }

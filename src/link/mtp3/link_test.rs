@@ -3,18 +3,15 @@
 
 use std::time::{Duration, Instant};
 
-/// For the acknowledgement.
+use crate::link::error::Mtp3Error;
+
+/// How long to wait for the acknowledgement.
 const T1_ANSWER: Duration = Duration::from_secs(6);
-/// Between tests.
+/// The time between tests.
 const T2_PERIOD: Duration = Duration::from_secs(60);
-const ATTEMPTS: u8 = 2;
+const MAX_ATTEMPTS: u8 = 2;
 
-type Pattern = [u8; 6];
-
-pub enum Verdict {
-    Send(Pattern),
-    Failed,
-}
+type TestPattern = [u8; 6];
 
 #[derive(Debug, Default)]
 pub struct LinkTest {
@@ -27,26 +24,31 @@ impl LinkTest {
         self.deadline
     }
 
-    /// Starts a test, or repeats one that went unanswered.
-    pub fn run(&mut self, slc: u8, now: Instant) -> Verdict {
-        if self.unanswered == ATTEMPTS {
-            return Verdict::Failed;
+    /// Starts a test, or repeats one that went unanswered, and returns the pattern to send.
+    /// Returns `None` if the test has failed.
+    pub fn run(&mut self, slc: u8, now: Instant) -> Option<TestPattern> {
+        if self.unanswered == MAX_ATTEMPTS {
+            return None;
         }
         self.unanswered += 1;
         self.deadline = Some(now + T1_ANSWER);
-        Verdict::Send(pattern(slc))
+        Some(pattern(slc))
     }
 
-    /// Whether an acknowledgement with this pattern passes the test of link `slc`.
-    pub fn handle_ack(&mut self, slc: u8, echoed: &[u8], now: Instant) -> bool {
-        let passes = echoed == pattern(slc);
-        if passes {
-            *self = Self { deadline: Some(now + T2_PERIOD), unanswered: 0 };
+    /// Passes the test of link `slc` if an acknowledgement has the right pattern.
+    pub fn handle_ack(&mut self, slc: u8, echoed: &[u8], now: Instant) -> Result<(), Mtp3Error> {
+        let expected = &pattern(slc)[..];
+        if echoed != expected {
+            return Err(Mtp3Error::TestPattern {
+                received: echoed.into(),
+                expected: expected.into(),
+            });
         }
-        passes
+        *self = Self { deadline: Some(now + T2_PERIOD), unanswered: 0 };
+        Ok(())
     }
 }
 
-fn pattern(slc: u8) -> Pattern {
+fn pattern(slc: u8) -> TestPattern {
     [b'v', b'a', b'r', b'c', b'o', slc]
 }

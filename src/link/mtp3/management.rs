@@ -1,225 +1,196 @@
-//! MTP3's own messages: screened, then handed to their procedures.
+//! The neighbour's management and test messages: screened, then handed to their procedures.
 
+use std::fmt::Display;
 use std::time::Instant;
 
-use super::diversion::Accepted;
-use super::link::{Link, Phase};
-use super::{LinkSet, Notice};
-use crate::link::{Reach, Trouble};
-use crate::wire::mtp3::{Label, Management, Msu, PointCode, ServiceIndicator, Test};
+use tracing::debug;
 
-/// The sequence numbers in COO and COA, and in XCO and XCA.
+use super::availability::Availability;
+use super::link::SignallingLink;
+use super::notice::Notice;
+use super::settings::LinkSetSettings;
+use super::supervision::NetworkManagement;
+use super::traffic::LastAccepted;
+use crate::link::destination::{DestinationEvent, RouteStatus};
+use crate::link::error::Mtp3Error;
+use crate::link::reason::DownReason;
+use crate::wire::mtp3::{Label, Management, Msu, ServiceIndicator, Test};
+
+/// The bits of the sequence number in COO and COA.
 const SHORT: u32 = 0x7F;
+/// The bits of the sequence number in XCO and XCA.
 const EXTENDED: u32 = 0xFF_FFFF;
 
-impl LinkSet {
-    /// Acts on a management or test message that came on the link with code `slc`.
-    pub(super) fn handle_own(
-        &mut self,
-        slc: u8,
-        msu: &Msu,
-        now: Instant,
-    ) -> Result<(), &'static str> {
-        let Some(at) = self.position(slc) else { return Ok(()) };
-        if msu.network != self.links[at].network {
-            return Err("an MTP3 message has another network indicator than the link");
+/// Acts on a management or test message that came on the link with code `slc`.
+pub fn handle_message(
+    network: &mut NetworkManagement,
+    slc: u8,
+    msu: &Msu,
+    now: Instant,
+) -> Result<(), Mtp3Error> {
+    let members = &mut network.members;
+    let Some(at) = members.position(slc) else { return Ok(()) };
+    let (link, settings) = (&mut members.links[at], &members.settings);
+    if msu.network != link.network {
+        return Err(Mtp3Error::NetworkIndicator {
+            received: msu.network.0,
+            expected: link.network.0,
+        });
+    }
+    if msu.service == ServiceIndicator::TEST {
+        let test = Test::parse(msu.payload).map_err(Mtp3Error::MalformedTest)?;
+        log_received(link, msu.label, test);
+        settings.check_adjacent(msu.label)?;
+        return handle_test(link, settings, test, msu.label.sls, now);
+    }
+    let message = Management::parse(msu.payload).map_err(Mtp3Error::MalformedManagement)?;
+    log_received(link, msu.label, message);
+    let (about, event) = match message {
+        Management::TransferControlled { about } => (about, DestinationEvent::Congested),
+        Management::UserPartUnavailable { about, status } => {
+            (about, DestinationEvent::UserPartUnavailable(status))
         }
-        if msu.service == ServiceIndicator::TEST {
-            let test = Test::parse(msu.payload).map_err(|_| "a link test message is malformed")?;
-            self.screen_adjacent(msu.label)?;
-            return self.handle_test(at, test, msu.label.sls, now);
-        }
-        let message = Management::parse(msu.payload)
-            .map_err(|_| "an MTP3 management message is malformed or not supported")?;
-        let (about, trouble) = match message {
-            Management::TransferControlled { about } => (about, Trouble::Congested),
-            Management::UserPartUnavailable { about, status } => {
-                (about, Trouble::UserPartUnavailable(status))
+        _ => {
+            settings.check_adjacent(msu.label)?;
+            if let Some(answer) = handle_adjacent(network, message, msu.label.sls, now)? {
+                network.members.answer(at, msu.label.sls, answer);
             }
-            _ => {
-                self.screen_adjacent(msu.label)?;
-                if let Some(answer) = self.handle_management(message, msu.label.sls, now)? {
-                    self.answer(at, msu.label.sls, answer);
-                }
-                return Ok(());
-            }
-        };
-        // These two travel end to end, from the point in trouble to the source of the traffic.
-        self.screen(msu.label.opc)?;
-        self.screen(about)?;
-        self.notices.push_back(Notice::Trouble { to: msu.label.dpc, about, trouble });
-        Ok(())
-    }
-
-    pub(super) fn screen(&self, point: PointCode) -> Result<(), &'static str> {
-        if !self.settings.speaks_for.contains(&point) {
-            return Err("an MTP3 message speaks for a point code that is not the neighbour's");
+            return Ok(());
         }
-        Ok(())
-    }
+    };
+    // TFC and UPU travel end to end, from the affected point to the source of the traffic.
+    settings.check_speaks_for(msu.label.opc)?;
+    settings.check_speaks_for(about)?;
+    members.notices.push_back(Notice::Destination { to: msu.label.dpc, about, event });
+    Ok(())
+}
 
-    /// Sends a message that concerns no link. Any code will do in its label, but libss7 accepts
-    /// only that of the link which carries it.
-    pub(super) fn manage(&mut self, to: PointCode, message: Management) {
-        if let Some(link) = management_link(&mut self.links) {
-            link.manage_to(to, &self.settings, link.slc, message);
-        }
-    }
+fn log_received(link: &SignallingLink, Label { opc, dpc, sls }: Label, message: impl Display) {
+    link.span().in_scope(|| debug!(%opc, %dpc, slc = sls, "received {message}"));
+}
 
-    /// Sends a message that concerns the link with code `slc`.
-    pub(super) fn manage_link(&mut self, slc: u8, message: Management) {
-        if let Some(link) = management_link(&mut self.links) {
-            link.manage(&self.settings, slc, message);
+/// Acts on an SLTM or SLTA whose label has the code `slc`.
+fn handle_test(
+    link: &mut SignallingLink,
+    settings: &LinkSetSettings,
+    test: Test,
+    slc: u8,
+    now: Instant,
+) -> Result<(), Mtp3Error> {
+    match test {
+        // The answer bears our own code for the link, so that the far end sees a mismatch.
+        Test::Message(pattern) => link.send_test(settings, Test::Ack(pattern)),
+        Test::Ack(_) if slc != link.slc => {
+            return Err(Mtp3Error::TestSlc { received: slc, expected: link.slc });
         }
-    }
-
-    /// Answers about link `slc` over the link that brought the question, if that still works.
-    /// Any would do for Q.704, but libss7 listens on no other, and holds its traffic meanwhile.
-    fn answer(&mut self, at: usize, slc: u8, answer: Management) {
-        let link = &mut self.links[at];
-        if link.control.is_in_service() {
-            link.manage(&self.settings, slc, answer);
-        } else {
-            self.manage_link(slc, answer);
-        }
-    }
-
-    fn screen_adjacent(&self, label: Label) -> Result<(), &'static str> {
-        if label.opc != self.settings.adjacent {
-            return Err("an MTP3 message is not from the first of the neighbour's `point_codes`");
-        }
-        if label.dpc != self.settings.own {
-            return Err("an MTP3 message is not addressed to the gateway's `point_code`");
-        }
-        Ok(())
-    }
-
-    fn handle_test(
-        &mut self,
-        at: usize,
-        test: Test,
-        slc: u8,
-        now: Instant,
-    ) -> Result<(), &'static str> {
-        let link = &mut self.links[at];
-        match test {
-            // The answer bears our own code for the link, so that the far end sees a mismatch.
-            Test::Message(pattern) => link.send_test(&self.settings, Test::Ack(pattern)),
-            Test::Ack(_) if slc != link.slc => {
-                return Err("the far end has another `slc` for the link");
-            }
-            Test::Ack(pattern) if !link.test.handle_ack(slc, pattern, now) => {
-                return Err("the link test came back with another pattern");
-            }
-            Test::Ack(_) if link.phase == Phase::Testing => link.phase = Phase::Available,
-            Test::Ack(_) => {}
-        }
-        Ok(())
-    }
-
-    /// Acts on a message from the adjacent point, and gives any answer that concerns link `slc`.
-    fn handle_management(
-        &mut self,
-        message: Management,
-        slc: u8,
-        now: Instant,
-    ) -> Result<Option<Management>, &'static str> {
-        use Management::*;
-        match message {
-            RestartAllowed => self.neighbour_restarted = true,
-            TransferProhibited { about } => self.handle_transfer(about, Reach::Prohibited, now)?,
-            TransferRestricted { about } => self.handle_transfer(about, Reach::Restricted, now)?,
-            TransferAllowed { about } => self.handle_transfer(about, Reach::Allowed, now)?,
-            TestProhibited { about } => self.correct(about, Reach::Prohibited),
-            TestRestricted { about } => self.correct(about, Reach::Restricted),
-            ChangebackAck { code } => self.handle_changeback_ack(code),
-            // Everything before it on that link has been relayed already.
-            ChangebackDeclaration { code } => return Ok(Some(ChangebackAck { code })),
-            // Only networks with congestion priorities act on it.
-            CongestionTest => {}
-            _ => {
-                let at = self.position(slc).ok_or("an MTP3 message names an unknown `slc`")?;
-                return Ok(self.handle_link_management(at, message, now));
+        Test::Ack(pattern) => {
+            link.test.handle_ack(slc, pattern, now)?;
+            if link.availability() == Availability::Testing {
+                link.enter(Availability::Available);
             }
         }
-        Ok(None)
     }
+    Ok(())
+}
 
-    /// Acts on a changeover or inhibiting (Q.704 §10) message, and gives the answer.
-    fn handle_link_management(
-        &mut self,
-        at: usize,
-        message: Management,
-        now: Instant,
-    ) -> Option<Management> {
-        use Management::*;
-        let is_last =
-            self.links.iter().enumerate().all(|(other, link)| link.carries() == (other == at));
-        let link = &mut self.links[at];
-        match message {
-            ChangeoverOrder { .. } | ExtendedChangeoverOrder { .. } | EmergencyChangeoverOrder => {
-                Some(self.handle_changeover_order(at, message, now))
-            }
-            ChangeoverAck { .. } | ExtendedChangeoverAck { .. } | EmergencyChangeoverAck => {
-                self.finish_changeover(at, accepted(message));
-                None
-            }
-            Inhibit if is_last => Some(InhibitDenied),
-            Inhibit => {
-                link.inhibit(now);
-                Some(InhibitAck)
-            }
-            Uninhibit => {
-                link.uninhibit();
-                Some(UninhibitAck)
-            }
-            LocalInhibitTest if !link.is_inhibited() => Some(ForceUninhibit),
-            // The gateway inhibits no link itself, so the neighbour is mistaken.
-            ForceUninhibit | RemoteInhibitTest => Some(Uninhibit),
-            _ => None,
+/// Acts on a message from the adjacent point, and returns any answer that concerns link `slc`.
+fn handle_adjacent(
+    network: &mut NetworkManagement,
+    message: Management,
+    slc: u8,
+    now: Instant,
+) -> Result<Option<Management>, Mtp3Error> {
+    use Management::*;
+    use RouteStatus::*;
+    let NetworkManagement { members, restart, routes, traffic, .. } = network;
+    match message {
+        RestartAllowed => restart.neighbour_restarted = true,
+        TransferProhibited { about } => routes.handle_transfer(members, about, Prohibited, now)?,
+        TransferRestricted { about } => routes.handle_transfer(members, about, Restricted, now)?,
+        TransferAllowed { about } => routes.handle_transfer(members, about, Allowed, now)?,
+        TestProhibited { about } => routes.correct(members, about, Prohibited),
+        TestRestricted { about } => routes.correct(members, about, Restricted),
+        ChangebackAck { code } => traffic.handle_changeback_ack(members, code),
+        // Every message before the declaration on that link has been relayed already.
+        ChangebackDeclaration { code } => return Ok(Some(ChangebackAck { code })),
+        // Only networks with congestion priorities act on RCT.
+        CongestionTest => {}
+        _ => {
+            let at = members.position(slc).ok_or(Mtp3Error::UnknownSlc { received: slc })?;
+            return Ok(handle_link_management(network, at, message, now));
         }
     }
+    Ok(None)
+}
 
-    fn handle_changeover_order(
-        &mut self,
-        at: usize,
-        order: Management,
-        now: Instant,
-    ) -> Management {
-        if self.links[at].phase != Phase::Down {
-            self.links[at].control.fail("the far end ordered a changeover", now);
-            self.take_down(at, now);
+/// Acts on a changeover or inhibiting (Q.704 §10) message, and returns the answer.
+fn handle_link_management(
+    network: &mut NetworkManagement,
+    at: usize,
+    message: Management,
+    now: Instant,
+) -> Option<Management> {
+    use Management::*;
+    let links = &mut network.members.links;
+    let is_last = links.iter().enumerate().all(|(other, link)| link.carries() == (other == at));
+    let link = &mut links[at];
+    match message {
+        ChangeoverOrder { .. } | ExtendedChangeoverOrder { .. } | EmergencyChangeoverOrder => {
+            Some(handle_changeover_order(network, at, message, now))
         }
-        self.finish_changeover(at, accepted(order));
-        let link = &self.links[at];
-        let extended = match order {
-            Management::EmergencyChangeoverOrder => link.is_m2pa,
-            _ => matches!(order, Management::ExtendedChangeoverOrder { .. }),
-        };
-        match link.accepted_at_failure {
-            Some(fsn) if extended => Management::ExtendedChangeoverAck { fsn },
-            Some(fsn) => Management::ChangeoverAck { fsn: (fsn & SHORT) as u8 },
-            None => Management::EmergencyChangeoverAck,
+        ChangeoverAck { .. } | ExtendedChangeoverAck { .. } | EmergencyChangeoverAck => {
+            network.traffic.finish_changeover(&mut network.members, at, last_accepted(message));
+            None
         }
+        Inhibit if is_last => Some(InhibitDenied),
+        Inhibit => {
+            link.inhibit(now);
+            Some(InhibitAck)
+        }
+        Uninhibit => {
+            link.uninhibit();
+            Some(UninhibitAck)
+        }
+        LocalInhibitTest if !link.is_inhibited() => Some(ForceUninhibit),
+        // The gateway inhibits no link itself, so the neighbour is mistaken.
+        ForceUninhibit | RemoteInhibitTest => Some(Uninhibit),
+        _ => None,
     }
 }
 
-/// The first link that can deliver now, or else one that may shortly.
-fn management_link(links: &mut [Link]) -> Option<&mut Link> {
-    links
-        .iter_mut()
-        .filter(|link| link.is_usable())
-        .min_by_key(|link| link.phase != Phase::Available)
+fn handle_changeover_order(
+    network: &mut NetworkManagement,
+    at: usize,
+    order: Management,
+    now: Instant,
+) -> Management {
+    let link = &mut network.members.links[at];
+    if link.availability() != Availability::Down {
+        link.control.fail(DownReason::ChangeoverOrdered, now);
+        network.take_down(at, now);
+    }
+    network.traffic.finish_changeover(&mut network.members, at, last_accepted(order));
+    let link = &network.members.links[at];
+    let extended = match order {
+        Management::EmergencyChangeoverOrder => link.is_m2pa,
+        _ => matches!(order, Management::ExtendedChangeoverOrder { .. }),
+    };
+    match link.accepted_at_failure {
+        Some(fsn) if extended => Management::ExtendedChangeoverAck { fsn },
+        Some(fsn) => Management::ChangeoverAck { fsn: (fsn & SHORT) as u8 },
+        None => Management::EmergencyChangeoverAck,
+    }
 }
 
-fn accepted(message: Management) -> Option<Accepted> {
+/// The sequence number in a changeover message. The emergency messages have none.
+fn last_accepted(message: Management) -> Option<LastAccepted> {
     use Management::*;
     match message {
         ChangeoverOrder { fsn } | ChangeoverAck { fsn } => {
-            Some(Accepted { fsn: fsn.into(), mask: SHORT })
+            Some(LastAccepted { fsn: fsn.into(), mask: SHORT })
         }
         ExtendedChangeoverOrder { fsn } | ExtendedChangeoverAck { fsn } => {
-            Some(Accepted { fsn, mask: EXTENDED })
+            Some(LastAccepted { fsn, mask: EXTENDED })
         }
         _ => None,
     }

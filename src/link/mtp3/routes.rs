@@ -4,78 +4,70 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use super::{LinkSet, Notice};
-use crate::link::{Reach, Trouble};
+use super::members::MemberLinks;
+use super::notice::Notice;
+use crate::link::destination::RouteStatus;
+use crate::link::error::Mtp3Error;
 use crate::wire::mtp3::{Management, Msu, PointCode, ServiceIndicator};
 
-/// Between route-set tests.
+/// The time between route-set tests.
 const T10_ROUTE_TEST: Duration = Duration::from_secs(30);
 
 #[derive(Debug, Default)]
-pub struct Routes {
-    announced: BTreeMap<PointCode, Reach>,
-    /// Only those that are not allowed: after a restart every destination is (§9).
-    heard: BTreeMap<PointCode, Reach>,
-    pub next_test: Option<Instant>,
+pub struct RouteManagement {
+    /// The status that we give each destination beyond us.
+    advertised: BTreeMap<PointCode, RouteStatus>,
+    /// The destinations that the neighbour has prohibited or restricted. After a restart every
+    /// destination is allowed (§9).
+    received: BTreeMap<PointCode, RouteStatus>,
+    next_test: Option<Instant>,
 }
 
-impl Routes {
-    pub fn retain(&mut self, speaks_for: &[PointCode]) {
-        self.heard.retain(|about, _| speaks_for.contains(about));
+impl RouteManagement {
+    /// What the neighbour says of a destination behind it.
+    pub fn status(&self, about: PointCode) -> RouteStatus {
+        self.received.get(&about).copied().unwrap_or(RouteStatus::Allowed)
     }
 
-    pub fn forget(&mut self) {
-        self.heard.clear();
+    pub fn deadline(&self) -> Option<Instant> {
+        self.next_test
+    }
+
+    /// Forgets the destinations that the neighbour no longer speaks for.
+    pub fn retain(&mut self, speaks_for: &[PointCode]) {
+        self.received.retain(|about, _| speaks_for.contains(about));
+    }
+
+    /// Forgets all that the neighbour has said, as a restart does.
+    pub fn reset(&mut self) {
+        self.received.clear();
         self.next_test = None;
     }
 
-    fn announced(&self, about: PointCode) -> Reach {
-        self.announced.get(&about).copied().unwrap_or(Reach::Prohibited)
-    }
-}
-
-impl LinkSet {
-    /// Whether a destination behind the neighbour can be reached over this set.
-    pub fn reach(&self, about: PointCode) -> Reach {
-        match self.priority {
-            Some(_) => self.routes.heard.get(&about).copied().unwrap_or(Reach::Allowed),
-            None => Reach::Prohibited,
-        }
-    }
-
-    /// Sets what the neighbour is told of a destination: now if that is news, at each restart,
+    /// Sets what the neighbour is told of a destination: now if that is a change, at each restart,
     /// and whenever it asks.
-    pub fn announce(&mut self, about: PointCode, reach: Reach) {
-        match self.routes.announced.insert(about, reach) {
-            Some(believed) => self.correct(about, believed),
-            None => self.tell(about),
+    pub fn advertise(&mut self, members: &mut MemberLinks, about: PointCode, status: RouteStatus) {
+        match self.advertised.insert(about, status) {
+            Some(believed) => self.correct(members, about, believed),
+            None => self.send_status(members, about),
         }
     }
 
-    /// Tells `to` why its traffic for `about` does not get through.
-    pub fn report(&mut self, to: PointCode, about: PointCode, trouble: Trouble) {
-        match trouble {
-            Trouble::Unreachable => {
-                self.manage(self.settings.adjacent, Management::TransferProhibited { about });
-            }
-            Trouble::Congested => self.manage(to, Management::TransferControlled { about }),
-            Trouble::UserPartUnavailable(status) => {
-                self.manage(to, Management::UserPartUnavailable { about, status });
+    /// Corrects the belief, with which the neighbour restarts, that every destination is allowed.
+    pub fn advertise_all(&self, members: &mut MemberLinks) {
+        for (&about, &status) in &self.advertised {
+            if status != RouteStatus::Allowed {
+                self.send_status(members, about);
             }
         }
     }
 
-    /// Corrects the belief, with which the neighbour restarts, that everything is allowed.
-    pub(super) fn announce_all(&mut self) {
-        for (about, reach) in self.routes.announced.clone() {
-            if reach != Reach::Allowed {
-                self.tell(about);
-            }
-        }
-    }
-
-    /// Says again whatever these messages, which may not have arrived, said of a route.
-    pub(super) fn repeat_announcements<'a>(&mut self, units: impl Iterator<Item = &'a [u8]>) {
+    /// Advertises again each route named in these messages, which may not have arrived.
+    pub fn advertise_again<'a>(
+        &self,
+        members: &mut MemberLinks,
+        units: impl Iterator<Item = &'a [u8]>,
+    ) {
         let messages = units.flat_map(Msu::parse);
         for msu in messages.filter(|msu| msu.service == ServiceIndicator::MANAGEMENT) {
             if let Ok(
@@ -84,64 +76,69 @@ impl LinkSet {
                 | Management::TransferAllowed { about },
             ) = Management::parse(msu.payload)
             {
-                self.tell(about);
+                self.send_status(members, about);
             }
         }
     }
 
-    pub(super) fn handle_transfer(
+    /// Acts on a TFP, TFR or TFA.
+    pub fn handle_transfer(
         &mut self,
+        members: &mut MemberLinks,
         about: PointCode,
-        reach: Reach,
+        status: RouteStatus,
         now: Instant,
-    ) -> Result<(), &'static str> {
-        self.screen(about)?;
-        let before = if reach == Reach::Allowed {
-            self.routes.heard.remove(&about)
+    ) -> Result<(), Mtp3Error> {
+        members.settings.check_speaks_for(about)?;
+        if self.status(about) != status {
+            members.notices.push_back(Notice::RoutesChanged);
+        }
+        if status == RouteStatus::Allowed {
+            self.received.remove(&about);
         } else {
-            self.routes.next_test.get_or_insert(now + T10_ROUTE_TEST);
-            self.routes.heard.insert(about, reach)
-        };
-        if before.unwrap_or(Reach::Allowed) != reach {
-            self.notices.push_back(Notice::RoutesChanged);
+            self.next_test.get_or_insert(now + T10_ROUTE_TEST);
+            self.received.insert(about, status);
         }
         Ok(())
     }
 
-    /// Speaks only if the neighbour is wrong, which is how a route-set test is answered too
-    /// (§13.5.4). What it may not reach is prohibited, so it learns nothing of that.
-    pub(super) fn correct(&mut self, about: PointCode, believed: Reach) {
-        let reach = self.routes.announced(about);
+    /// Sends a destination's status if the neighbour believes another, which is also how a
+    /// route-set test is answered (§13.5.4). A destination that the neighbour may not reach counts
+    /// as prohibited, so that the neighbour learns nothing about it.
+    pub fn correct(&self, members: &mut MemberLinks, about: PointCode, believed: RouteStatus) {
+        let status = self.advertised(about);
         // TFR is a national option. A neighbour that ignores it must still use the route.
-        if (believed, reach) == (Reach::Prohibited, Reach::Restricted) {
-            self.manage(self.settings.adjacent, Management::TransferAllowed { about });
+        if (believed, status) == (RouteStatus::Prohibited, RouteStatus::Restricted) {
+            members.send(Management::TransferAllowed { about });
         }
-        if reach != believed {
-            self.tell(about);
+        if status != believed {
+            self.send_status(members, about);
         }
     }
 
-    /// Asks after each destination that is not allowed, in case its TFA was lost.
-    pub(super) fn test_routes(&mut self, now: Instant) {
-        if self.routes.next_test.take_if(|due| *due <= now).is_none() {
+    /// Tests each route that is not allowed, in case its TFA was lost.
+    pub fn handle_timeout(&mut self, members: &mut MemberLinks, now: Instant) {
+        if self.next_test.take_if(|due| *due <= now).is_none() {
             return;
         }
-        for (about, reach) in self.routes.heard.clone() {
-            let test = match reach {
-                Reach::Restricted => Management::TestRestricted { about },
+        for (&about, &status) in &self.received {
+            members.send(match status {
+                RouteStatus::Restricted => Management::TestRestricted { about },
                 _ => Management::TestProhibited { about },
-            };
-            self.manage(self.settings.adjacent, test);
-            self.routes.next_test = Some(now + T10_ROUTE_TEST);
+            });
+            self.next_test = Some(now + T10_ROUTE_TEST);
         }
     }
 
-    fn tell(&mut self, about: PointCode) {
-        let message = match self.routes.announced(about) {
-            Reach::Allowed => Management::TransferAllowed { about },
-            Reach::Restricted => Management::TransferRestricted { about },
-            Reach::Prohibited => Management::TransferProhibited { about },
-        };
-        self.manage(self.settings.adjacent, message);
+    fn advertised(&self, about: PointCode) -> RouteStatus {
+        self.advertised.get(&about).copied().unwrap_or(RouteStatus::Prohibited)
+    }
+
+    fn send_status(&self, members: &mut MemberLinks, about: PointCode) {
+        members.send(match self.advertised(about) {
+            RouteStatus::Allowed => Management::TransferAllowed { about },
+            RouteStatus::Restricted => Management::TransferRestricted { about },
+            RouteStatus::Prohibited => Management::TransferProhibited { about },
+        });
     }
 }

@@ -1,47 +1,46 @@
-//! Load sharing (Q.704 §2.3): which link carries each signalling link selection.
+//! Load sharing (Q.704 §2.3): which link carries each signalling link selection (SLS).
 
-use super::LinkSet;
-use super::link::Link;
-use crate::link::{DropReason, Urgency};
-use crate::wire::mtp3::{MAX_PAYLOAD, Msu};
+use super::members::MemberLinks;
+use crate::wire::mtp3::Msu;
 
-/// How many signalling link selections an ITU label has.
-pub const FLOWS: usize = 16;
+/// How many values the SLS of an ITU label has.
+const SLS_VALUES: usize = 16;
 
-/// The traffic with one signalling link selection, which must stay in order.
+#[derive(Debug, Default)]
+pub struct LoadSharing([SlsAssignment; SLS_VALUES]);
+
+/// Where the traffic with one SLS goes. That traffic must stay in order.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Flow {
-    /// The code of its link.
-    pub slc: Option<u8>,
-    /// It has sent something there, which a message on another link could overtake.
-    pub used: bool,
-    /// It is leaving that link, and waits for the link's diversion to end.
-    pub held: bool,
+struct SlsAssignment {
+    /// The code of the link that carries the traffic.
+    slc: Option<u8>,
+    /// Whether anything has been sent on that link, which a message on another could overtake.
+    is_used: bool,
+    /// Whether the traffic is leaving that link, and waits for the link's diversion to end.
+    is_held: bool,
 }
 
-impl LinkSet {
-    pub fn send(&mut self, msu: &Msu, urgency: Urgency) -> Result<(), DropReason> {
-        if msu.payload.len() > MAX_PAYLOAD {
-            return Err(DropReason::TooLong);
-        }
-        let link = self.link_of(msu.label.sls).ok_or(DropReason::NoRoute)?;
-        if !self.admits(link, urgency) {
-            return Err(DropReason::Congestion);
-        }
-        self.enqueue(msu).ok_or(DropReason::NoRoute)
+/// The traffic that has begun to leave a working link.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reassignment {
+    /// The link to which the first SLS goes, if any moves.
+    pub to: Option<u8>,
+    /// Whether some of the traffic is held until the old link has delivered its share.
+    pub is_held: bool,
+}
+
+impl LoadSharing {
+    /// The code of the link to which an SLS is assigned.
+    pub fn slc(&self, sls: u8) -> Option<u8> {
+        self.0[usize::from(sls) % SLS_VALUES].slc
     }
 
-    /// Whether a new call with this selection would be shed.
-    pub fn is_congested(&self, sls: u8) -> bool {
-        self.link_of(sls).is_some_and(|link| !self.admits(link, Urgency::NewCall))
-    }
-
-    /// Queues a message for its flow's link, if the flow has one.
-    pub(super) fn enqueue(&mut self, msu: &Msu) -> Option<()> {
-        let flow = &mut self.flows[usize::from(msu.label.sls) % FLOWS];
-        let link = self.links.iter_mut().find(|link| Some(link.slc) == flow.slc)?;
-        flow.used = true;
-        if flow.held {
+    /// Queues a message for the link of its SLS, if the SLS has one.
+    pub fn enqueue(&mut self, members: &mut MemberLinks, msu: &Msu) -> Option<()> {
+        let assignment = &mut self.0[usize::from(msu.label.sls) % SLS_VALUES];
+        let link = members.links.iter_mut().find(|link| Some(link.slc) == assignment.slc)?;
+        assignment.is_used = true;
+        if assignment.is_held {
             link.held.push(msu);
         } else {
             link.control.buffer.push(msu);
@@ -49,29 +48,54 @@ impl LinkSet {
         Some(())
     }
 
-    /// The best priority among the links that may carry traffic.
-    pub(super) fn best_priority(&self) -> Option<u8> {
-        self.links.iter().filter(|link| link.carries()).map(|link| link.priority).min()
+    /// Gives a link to each SLS that has none.
+    pub fn assign(&mut self, members: &MemberLinks) {
+        for (sls, assignment) in self.0.iter_mut().enumerate() {
+            assignment.slc = assignment.slc.or_else(|| choose(members, sls));
+        }
     }
 
-    /// The link on which a flow belongs. Each has a home among the links of the best priority,
-    /// and only the flows whose home is down are shared out, so that a failure moves no others.
-    pub(super) fn choose(&self, flow: usize) -> Option<u8> {
-        let priority = self.best_priority()?;
-        let all = || self.links.iter().filter(|link| link.priority == priority && !link.removed);
-        let working = || all().filter(|link| link.carries());
-        let count = all().count();
-        let home = all().nth(flow.checked_rem(count)?).filter(|link| link.carries());
-        let stand_in = || working().nth((flow / count).checked_rem(working().count())?);
-        home.or_else(stand_in).map(|link| link.slc)
+    /// Holds all the traffic of a link that has failed.
+    pub fn hold(&mut self, slc: u8) {
+        self.0.iter_mut().filter(|it| it.slc == Some(slc)).for_each(|it| it.is_held = true);
     }
 
-    fn link_of(&self, sls: u8) -> Option<&Link> {
-        self.priority?;
-        self.link(self.flows[usize::from(sls) % FLOWS].slc?)
+    /// Starts to move each SLS of a working link that belongs on another. An SLS that has sent
+    /// nothing moves at once, and any other is held.
+    pub fn reassign(&mut self, members: &MemberLinks, slc: u8) -> Reassignment {
+        let mut moved = Reassignment::default();
+        for (sls, assignment) in self.0.iter_mut().enumerate().filter(|(_, it)| it.slc == Some(slc))
+        {
+            let chosen = choose(members, sls);
+            if chosen != assignment.slc {
+                assignment.is_held = assignment.is_used;
+                if !assignment.is_held {
+                    assignment.slc = chosen;
+                }
+                moved.to = moved.to.or(chosen);
+                moved.is_held |= assignment.is_held;
+            }
+        }
+        moved
     }
 
-    fn admits(&self, link: &Link, urgency: Urgency) -> bool {
-        link.queued() < urgency.share_of(self.settings.queue_limit.min(link.control.max_queue()))
+    /// Gives a new link to each SLS that was held on this one.
+    pub fn release(&mut self, members: &MemberLinks, slc: u8) {
+        for assignment in self.0.iter_mut().filter(|it| it.is_held && it.slc == Some(slc)) {
+            *assignment = SlsAssignment::default();
+        }
+        self.assign(members);
     }
+}
+
+/// The link on which an SLS belongs. Each SLS has a home among the links of the best priority, and
+/// only those whose home is down are shared out, so that a failure moves no other traffic.
+fn choose(members: &MemberLinks, sls: usize) -> Option<u8> {
+    let priority = members.best_priority()?;
+    let all = || members.links.iter().filter(|link| link.priority == priority && !link.removed);
+    let working = || all().filter(|link| link.carries());
+    let count = all().count();
+    let home = all().nth(sls.checked_rem(count)?).filter(|link| link.carries());
+    let stand_in = || working().nth((sls / count).checked_rem(working().count())?);
+    home.or_else(stand_in).map(|link| link.slc)
 }

@@ -1,19 +1,19 @@
 //! The gateway as an ASP and as an IPSP: RFC 4666 §4.3.4 and §5.6.
 
 use super::rig::*;
-use crate::link::{DropReason, Reach, Urgency};
+use crate::link::{DiscardPriority, DropReason, RouteStatus};
 
 #[test]
 fn activation_needs_no_notification_and_survives_an_early_one() {
     let link = format!("{ASP}, routing_context = 2, asp_identifier = 7");
     for notification in [None, Some("NTFY inactive"), Some("NTFY active")] {
-        let mut rig = Rig::new(&pair("traffic_mode = 'loadshare'", &[&link]));
+        let mut rig = LinksRig::new(&pair("traffic_mode = 'loadshare'", &[&link]));
         let sgp = rig.connect("acme", 0);
         rig.expect(sgp, &["ASPUP 11=7"]);
         notification.inspect(|early| rig.exchange(sgp, early, &[]));
         rig.exchange(sgp, "ASPUP-ACK", &["ASPAC b=2 6=2"]);
         notification.inspect(|early| rig.exchange(sgp, early, &[]));
-        assert_eq!(rig.offer("acme", 1, Urgency::Call), Err(DropReason::NoRoute));
+        assert_eq!(rig.offer("acme", 1, DiscardPriority::Call), Err(DropReason::NoRoute));
         rig.exchange(sgp, "ASPAC-ACK", &["DAUD 6=2 12=2002"]);
         rig.send("acme", [1]);
         rig.wait(60_000);
@@ -23,7 +23,7 @@ fn activation_needs_no_notification_and_survives_an_early_one() {
 
 #[test]
 fn requests_are_repeated_on_t_ack() {
-    let mut rig = Rig::new(&pair("", &[ASP]));
+    let mut rig = LinksRig::new(&pair("", &[ASP]));
     let sgp = rig.connect("acme", 0);
     rig.wait(2000);
     rig.expect(sgp, &["ASPUP", "ASPUP"]);
@@ -37,25 +37,25 @@ fn requests_are_repeated_on_t_ack() {
 
 #[test]
 fn network_management_before_activation_is_obeyed_and_keeps_the_link() {
-    let mut rig = Rig::new(&pair("", &[ASP]));
+    let mut rig = LinksRig::new(&pair("", &[ASP]));
     let sgp = rig.connect("acme", 0);
     rig.exchange(sgp, "DAVA 12=2002", &["ASPUP"]);
     rig.exchange(sgp, "ASPUP-ACK", &["ASPAC"]);
     rig.exchange(sgp, "DUNA 12=2002", &[]);
     rig.exchange(sgp, "ASPAC-ACK", &["DAUD 12=2002"]);
-    assert_eq!(rig.reach("acme"), Reach::Prohibited);
+    assert_eq!(rig.reach("acme"), RouteStatus::Prohibited);
     rig.wait(10_000);
     rig.expect(sgp, &["DAUD 12=2002"]);
     rig.exchange(sgp, "DAVA 12=2002", &[]);
-    assert_eq!((rig.reach("acme"), rig.closing()), (Reach::Allowed, vec![]));
+    assert_eq!((rig.reach("acme"), rig.closing()), (RouteStatus::Allowed, vec![]));
 }
 
 #[test]
 fn an_asp_that_is_put_out_climbs_back() {
-    let mut rig = Rig::new(&pair("", &[ASP]));
+    let mut rig = LinksRig::new(&pair("", &[ASP]));
     let sgp = rig.serve("acme", 0);
     rig.exchange(sgp, "ASPIA-ACK", &["ASPAC"]);
-    assert_eq!(rig.reach("acme"), Reach::Prohibited);
+    assert_eq!(rig.reach("acme"), RouteStatus::Prohibited);
     rig.say(sgp, "ASPAC-ACK");
     rig.exchange(sgp, "ASPUP-ACK", &["DAUD 12=2002", "ERR c=6", "ASPAC"]);
     rig.exchange(sgp, "ASPDN-ACK", &["ASPUP"]);
@@ -64,18 +64,18 @@ fn an_asp_that_is_put_out_climbs_back() {
 
 #[test]
 fn an_overridden_asp_stands_by_until_the_server_needs_it() {
-    let mut rig = Rig::new(&pair("", &[ASP]));
+    let mut rig = LinksRig::new(&pair("", &[ASP]));
     let sgp = rig.serve("acme", 0);
     rig.say(sgp, "NTFY alternate");
     rig.wait(60_000);
     rig.exchange(sgp, "NTFY active", &[]);
-    assert_eq!(rig.reach("acme"), Reach::Prohibited);
+    assert_eq!(rig.reach("acme"), RouteStatus::Prohibited);
     rig.exchange(sgp, "NTFY pending", &["ASPAC"]);
 }
 
 #[test]
 fn a_locked_asp_holds_its_traffic_until_the_sgp_has_had_the_last() {
-    let mut rig = Rig::new(&pair("", &[ASP, &ASP.replace("2905", "2906")]));
+    let mut rig = LinksRig::new(&pair("", &[ASP, &ASP.replace("2905", "2906")]));
     let (first, second) = (rig.serve("acme", 0), rig.serve("acme", 1));
     rig.send("acme", [0]);
     rig.expect(first, &["DATA #0"]);
@@ -94,7 +94,7 @@ fn a_locked_asp_holds_its_traffic_until_the_sgp_has_had_the_last() {
 #[test]
 fn shutting_down_as_an_asp_takes_each_step_but_waits_for_no_one() {
     for answers in [true, false] {
-        let mut rig = Rig::new(&pair("", &[ASP]));
+        let mut rig = LinksRig::new(&pair("", &[ASP]));
         let sgp = rig.serve("acme", 0);
         rig.links.shut_down(rig.now);
         rig.wait(200);
@@ -111,7 +111,7 @@ fn shutting_down_as_an_asp_takes_each_step_but_waits_for_no_one() {
 
 #[test]
 fn what_an_sgp_sent_before_our_last_aspia_still_has_a_way_out() {
-    let mut rig = Rig::new(&pair("", &[ASP]));
+    let mut rig = LinksRig::new(&pair("", &[ASP]));
     let (sgp, home) = (rig.serve("acme", 0), rig.activate("home", 0, ""));
     rig.links.shut_down(rig.now);
     rig.wait(500);
@@ -123,24 +123,24 @@ fn what_an_sgp_sent_before_our_last_aspia_still_has_a_way_out() {
 
 #[test]
 fn one_exchange_activates_both_directions_between_ipsps() {
-    let mut rig = Rig::new(&pair("", &[&ASP.replace("asp", "ipsp")]));
+    let mut rig = LinksRig::new(&pair("", &[&ASP.replace("asp", "ipsp")]));
     let ipsp = rig.connect("acme", 0);
     rig.exchange(ipsp, "ASPUP-ACK", &["ASPUP", "ASPAC"]);
     rig.exchange(ipsp, "ASPAC-ACK", &[]);
     assert!(rig.say(ipsp, &format!("DATA {}", traffic())));
-    assert_eq!(rig.reach("acme"), Reach::Allowed);
+    assert_eq!(rig.reach("acme"), RouteStatus::Allowed);
 
     // Either end may start the next exchange, and the other does not undo it.
     rig.exchange(ipsp, "ASPIA", &["ASPIA-ACK"]);
     rig.wait(5000);
-    assert_eq!(rig.reach("acme"), Reach::Prohibited);
+    assert_eq!(rig.reach("acme"), RouteStatus::Prohibited);
     rig.exchange(ipsp, "ASPAC", &["ASPAC-ACK"]);
-    assert_eq!(rig.reach("acme"), Reach::Allowed);
+    assert_eq!(rig.reach("acme"), RouteStatus::Allowed);
 }
 
 #[test]
 fn a_listening_ipsp_only_answers_and_hears_of_routes() {
-    let mut rig = Rig::new(&pair("", &[&SGP.replace("sgp", "ipsp")]));
+    let mut rig = LinksRig::new(&pair("", &[&SGP.replace("sgp", "ipsp")]));
     let ipsp = rig.connect("acme", 0);
     rig.exchange(ipsp, "ASPUP", &["ASPUP-ACK", "NTFY inactive"]);
     rig.exchange(ipsp, "ASPAC", &["ASPAC-ACK", "NTFY active"]);
@@ -154,13 +154,13 @@ fn a_listening_ipsp_only_answers_and_hears_of_routes() {
 #[test]
 fn a_double_exchange_activates_each_direction_by_itself() {
     let link = format!("{}, exchange = 'double'", SGP.replace("sgp", "ipsp"));
-    let mut rig = Rig::new(&pair("", &[&link]));
+    let mut rig = LinksRig::new(&pair("", &[&link]));
     let ipsp = rig.connect("acme", 0);
     rig.exchange(ipsp, "ASPUP-ACK", &["ASPUP", "ASPAC"]);
     rig.exchange(ipsp, "ASPAC-ACK", &[]);
     assert!(rig.say(ipsp, &format!("DATA {}", traffic())));
-    assert_eq!(rig.reach("acme"), Reach::Prohibited);
+    assert_eq!(rig.reach("acme"), RouteStatus::Prohibited);
     rig.exchange(ipsp, "ASPUP", &["ASPUP-ACK", "NTFY inactive"]);
     rig.exchange(ipsp, "ASPAC", &["ASPAC-ACK", "NTFY active"]);
-    assert_eq!(rig.reach("acme"), Reach::Allowed);
+    assert_eq!(rig.reach("acme"), RouteStatus::Allowed);
 }

@@ -1,11 +1,11 @@
 //! Traffic when links come and go, and when they are too slow for it.
 
 use super::rig::*;
-use crate::link::{DropReason, LinkEvent, Reach, Urgency};
+use crate::link::{DiscardPriority, DropReason, LinkEvent, RouteStatus};
 
 #[test]
 fn separate_links_share_the_load_by_sls() {
-    let mut rig = Rig::new(&pair("", &[SGP, SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP, SGP]));
     let (second, first) = (rig.activate("acme", 1, ""), rig.activate("acme", 0, ""));
     rig.send("acme", [0, 1, 2, 3, 16, 17]);
     assert_eq!((rig.numbers(first), rig.numbers(second)), (vec![0, 2, 16], vec![1, 3, 17]));
@@ -14,7 +14,7 @@ fn separate_links_share_the_load_by_sls() {
 #[test]
 fn an_overriding_asp_gets_what_the_other_has_not_read() {
     for mode in ["", "b=1"] {
-        let mut rig = Rig::new(&pair("", &[SGP]));
+        let mut rig = LinksRig::new(&pair("", &[SGP]));
         let old = rig.activate("acme", 0, mode);
         rig.send("acme", 1..=2);
         let new = rig.activate("acme", 0, mode);
@@ -28,7 +28,7 @@ fn an_overriding_asp_gets_what_the_other_has_not_read() {
 
 #[test]
 fn the_old_associations_late_close_spares_its_replacement() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     let old = rig.activate("acme", 0, "");
     let new = rig.activate("acme", 0, "");
     rig.events();
@@ -44,7 +44,7 @@ fn the_old_associations_late_close_spares_its_replacement() {
 
 #[test]
 fn queued_messages_survive_a_failover_even_if_half_written() {
-    let mut rig = Rig::new(&pair("", &[SGP, SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP, SGP]));
     let (first, second) = (rig.activate("acme", 0, ""), rig.activate("acme", 1, ""));
     rig.send("acme", [0, 1, 16, 32]);
     rig.links.outbox(first).unwrap().advance(28 + 5);
@@ -55,7 +55,7 @@ fn queued_messages_survive_a_failover_even_if_half_written() {
 
 #[test]
 fn traffic_is_held_for_t_r_and_delivered_in_order() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     let (old, home) = (rig.activate("acme", 0, ""), rig.activate("home", 0, ""));
     rig.send("acme", 1..=2);
     rig.close(old);
@@ -72,14 +72,14 @@ fn traffic_is_held_for_t_r_and_delivered_in_order() {
 
 #[test]
 fn held_traffic_is_counted_once_when_t_r_expires() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     let (acme, home) = (rig.activate("acme", 0, ""), rig.activate("home", 0, ""));
     rig.send("acme", 1..=2);
     rig.close(acme);
     rig.send("acme", [3]);
     rig.wait(2000);
     rig.expect(home, &["DUNA 12=2002"]);
-    assert_eq!(rig.offer("acme", 4, Urgency::Emergency), Err(DropReason::NoRoute));
+    assert_eq!(rig.offer("acme", 4, DiscardPriority::Emergency), Err(DropReason::NoRoute));
     let acme = rig.activate("acme", 0, "");
     assert_eq!((rig.numbers(acme), rig.losses()), (vec![], vec![(DropReason::LinkLost, 3)]));
     rig.expect(home, &["DAVA 12=2002"]);
@@ -87,7 +87,7 @@ fn held_traffic_is_counted_once_when_t_r_expires() {
 
 #[test]
 fn the_last_asp_to_leave_gets_its_traffic_before_its_acknowledgement() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     let asp = rig.activate("acme", 0, "");
     rig.send("acme", [1]);
     rig.exchange(asp, "ASPIA", &["DATA #1", "ASPIA-ACK", "NTFY pending"]);
@@ -95,12 +95,12 @@ fn the_last_asp_to_leave_gets_its_traffic_before_its_acknowledgement() {
 
 #[test]
 fn an_asp_that_comes_and_goes_without_reading_does_not_grow_its_queue() {
-    let mut rig = Rig::new(&format!("gateway.queue_limit = '64KiB'\n{}", pair("", &[SGP])));
+    let mut rig = LinksRig::new(&format!("gateway.queue_limit = '64KiB'\n{}", pair("", &[SGP])));
     let asp = rig.activate("acme", 0, "");
     let mut accepted = 0;
     for _ in 0..10 {
         rig.say(asp, "ASPIA");
-        while rig.offer("acme", 1, Urgency::Call).is_ok() {
+        while rig.offer("acme", 1, DiscardPriority::Call).is_ok() {
             accepted += 1;
         }
         rig.say(asp, "ASPAC");
@@ -114,7 +114,7 @@ fn an_asp_that_comes_and_goes_without_reading_does_not_grow_its_queue() {
 #[test]
 fn a_backup_carries_traffic_only_while_the_primary_is_down() {
     let backup = format!("{SGP}, priority = 1");
-    let mut rig = Rig::new(&pair("traffic_mode = 'override'", &[SGP, &backup]));
+    let mut rig = LinksRig::new(&pair("traffic_mode = 'override'", &[SGP, &backup]));
     let (primary, backup) = (rig.activate("acme", 0, ""), rig.activate("acme", 1, ""));
     rig.send("acme", 0..2);
     assert_eq!(rig.numbers(primary), [0, 1]);
@@ -134,7 +134,7 @@ fn a_backup_carries_traffic_only_while_the_primary_is_down() {
 
 #[test]
 fn a_broadcast_reaches_every_asp_once_and_marks_where_one_joined() {
-    let mut rig = Rig::new(&pair("traffic_mode = 'broadcast'", &[SGP]));
+    let mut rig = LinksRig::new(&pair("traffic_mode = 'broadcast'", &[SGP]));
     let first = rig.activate("acme", 0, "");
     rig.send("acme", [0, 16]);
     let second = rig.activate("acme", 0, "b=3");
@@ -148,7 +148,7 @@ fn a_broadcast_reaches_every_asp_once_and_marks_where_one_joined() {
 
 #[test]
 fn a_locked_link_hands_over_its_traffic_and_refuses_until_unlocked() {
-    let mut rig = Rig::new(&pair("", &[SGP, SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP, SGP]));
     let (first, second) = (rig.activate("acme", 0, ""), rig.activate("acme", 1, ""));
     let link = rig.link("acme", 0);
     rig.send("acme", [0, 1]);
@@ -165,7 +165,7 @@ fn a_locked_link_hands_over_its_traffic_and_refuses_until_unlocked() {
 
 #[test]
 fn shutting_down_warns_first_and_relays_what_is_still_on_its_way() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     let (acme, home) = (rig.activate("acme", 0, ""), rig.activate("home", 0, ""));
     rig.read(acme);
     assert!(rig.links.is_ready());
@@ -187,17 +187,18 @@ fn shutting_down_warns_first_and_relays_what_is_still_on_its_way() {
 
 #[test]
 fn a_full_queue_sheds_new_calls_first_and_emergency_calls_last() {
-    let mut rig = Rig::new(&format!("[gateway]\nqueue_limit = '64KiB'\n{}", pair("", &[SGP])));
+    let mut rig = LinksRig::new(&format!("[gateway]\nqueue_limit = '64KiB'\n{}", pair("", &[SGP])));
     let (acme, home) = (rig.activate("acme", 0, ""), rig.activate("home", 0, ""));
-    let is_congested = |rig: &Rig| rig.links.is_congested(rig.id("acme"), rig.label("acme", 0));
+    let is_congested =
+        |rig: &LinksRig| rig.links.is_congested(rig.id("acme"), rig.label("acme", 0));
     assert!(!is_congested(&rig));
-    for (urgency, kibibytes) in [
-        (Urgency::NewCall, 32),
-        (Urgency::Call, 48),
-        (Urgency::Release, 56),
-        (Urgency::Emergency, 64),
+    for (priority, kibibytes) in [
+        (DiscardPriority::NewCall, 32),
+        (DiscardPriority::Call, 48),
+        (DiscardPriority::Release, 56),
+        (DiscardPriority::Emergency, 64),
     ] {
-        let refusal = (0..).find_map(|number| rig.offer("acme", number, urgency).err());
+        let refusal = (0..).find_map(|number| rig.offer("acme", number, priority).err());
         assert_eq!(refusal, Some(DropReason::Congestion));
         assert_eq!(rig.links.outbox(acme).unwrap().len() / 1024, kibibytes);
         assert!(is_congested(&rig));
@@ -211,7 +212,7 @@ fn a_full_queue_sheds_new_calls_first_and_emergency_calls_last() {
 
 #[test]
 fn a_reload_keeps_untouched_links_with_their_queues_and_locks() {
-    let mut rig = Rig::new(&pair("", &[SGP, SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP, SGP]));
     let (kept, changed) = (rig.activate("acme", 0, ""), rig.activate("acme", 1, ""));
     let (kept_link, changed_link) = (rig.link("acme", 0), rig.link("acme", 1));
     rig.send("acme", [0, 1]);
@@ -228,5 +229,5 @@ fn a_reload_keeps_untouched_links_with_their_queues_and_locks() {
     assert_eq!(rig.numbers(kept), [0, 1]);
     let data = frame(&format!("DATA {}", traffic()));
     assert_eq!(rig.links.handle_frame(kept, &data, rig.now).unwrap().from, rig.id("acme"));
-    assert_eq!(rig.reach("acme"), Reach::Allowed);
+    assert_eq!(rig.reach("acme"), RouteStatus::Allowed);
 }

@@ -2,16 +2,16 @@
 //! `acme`; the MTP3 procedures themselves are tested against scripted octets elsewhere.
 
 use super::rig::*;
-use crate::link::{ConnectionId, LinkEvent, Reach, Trouble, Urgency};
+use crate::link::{ConnectionId, DestinationEvent, DiscardPriority, LinkEvent, RouteStatus};
 
 const M2PA: &str = "protocol = 'm2pa', listen = '127.0.0.1:0'";
 
-struct Joined {
-    near: Rig,
-    far: Rig,
-    ends: [ConnectionId; 2],
+pub struct Joined {
+    pub near: LinksRig,
+    pub far: LinksRig,
+    pub ends: [ConnectionId; 2],
     /// The numbers of the messages that the far gateway has received.
-    arrived: Vec<u32>,
+    pub arrived: Vec<u32>,
 }
 
 fn near_gateway(acme_links: &[&str]) -> String {
@@ -20,9 +20,9 @@ fn near_gateway(acme_links: &[&str]) -> String {
 }
 
 impl Joined {
-    fn new(acme_links: &[&str]) -> Self {
-        let mut near = Rig::new(&near_gateway(acme_links));
-        let mut far = Rig::new(
+    pub fn new(acme_links: &[&str]) -> Self {
+        let mut near = LinksRig::new(&near_gateway(acme_links));
+        let mut far = LinksRig::new(
             &[
                 "[gateway]\npoint_code = 600\n".to_owned(),
                 neighbour("switch", "acme", ACME, "", &[SGP]),
@@ -37,7 +37,7 @@ impl Joined {
         joined
     }
 
-    fn run(&mut self, milliseconds: u64) {
+    pub fn run(&mut self, milliseconds: u64) {
         for _ in 0..milliseconds / 10 {
             self.arrived.extend(carry(&mut self.near, &mut self.far, self.ends));
             carry(&mut self.far, &mut self.near, [self.ends[1], self.ends[0]]);
@@ -47,7 +47,7 @@ impl Joined {
     }
 }
 
-fn carry(from: &mut Rig, to: &mut Rig, [out, into]: [ConnectionId; 2]) -> Vec<u32> {
+fn carry(from: &mut LinksRig, to: &mut LinksRig, [out, into]: [ConnectionId; 2]) -> Vec<u32> {
     let Some(outbox) = from.links.outbox(out) else { return Vec::new() };
     let inbound =
         outbox.frames().filter_map(|(_, frame)| to.links.handle_frame(into, frame, to.now));
@@ -69,10 +69,10 @@ fn route_state_and_congestion_cross_mtp3_in_both_directions() {
     joined.far.expect(acme, &["DAVA 12=1001"]);
 
     let far = &mut joined.far;
-    far.links.report(far.id("home"), code(ACME), Trouble::Congested, far.now);
+    far.links.report(far.id("home"), code(ACME), DestinationEvent::Congested, far.now);
     joined.run(100);
     joined.near.expect(home, &["SCON 12=2002"]);
-    assert!(joined.near.offer("acme", 1, Urgency::NewCall).is_err());
+    assert!(joined.near.offer("acme", 1, DiscardPriority::NewCall).is_err());
 
     joined.far.close(acme);
     joined.run(2100);
@@ -107,7 +107,7 @@ fn a_set_that_fails_accounts_for_all_that_it_held() {
     joined.near.close(joined.ends[0]);
     joined.near.wait(10_000);
     assert_eq!(joined.near.losses().iter().map(|loss| loss.1).sum::<u64>(), 500);
-    assert_eq!(joined.near.reach("acme"), Reach::Prohibited);
+    assert_eq!(joined.near.reach("acme"), RouteStatus::Prohibited);
 }
 
 #[test]
@@ -153,5 +153,5 @@ fn a_new_connection_replaces_the_old_whose_late_close_is_harmless() {
     assert_eq!(joined.near.closing(), [old]);
     joined.run(15_000);
     joined.near.close(old);
-    assert_eq!(joined.near.reach("far"), Reach::Allowed);
+    assert_eq!(joined.near.reach("far"), RouteStatus::Allowed);
 }

@@ -1,7 +1,9 @@
 //! The link layer against scripted neighbours, on a fake clock.
 
 mod asp;
+mod errors;
 mod failover;
+mod log;
 mod mixed;
 mod model;
 mod rig;

@@ -6,13 +6,13 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::rig::*;
-use crate::link::{ConnectionId, LinkEvent, Urgency};
+use crate::link::{ConnectionId, DiscardPriority, LinkEvent};
 use crate::testing::seeded;
 
 const LINKS: usize = 4;
 
 #[derive(Clone, Debug)]
-enum Step {
+enum ModelStep {
     Connect,
     Close,
     Say(&'static str),
@@ -24,7 +24,7 @@ enum Step {
     Reload(u8),
 }
 
-fn step() -> impl Strategy<Value = Step> {
+fn step() -> impl Strategy<Value = ModelStep> {
     let message = select(
         &[
             "ASPUP",
@@ -49,15 +49,16 @@ fn step() -> impl Strategy<Value = Step> {
         ][..],
     );
     prop_oneof![
-        3 => Just(Step::Connect),
-        1 => Just(Step::Close),
-        4 => message.clone().prop_map(Step::Say),
-        1 => (message, any::<usize>(), 4..=255u8).prop_map(|(m, at, to)| Step::Damaged(m, at, to)),
-        3 => Just(Step::Read),
-        1 => any::<bool>().prop_map(Step::Lock),
-        5 => (1..40u32).prop_map(Step::Send),
-        2 => select(&[10, 250, 2500][..]).prop_map(Step::Wait),
-        1 => (0..3u8).prop_map(Step::Reload),
+        3 => Just(ModelStep::Connect),
+        1 => Just(ModelStep::Close),
+        4 => message.clone().prop_map(ModelStep::Say),
+        1 => (message, any::<usize>(), 4..=255u8)
+            .prop_map(|(m, at, to)| ModelStep::Damaged(m, at, to)),
+        3 => Just(ModelStep::Read),
+        1 => any::<bool>().prop_map(ModelStep::Lock),
+        5 => (1..40u32).prop_map(ModelStep::Send),
+        2 => select(&[10, 250, 2500][..]).prop_map(ModelStep::Wait),
+        1 => (0..3u8).prop_map(ModelStep::Reload),
     ]
 }
 
@@ -75,7 +76,7 @@ struct Model {
 }
 
 impl Model {
-    fn read(&mut self, rig: &mut Rig, id: ConnectionId) {
+    fn read(&mut self, rig: &mut LinksRig, id: ConnectionId) {
         for number in rig.numbers(id) {
             let previous = std::mem::replace(&mut self.latest[number as usize % 16], number);
             assert!(previous < number, "#{number} follows #{previous}");
@@ -83,34 +84,34 @@ impl Model {
         }
     }
 
-    fn close(&mut self, rig: &mut Rig, id: ConnectionId) {
+    fn close(&mut self, rig: &mut LinksRig, id: ConnectionId) {
         self.open.retain(|&other| other != id);
         rig.close(id);
     }
 
-    fn take(&mut self, rig: &mut Rig, step: Step, which: usize) {
+    fn take(&mut self, rig: &mut LinksRig, step: ModelStep, which: usize) {
         let link = rig.link("acme", which % LINKS);
         match (step, self.open.get(which % self.open.len().max(1)).copied()) {
-            (Step::Connect, _) => {
+            (ModelStep::Connect, _) => {
                 let Some(id) = rig.links.handle_connected(link, 1, rig.now) else { return };
                 for message in ["ASPUP", "ASPUP-ACK", "ASPAC", "ASPAC-ACK"] {
                     rig.say(id, message);
                 }
                 self.open.push(id);
             }
-            (Step::Lock(true), _) => rig.links.lock(link, rig.now),
-            (Step::Lock(false), _) => rig.links.unlock(link, rig.now),
-            (Step::Wait(milliseconds), _) => rig.wait(milliseconds),
-            (Step::Reload(priority), _) => rig.reload(&gateway(priority)),
-            (Step::Send(count), _) => (0..count).for_each(|_| {
+            (ModelStep::Lock(true), _) => rig.links.lock(link, rig.now),
+            (ModelStep::Lock(false), _) => rig.links.unlock(link, rig.now),
+            (ModelStep::Wait(milliseconds), _) => rig.wait(milliseconds),
+            (ModelStep::Reload(priority), _) => rig.reload(&gateway(priority)),
+            (ModelStep::Send(count), _) => (0..count).for_each(|_| {
                 self.offered += 1;
                 self.unaccounted +=
-                    u64::from(rig.offer("acme", self.offered, Urgency::Call).is_ok());
+                    u64::from(rig.offer("acme", self.offered, DiscardPriority::Call).is_ok());
             }),
-            (Step::Close, Some(id)) => self.close(rig, id),
-            (Step::Read, Some(id)) => self.read(rig, id),
-            (Step::Say(message), Some(id)) => _ = rig.say(id, message),
-            (Step::Damaged(message, at, octet), Some(id)) => {
+            (ModelStep::Close, Some(id)) => self.close(rig, id),
+            (ModelStep::Read, Some(id)) => self.read(rig, id),
+            (ModelStep::Say(message), Some(id)) => _ = rig.say(id, message),
+            (ModelStep::Damaged(message, at, octet), Some(id)) => {
                 let mut frame = frame(message);
                 let at = at % frame.len();
                 frame[at] = octet;
@@ -120,7 +121,7 @@ impl Model {
         }
     }
 
-    fn handle_events(&mut self, rig: &mut Rig) {
+    fn handle_events(&mut self, rig: &mut LinksRig) {
         while let Some(event) = rig.links.poll_event() {
             match event {
                 LinkEvent::Lost { count, .. } => self.unaccounted -= count,
@@ -136,7 +137,7 @@ proptest! {
 
     #[test]
     fn nothing_is_reordered_repeated_or_lost_uncounted(steps in vec((step(), 0..64usize), 0..80)) {
-        let (mut rig, mut model) = (Rig::new(&gateway(0)), Model::default());
+        let (mut rig, mut model) = (LinksRig::new(&gateway(0)), Model::default());
         for (step, which) in steps {
             model.take(&mut rig, step, which);
             model.handle_events(&mut rig);

@@ -9,7 +9,9 @@ use std::time::{Duration, Instant};
 
 use crate::config::gateway::{Config, NeighbourId};
 use crate::config::load_from_memory;
-use crate::link::{ConnectionId, DropReason, LinkEvent, LinkId, Links, Reach, Urgency};
+use crate::link::{
+    ConnectionId, DiscardPriority, DropReason, LinkEvent, LinkId, Links, RouteStatus,
+};
 use crate::wire::mtp3::{Label, Msu, NetworkIndicator, PointCode, ServiceIndicator};
 
 pub const HOME: u32 = 1001;
@@ -103,7 +105,7 @@ pub fn code(value: u32) -> PointCode {
     PointCode::new(value).unwrap()
 }
 
-pub struct Rig {
+pub struct LinksRig {
     pub links: Links,
     pub config: Config,
     pub now: Instant,
@@ -114,7 +116,7 @@ fn load(gateway: &str) -> Config {
     load_from_memory(&files).unwrap_or_else(|errors| panic!("{errors}")).value
 }
 
-impl Rig {
+impl LinksRig {
     pub fn new(gateway: &str) -> Self {
         let (config, now) = (load(gateway), Instant::now());
         Self { links: Links::new(&config, now), config, now }
@@ -187,7 +189,12 @@ impl Rig {
     }
 
     /// Sends a numbered message, whose SLS is the number's low four bits.
-    pub fn offer(&mut self, to: &str, number: u32, urgency: Urgency) -> Result<(), DropReason> {
+    pub fn offer(
+        &mut self,
+        to: &str,
+        number: u32,
+        priority: DiscardPriority,
+    ) -> Result<(), DropReason> {
         let msu = Msu {
             network: NetworkIndicator::NATIONAL,
             priority: 0,
@@ -195,7 +202,7 @@ impl Rig {
             label: self.label(to, number as u8 % 16),
             payload: &number.to_be_bytes(),
         };
-        self.links.send(self.id(to), &msu, urgency, self.now)
+        self.links.send(self.id(to), &msu, priority, self.now)
     }
 
     pub fn label(&self, to: &str, sls: u8) -> Label {
@@ -205,7 +212,7 @@ impl Rig {
     #[track_caller]
     pub fn send(&mut self, to: &str, numbers: impl IntoIterator<Item = u32>) {
         for number in numbers {
-            self.offer(to, number, Urgency::Call).unwrap();
+            self.offer(to, number, DiscardPriority::Call).unwrap();
         }
     }
 
@@ -224,7 +231,7 @@ impl Rig {
         self.now = end;
     }
 
-    pub fn reach(&self, name: &str) -> Reach {
+    pub fn reach(&self, name: &str) -> RouteStatus {
         self.links.routes().find(|route| route.neighbour == self.id(name)).unwrap().reach
     }
 

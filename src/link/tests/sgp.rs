@@ -1,11 +1,11 @@
 //! The gateway as an SGP: RFC 4666 §3.8.1, §4.3.4 and §4.4.
 
 use super::rig::*;
-use crate::link::{DropReason, ForeignLabel, LinkEvent, Urgency};
+use crate::link::{DiscardPriority, DropReason, ForeignLabel, LinkEvent};
 use crate::testing::hex;
 
-fn with_link(keys: &str) -> Rig {
-    Rig::new(&pair("", &[&format!("{SGP}, {keys}")]))
+fn with_link(keys: &str) -> LinksRig {
+    LinksRig::new(&pair("", &[&format!("{SGP}, {keys}")]))
 }
 
 #[test]
@@ -26,7 +26,7 @@ fn each_acknowledgement_comes_before_its_notification() {
 
 #[test]
 fn the_notification_of_a_failure_names_the_asp_that_failed() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     let [failing, standby] = [7, 8].map(|identifier| {
         let asp = rig.connect("acme", 0);
         rig.say(asp, &format!("ASPUP 11={identifier}"));
@@ -41,18 +41,18 @@ fn the_notification_of_a_failure_names_the_asp_that_failed() {
 
 #[test]
 fn what_an_asp_reports_before_activation_leaves_no_trace() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     let asp = rig.connect("acme", 0);
     rig.exchange(asp, "ASPUP", &["ASPUP-ACK", "NTFY inactive"]);
     rig.exchange(asp, "DUNA 12=2002", &[]);
     rig.exchange(asp, "SCON 12=2002", &[]);
     rig.say(asp, "ASPAC");
-    assert_eq!((rig.offer("acme", 1, Urgency::NewCall), rig.closing()), (Ok(()), vec![]));
+    assert_eq!((rig.offer("acme", 1, DiscardPriority::NewCall), rig.closing()), (Ok(()), vec![]));
 }
 
 #[test]
 fn an_absent_context_is_never_sent_as_zero() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     let asp = rig.connect("acme", 0);
     rig.exchange(asp, "ASPUP", &["ASPUP-ACK", "NTFY inactive"]);
     rig.exchange(asp, "ASPAC", &["ASPAC-ACK", "NTFY active"]);
@@ -107,7 +107,7 @@ fn each_refusal_has_its_error_code_and_leaves_the_link_active() {
 
 #[test]
 fn an_error_is_never_answered() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     let asp = rig.connect("acme", 0);
     for error in [frame("ERR c=6"), frame("ERR"), hex("02000000 00000008")] {
         rig.links.handle_frame(asp, &error, rig.now);
@@ -117,7 +117,7 @@ fn an_error_is_never_answered() {
 
 #[test]
 fn a_refused_traffic_mode_is_not_acknowledged_as_well() {
-    let mut rig = Rig::new(&pair("traffic_mode = 'loadshare'", &[SGP]));
+    let mut rig = LinksRig::new(&pair("traffic_mode = 'loadshare'", &[SGP]));
     let asp = rig.connect("acme", 0);
     rig.exchange(asp, "ASPUP", &["ASPUP-ACK", "NTFY inactive"]);
     rig.exchange(asp, "ASPAC b=1", &["ERR c=5"]);
@@ -126,7 +126,7 @@ fn a_refused_traffic_mode_is_not_acknowledged_as_well() {
 
 #[test]
 fn the_first_asp_sets_a_mode_that_is_not_configured() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     rig.activate("acme", 0, "b=2");
     let second = rig.connect("acme", 0);
     rig.exchange(second, "ASPUP", &["ASPUP-ACK", "NTFY active"]);
@@ -145,7 +145,7 @@ fn only_the_contexts_that_are_ours_are_acknowledged() {
 #[test]
 fn aspdn_and_beat_are_acknowledged_in_every_state() {
     for steps in [&[][..], &["ASPUP"], &["ASPUP", "ASPAC"], &["ASPUP", "ASPAC", "ASPIA"]] {
-        let mut rig = Rig::new(&pair("", &[SGP]));
+        let mut rig = LinksRig::new(&pair("", &[SGP]));
         let asp = rig.connect("acme", 0);
         steps.iter().for_each(|step| _ = rig.say(asp, step));
         rig.read(asp);
@@ -157,7 +157,7 @@ fn aspdn_and_beat_are_acknowledged_in_every_state() {
 
 #[test]
 fn aspup_from_an_active_asp_deactivates_it() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     let asp = rig.activate("acme", 0, "");
     rig.exchange(asp, "ASPUP", &["ASPUP-ACK", "ERR c=6", "NTFY pending"]);
     rig.exchange(asp, &format!("DATA {}", traffic()), &["ERR c=6"]);
@@ -166,7 +166,7 @@ fn aspup_from_an_active_asp_deactivates_it() {
 
 #[test]
 fn data_that_an_aspia_overtook_on_another_stream_is_accepted() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     let asp = rig.links.handle_connected(rig.link("acme", 0), 17, rig.now).unwrap();
     ["ASPUP", "ASPAC", "ASPIA"].iter().for_each(|step| _ = rig.say(asp, step));
     assert!(rig.say(asp, &format!("DATA {}", traffic())));
@@ -177,7 +177,7 @@ fn data_that_an_aspia_overtook_on_another_stream_is_accepted() {
 #[test]
 fn data_takes_the_streams_after_the_first_by_sls() {
     for (streams, expected) in [(1, [0, 0, 0]), (2, [1, 1, 1]), (5, [1, 4, 1]), (17, [1, 4, 13])] {
-        let mut rig = Rig::new(&pair("", &[SGP]));
+        let mut rig = LinksRig::new(&pair("", &[SGP]));
         let asp = rig.links.handle_connected(rig.link("acme", 0), streams, rig.now).unwrap();
         ["ASPUP", "ASPAC"].iter().for_each(|step| _ = rig.say(asp, step));
         rig.send("acme", [0, 3, 12]);
@@ -188,7 +188,7 @@ fn data_takes_the_streams_after_the_first_by_sls() {
 
 #[test]
 fn mtp3s_own_messages_and_wide_point_codes_are_told_apart() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     let asp = rig.activate("acme", 0, "");
     for octets in [0x0002_0000, 0x0102_0000] {
         assert!(!rig.say(asp, &format!("DATA 210=2002,1001,{octets},1")));
@@ -217,7 +217,7 @@ fn a_configured_asp_identifier_is_required() {
 
 #[test]
 fn connections_are_limited_in_number_and_in_time_to_aspup() {
-    let mut rig = Rig::new(&pair("", &[SGP]));
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
     let asp = rig.activate("acme", 0, "");
     let idle: Vec<_> = (1..32).map(|_| rig.connect("acme", 0)).collect();
     assert_eq!(rig.links.handle_connected(rig.link("acme", 0), 1, rig.now), None);
@@ -250,7 +250,7 @@ fn a_silent_neighbour_is_probed_and_then_given_up() {
 
 #[test]
 fn a_neighbour_that_asks_but_never_reads_cannot_grow_its_queue() {
-    let mut rig = Rig::new(&format!("[gateway]\nqueue_limit = '64KiB'\n{}", pair("", &[SGP])));
+    let mut rig = LinksRig::new(&format!("[gateway]\nqueue_limit = '64KiB'\n{}", pair("", &[SGP])));
     let asp = rig.activate("acme", 0, "");
     (0..20_000).for_each(|_| _ = rig.say(asp, "BEAT"));
     assert_eq!(rig.links.outbox(asp).unwrap().len(), (64 + 16) * 1024);

@@ -1,31 +1,41 @@
 //! Signalling network management (Q.704 §15) and link test (Q.707 §5) messages, from the heading
 //! code on. Where a message concerns a link, the label's SLS holds that link's code.
 
-use bytes::BufMut;
+use std::fmt;
 
-use super::{PointCode, ServiceIndicator};
+use bytes::BufMut;
+use nom::bytes::complete::take;
+use nom::number::complete::{le_u16, le_u24, u8 as octet};
+use nom::{IResult, Parser};
+
+use super::label::{PointCode, ServiceIndicator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ManagementError {
-    #[error("the MTP3 message ends before its fields do")]
-    TooShort,
+    #[error("the length after the label is {received}, expected at least {expected}")]
+    TooShort { received: usize, expected: usize },
     #[error("MTP3 heading code {0:#04x} is not supported")]
     Heading(u8),
 }
 
 /// A field of a management message, least significant octet first.
-trait Field: Sized {
+trait ManagementField: Sized {
     const LEN: usize;
-    fn from_bits(bits: u32) -> Self;
+    fn parse(input: &[u8]) -> IResult<&[u8], Self, ()>;
     fn bits(self) -> u32;
+
+    fn encode(self, out: &mut impl BufMut) {
+        out.put_uint_le(self.bits().into(), Self::LEN);
+    }
 }
 
+/// Gives each type its length in octets, its parser, and its bits.
 macro_rules! fields {
-    ($($type:ty, $len:literal, $from_bits:expr, $bits:expr;)*) => {$(
-        impl Field for $type {
+    ($($type:ty, $len:literal, $parser:expr, $bits:expr;)*) => {$(
+        impl ManagementField for $type {
             const LEN: usize = $len;
-            fn from_bits(bits: u32) -> Self {
-                $from_bits(bits)
+            fn parse(input: &[u8]) -> IResult<&[u8], Self, ()> {
+                $parser.parse(input)
             }
             fn bits(self) -> u32 {
                 $bits(self)
@@ -35,21 +45,24 @@ macro_rules! fields {
 }
 
 fields! {
-    u8, 1, |bits| bits as u8, u32::from;
-    u32, 3, |bits| bits, |value| value;
-    PointCode, 2, PointCode::from_low_bits, |code: PointCode| code.value().into();
+    u8, 1, octet, u32::from;
+    u32, 3, le_u24, |value| value;
+    PointCode, 2,
+        le_u16.map(|bits| PointCode::from_low_bits(bits.into())),
+        |code: PointCode| code.value().into();
     UserPartStatus, 1,
-        |bits| Self { service: ServiceIndicator(bits as u8 & 0xF), cause: bits as u8 >> 4 },
+        octet.map(|bits| Self { service: ServiceIndicator(bits & 0xF), cause: bits >> 4 }),
         |status: Self| (status.cause << 4 | status.service.0 & 0xF).into();
 }
 
-fn read<T: Field>(input: &mut &[u8]) -> Result<T, ManagementError> {
-    let octets = input.split_off(..T::LEN).ok_or(ManagementError::TooShort)?;
-    Ok(T::from_bits(octets.iter().rfold(0, |bits, &octet| bits << 8 | u32::from(octet))))
-}
-
-fn write<T: Field>(field: T, out: &mut impl BufMut) {
-    out.put_uint_le(field.bits().into(), T::LEN);
+/// Runs a parser that needs the first `expected` octets of a message, and ignores any others.
+fn read<'a, T>(
+    payload: &'a [u8],
+    expected: usize,
+    mut parser: impl Parser<&'a [u8], Output = T, Error = ()>,
+) -> Result<T, ManagementError> {
+    let too_short = ManagementError::TooShort { received: payload.len(), expected };
+    parser.parse(payload).map(|(_, value)| value).map_err(|_| too_short)
 }
 
 /// Which user part is unavailable, and why.
@@ -61,9 +74,15 @@ pub struct UserPartStatus {
 }
 
 impl UserPartStatus {
-    /// Of a user part that is not there at all.
+    /// The status of a user part that is not there at all.
     pub const fn unequipped(service: ServiceIndicator) -> Self {
         Self { service, cause: 1 }
+    }
+}
+
+impl fmt::Display for UserPartStatus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "user part {} cause {}", self.service.0, self.cause)
     }
 }
 
@@ -78,9 +97,14 @@ macro_rules! messages {
 
         impl Management {
             /// Reads what follows the label. Octets after the last field are ignored.
-            pub fn parse(mut payload: &[u8]) -> Result<Self, ManagementError> {
-                match read(&mut payload)? {
-                    $($heading => Ok(Self::$variant $({ $($field: read(&mut payload)?),* })?),)*
+            pub fn parse(payload: &[u8]) -> Result<Self, ManagementError> {
+                match read(payload, 1, octet)? {
+                    $($heading => {
+                        let length = 1 $($(+ <$type>::LEN)*)?;
+                        let fields = (octet, $($(<$type as ManagementField>::parse,)*)?);
+                        let (_heading, $($($field,)*)?) = read(payload, length, fields)?;
+                        Ok(Self::$variant $({ $($field),* })?)
+                    })*
                     other => Err(ManagementError::Heading(other)),
                 }
             }
@@ -89,9 +113,25 @@ macro_rules! messages {
                 match self {
                     $(Self::$variant $({ $($field),* })? => {
                         out.put_u8($heading);
-                        $($(write($field, out);)*)?
+                        $($($field.encode(out);)*)?
                     })*
                 }
+            }
+        }
+
+        /// Shows the abbreviation and the fields: `TFP (about: 2002)`.
+        impl fmt::Display for Management {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                match self {
+                    $(Self::$variant $({ $($field),* })? => {
+                        f.write_str($abbreviation)?;
+                        $(
+                            let fields = [$(format!("{}: {}", stringify!($field), $field)),*];
+                            write!(f, " ({})", fields.join(", "))?;
+                        )?
+                    })*
+                }
+                Ok(())
             }
         }
     };
@@ -131,6 +171,15 @@ messages! {
     0x1A "UPU" UserPartUnavailable { about: PointCode, status: UserPartStatus },
 }
 
+// ALIAS: lets `link::error` name `ManagementError`, until `wire::mtp3` exports it.
+impl TryFrom<&[u8]> for Management {
+    type Error = ManagementError;
+
+    fn try_from(payload: &[u8]) -> Result<Self, ManagementError> {
+        Self::parse(payload)
+    }
+}
+
 /// A message with service indicator 1, and its pattern of up to 15 octets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Test<'a> {
@@ -143,14 +192,16 @@ impl<'a> Test<'a> {
     const ACK: u8 = 0x21;
 
     /// Reads what follows the label.
-    pub fn parse(mut payload: &'a [u8]) -> Result<Self, ManagementError> {
-        let kind = match read(&mut payload)? {
+    pub fn parse(payload: &'a [u8]) -> Result<Self, ManagementError> {
+        let kind = match read(payload, 1, octet)? {
             Self::MESSAGE => Self::Message,
             Self::ACK => Self::Ack,
             other => return Err(ManagementError::Heading(other)),
         };
-        let length = read::<u8>(&mut payload)? >> 4;
-        payload.get(..length.into()).map(kind).ok_or(ManagementError::TooShort)
+        let (_heading, length) =
+            read(payload, 2, (octet, octet.map(|bits| usize::from(bits >> 4))))?;
+        let (_, pattern) = read(payload, 2 + length, (take(2_usize), take(length)))?;
+        Ok(kind(pattern))
     }
 
     pub fn encode(self, out: &mut impl BufMut) {
@@ -160,6 +211,15 @@ impl<'a> Test<'a> {
         };
         out.put_slice(&[heading, (pattern.len() as u8) << 4]);
         out.put_slice(pattern);
+    }
+}
+
+impl fmt::Display for Test<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Message(_) => "SLTM",
+            Self::Ack(_) => "SLTA",
+        })
     }
 }
 
@@ -185,7 +245,9 @@ mod tests {
             message.encode(&mut encoded);
             assert_eq!(encoded, octets);
             let cut = &octets[..octets.len() - 1];
-            assert_eq!(Management::parse(cut), Err(ManagementError::TooShort));
+            let too_short =
+                ManagementError::TooShort { received: cut.len(), expected: octets.len() };
+            assert_eq!(Management::parse(cut), Err(too_short));
         }
         // The two bits above the point code are a congestion level in some national networks.
         assert_eq!(
@@ -198,7 +260,10 @@ mod tests {
     #[test]
     fn a_test_message_carries_its_pattern() {
         assert_eq!(Test::parse(&hex("11 20 ABCD")), Ok(Test::Message(&[0xAB, 0xCD])));
-        assert_eq!(Test::parse(&hex("21 30 ABCD")), Err(ManagementError::TooShort));
+        assert_eq!(
+            Test::parse(&hex("21 30 ABCD")),
+            Err(ManagementError::TooShort { received: 4, expected: 5 })
+        );
         let mut encoded = Vec::new();
         Test::Ack(&[0xAB, 0xCD]).encode(&mut encoded);
         assert_eq!(encoded, hex("21 20 ABCD"));

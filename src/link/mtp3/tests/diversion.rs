@@ -1,18 +1,18 @@
 //! Load sharing, changeover, changeback, inhibiting and locking.
 
 use super::*;
-use crate::link::Reach;
+use crate::link::RouteStatus;
 
 /// Two links, of which link 1 has taken three messages without acknowledging them. They bear
 /// numbers 1 to 3, after the link test.
-fn three_in_doubt() -> Rig {
-    let mut rig = Rig::in_service(2);
+fn three_in_doubt() -> SetRig {
+    let mut rig = SetRig::in_service(2);
     (1..=3).for_each(|mark| rig.send(1, mark));
     assert_eq!(rig.peek(1).len(), 3);
     rig
 }
 
-fn lost(rig: &mut Rig) -> u64 {
+fn lost(rig: &mut SetRig) -> u64 {
     let count = |notice| if let Notice::Lost(_, count) = notice { count } else { 0 };
     rig.notices().into_iter().map(count).sum()
 }
@@ -23,8 +23,8 @@ fn marked(marks: &[u8]) -> Vec<Vec<u8>> {
 
 #[test]
 fn links_share_by_sls_and_a_failure_moves_only_its_own_share() {
-    let mut rig = Rig::in_service(3);
-    let shares = |rig: &mut Rig| {
+    let mut rig = SetRig::in_service(3);
+    let shares = |rig: &mut SetRig| {
         (0..16).for_each(|sls| rig.send(sls, sls));
         [0, 1, 2].map(|slc| {
             let units = rig.take(slc).into_iter().filter(|unit| unit[0] == 0x85);
@@ -40,7 +40,7 @@ fn links_share_by_sls_and_a_failure_moves_only_its_own_share() {
 
 #[test]
 fn a_backup_carries_traffic_only_while_the_primary_is_down() {
-    let mut rig = Rig::new(&[link(Protocol::M2pa, 0, 5), link(Protocol::M2pa, 1, 2)]);
+    let mut rig = SetRig::new(&[link(Protocol::M2pa, 0, 5), link(Protocol::M2pa, 1, 2)]);
     (0..2).for_each(|slc| rig.activate(slc));
     rig.take(0);
     rig.send(0, 1);
@@ -95,23 +95,23 @@ fn the_neighbours_order_is_answered_in_kind_and_stops_the_link() {
 
 #[test]
 fn an_order_for_a_link_that_never_worked_gets_the_emergency_answer() {
-    let mut rig = Rig::in_service(1);
-    rig.set.add_link(&link(Protocol::Mtp2, 1, 0));
+    let mut rig = SetRig::in_service(1);
+    rig.set.add_link(&link(Protocol::Mtp2, 1, 0), Span::none());
     rig.receive(0, &theirs(1, "11 00"));
     assert_eq!(rig.take(0), [ours(1, "22")]);
 }
 
 #[test]
 fn news_of_a_route_survives_the_link_that_carried_it() {
-    let mut rig = Rig::in_service(2);
-    rig.with(|set, _| set.announce(point(HOME), Reach::Allowed));
+    let mut rig = SetRig::in_service(2);
+    rig.with(|set, _| set.advertise(point(HOME), RouteStatus::Allowed));
     rig.close(0);
     assert!(rig.take(1).contains(&ours(1, "54 e903")));
 }
 
 #[test]
 fn when_the_last_link_fails_the_unsent_messages_are_handed_back() {
-    let mut rig = Rig::in_service(1);
+    let mut rig = SetRig::in_service(1);
     rig.send(1, 1);
     rig.status(0, 7);
     (2..=3).for_each(|mark| rig.send(1, mark));
@@ -121,7 +121,7 @@ fn when_the_last_link_fails_the_unsent_messages_are_handed_back() {
         Notice::Lost(DropReason::LinkLost, 1),
         Notice::Reroute(traffic(1, 2)),
         Notice::Reroute(traffic(1, 3)),
-        Notice::Down(0, "the connection closed"),
+        Notice::Down(0, DownReason::ConnectionClosed),
     ];
     assert_eq!((rig.notices(), rig.set.queued(0)), (expected.to_vec(), 0));
 }
@@ -129,8 +129,8 @@ fn when_the_last_link_fails_the_unsent_messages_are_handed_back() {
 #[test]
 fn a_changeback_holds_traffic_until_it_is_acknowledged_or_has_been_declared_twice() {
     for acknowledged in [true, false] {
-        let mut rig = Rig::in_service(1);
-        rig.set.add_link(&link(Protocol::M2pa, 1, 0));
+        let mut rig = SetRig::in_service(1);
+        rig.set.add_link(&link(Protocol::M2pa, 1, 0), Span::none());
         rig.send(1, 1);
         rig.activate(1);
         rig.send(1, 2);
@@ -155,7 +155,7 @@ fn an_answer_takes_the_link_that_brought_the_question_unless_that_has_failed() {
         ("16", "36", 1, 1),
         ("31 000000", "41 010000", 1, 0),
     ] {
-        let mut rig = Rig::in_service(2);
+        let mut rig = SetRig::in_service(2);
         rig.receive(asked_on, &theirs(1, question));
         assert_eq!(rig.take(answered_on), [ours(1, answer)]);
         assert_eq!(rig.take(1 - answered_on), NOTHING);
@@ -177,7 +177,7 @@ fn a_long_processor_outage_diverts_without_an_order() {
 
 #[test]
 fn the_neighbour_may_inhibit_any_link_but_the_last() {
-    let mut rig = Rig::in_service(2);
+    let mut rig = SetRig::in_service(2);
     for (slc, request, answer) in
         [(1, "76", "66"), (1, "86", "26"), (1, "16", "36"), (0, "16", "56")]
     {
@@ -193,7 +193,7 @@ fn the_neighbour_may_inhibit_any_link_but_the_last() {
 
 #[test]
 fn an_inhibited_link_is_forced_back_when_it_is_the_last() {
-    let mut rig = Rig::in_service(2);
+    let mut rig = SetRig::in_service(2);
     rig.receive(0, &theirs(1, "16"));
     rig.close(0);
     rig.send(0, 1);
@@ -208,7 +208,7 @@ fn a_locked_link_delivers_what_it_has_before_it_stops() {
     assert_eq!((rig.take(0), rig.set.state(1)), (vec![], "in-service"));
     rig.acknowledge(1, 3);
     assert_eq!(rig.take(0), [ours(1, "31 000000"), traffic(1, 4)]);
-    assert_eq!(rig.notices(), [Notice::Down(1, "locked")]);
+    assert_eq!(rig.notices(), [Notice::Down(1, DownReason::Locked)]);
 
     rig.connect(1);
     rig.status(1, 1);
@@ -233,7 +233,7 @@ fn a_shut_down_waits_for_acknowledgements_but_not_for_ever() {
 fn a_link_that_a_reload_replaces_still_changes_over() {
     let mut rig = three_in_doubt();
     rig.with(|set, now| set.remove_link(1, now));
-    rig.set.add_link(&link(Protocol::Mtp2, 1, 0));
+    rig.set.add_link(&link(Protocol::Mtp2, 1, 0), Span::none());
     rig.take(0);
     rig.receive(0, &theirs(1, "41 020000"));
     assert_eq!((rig.take(0), lost(&mut rig)), (marked(&[3]), 0));

@@ -3,13 +3,13 @@
 use super::*;
 
 /// Each link status sent, with its stream.
-fn statuses(rig: &mut Rig) -> Vec<(u16, u8)> {
+fn statuses(rig: &mut SetRig) -> Vec<(u16, u8)> {
     let frames = rig.frames(0).into_iter().filter(|(_, frame)| frame[3] == 2);
     frames.map(|(stream, frame)| (stream, frame[19])).collect()
 }
 
-fn connected() -> Rig {
-    let mut rig = Rig::new(&[link(Protocol::M2pa, 0, 0)]);
+fn connected() -> SetRig {
+    let mut rig = SetRig::new(&[link(Protocol::M2pa, 0, 0)]);
     rig.connect(0);
     rig
 }
@@ -58,7 +58,7 @@ fn our_numbers_start_where_the_aligning_neighbour_expects_them() {
 
 #[test]
 fn one_empty_message_acknowledges_a_batch_and_earns_no_answer() {
-    let mut rig = Rig::in_service(1);
+    let mut rig = SetRig::in_service(1);
     assert!(rig.receive(0, &call()) && rig.receive(0, &call()));
     rig.wait(1);
     assert_eq!(rig.frames(0), [(1, hex("01000b01 00000010 00000003 00000001"))]);
@@ -80,7 +80,7 @@ fn numbers_wrap_and_data_out_of_sequence_is_counted_as_lost() {
 
 #[test]
 fn nothing_is_sent_to_a_busy_neighbour_and_t7_starts_again_afterwards() {
-    let mut rig = Rig::in_service(1);
+    let mut rig = SetRig::in_service(1);
     rig.send(0, 1);
     rig.status(0, 7);
     rig.send(0, 2);
@@ -97,7 +97,7 @@ fn nothing_is_sent_to_a_busy_neighbour_and_t7_starts_again_afterwards() {
 
 #[test]
 fn a_short_processor_outage_loses_nothing_even_if_the_neighbour_flushed() {
-    let mut rig = Rig::in_service(1);
+    let mut rig = SetRig::in_service(1);
     rig.send(0, 1);
     rig.status(0, 5);
     rig.send(0, 2);
@@ -112,10 +112,10 @@ fn a_short_processor_outage_loses_nothing_even_if_the_neighbour_flushed() {
 
 #[test]
 fn traffic_resumes_as_soon_as_a_long_outage_of_the_only_link_ends() {
-    let mut rig = Rig::in_service(1);
+    let mut rig = SetRig::in_service(1);
     rig.status(0, 5);
     rig.wait(10_000);
-    assert_eq!(rig.try_send(&traffic(0, 1), Urgency::Call), Err(DropReason::NoRoute));
+    assert_eq!(rig.try_send(&traffic(0, 1), DiscardPriority::Call), Err(DropReason::NoRoute));
     rig.status(0, 6);
     rig.send(0, 2);
     assert_eq!(rig.take(0), [ours(0, "17"), traffic(0, 2)]);

@@ -1,11 +1,11 @@
 //! The link test, restart, route management, screening and the queue limit.
 
 use super::*;
-use crate::link::{Reach, Trouble};
+use crate::link::{DestinationEvent, RouteStatus};
 use crate::wire::mtp3::{ServiceIndicator, UserPartStatus};
 
-fn one_link() -> Rig {
-    Rig::new(&[link(Protocol::M2pa, 0, 0)])
+fn one_link() -> SetRig {
+    SetRig::new(&[link(Protocol::M2pa, 0, 0)])
 }
 
 #[test]
@@ -39,7 +39,7 @@ fn a_link_whose_test_comes_back_wrong_twice_is_restarted() {
 
 #[test]
 fn the_link_test_is_repeated_every_minute() {
-    let mut rig = Rig::in_service(1);
+    let mut rig = SetRig::in_service(1);
     rig.wait(60_000);
     assert_eq!(rig.take(0), [sltm(0)]);
 }
@@ -47,23 +47,27 @@ fn the_link_test_is_repeated_every_minute() {
 #[test]
 fn a_restart_names_what_is_prohibited_and_then_allows_traffic() {
     let mut rig = one_link();
-    rig.set.announce(point(HOME), Reach::Allowed);
-    rig.set.announce(point(1002), Reach::Prohibited);
+    rig.set.advertise(point(HOME), RouteStatus::Allowed);
+    rig.set.advertise(point(1002), RouteStatus::Prohibited);
     rig.activate(0);
     assert_eq!(rig.take(0), [ours(0, "14 ea03"), ours(0, "17")]);
-    assert_eq!(rig.try_send(&traffic(0, 1), Urgency::Emergency), Err(DropReason::NoRoute));
+    assert_eq!(rig.try_send(&traffic(0, 1), DiscardPriority::Emergency), Err(DropReason::NoRoute));
     rig.receive(0, &theirs(0, "14 d307"));
-    assert_eq!(rig.set.reach(point(ADJACENT)), Reach::Prohibited);
+    assert_eq!(rig.set.route_status(point(ADJACENT)), RouteStatus::Prohibited);
     rig.receive(0, &theirs(0, "17"));
-    assert_eq!(rig.set.reach(point(ADJACENT)), Reach::Allowed);
-    assert_eq!(rig.set.reach(point(BEHIND)), Reach::Prohibited);
+    assert_eq!(rig.set.route_status(point(ADJACENT)), RouteStatus::Allowed);
+    assert_eq!(rig.set.route_status(point(BEHIND)), RouteStatus::Prohibited);
 
     rig.close(0);
     rig.activate(0);
     rig.wait(499);
     assert_eq!(rig.set.priority(), None);
     rig.wait(1);
-    assert_eq!(rig.set.reach(point(BEHIND)), Reach::Allowed, "without TRA, and with a clean slate");
+    assert_eq!(
+        rig.set.route_status(point(BEHIND)),
+        RouteStatus::Allowed,
+        "without TRA, and with a clean slate"
+    );
 }
 
 #[test]
@@ -79,14 +83,14 @@ fn a_restart_or_traffic_ahead_of_our_link_test_saves_the_wait() {
 
 #[test]
 fn news_of_a_route_is_sent_once_and_a_test_is_answered_if_it_is_wrong() {
-    let mut rig = Rig::in_service(1);
+    let mut rig = SetRig::in_service(1);
     let (prohibited, restricted, allowed) = ("14 e903", "34 e903", "54 e903");
     for (reach, news, answers) in [
-        (Reach::Allowed, allowed, &[allowed, allowed][..]),
-        (Reach::Restricted, restricted, &[allowed, restricted]),
-        (Reach::Prohibited, prohibited, &[prohibited]),
+        (RouteStatus::Allowed, allowed, &[allowed, allowed][..]),
+        (RouteStatus::Restricted, restricted, &[allowed, restricted]),
+        (RouteStatus::Prohibited, prohibited, &[prohibited]),
     ] {
-        rig.with(|set, _| (0..2).for_each(|_| set.announce(point(HOME), reach)));
+        rig.with(|set, _| (0..2).for_each(|_| set.advertise(point(HOME), reach)));
         assert_eq!(rig.take(0), [ours(0, news)]);
         rig.receive(0, &theirs(0, "15 e903"));
         rig.receive(0, &theirs(0, "25 e903"));
@@ -98,7 +102,7 @@ fn news_of_a_route_is_sent_once_and_a_test_is_answered_if_it_is_wrong() {
 
 #[test]
 fn a_prohibited_route_is_tested_until_it_is_allowed() {
-    let mut rig = Rig::in_service(1);
+    let mut rig = SetRig::in_service(1);
     rig.receive(0, &theirs(0, "14 d307"));
     rig.wait(30_000);
     assert_eq!(rig.take(0), [ours(0, "15 d307")]);
@@ -110,21 +114,23 @@ fn a_prohibited_route_is_tested_until_it_is_allowed() {
 
 #[test]
 fn congestion_and_missing_user_parts_are_reported_both_ways() {
-    let mut rig = Rig::in_service(1);
-    let missing =
-        Trouble::UserPartUnavailable(UserPartStatus { service: ServiceIndicator::ISUP, cause: 2 });
-    for (trouble, heading, rest) in [(Trouble::Congested, "23", ""), (missing, "1a", "25")] {
+    let mut rig = SetRig::in_service(1);
+    let missing = DestinationEvent::UserPartUnavailable(UserPartStatus {
+        service: ServiceIndicator::ISUP,
+        cause: 2,
+    });
+    for (event, heading, rest) in [(DestinationEvent::Congested, "23", ""), (missing, "1a", "25")] {
         let (to, about) = (point(HOME), point(BEHIND));
         rig.receive(0, &unit(0, BEHIND, HOME, 0, &format!("{heading} d307 {rest}")));
-        assert_eq!(rig.notices(), [Notice::Trouble { to, about, trouble }]);
-        rig.with(|set, _| set.report(about, to, trouble));
+        assert_eq!(rig.notices(), [Notice::Destination { to, about, event }]);
+        rig.with(|set, _| set.report(about, to, event));
         assert_eq!(rig.take(0), [unit(0, OWN, BEHIND, 0, &format!("{heading} e903 {rest}"))]);
     }
 }
 
 #[test]
 fn a_neighbour_speaks_only_for_itself() {
-    let mut rig = Rig::in_service(1);
+    let mut rig = SetRig::in_service(1);
     let mut international = theirs(0, "14 d307");
     international[0] = 0;
     for forged in [
@@ -147,32 +153,37 @@ fn a_neighbour_speaks_only_for_itself() {
 
 #[test]
 fn a_filling_queue_sheds_new_calls_first_and_lets_management_by() {
-    let mut rig = Rig::in_service(1);
+    let mut rig = SetRig::in_service(1);
     rig.status(0, 7);
-    for urgency in [Urgency::NewCall, Urgency::Call, Urgency::Release, Urgency::Emergency] {
-        assert_eq!(rig.set.is_congested(0), urgency != Urgency::NewCall);
-        assert_eq!(rig.try_send(&traffic(0, 1), urgency), Ok(()));
-        let refusal = (0..10_000).find_map(|_| rig.try_send(&traffic(0, 1), urgency).err());
+    for priority in [
+        DiscardPriority::NewCall,
+        DiscardPriority::Call,
+        DiscardPriority::Release,
+        DiscardPriority::Emergency,
+    ] {
+        assert_eq!(rig.set.is_congested(0), priority != DiscardPriority::NewCall);
+        assert_eq!(rig.try_send(&traffic(0, 1), priority), Ok(()));
+        let refusal = (0..10_000).find_map(|_| rig.try_send(&traffic(0, 1), priority).err());
         assert_eq!(refusal, Some(DropReason::Congestion));
     }
     assert!((64_000..64_100).contains(&rig.set.queued(0)));
-    rig.set.announce(point(HOME), Reach::Allowed);
+    rig.set.advertise(point(HOME), RouteStatus::Allowed);
     rig.status(0, 8);
     assert_eq!(rig.peek(0)[0], ours(0, "54 e903"));
 }
 
 #[test]
 fn a_message_too_long_for_mtp_is_refused() {
-    let mut rig = Rig::in_service(1);
+    let mut rig = SetRig::in_service(1);
     let long = |octets| unit(3, HOME, ADJACENT, 0, &"00".repeat(octets));
-    assert_eq!(rig.try_send(&long(268), Urgency::Call), Ok(()));
-    assert_eq!(rig.try_send(&long(269), Urgency::Call), Err(DropReason::TooLong));
+    assert_eq!(rig.try_send(&long(268), DiscardPriority::Call), Ok(()));
+    assert_eq!(rig.try_send(&long(269), DiscardPriority::Call), Err(DropReason::TooLong));
     assert_eq!(rig.take(0), [long(268)]);
 }
 
 #[test]
 fn a_neighbour_that_asks_without_reading_cannot_grow_the_queue() {
-    let mut rig = Rig::in_service(1);
+    let mut rig = SetRig::in_service(1);
     rig.status(0, 7);
     let mut flood = || {
         (0..5000).for_each(|_| _ = rig.receive(0, &unit(1, ADJACENT, OWN, 0, "11 00")));

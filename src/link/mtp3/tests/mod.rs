@@ -1,6 +1,7 @@
 //! A link set on a fake clock, facing a neighbour whose octets are written out by hand.
 
 mod diversion;
+mod errors;
 mod m2pa;
 mod management;
 mod mtp2;
@@ -8,9 +9,14 @@ mod pair;
 
 use std::time::{Duration, Instant};
 
-use super::{LinkSet, Notice, Settings};
+use tracing::Span;
+
+use super::notice::Notice;
+use super::set::LinkSet;
+use super::settings::LinkSetSettings;
 use crate::config::link::{self as config, Endpoint, Mtp, Protocol};
-use crate::link::{DropReason, Urgency};
+use crate::link::reason::DownReason;
+use crate::link::{DiscardPriority, DropReason};
 use crate::testing::hex;
 use crate::wire::mtp3::{Msu, NetworkIndicator, PointCode};
 
@@ -19,13 +25,13 @@ const ADJACENT: u32 = 2002;
 const BEHIND: u32 = 2003;
 const HOME: u32 = 1001;
 
-type Kind = fn(Mtp) -> Protocol;
+type LinkKind = fn(Mtp) -> Protocol;
 
 fn point(value: u32) -> PointCode {
     PointCode::new(value).unwrap()
 }
 
-fn link(kind: Kind, slc: u8, priority: u8) -> config::Link {
+fn link(kind: LinkKind, slc: u8, priority: u8) -> config::Link {
     config::Link {
         name: slc.to_string(),
         priority,
@@ -35,14 +41,18 @@ fn link(kind: Kind, slc: u8, priority: u8) -> config::Link {
     }
 }
 
-fn link_set(own: u32, adjacent: u32, links: &[config::Link]) -> LinkSet {
-    let mut set = LinkSet::new(Settings {
+fn settings(own: u32, adjacent: u32) -> LinkSetSettings {
+    LinkSetSettings {
         own: point(own),
         adjacent: point(adjacent),
         speaks_for: vec![point(adjacent), point(BEHIND)],
         queue_limit: 64_000,
-    });
-    links.iter().for_each(|link| set.add_link(link));
+    }
+}
+
+fn link_set(own: u32, adjacent: u32, links: &[config::Link]) -> LinkSet {
+    let mut set = LinkSet::new(settings(own, adjacent), Span::none());
+    links.iter().for_each(|link| set.add_link(link, Span::none()));
     set
 }
 
@@ -84,7 +94,7 @@ const NOTHING: [Vec<u8>; 0] = [];
 const FIRST: u32 = 0xFF_FFFF;
 
 /// The far end of one link.
-struct End {
+struct FarEnd {
     /// What the set has sent and the test has not looked at, with its stream.
     frames: Vec<(u16, Vec<u8>)>,
     /// M2PA's numbers.
@@ -92,19 +102,19 @@ struct End {
     fsn: u32,
 }
 
-struct Rig {
+struct SetRig {
     set: LinkSet,
     now: Instant,
-    ends: [End; 3],
+    ends: [FarEnd; 3],
     notices: Vec<Notice>,
 }
 
-impl Rig {
+impl SetRig {
     fn new(links: &[config::Link]) -> Self {
         Self {
             set: link_set(OWN, ADJACENT, links),
             now: Instant::now(),
-            ends: [(); 3].map(|()| End { frames: Vec::new(), bsn: FIRST, fsn: FIRST }),
+            ends: [(); 3].map(|()| FarEnd { frames: Vec::new(), bsn: FIRST, fsn: FIRST }),
             notices: Vec::new(),
         }
     }
@@ -144,7 +154,7 @@ impl Rig {
     }
 
     fn connect(&mut self, slc: u8) {
-        self.ends[usize::from(slc)] = End { frames: Vec::new(), bsn: FIRST, fsn: FIRST };
+        self.ends[usize::from(slc)] = FarEnd { frames: Vec::new(), bsn: FIRST, fsn: FIRST };
         self.with(|set, now| set.handle_connected(slc, now));
     }
 
@@ -161,12 +171,12 @@ impl Rig {
         std::mem::take(&mut self.ends[usize::from(slc)].frames)
     }
 
-    fn try_send(&mut self, unit: &[u8], urgency: Urgency) -> Result<(), DropReason> {
-        self.with(|set, _| set.send(&Msu::parse(unit).unwrap(), urgency))
+    fn try_send(&mut self, unit: &[u8], priority: DiscardPriority) -> Result<(), DropReason> {
+        self.with(|set, _| set.send(&Msu::parse(unit).unwrap(), priority))
     }
 
     fn send(&mut self, sls: u8, mark: u8) {
-        self.try_send(&traffic(sls, mark), Urgency::Call).unwrap();
+        self.try_send(&traffic(sls, mark), DiscardPriority::Call).unwrap();
     }
 
     fn notices(&mut self) -> Vec<Notice> {
@@ -174,7 +184,7 @@ impl Rig {
     }
 
     fn status(&mut self, slc: u8, state: u8) {
-        let End { bsn, fsn, .. } = self.ends[usize::from(slc)];
+        let FarEnd { bsn, fsn, .. } = self.ends[usize::from(slc)];
         self.frame(slc, &m2pa_frame(2, bsn, fsn, &[0, 0, 0, state]));
     }
 

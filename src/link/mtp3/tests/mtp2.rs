@@ -17,15 +17,15 @@ fn message(header: &str, unit: &[u8]) -> Vec<u8> {
     [&hex(header), &[unit.len() as u8][..], unit, &[0, 0]].concat()
 }
 
-fn sent(rig: &mut Rig, slc: u8) -> Vec<Vec<u8>> {
+fn sent(rig: &mut SetRig, slc: u8) -> Vec<Vec<u8>> {
     let mut packets: Vec<_> = rig.frames(slc).into_iter().map(|(_, frame)| frame).collect();
     packets.dedup();
     packets
 }
 
 /// Link 0 carries traffic and link 1 is down. Each side has sent messages 0 and 1.
-fn in_service() -> Rig {
-    let mut rig = Rig::new(&[link(Protocol::Mtp2, 0, 0), link(Protocol::Mtp2, 1, 0)]);
+fn in_service() -> SetRig {
+    let mut rig = SetRig::new(&[link(Protocol::Mtp2, 0, 0), link(Protocol::Mtp2, 1, 0)]);
     rig.connect(0);
     rig.frame(0, &packet(SIO));
     rig.frame(0, &packet(SIN));
@@ -41,9 +41,9 @@ fn in_service() -> Rig {
     rig
 }
 
-fn failure(rig: &mut Rig) -> Option<&'static str> {
+fn failure(rig: &mut SetRig) -> Option<&'static str> {
     rig.notices().into_iter().find_map(|notice| match notice {
-        Notice::Down(0, why) => Some(why),
+        Notice::Down(0, why) => Some(why.text()),
         _ => None,
     })
 }
@@ -73,7 +73,7 @@ fn proving_is_cut_short_when_the_last_other_link_fails() {
 
 #[test]
 fn a_silent_neighbour_is_tried_again_and_again() {
-    let mut rig = Rig::new(&[link(Protocol::Mtp2, 0, 0)]);
+    let mut rig = SetRig::new(&[link(Protocol::Mtp2, 0, 0)]);
     rig.connect(0);
     rig.wait(42_000);
     assert_eq!(sent(&mut rig, 0), [SIO, SIOS, SIO, SIOS, SIO].map(packet));
@@ -117,7 +117,7 @@ fn a_negative_acknowledgement_brings_the_rest_again() {
 #[test]
 fn without_acknowledgements_messages_slow_to_the_line_rate_and_stop_at_127() {
     let mut rig = in_service();
-    let messages = |rig: &mut Rig| rig.frames(0).iter().filter(|(_, unit)| unit[2] > 2).count();
+    let messages = |rig: &mut SetRig| rig.frames(0).iter().filter(|(_, unit)| unit[2] > 2).count();
     (0..200).for_each(|mark| rig.send(0, mark));
     assert_eq!(messages(&mut rig), 8);
     rig.wait(9);
@@ -206,7 +206,7 @@ fn after_a_long_processor_outage_numbering_goes_on_from_the_neighbours() {
 #[test]
 fn a_slow_line_is_congested_long_before_a_large_configured_limit() {
     let mut rig = in_service();
-    rig.set.configure(Settings { queue_limit: usize::MAX, ..rig.set.settings.clone() });
+    rig.set.configure(LinkSetSettings { queue_limit: usize::MAX, ..settings(OWN, ADJACENT) });
     (0..6000).for_each(|_| rig.send(0, 1));
     assert!(rig.set.is_congested(0));
 }

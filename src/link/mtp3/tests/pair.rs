@@ -11,7 +11,7 @@ use crate::testing::seeded;
 const LINKS: u8 = 3;
 
 #[derive(Clone, Debug)]
-enum Step {
+enum PairStep {
     Send {
         side: usize,
         sls: u8,
@@ -42,23 +42,23 @@ enum Step {
 }
 
 /// Faults spare the links below `first_victim`.
-fn steps(first_victim: u8) -> impl Strategy<Value = Vec<Step>> {
+fn steps(first_victim: u8) -> impl Strategy<Value = Vec<PairStep>> {
     let (side, any_link, victim) = (|| 0..2_usize, || 0..LINKS, || first_victim..LINKS);
     let step = prop_oneof![
-        20 => (side(), 0..16_u8).prop_map(|(side, sls)| Step::Send { side, sls }),
+        20 => (side(), 0..16_u8).prop_map(|(side, sls)| PairStep::Send { side, sls }),
         8 => (side(), any_link(), 1..5_usize)
-            .prop_map(|(side, slc, count)| Step::Deliver { side, slc, count }),
-        2 => (side(), any_link()).prop_map(|(side, slc)| Step::Corrupt { side, slc }),
-        1 => victim().prop_map(|slc| Step::Cut { slc }),
+            .prop_map(|(side, slc, count)| PairStep::Deliver { side, slc, count }),
+        2 => (side(), any_link()).prop_map(|(side, slc)| PairStep::Corrupt { side, slc }),
+        1 => victim().prop_map(|slc| PairStep::Cut { slc }),
         1 => (side(), victim(), any::<bool>())
-            .prop_map(|(side, slc, locked)| Step::Lock { side, slc, locked }),
+            .prop_map(|(side, slc, locked)| PairStep::Lock { side, slc, locked }),
         1 => prop_oneof![0..600_u64, 8200..8300_u64]
-            .prop_map(|milliseconds| Step::Run { milliseconds }),
+            .prop_map(|milliseconds| PairStep::Run { milliseconds }),
     ];
     vec(step, 0..400)
 }
 
-struct Side {
+struct PairSide {
     set: LinkSet,
     /// On their way to this side, by link.
     incoming: [VecDeque<Vec<u8>>; LINKS as usize],
@@ -67,7 +67,7 @@ struct Side {
 }
 
 struct Pair {
-    sides: [Side; 2],
+    sides: [PairSide; 2],
     now: Instant,
     sent: u16,
     received: u16,
@@ -80,13 +80,13 @@ impl Pair {
     fn new() -> Self {
         let links =
             [link(Protocol::Mtp2, 0, 0), link(Protocol::Mtp2, 1, 0), link(Protocol::M2pa, 2, 0)];
-        let sides = [(OWN, ADJACENT), (ADJACENT, OWN)].map(|(own, adjacent)| Side {
+        let sides = [(OWN, ADJACENT), (ADJACENT, OWN)].map(|(own, adjacent)| PairSide {
             set: link_set(own, adjacent, &links),
             incoming: Default::default(),
             latest: [0; 16],
         });
         let mut pair = Self { sides, now: Instant::now(), sent: 0, received: 0, given_up: 0 };
-        (0..LINKS).for_each(|slc| pair.apply(&Step::Cut { slc }));
+        (0..LINKS).for_each(|slc| pair.apply(&PairStep::Cut { slc }));
         pair.run(1000);
         assert!((0..LINKS).all(|slc| pair.sides[0].set.state(slc) == "in-service"));
         pair
@@ -136,35 +136,35 @@ impl Pair {
         self.now = end;
     }
 
-    fn apply(&mut self, step: &Step) {
+    fn apply(&mut self, step: &PairStep) {
         match *step {
-            Step::Send { side, sls } => {
+            PairStep::Send { side, sls } => {
                 let unit = unit(5, HOME, BEHIND, sls, &format!("{:04x}", self.sent + 1));
                 let msu = Msu::parse(&unit).unwrap();
-                let result = self.with(side, |set, _| set.send(&msu, Urgency::Call));
+                let result = self.with(side, |set, _| set.send(&msu, DiscardPriority::Call));
                 self.sent += 1;
                 self.given_up += u16::from(result.is_err());
             }
-            Step::Deliver { side, slc, count } => {
+            PairStep::Deliver { side, slc, count } => {
                 (0..count).for_each(|_| _ = self.deliver(side, slc));
             }
-            Step::Corrupt { slc: 2, .. } => {}
-            Step::Corrupt { side, slc } => {
+            PairStep::Corrupt { slc: 2, .. } => {}
+            PairStep::Corrupt { side, slc } => {
                 self.sides[side].incoming[usize::from(slc)].pop_front();
             }
-            Step::Cut { slc } => {
+            PairStep::Cut { slc } => {
                 self.sides.iter_mut().for_each(|side| side.incoming[usize::from(slc)].clear());
                 (0..2).for_each(|side| self.with(side, |set, now| set.handle_connected(slc, now)));
             }
-            Step::Lock { side, slc, locked } => {
+            PairStep::Lock { side, slc, locked } => {
                 let change = if locked { LinkSet::lock } else { LinkSet::unlock };
                 self.with(side, |set, now| change(set, slc, now));
             }
-            Step::Run { milliseconds } => self.run(milliseconds),
+            PairStep::Run { milliseconds } => self.run(milliseconds),
         }
     }
 
-    fn after(steps: &[Step]) -> Self {
+    fn after(steps: &[PairStep]) -> Self {
         let mut pair = Self::new();
         steps.iter().for_each(|step| pair.apply(step));
         pair.run(3000);
@@ -187,7 +187,7 @@ proptest! {
         // A message that is given up for want of an acknowledgement may have arrived.
         prop_assert!(pair.received + pair.given_up >= pair.sent && pair.given_up <= pair.sent);
         let ends = || (0..2).flat_map(|side| (0..LINKS).map(move |slc| (side, slc)));
-        ends().for_each(|(side, slc)| pair.apply(&Step::Lock { side, slc, locked: false }));
+        ends().for_each(|(side, slc)| pair.apply(&PairStep::Lock { side, slc, locked: false }));
         pair.run(25_000);
         for (side, slc) in ends() {
             let set = &pair.sides[side].set;
@@ -199,8 +199,8 @@ proptest! {
     fn no_frame_from_the_neighbour_panics_or_spins(
         inputs in vec((0..2_u8, 0..5_u8, vec(any::<u8>(), 0..24), 0..1000_u64), 0..100),
     ) {
-        let mut rig = Rig::in_service(2);
-        rig.set.add_link(&link(Protocol::Mtp2, 2, 0));
+        let mut rig = SetRig::in_service(2);
+        rig.set.add_link(&link(Protocol::Mtp2, 2, 0), Span::none());
         rig.connect(2);
         for (slc, kind, octets, pause) in inputs {
             let first = octets.first().copied().unwrap_or_default();
@@ -208,7 +208,7 @@ proptest! {
                 0 => _ = rig.frame(first % 3, &octets),
                 1 => rig.status(slc, first % 10),
                 2 => _ = rig.frame(2, &[first, 0xFF, 1, pause as u8 % 6, 0, 0]),
-                3 => _ = rig.try_send(&traffic(first % 16, 0), Urgency::Call),
+                3 => _ = rig.try_send(&traffic(first % 16, 0), DiscardPriority::Call),
                 _ => {
                     let heading = vec![first & 0x77];
                     rig.receive(slc, &[theirs(pause as u8 % 3, ""), heading, octets].concat());

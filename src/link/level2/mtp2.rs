@@ -3,18 +3,29 @@
 
 use std::time::{Duration, Instant};
 
-use super::level2::{Control, Discard, Parameters, Procedure, Signal, State, earliest};
+use tracing::debug;
+
+use super::control::LinkControl;
+use super::parameters::Level2Parameters;
+use super::protocol::Level2Protocol;
+use super::state::{Level2State, StatusIndication};
+use crate::link::deadline::earliest;
+use crate::link::error::Level2Error;
+use crate::link::reason::DownReason;
 use crate::wire::mtp2::{Content, SignalUnit, Status};
 
-/// A line takes some twenty seconds over such a queue, and by then the calls in it have timed out.
-pub const PARAMETERS: Parameters = Parameters {
+/// A line takes some twenty seconds to send a queue of `max_queue` octets, and by then the calls
+/// in the queue have timed out.
+pub const PARAMETERS: Level2Parameters = Level2Parameters {
+    name: "MTP2",
     last_number: 127,
     window: 127,
     acknowledgement: Duration::from_secs(2),
     max_queue: 256 << 10,
 };
 
-/// These stand where the check bits go. The HDLC controller computes and verifies the real ones.
+/// These octets stand where the check bits go. The HDLC controller computes and verifies the real
+/// ones.
 const CHECK_OCTETS: [u8; 2] = [0; 2];
 
 /// A line repeats its last status or fill-in unit without pause. A socket loses nothing, so each
@@ -29,26 +40,28 @@ const BURST: usize = 8;
 const OCTET_TIME: Duration = Duration::from_micros(125);
 
 #[derive(Debug)]
-pub struct Mtp2 {
-    correction: Correction,
+pub struct Mtp2Protocol {
+    correction: ErrorCorrection,
     /// When the next status or fill-in unit is due.
     repeat: Instant,
     /// When a line would have finished sending the last message.
     line_free: Instant,
+    /// The last status received, so that the log leaves out repetitions.
+    last_received: Option<Status>,
 }
 
 /// The state of error correction, which starts afresh with each alignment.
 #[derive(Debug)]
-struct Correction {
+struct ErrorCorrection {
     fib: bool,
     bib: bool,
-    /// We have asked for a retransmission that has not begun.
+    /// Whether we have asked for a retransmission that has not begun.
     awaits_retransmission: bool,
-    bad_bsn: Faults,
-    bad_fib: Faults,
+    bad_bsn: FaultHistory,
+    bad_fib: FaultHistory,
 }
 
-impl Default for Correction {
+impl Default for ErrorCorrection {
     fn default() -> Self {
         let (bad_bsn, bad_fib) = Default::default();
         Self { fib: true, bib: true, awaits_retransmission: false, bad_bsn, bad_fib }
@@ -57,53 +70,64 @@ impl Default for Correction {
 
 /// Which of the last three units had a fault, a bit each.
 #[derive(Debug, Default)]
-struct Faults(u8);
+struct FaultHistory(u8);
 
-impl Faults {
-    /// A faulty unit is discarded, and two in three fail the link (Q.703 §5.3).
-    fn check(
+impl FaultHistory {
+    /// Records a unit. Two faulty units in three fail the link (Q.703 §5.3).
+    fn record(
         &mut self,
-        faulty: bool,
-        why: &'static str,
-        control: &mut Control,
+        is_faulty: bool,
+        reason: DownReason,
+        control: &mut LinkControl,
         now: Instant,
-    ) -> Result<(), Discard> {
-        self.0 = (self.0 << 1 | u8::from(faulty)) & 0b111;
+    ) {
+        self.0 = (self.0 << 1 | u8::from(is_faulty)) & 0b111;
         if self.0.count_ones() >= 2 {
-            control.fail(why, now);
+            control.fail(reason, now);
         }
-        if faulty { Err(Discard::Frame(why)) } else { Ok(()) }
     }
 }
 
-impl Mtp2 {
+impl Mtp2Protocol {
     pub fn new(now: Instant) -> Self {
-        Self { correction: Correction::default(), repeat: now, line_free: now }
+        Self {
+            correction: ErrorCorrection::default(),
+            repeat: now,
+            line_free: now,
+            last_received: None,
+        }
     }
 
-    fn handle_status(control: &mut Control, status: Status, now: Instant) {
-        let signal = match status {
-            Status::OutOfAlignment => Signal::Alignment,
-            Status::Normal => Signal::Proving { emergency: false },
-            Status::Emergency => Signal::Proving { emergency: true },
-            Status::OutOfService => Signal::OutOfService,
+    fn handle_status(&mut self, control: &mut LinkControl, status: Status, now: Instant) {
+        if self.last_received.replace(status) != Some(status) {
+            control.span.in_scope(|| debug!("received {status}"));
+        }
+        let indication = match status {
+            Status::OutOfAlignment => StatusIndication::Alignment,
+            Status::Normal => StatusIndication::Proving { emergency: false },
+            Status::Emergency => StatusIndication::Proving { emergency: true },
+            Status::OutOfService => StatusIndication::OutOfService,
             Status::ProcessorOutage => return control.handle_outage(),
-            // Only an acknowledgement ends it, so it means nothing while none is awaited.
+            // Only an acknowledgement ends the busy state, so SIB means nothing while none is
+            // awaited.
             Status::Busy => return control.set_busy(control.buffer.oldest().is_some(), now),
         };
-        control.handle_signal(signal, now);
+        control.handle_indication(indication, now);
     }
 
     /// Acts on what a unit says of our own messages (Q.703 §5.3).
     fn handle_acknowledgement(
         &mut self,
-        control: &mut Control,
+        control: &mut LinkControl,
         unit: &SignalUnit,
         now: Instant,
-    ) -> Result<(), Discard> {
+    ) -> Result<(), Level2Error> {
         let count = control.buffer.acknowledge(unit.bsn.into());
-        let why = "a backward sequence number matches no message sent";
-        self.correction.bad_bsn.check(count.is_none(), why, control, now)?;
+        self.correction.bad_bsn.record(count.is_none(), DownReason::AbnormalBsn, control, now);
+        if count.is_none() {
+            let (first, last) = control.buffer.acknowledgeable();
+            return Err(Level2Error::AbnormalBsn { received: unit.bsn.into(), first, last });
+        }
         let negative = unit.bib != self.correction.fib;
         if negative {
             self.correction.fib = unit.bib;
@@ -121,24 +145,28 @@ impl Mtp2 {
     /// Accepts the next message in sequence, and asks again for any that were missed (§5.2.2).
     fn handle_sequence<'a>(
         &mut self,
-        control: &mut Control,
+        control: &mut LinkControl,
         unit: &SignalUnit<'a>,
         now: Instant,
-    ) -> Result<Option<&'a [u8]>, Discard> {
+    ) -> Result<Option<&'a [u8]>, Level2Error> {
         let correction = &mut self.correction;
         let in_step = unit.fib == correction.bib;
         if !in_step && correction.awaits_retransmission {
             return Ok(None);
         }
         correction.awaits_retransmission = false;
-        correction.bad_fib.check(!in_step, "a retransmission began unasked", control, now)?;
+        correction.bad_fib.record(!in_step, DownReason::AbnormalFib, control, now);
+        if !in_step {
+            let (received, expected) = (unit.fib.into(), correction.bib.into());
+            return Err(Level2Error::AbnormalFib { received, expected });
+        }
         let fsn = u32::from(unit.fsn);
         if fsn == control.accepted() {
             return Ok(None);
         }
         self.repeat = now;
         if let Content::Message(message) = unit.content
-            && control.is_next(fsn)
+            && fsn == control.expected()
         {
             control.accept(fsn);
             return Ok(Some(message));
@@ -149,29 +177,29 @@ impl Mtp2 {
     }
 
     /// When the next message may go, if one waits.
-    fn message_due(&self, control: &Control) -> Option<Instant> {
-        (control.state() == State::InService && control.buffer.has_next()).then_some(self.line_free)
+    fn message_due(&self, control: &LinkControl) -> Option<Instant> {
+        (control.state() == Level2State::InService && control.buffer.has_next())
+            .then_some(self.line_free)
     }
 }
 
-impl Procedure for Mtp2 {
+impl Level2Protocol for Mtp2Protocol {
     fn handle_frame<'a>(
         &mut self,
-        control: &mut Control,
+        control: &mut LinkControl,
         frame: &'a [u8],
         now: Instant,
-    ) -> Result<Option<&'a [u8]>, Discard> {
-        let unit = SignalUnit::parse(&frame[..frame.len().saturating_sub(CHECK_OCTETS.len())])
-            .map_err(|_| Discard::Frame("a packet is not one signal unit and two check octets"))?;
+    ) -> Result<Option<&'a [u8]>, Level2Error> {
+        let unit = SignalUnit::parse(&frame[..frame.len().saturating_sub(CHECK_OCTETS.len())])?;
         match unit.content {
             Content::Status(status) => {
-                Self::handle_status(control, status, now);
+                self.handle_status(control, status, now);
                 return Ok(None);
             }
-            Content::FillIn => control.handle_signal(Signal::Ready, now),
+            Content::FillIn => control.handle_indication(StatusIndication::Ready, now),
             Content::Message(_) => control.handle_traffic(),
         }
-        if control.state() == State::ProcessorOutage {
+        if control.state() == Level2State::ProcessorOutage {
             control.handle_recovery(unit.bsn.into(), now);
         }
         if !control.is_in_service() {
@@ -183,15 +211,18 @@ impl Procedure for Mtp2 {
 
     fn poll_transmit(
         &mut self,
-        control: &mut Control,
+        control: &mut LinkControl,
         now: Instant,
         out: &mut Vec<u8>,
     ) -> Option<u16> {
-        let change = control.poll_signal();
-        if change == Some(Signal::Alignment) {
-            self.correction = Correction::default();
+        let change = control.poll_indication();
+        if let Some(Content::Status(status)) = change.map(content_of) {
+            control.span.in_scope(|| debug!("sent {status}"));
         }
-        let signal = change.unwrap_or(control.signal());
+        if change == Some(StatusIndication::Alignment) {
+            self.correction = ErrorCorrection::default();
+        }
+        let indication = change.unwrap_or(control.indication());
         let sends_message = change.is_none()
             && self
                 .message_due(control)
@@ -206,27 +237,27 @@ impl Procedure for Mtp2 {
             self.line_free = now + OCTET_TIME * message.len() as u32;
             (fsn, Content::Message(message))
         } else {
-            (control.buffer.last_sent(), content_of(signal))
+            (control.buffer.last_sent(), content_of(indication))
         };
-        let Correction { fib, bib, .. } = self.correction;
+        let ErrorCorrection { fib, bib, .. } = self.correction;
         SignalUnit { bsn, bib, fsn: fsn as u8, fib, content }.encode(out);
         out.extend_from_slice(&CHECK_OCTETS);
-        let is_proving = matches!(signal, Signal::Proving { .. });
+        let is_proving = matches!(indication, StatusIndication::Proving { .. });
         self.repeat = now + if is_proving { REPEAT_PROVING } else { REPEAT_IDLE };
         Some(0)
     }
 
-    fn poll_timeout(&self, control: &Control) -> Option<Instant> {
+    fn poll_timeout(&self, control: &LinkControl) -> Option<Instant> {
         earliest([Some(self.repeat), self.message_due(control)])
     }
 }
 
-fn content_of(signal: Signal) -> Content<'static> {
-    match signal {
-        Signal::OutOfService => Content::Status(Status::OutOfService),
-        Signal::Alignment => Content::Status(Status::OutOfAlignment),
-        Signal::Proving { emergency: false } => Content::Status(Status::Normal),
-        Signal::Proving { emergency: true } => Content::Status(Status::Emergency),
-        Signal::Ready => Content::FillIn,
+fn content_of(indication: StatusIndication) -> Content<'static> {
+    match indication {
+        StatusIndication::OutOfService => Content::Status(Status::OutOfService),
+        StatusIndication::Alignment => Content::Status(Status::OutOfAlignment),
+        StatusIndication::Proving { emergency: false } => Content::Status(Status::Normal),
+        StatusIndication::Proving { emergency: true } => Content::Status(Status::Emergency),
+        StatusIndication::Ready => Content::FillIn,
     }
 }

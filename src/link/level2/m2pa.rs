@@ -2,11 +2,19 @@
 
 use std::time::{Duration, Instant};
 
-use super::level2::{Control, Discard, Parameters, Procedure, Signal, State, earliest};
-use crate::wire::m2pa::{Body, DecodeError, Message, Status};
+use tracing::debug;
+
+use super::control::LinkControl;
+use super::parameters::Level2Parameters;
+use super::protocol::Level2Protocol;
+use super::state::{Level2State, StatusIndication};
+use crate::link::deadline::earliest;
+use crate::link::error::Level2Error;
+use crate::wire::m2pa::{Body, Message, Status};
 
 /// T7 is longer than MTP2's, to outlast SCTP's move to another path.
-pub const PARAMETERS: Parameters = Parameters {
+pub const PARAMETERS: Level2Parameters = Level2Parameters {
+    name: "M2PA",
     last_number: 0xFF_FFFF,
     window: 1024,
     acknowledgement: Duration::from_secs(5),
@@ -18,90 +26,95 @@ const DATA_STREAM: u16 = 1;
 
 const PROVING_INTERVAL: Duration = Duration::from_millis(100);
 
-/// Just long enough for one acknowledgement to cover the messages that arrived together.
+/// This delay is just long enough for one acknowledgement to cover the messages that arrived
+/// together.
 const ACKNOWLEDGEMENT_DELAY: Duration = Duration::from_millis(1);
 
 #[derive(Debug)]
-pub struct M2pa {
+pub struct M2paProtocol {
     /// A status to send that is no change of our own state, and its stream.
     notice: Option<(u16, Status)>,
     next_proving: Instant,
     acknowledge_at: Option<Instant>,
+    /// The last status in each direction, so that the log leaves out repetitions.
+    last_received: Option<Status>,
+    last_sent: Option<Status>,
 }
 
-impl M2pa {
+impl M2paProtocol {
     pub fn new(now: Instant) -> Self {
         Self {
-            // A new association begins with this (§4.1.3).
+            // A new association begins with Out of Service (§4.1.3).
             notice: Some((STATUS_STREAM, Status::OutOfService)),
             next_proving: now,
             acknowledge_at: None,
+            last_received: None,
+            last_sent: None,
         }
     }
 
-    fn handle_status(&mut self, control: &mut Control, status: Status, bsn: u32, now: Instant) {
-        let signal = match status {
-            Status::OutOfService => Signal::OutOfService,
-            Status::Alignment => Signal::Alignment,
-            // User data, on the other stream, can overtake the last of these.
+    fn handle_status(&mut self, control: &mut LinkControl, status: Status, bsn: u32, now: Instant) {
+        if self.last_received.replace(status) != Some(status) {
+            control.span.in_scope(|| debug!("received link status {status}"));
+        }
+        let indication = match status {
+            Status::OutOfService => StatusIndication::OutOfService,
+            Status::Alignment => StatusIndication::Alignment,
+            // User data, on the other stream, can overtake the last proving message.
             Status::ProvingNormal | Status::ProvingEmergency if control.is_in_service() => return,
-            Status::ProvingNormal => Signal::Proving { emergency: false },
-            Status::ProvingEmergency => Signal::Proving { emergency: true },
+            Status::ProvingNormal => StatusIndication::Proving { emergency: false },
+            Status::ProvingEmergency => StatusIndication::Proving { emergency: true },
             Status::Busy => return control.set_busy(true, now),
             Status::BusyEnded => return control.set_busy(false, now),
             Status::ProcessorOutage => return control.handle_outage(),
-            Status::ProcessorRecovered if control.state() == State::ProcessorOutage => {
+            Status::ProcessorRecovered if control.state() == Level2State::ProcessorOutage => {
                 return self.recover(control, bsn, now);
             }
-            Status::Ready | Status::ProcessorRecovered => Signal::Ready,
+            Status::Ready | Status::ProcessorRecovered => StatusIndication::Ready,
         };
-        control.handle_signal(signal, now);
+        control.handle_indication(indication, now);
     }
 
     /// Says Ready, and goes on from the last message that the far end kept (§4.1.4).
-    fn recover(&mut self, control: &mut Control, bsn: u32, now: Instant) {
+    fn recover(&mut self, control: &mut LinkControl, bsn: u32, now: Instant) {
         self.notice = Some((DATA_STREAM, Status::Ready));
         control.handle_recovery(bsn, now);
         control.buffer.acknowledge(bsn);
         control.buffer.rewind();
     }
 
-    fn next_status(&mut self, control: &mut Control, now: Instant) -> Option<(u16, Status)> {
+    fn next_status(&mut self, control: &mut LinkControl, now: Instant) -> Option<(u16, Status)> {
         if let Some(notice) = self.notice.take() {
             return Some(notice);
         }
-        let repeats = control.state() == State::Proving && self.next_proving <= now;
-        let status = match control.poll_signal().or(repeats.then(|| control.signal()))? {
-            Signal::OutOfService => Status::OutOfService,
-            Signal::Alignment => Status::Alignment,
-            Signal::Proving { emergency: false } => Status::ProvingNormal,
-            Signal::Proving { emergency: true } => Status::ProvingEmergency,
-            Signal::Ready => Status::Ready,
+        let repeats = control.state() == Level2State::Proving && self.next_proving <= now;
+        let status = match control.poll_indication().or(repeats.then(|| control.indication()))? {
+            StatusIndication::OutOfService => Status::OutOfService,
+            StatusIndication::Alignment => Status::Alignment,
+            StatusIndication::Proving { emergency: false } => Status::ProvingNormal,
+            StatusIndication::Proving { emergency: true } => Status::ProvingEmergency,
+            StatusIndication::Ready => Status::Ready,
         };
         self.next_proving = now + PROVING_INTERVAL;
         Some((STATUS_STREAM, status))
     }
 }
 
-impl Procedure for M2pa {
+impl Level2Protocol for M2paProtocol {
     fn handle_frame<'a>(
         &mut self,
-        control: &mut Control,
+        control: &mut LinkControl,
         frame: &'a [u8],
         now: Instant,
-    ) -> Result<Option<&'a [u8]>, Discard> {
-        let Message { bsn, fsn, body } = Message::parse(frame).map_err(|error| {
-            Discard::Frame(match error {
-                DecodeError::Version(_) => "the far end's M2PA version is not 1",
-                DecodeError::Kind { .. } => "a message is not M2PA; check the link's `protocol`",
-                DecodeError::TooShort(_) | DecodeError::Status(_) => "an M2PA message is malformed",
-            })
-        })?;
+    ) -> Result<Option<&'a [u8]>, Level2Error> {
+        let Message { bsn, fsn, body } = Message::parse(frame)?;
         let data = match body {
             Body::Status(status) => {
                 // The RFC names no first number, so ours is the one that the far end expects.
-                if matches!(control.state(), State::Aligned | State::Proving | State::AlignedReady)
-                {
+                if matches!(
+                    control.state(),
+                    Level2State::Aligned | Level2State::Proving | Level2State::AlignedReady
+                ) {
                     control.buffer.number_after(bsn);
                 }
                 self.handle_status(control, status, bsn, now);
@@ -119,8 +132,8 @@ impl Procedure for M2pa {
             return Ok(None);
         }
         // The far end's first number may be any.
-        if control.has_accepted() && !control.is_next(fsn) {
-            return Err(Discard::Message("M2PA user data is out of sequence"));
+        if control.has_accepted() && fsn != control.expected() {
+            return Err(Level2Error::OutOfSequence { received: fsn, expected: control.expected() });
         }
         control.accept(fsn);
         self.acknowledge_at.get_or_insert(now + ACKNOWLEDGEMENT_DELAY);
@@ -129,7 +142,7 @@ impl Procedure for M2pa {
 
     fn poll_transmit(
         &mut self,
-        control: &mut Control,
+        control: &mut LinkControl,
         now: Instant,
         out: &mut Vec<u8>,
     ) -> Option<u16> {
@@ -138,10 +151,13 @@ impl Procedure for M2pa {
         }
         let (bsn, last_sent) = (control.accepted(), control.buffer.last_sent());
         if let Some((stream, status)) = self.next_status(control, now) {
+            if self.last_sent.replace(status) != Some(status) {
+                control.span.in_scope(|| debug!("sent link status {status}"));
+            }
             Message { bsn, fsn: last_sent, body: Body::Status(status) }.encode(out);
             return Some(stream);
         }
-        let may_send = control.state() == State::InService && !control.is_busy();
+        let may_send = control.state() == Level2State::InService && !control.is_busy();
         let acknowledges = self.acknowledge_at.is_some_and(|due| due <= now);
         let next = if may_send { control.buffer.next(now) } else { None };
         let (fsn, data) = next.or(acknowledges.then_some((last_sent, &[])))?;
@@ -150,8 +166,8 @@ impl Procedure for M2pa {
         Some(DATA_STREAM)
     }
 
-    fn poll_timeout(&self, control: &Control) -> Option<Instant> {
-        let proving = (control.state() == State::Proving).then_some(self.next_proving);
+    fn poll_timeout(&self, control: &LinkControl) -> Option<Instant> {
+        let proving = (control.state() == Level2State::Proving).then_some(self.next_proving);
         earliest([proving, self.acknowledge_at])
     }
 }

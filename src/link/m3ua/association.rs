@@ -1,14 +1,17 @@
-//! One association: its state, its timers, and what all its procedures share.
+//! One association: its ASP states, and what all its procedures share.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-use super::network::Codes;
-use super::request::Request;
+use tracing::{Span, debug};
+
+use super::log::LoggedFrame;
+use super::state::{AspState, PendingRequest};
 use crate::config::link::{M3ua, Role, TrafficMode};
-use crate::link::announce::Told;
-use crate::link::control::Service;
-use crate::link::{Outbox, Reach, Refusal};
+use crate::link::admin::AdminState;
+use crate::link::destination::{AdvertisedRoutes, RouteStatus};
+use crate::link::error::{M3uaError, RefusalCause};
+use crate::link::outbox::Outbox;
 use crate::wire::m3ua::{Encoder, ErrorCode, Message, MessageType, Parameters, Status, Tag};
 use crate::wire::mtp3::PointCode;
 
@@ -21,88 +24,87 @@ const IN_FLIGHT: Duration = Duration::from_secs(2);
 /// How much of an offending message an ERR quotes (§3.8.1).
 const DIAGNOSTIC_LEN: usize = 40;
 
-/// §4.3.1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum AspState {
-    Down,
-    Inactive,
-    Active,
-}
-
+/// An SCTP association that speaks M3UA, or the TCP connection that stands in for one.
 #[derive(Debug)]
-pub struct Session {
+pub struct Association {
     pub outbox: Outbox,
     pub(super) settings: M3ua,
     /// Whether we send ASPUP and ASPAC.
-    pub(super) asks: bool,
+    pub(super) initiates: bool,
     pub(super) streams: u16,
-    pub(super) service: Service,
+    pub(super) admin: AdminState,
+    pub(super) span: Span,
     /// The configured routing context, or else the one that registration has given out.
     pub(super) context: Option<u32>,
+    /// The point codes for which the far end has registered routing keys.
     pub(super) registered: BTreeSet<PointCode>,
 
-    /// The far end's state as an ASP. In a single exchange it is ours too.
+    /// The far end's state as an ASP. In a single exchange this is our own state too.
     pub(super) remote: AspState,
     pub(super) identifier: Option<u32>,
-    /// The traffic mode in which it became active.
+    /// The traffic mode in which the far end became active.
     pub(super) mode: Option<TrafficMode>,
-    /// The state of its application server, as it was last notified.
+    /// The state of the application server in the last NTFY that the far end was sent.
     pub(super) notified: Option<Status>,
-    /// The routes as it knows them, from when it first becomes active.
-    pub(super) told: Option<Told>,
+    /// The routes as the far end knows them, from when it first becomes active.
+    pub(super) advertised: Option<AdvertisedRoutes>,
 
     /// Our state as an ASP.
     pub(super) local: AspState,
-    pub(super) request: Option<Request>,
+    pub(super) request: Option<PendingRequest>,
     /// Whether the far end has chosen to do without us, so that we do not ask to be active.
     pub(super) is_standby: bool,
     /// What the far end has said of the destinations that it speaks for.
-    pub(super) reach: BTreeMap<PointCode, Reach>,
+    pub(super) destinations: BTreeMap<PointCode, RouteStatus>,
     pub(super) audit_at: Option<Instant>,
     /// Whether the next audit is the first since we became active.
     pub(super) is_unaudited: bool,
 
+    /// Until when DATA is accepted although the ASP is no longer active.
     pub(super) accept_until: Option<Instant>,
     pub(super) last_heard: Instant,
-    last_beat: Option<Instant>,
-    up_by: Option<Instant>,
+    pub(super) last_beat: Option<Instant>,
+    /// When the connection is closed, unless an ASP has come up.
+    pub(super) up_by: Option<Instant>,
 }
 
-impl Session {
-    pub fn new(
-        settings: &M3ua,
+impl Association {
+    pub(super) fn new(
+        settings: M3ua,
         is_client: bool,
         streams: u16,
         outbox: Outbox,
+        span: Span,
         now: Instant,
     ) -> Self {
         Self {
             outbox,
-            settings: settings.clone(),
-            asks: match settings.role {
+            initiates: match settings.role {
                 Role::Sgp => false,
                 Role::Asp => true,
                 Role::Ipsp { double_exchange } => double_exchange || is_client,
             },
             streams,
-            service: Service::Open,
+            admin: AdminState::Unlocked,
+            span,
             context: settings.routing_context,
             registered: BTreeSet::new(),
             remote: AspState::Down,
             identifier: None,
             mode: None,
             notified: None,
-            told: None,
+            advertised: None,
             local: AspState::Down,
             request: None,
             is_standby: false,
-            reach: BTreeMap::new(),
+            destinations: BTreeMap::new(),
             audit_at: None,
             is_unaudited: false,
             accept_until: None,
             last_heard: now,
             last_beat: None,
             up_by: Some(now + TIME_TO_ASPUP),
+            settings,
         }
     }
 
@@ -112,7 +114,12 @@ impl Session {
     }
 
     pub fn can_send(&self) -> bool {
-        self.state() == AspState::Active && self.service == Service::Open && !self.is_leaving()
+        self.state() == AspState::Active && self.admin == AdminState::Unlocked && !self.is_leaving()
+    }
+
+    /// Whether our ASPIA awaits its acknowledgement.
+    pub fn is_leaving(&self) -> bool {
+        self.request.is_some_and(|request| request.ack == MessageType::ASPIA_ACK)
     }
 
     /// The far end's identifier, if it gave one and is active.
@@ -120,8 +127,9 @@ impl Session {
         self.identifier.filter(|_| self.remote == AspState::Active)
     }
 
-    /// Everything in it that the routes and the timers depend on, to tell whether it changed.
-    pub(super) fn standing(&self) -> impl PartialEq + use<> {
+    /// All the state that the routes and the timers depend on, to tell whether a message changed
+    /// it.
+    pub(super) fn fingerprint(&self) -> impl PartialEq + use<> {
         (self.local, self.remote, self.mode, self.is_standby, self.request.is_some())
     }
 
@@ -131,7 +139,12 @@ impl Session {
 
     /// Whether the far end is an ASP in an application server whose state we keep.
     pub(super) fn serves(&self) -> bool {
-        !self.asks || self.settings.role == Role::Ipsp { double_exchange: true }
+        !self.initiates || self.settings.role == Role::Ipsp { double_exchange: true }
+    }
+
+    /// Whether the far end may make requests of us.
+    pub(super) fn answers(&self) -> bool {
+        self.settings.role != Role::Asp
     }
 
     pub(super) fn set_remote(&mut self, state: AspState, now: Instant) {
@@ -145,6 +158,7 @@ impl Session {
     }
 
     fn set_states(&mut self, local: AspState, remote: AspState, now: Instant) {
+        self.log_transition(local, remote);
         let before = self.local.max(self.remote);
         if remote != self.remote && remote != AspState::Inactive {
             self.notified = None;
@@ -158,7 +172,7 @@ impl Session {
             (AspState::Active, _) => {
                 self.accept_until = Some(now + IN_FLIGHT);
                 self.audit_at = None;
-                self.reach.clear();
+                self.destinations.clear();
             }
             (_, AspState::Down) => {}
             _ => self.up_by = None,
@@ -177,7 +191,10 @@ impl Session {
     /// it repeats a request that goes unanswered.
     pub(super) fn send(&mut self, kind: MessageType, fill: impl FnOnce(&mut Encoder<'_>)) {
         if !self.outbox.is_overrun() {
-            self.outbox.push(0, |out| fill(&mut Encoder::new(out, kind)));
+            self.outbox.push(0, |out| {
+                fill(&mut Encoder::new(out, kind));
+                self.span.in_scope(|| debug!("sent {}", LoggedFrame(out)));
+            });
         }
     }
 
@@ -187,7 +204,7 @@ impl Session {
         self.send(kind, |message| _ = message.numbers(Tag::ROUTING_CONTEXT, context));
     }
 
-    /// Answers a frame with ERR (§3.8.1), unless it is one itself.
+    /// Answers a frame with ERR (§3.8.1), unless the frame is an ERR itself.
     pub(super) fn send_error(&mut self, code: ErrorCode, frame: &[u8]) {
         if frame.get(2..4) == Some(&MessageType::ERR.0.to_be_bytes()) {
             return;
@@ -206,26 +223,45 @@ impl Session {
         });
     }
 
-    /// Checks that a message is for this link's application server and network. One that names
-    /// neither is, since a link serves only one.
+    /// Checks that a message is for this link's application server and network. A message that
+    /// names neither passes, since a link serves only one of each.
     pub(super) fn check_scope(
         &self,
         kind: MessageType,
         parameters: Parameters<'_>,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), M3uaError> {
         let mut contexts = parameters.numbers(Tag::ROUTING_CONTEXT)?;
-        if contexts.len() > 0 && self.context.is_some_and(|own| contexts.all(|other| other != own))
+        if let Some((received, expected)) = contexts.clone().next().zip(self.context)
+            && contexts.all(|other| other != expected)
         {
-            return Err(Refusal::Message(kind, ErrorCode::INVALID_ROUTING_CONTEXT));
+            return Err(RefusalCause::RoutingContext { received, expected }.refuse(kind));
         }
-        if !self.is_own_network(parameters.number(Tag::NETWORK_APPEARANCE)?) {
-            return Err(Refusal::Message(kind, ErrorCode::INVALID_NETWORK_APPEARANCE));
-        }
-        Ok(())
+        let appearance = parameters.number(Tag::NETWORK_APPEARANCE)?;
+        self.check_network(appearance).map_err(|cause| cause.refuse(kind))
     }
 
-    pub(super) fn is_own_network(&self, appearance: Option<u32>) -> bool {
-        self.settings.network_appearance.zip(appearance).is_none_or(|(own, named)| own == named)
+    pub(super) fn check_network(&self, appearance: Option<u32>) -> Result<(), RefusalCause> {
+        match appearance.zip(self.settings.network_appearance) {
+            Some((received, expected)) if received != expected => {
+                Err(RefusalCause::NetworkAppearance { received, expected })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Checks that an ASP is up. A double exchange may make do with one ASPUP for both
+    /// directions (§4.3).
+    pub(super) fn check_up(&self, kind: MessageType) -> Result<(), M3uaError> {
+        match self.remote.max(self.local) {
+            AspState::Down => Err(RefusalCause::AspDown.refuse(kind)),
+            AspState::Inactive | AspState::Active => Ok(()),
+        }
+    }
+
+    /// Forgets the routing keys that the far end has registered.
+    pub(super) fn deregister(&mut self) {
+        self.registered.clear();
+        self.context = self.settings.routing_context;
     }
 
     /// Echoes a heartbeat (§4.3.4.6).
@@ -235,55 +271,34 @@ impl Session {
         });
     }
 
-    /// Does whatever is due, and returns when more will be; or why the connection must close.
-    pub(super) fn advance(
-        &mut self,
-        service: Service,
-        mode: Option<TrafficMode>,
-        codes: Codes<'_>,
-        now: Instant,
-    ) -> Result<Option<Instant>, &'static str> {
-        if self.up_by.is_some_and(|limit| limit <= now) {
-            return Err("no ASP came up in time");
-        }
-        let beat_at = self.keep_alive(now)?;
-        if std::mem::replace(&mut self.service, service) != service {
-            self.apply_service(now);
-        }
-        self.pursue_goal(mode, now);
-        if service == Service::Stopping && self.request.is_none() {
-            self.abandon(now);
-            return Err("the gateway is shutting down");
-        }
-        self.audit(codes, now);
-        let retry_at = self.request.map(|request| request.until);
-        Ok([self.up_by, beat_at, retry_at, self.audit_at].into_iter().flatten().min())
-    }
-
-    /// Says goodbye without waiting for an answer.
+    /// Takes both ASPs down, and tells the far end without waiting for an answer.
     pub fn abandon(&mut self, now: Instant) {
         if self.serves() && self.remote != AspState::Down {
             self.send(MessageType::ASPDN_ACK, |_| {});
         }
-        if self.asks && self.local != AspState::Down {
+        if self.initiates && self.local != AspState::Down {
             self.send(MessageType::ASPDN, |_| {});
         }
         self.request = None;
         self.set_states(AspState::Down, AspState::Down, now);
     }
 
-    /// Sends BEAT after T(beat) of silence, and gives up after as long again (§4.3.4.6).
-    fn keep_alive(&mut self, now: Instant) -> Result<Option<Instant>, &'static str> {
-        let Some(period) = self.settings.heartbeat else { return Ok(None) };
-        match self.last_beat.filter(|&sent| sent > self.last_heard) {
-            Some(sent) if sent + period <= now => Err("the neighbour does not answer heartbeats"),
-            Some(sent) => Ok(Some(sent + period)),
-            None if now < self.last_heard + period => Ok(Some(self.last_heard + period)),
-            None => {
-                self.send(MessageType::BEAT, |_| {});
-                self.last_beat = Some(now);
-                Ok(Some(now + period))
-            }
+    /// Ends an association whose connection has closed, and returns the frames that it had not
+    /// sent.
+    pub(super) fn into_unsent(self) -> Outbox {
+        self.log_transition(AspState::Down, AspState::Down);
+        self.outbox
+    }
+
+    /// Logs how these states differ from the present ones. A single exchange has only one state.
+    fn log_transition(&self, local: AspState, remote: AspState) {
+        let _link = self.span.enter();
+        if local != self.local && self.initiates {
+            debug!(from = %self.local, to = %local, "local ASP state changed");
+        }
+        if remote != self.remote && self.serves() {
+            let asp = self.identifier;
+            debug!(from = %self.remote, to = %remote, asp, "remote ASP state changed");
         }
     }
 }

@@ -1,0 +1,277 @@
+//! The link layer as the gateway sees it: a coordinator of the protocol stacks and the routes.
+
+use std::time::{Duration, Instant};
+
+use super::admin::RunState;
+use super::agenda::RoutingIndication;
+use super::deadline::earliest;
+use super::destination::DestinationEvent;
+use super::event::LinkEvent;
+use super::id::{ConnectionId, LinkId};
+use super::m3ua::queued_traffic;
+use super::outbox::Outbox;
+use super::routing::{Advertiser, RouteTable};
+use super::stacks::{Path, Stacks};
+use super::status::{LinkStatus, RouteSummary};
+use super::traffic::{DiscardPriority, DropReason, Inbound};
+use crate::config::gateway::{Config, NeighbourId};
+use crate::wire::mtp3::{Label, Msu, PointCode};
+
+/// How long the neighbours get to take their traffic elsewhere before the links go down.
+const MAX_DRAIN: Duration = Duration::from_secs(1);
+
+/// Every link, route and queue of the gateway.
+///
+/// It hides which links a neighbour has, what they speak and what waits on them. Its owner feeds
+/// it with the `handle_` methods and [`Self::send`], then drains [`Self::poll_event`] and
+/// [`Self::poll_writable`], and sleeps until [`Self::poll_timeout`].
+///
+/// Traffic only reads the routes. Anything else changes the state of one connection, after which
+/// the layer settles: it derives afresh the states of the links and application servers, the
+/// routes, what the neighbours must be told, and the next deadline.
+#[derive(Debug, Default)]
+pub struct Links {
+    stacks: Stacks,
+    routes: RouteTable,
+    advertiser: Advertiser,
+}
+
+impl Links {
+    pub fn new(config: &Config, now: Instant) -> Self {
+        let mut links = Self::default();
+        links.reconfigure(config, now);
+        links
+    }
+
+    /// Takes on a configuration. Links whose names and settings are unchanged stay up, with their
+    /// queues. From here on every [`NeighbourId`], even in an event that is waiting, is a place in
+    /// the new configuration.
+    pub fn reconfigure(&mut self, config: &Config, now: Instant) {
+        let renumbering = self.stacks.registry.renumbering(config);
+        let retired = self.stacks.registry.retire_links(config, &renumbering);
+        for &link in &retired {
+            self.stacks.remove_link(link, now);
+            self.handle_indications(now);
+        }
+        self.stacks.reconfigure(config, &renumbering, &retired);
+        self.routes.reconfigure(config, &renumbering, &mut self.stacks.registry.agenda);
+        self.advertiser.reconfigure(&renumbering);
+        self.settle(now);
+    }
+
+    /// Takes on a connection with this many outbound streams: 1, unless it is SCTP. Returns
+    /// `None` to refuse it.
+    pub fn handle_connected(
+        &mut self,
+        link: LinkId,
+        streams: u16,
+        now: Instant,
+    ) -> Option<ConnectionId> {
+        let connection = self.stacks.handle_connected(link, streams, now)?;
+        self.settle(now);
+        Some(connection)
+    }
+
+    /// Forgets a connection. The traffic that it had not sent takes another route, in order.
+    pub fn handle_closed(&mut self, id: ConnectionId, now: Instant) {
+        if let Some(unsent) = self.stacks.handle_closed(id, now) {
+            let agenda = &mut self.stacks.registry.agenda;
+            self.routes.requeue(Path::Association(id), queued_traffic(&unsent), agenda);
+        }
+        self.settle_if_needed(now);
+    }
+
+    /// Takes one whole frame, and returns the user part's message in it, if any.
+    #[inline]
+    pub fn handle_frame<'a>(
+        &mut self,
+        id: ConnectionId,
+        frame: &'a [u8],
+        now: Instant,
+    ) -> Option<Inbound<'a>> {
+        let inbound = self.stacks.handle_frame(id, frame, now);
+        self.settle_if_needed(now);
+        inbound
+    }
+
+    pub fn handle_timeout(&mut self, now: Instant) {
+        self.stacks.mtp.handle_timeout(&mut self.stacks.registry, now);
+        let agenda = &mut self.stacks.registry.agenda;
+        agenda.is_unsettled |= agenda.deadline.is_some_and(|deadline| deadline <= now);
+        self.settle_if_needed(now);
+    }
+
+    /// When to call [`Self::handle_timeout`] next.
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        earliest([self.stacks.registry.agenda.deadline, self.stacks.mtp.poll_timeout()])
+    }
+
+    pub fn poll_event(&mut self) -> Option<LinkEvent> {
+        self.stacks.registry.agenda.events.pop_front()
+    }
+
+    /// The next connection whose outbox has gone from empty to non-empty.
+    pub fn poll_writable(&mut self) -> Option<ConnectionId> {
+        self.stacks.registry.agenda.writable.pop_front()
+    }
+
+    /// The frames that wait to be sent on a connection.
+    pub fn outbox(&mut self, id: ConnectionId) -> Option<&mut Outbox> {
+        self.stacks.outbox(id)
+    }
+
+    /// Queues a message for one of a neighbour's point codes.
+    #[inline]
+    pub fn send(
+        &mut self,
+        to: NeighbourId,
+        msu: &Msu<'_>,
+        priority: DiscardPriority,
+        now: Instant,
+    ) -> Result<(), DropReason> {
+        let route = self.routes.find_mut(to, msu.label.dpc).ok_or(DropReason::NoRoute)?;
+        route.send(&mut self.stacks, msu, priority, now)
+    }
+
+    /// Whether a new call with this label would be shed.
+    #[inline]
+    pub fn is_congested(&self, to: NeighbourId, label: Label) -> bool {
+        let route = self.routes.find(to, label.dpc);
+        route.is_some_and(|route| route.is_congested(&self.stacks, label.sls))
+    }
+
+    /// Whether a message for `code` would be sent, or held for a path that is expected back.
+    pub fn has_route(&self, to: NeighbourId, code: PointCode) -> bool {
+        self.routes.find(to, code).is_some_and(|route| route.takes_traffic())
+    }
+
+    /// Tells a neighbour why its traffic for `about` did not get through, at most once a second
+    /// for each destination and event.
+    pub fn report(
+        &mut self,
+        to: NeighbourId,
+        about: PointCode,
+        event: DestinationEvent,
+        now: Instant,
+    ) {
+        self.advertiser.report(&self.routes, &mut self.stacks, to, about, event, now);
+    }
+
+    /// Takes a link out of service, and keeps it out. Its traffic moves to the other links.
+    pub fn lock(&mut self, link: LinkId, now: Instant) {
+        self.set_locked(link, true, now);
+    }
+
+    pub fn unlock(&mut self, link: LinkId, now: Instant) {
+        self.set_locked(link, false, now);
+    }
+
+    /// Starts taking every link down, which takes a few seconds at most.
+    pub fn shut_down(&mut self, now: Instant) {
+        if self.is_running() {
+            self.stacks.registry.run_state = RunState::Draining { since: now };
+            self.settle(now);
+        }
+    }
+
+    /// Whether every connection has been closed since [`Self::shut_down`].
+    pub fn is_shut_down(&self) -> bool {
+        !self.is_running() && self.stacks.registry.connections.is_empty()
+    }
+
+    /// Whether a call could cross: some neighbour that is reachable may reach another that is.
+    pub fn is_ready(&self) -> bool {
+        self.is_running() && self.routes.can_relay()
+    }
+
+    /// Every link, in the order of the configuration.
+    pub fn links(&self) -> impl Iterator<Item = LinkStatus<'_>> {
+        let registry = &self.stacks.registry;
+        let ids = registry.neighbour_ids().flat_map(|id| &registry.neighbour(id).links);
+        ids.filter_map(|&id| self.link(id))
+    }
+
+    pub fn link(&self, id: LinkId) -> Option<LinkStatus<'_>> {
+        LinkStatus::of(&self.stacks, id)
+    }
+
+    /// The route to every point code, in the order of the configuration.
+    pub fn routes(&self) -> impl Iterator<Item = RouteSummary> {
+        self.routes.iter().map(RouteSummary::of)
+    }
+
+    fn is_running(&self) -> bool {
+        self.stacks.registry.run_state == RunState::Running
+    }
+
+    fn set_locked(&mut self, id: LinkId, is_locked: bool, now: Instant) {
+        let Some(link) = self.stacks.registry.links.get_mut(id) else { return };
+        link.is_locked = is_locked;
+        self.settle(now);
+    }
+
+    fn settle(&mut self, now: Instant) {
+        self.stacks.registry.agenda.is_unsettled = true;
+        self.work_off_agenda(now);
+    }
+
+    #[inline]
+    fn settle_if_needed(&mut self, now: Instant) {
+        let agenda = &self.stacks.registry.agenda;
+        if agenda.is_unsettled || !agenda.indications.is_empty() {
+            self.work_off_agenda(now);
+        }
+    }
+
+    #[cold]
+    fn work_off_agenda(&mut self, now: Instant) {
+        self.handle_indications(now);
+        while std::mem::take(&mut self.stacks.registry.agenda.is_unsettled) {
+            self.stacks.registry.agenda.deadline = None;
+            self.advance_shutdown(now);
+            self.stacks.advance(now);
+            // Retrieved messages must be back on their routes before those change paths.
+            self.handle_indications(now);
+            self.routes.update(&mut self.stacks, now);
+            self.advertiser.advertise(&self.routes, &mut self.stacks, now);
+        }
+    }
+
+    fn handle_indications(&mut self, now: Instant) {
+        let Self { stacks, routes, advertiser } = self;
+        while let Some(indication) = stacks.registry.agenda.indications.pop_front() {
+            let agenda = &mut stacks.registry.agenda;
+            match indication {
+                RoutingIndication::Destination { concerned, about, event } => {
+                    if event == DestinationEvent::Congested {
+                        routes.begin_congestion(about, agenda, now);
+                    }
+                    advertiser.pass_on(routes, stacks, concerned, about, event, now);
+                }
+                RoutingIndication::CongestionEnded(about) => routes.end_congestion(about),
+                RoutingIndication::Audit { from, association, asked } => {
+                    advertiser.answer_audit(routes, stacks, from, association, &asked);
+                }
+                RoutingIndication::Retrieved { from, units } => {
+                    let unsent = units.iter().flat_map(|unit| Msu::parse(unit));
+                    routes.requeue(Path::LinkSet(from), unsent, agenda);
+                }
+            }
+        }
+    }
+
+    fn advance_shutdown(&mut self, now: Instant) {
+        let registry = &mut self.stacks.registry;
+        if let RunState::Draining { since } = registry.run_state {
+            match self.routes.quiet_at(since).map(|quiet| quiet.min(since + MAX_DRAIN)) {
+                Some(end) if now < end => registry.agenda.wake_at(end),
+                _ => registry.run_state = RunState::StoppingAsps,
+            }
+        }
+        if registry.run_state == RunState::StoppingAsps
+            && !self.stacks.m3ua.is_active_as_asp(registry)
+        {
+            registry.run_state = RunState::Stopping;
+        }
+    }
+}

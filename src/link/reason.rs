@@ -1,0 +1,74 @@
+//! Why links go down and connections are closed.
+
+use std::fmt;
+
+/// Why a link carries no traffic, or why a connection must close.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DownReason {
+    Reconfigured,
+    ShuttingDown,
+
+    // M3UA.
+    AspLocked,
+    NoAssociation,
+    NoActiveAsp,
+    NoAspUp,
+    HeartbeatUnanswered,
+    AspReconnected,
+
+    // Level 2.
+    NeverAligned,
+    ConnectionClosed,
+    ConnectionReplaced,
+    AlignmentTimeout,
+    RemoteOutOfService,
+    RemoteRealignment,
+    RemoteBusy,
+    AcknowledgementTimeout,
+    AbnormalBsn,
+    AbnormalFib,
+
+    // MTP3.
+    Locked,
+    LinkTestUnanswered,
+    ChangeoverOrdered,
+    RemoteProcessorOutage,
+    RemoteInhibit,
+}
+
+impl DownReason {
+    /// The reason as the log and `varco status` give it.
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::Reconfigured => "the link's configuration has changed",
+            Self::ShuttingDown => "the gateway is shutting down",
+            Self::AspLocked => "the link is locked",
+            Self::NoAssociation => "the connection has closed",
+            Self::NoActiveAsp => "no ASP is active",
+            Self::NoAspUp => "no ASP came up in time",
+            Self::HeartbeatUnanswered => "the neighbour does not answer heartbeats",
+            Self::AspReconnected => "the same ASP has connected again",
+            Self::NeverAligned => "never aligned",
+            Self::ConnectionClosed => "the connection closed",
+            Self::ConnectionReplaced => "a new connection has replaced it",
+            Self::AlignmentTimeout => "the far end did not align",
+            Self::RemoteOutOfService => "the far end took it out of service",
+            Self::RemoteRealignment => "the far end began to align again",
+            Self::RemoteBusy => "the far end was busy for too long (T6)",
+            Self::AcknowledgementTimeout => "a message was not acknowledged in time (T7)",
+            Self::AbnormalBsn => "a backward sequence number matches no message sent",
+            Self::AbnormalFib => "a retransmission began unasked",
+            Self::Locked => "locked",
+            Self::LinkTestUnanswered => "the link test went unanswered",
+            Self::ChangeoverOrdered => "the far end ordered a changeover",
+            Self::RemoteProcessorOutage => "the far end has a processor outage",
+            Self::RemoteInhibit => "the far end inhibited it",
+        }
+    }
+}
+
+impl fmt::Display for DownReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.text())
+    }
+}

@@ -1,0 +1,175 @@
+//! The route to one point code, which every user part's message for that point code takes.
+
+use std::time::Instant;
+
+use super::paths::{PathSet, SLS_VALUES};
+use crate::config::gateway::NeighbourId;
+use crate::link::agenda::Agenda;
+use crate::link::destination::RouteStatus;
+use crate::link::id::ConnectionId;
+use crate::link::m3ua::{MAX_USER_DATA, hold};
+use crate::link::outbox::Outbox;
+use crate::link::renumbering::Renumbering;
+use crate::link::stacks::{Path, Stacks};
+use crate::link::traffic::{DiscardPriority, DropReason};
+use crate::wire::mtp3::{Msu, PointCode};
+
+/// What a route does with the traffic that it is given.
+#[derive(Clone, Copy, Debug)]
+pub enum Forwarding {
+    /// The route has no path, and refuses traffic.
+    Stopped,
+    /// The route sends traffic on its paths.
+    Open,
+    /// The route holds traffic while its application server is in AS-PENDING.
+    Pending,
+    /// The route holds traffic until the messages that took its previous paths have arrived.
+    Diverting {
+        until: Instant,
+        /// A previous path on which our ASPIA is unanswered. The acknowledgement will prove that
+        /// the traffic on that association has arrived.
+        leaving: Option<ConnectionId>,
+    },
+}
+
+#[derive(Debug)]
+pub struct RouteEntry {
+    /// The neighbour that has the point code.
+    pub owner: NeighbourId,
+    pub point_code: PointCode,
+    pub status: RouteStatus,
+    /// The transfer point that carries the traffic, if the owner's own links do not.
+    pub via: Option<NeighbourId>,
+    pub(super) forwarding: Forwarding,
+    /// The paths in use. A route that has lost its paths remembers the last ones, because they
+    /// may still hold some of its traffic.
+    pub(super) paths: PathSet,
+    /// The traffic that waits while the route is pending or diverting, as M3UA DATA messages.
+    pub(super) held: Outbox,
+    pub(super) last_used: Option<Instant>,
+    /// Until when the destination's own report of congestion holds.
+    pub(super) congested_until: Option<Instant>,
+    /// A bit for each SLS whose next broadcast needs a correlation id.
+    pub(super) uncorrelated: u16,
+}
+
+impl RouteEntry {
+    pub(super) fn new(owner: NeighbourId, point_code: PointCode) -> Self {
+        Self {
+            owner,
+            point_code,
+            status: RouteStatus::Prohibited,
+            via: None,
+            forwarding: Forwarding::Stopped,
+            paths: PathSet::default(),
+            held: Outbox::new(0),
+            last_used: None,
+            congested_until: None,
+            uncorrelated: 0,
+        }
+    }
+
+    /// Sends a message, or holds it until the route can.
+    #[inline]
+    pub fn send(
+        &mut self,
+        stacks: &mut Stacks,
+        msu: &Msu<'_>,
+        priority: DiscardPriority,
+        now: Instant,
+    ) -> Result<(), DropReason> {
+        match self.forwarding {
+            Forwarding::Stopped => Err(DropReason::NoRoute),
+            _ if msu.payload.len() > MAX_USER_DATA => Err(DropReason::TooLong),
+            _ if priority == DiscardPriority::NewCall && self.congested_until.is_some() => {
+                Err(DropReason::Congestion)
+            }
+            Forwarding::Open => self.transmit(stacks, msu, Some(priority), now),
+            _ if !self.held.admits(priority) => Err(DropReason::Congestion),
+            Forwarding::Pending | Forwarding::Diverting { .. } => {
+                hold(&mut self.held, msu);
+                Ok(())
+            }
+        }
+    }
+
+    /// Whether the route sends traffic, or holds it for a path that is expected back.
+    pub fn takes_traffic(&self) -> bool {
+        !matches!(self.forwarding, Forwarding::Stopped)
+    }
+
+    /// Whether a new call with this SLS would be shed.
+    pub fn is_congested(&self, stacks: &Stacks, sls: u8) -> bool {
+        match self.forwarding {
+            Forwarding::Stopped => false,
+            _ if self.congested_until.is_some() => true,
+            Forwarding::Open => {
+                self.paths.for_sls(sls).iter().all(|&path| stacks.is_congested(path, sls))
+            }
+            Forwarding::Pending | Forwarding::Diverting { .. } => {
+                !self.held.admits(DiscardPriority::NewCall)
+            }
+        }
+    }
+
+    pub(super) fn is_reachable(&self) -> bool {
+        self.status != RouteStatus::Prohibited
+    }
+
+    /// The adjacent neighbour that the traffic goes to first.
+    pub(super) fn next_hop(&self) -> NeighbourId {
+        self.via.unwrap_or(self.owner)
+    }
+
+    /// Puts a message on the route's paths. A message without a priority was admitted earlier.
+    #[inline]
+    pub(super) fn transmit(
+        &mut self,
+        stacks: &mut Stacks,
+        msu: &Msu<'_>,
+        priority: Option<DiscardPriority>,
+        now: Instant,
+    ) -> Result<(), DropReason> {
+        self.last_used = Some(now);
+        match *self.paths.for_sls(msu.label.sls) {
+            [path] if !self.paths.is_broadcast => stacks.send(path, msu, priority, now),
+            _ => self.broadcast(stacks, msu, priority),
+        }
+    }
+
+    /// Gives up the held traffic, and counts it as lost.
+    pub(super) fn discard_held(&mut self, agenda: &mut Agenda) {
+        agenda.lose(self.owner, DropReason::LinkLost, self.held.take().frames().count() as u64);
+    }
+
+    /// The same route under a new configuration, if that still has its neighbour.
+    pub(super) fn renumbered(mut self, renumbering: &Renumbering) -> Option<Self> {
+        self.owner = renumbering.get(self.owner)?;
+        self.via = self.via.and_then(|old| renumbering.get(old));
+        self.paths.all.retain(|path| match path {
+            Path::Association(_) => true,
+            Path::LinkSet(hop) => renumbering.get(*hop).map(|new| *hop = new).is_some(),
+        });
+        Some(self)
+    }
+
+    /// Sends a message to every ASP, and succeeds if any takes it. After an ASP has joined, the
+    /// first message of each SLS has a correlation id, by which the new ASP synchronises with the
+    /// others (RFC 4666 §4.3.4.3).
+    fn broadcast(
+        &mut self,
+        stacks: &mut Stacks,
+        msu: &Msu<'_>,
+        priority: Option<DiscardPriority>,
+    ) -> Result<(), DropReason> {
+        let sls_bit = 1 << (msu.label.sls % SLS_VALUES);
+        let asps = self.paths.all.iter().filter_map(|&path| match path {
+            Path::Association(id) => Some(id),
+            Path::LinkSet(_) => None,
+        });
+        let correlate = self.uncorrelated & sls_bit != 0;
+        stacks.m3ua.broadcast(&mut stacks.registry.agenda, asps, msu, priority, correlate)?;
+        self.uncorrelated &= !sls_bit;
+        Ok(())
+    }
+}

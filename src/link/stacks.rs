@@ -1,0 +1,205 @@
+//! The M3UA and MTP stacks behind one interface, so that the routes need not tell them apart.
+
+use std::time::Instant;
+
+use super::admin::RunState;
+use super::destination::{DestinationEvent, RouteStatus};
+use super::error::LinkError;
+use super::event::LinkEvent;
+use super::id::{ConnectionId, LinkId};
+use super::m3ua::M3uaStack;
+use super::mtp3::MtpStack;
+use super::outbox::Outbox;
+use super::reason::DownReason;
+use super::registry::Registry;
+use super::renumbering::Renumbering;
+use super::traffic::{DiscardPriority, DropReason, Inbound};
+use crate::config::gateway::{Config, NeighbourId};
+use crate::config::link::Protocol;
+use crate::wire::mtp3::{Msu, PointCode};
+
+/// The most connections to one M3UA link: twice as many as the SLS can share the load among.
+const MAX_CONNECTIONS: usize = 32;
+
+/// A way out of the gateway.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Path {
+    Association(ConnectionId),
+    /// A neighbour's MTP3 link set, which shares the load among its links by itself.
+    LinkSet(NeighbourId),
+}
+
+/// A working path to an adjacent neighbour, as a candidate for one destination's traffic.
+#[derive(Clone, Copy, Debug)]
+pub struct PathOffer {
+    pub path: Path,
+    /// What the neighbour says of the destination on this path.
+    pub status: RouteStatus,
+    /// The configured priority of the path's links.
+    pub priority: u8,
+}
+
+#[derive(Debug, Default)]
+pub struct Stacks {
+    pub registry: Registry,
+    pub m3ua: M3uaStack,
+    pub mtp: MtpStack,
+}
+
+impl Stacks {
+    /// Gives a new connection to the stack of its link. Returns `None` to refuse it.
+    pub fn handle_connected(
+        &mut self,
+        id: LinkId,
+        streams: u16,
+        now: Instant,
+    ) -> Option<ConnectionId> {
+        let registry = &mut self.registry;
+        let link = registry.links.get(id).filter(|_| registry.run_state == RunState::Running)?;
+        if link.connections.len() >= MAX_CONNECTIONS {
+            registry.agenda.refuse(id, LinkError::TooManyConnections { limit: MAX_CONNECTIONS });
+            return None;
+        }
+        Some(match link.config.protocol.clone() {
+            Protocol::M3ua(settings) => self.m3ua.connect(registry, id, settings, streams, now),
+            Protocol::M2pa(mtp) | Protocol::Mtp2(mtp) => {
+                self.mtp.connect(registry, id, mtp.slc, streams, now)
+            }
+        })
+    }
+
+    /// Forgets a connection. If it was an M3UA association, returns the frames that it had not
+    /// sent; a link set retrieves its own messages.
+    pub fn handle_closed(&mut self, id: ConnectionId, now: Instant) -> Option<Outbox> {
+        self.mtp.handle_closed(&mut self.registry, id, now);
+        let unsent = self.m3ua.handle_closed(&mut self.registry, id);
+        self.registry.agenda.is_unsettled |= self.registry.connections.remove(id).is_some();
+        unsent
+    }
+
+    #[inline]
+    pub fn handle_frame<'a>(
+        &mut self,
+        id: ConnectionId,
+        frame: &'a [u8],
+        now: Instant,
+    ) -> Option<Inbound<'a>> {
+        let connection = self.registry.connections.get(id)?;
+        let (from, expected_network) = (connection.owner?, connection.network);
+        let msu = if self.m3ua.association(id).is_some() {
+            self.m3ua.handle_frame(&mut self.registry, id, from, frame, now)?
+        } else {
+            Ok(self.mtp.handle_frame(&mut self.registry, id, from, frame, now)?)
+        };
+        Some(Inbound { from, expected_network, msu })
+    }
+
+    pub fn outbox(&mut self, id: ConnectionId) -> Option<&mut Outbox> {
+        self.m3ua.outbox(id).or_else(|| self.mtp.outbox(id))
+    }
+
+    /// Brings every link set, association and application server up to date.
+    pub fn advance(&mut self, now: Instant) {
+        for neighbour in self.registry.neighbour_ids() {
+            self.mtp.advance(&mut self.registry, neighbour, now);
+            self.m3ua.advance(&mut self.registry, neighbour, now);
+        }
+    }
+
+    /// Takes down a link that a reload has retired.
+    pub fn remove_link(&mut self, id: LinkId, now: Instant) {
+        match self.registry.links[id].slc() {
+            Some(slc) => self.mtp.remove_link(&mut self.registry, id, slc, now),
+            None => self.m3ua.remove_link(&mut self.registry, id, now),
+        }
+        self.registry.set_link_state(id, Err(DownReason::Reconfigured));
+        self.registry.agenda.events.push_back(LinkEvent::Removed(id));
+    }
+
+    /// Takes on a configuration, once the links that it retires have been removed.
+    pub fn reconfigure(&mut self, config: &Config, renumbering: &Renumbering, retired: &[LinkId]) {
+        let added = self.registry.reconfigure(config, renumbering, retired);
+        self.m3ua.reconfigure(&self.registry, renumbering);
+        self.mtp.reconfigure(&self.registry, renumbering, &added);
+    }
+
+    /// Each working path to the adjacent neighbour `hop`. The paths come in the order of the
+    /// configuration, so that an SLS has the same link whichever link came up first.
+    pub fn offers(&self, hop: NeighbourId, to: PointCode) -> impl Iterator<Item = PathOffer> {
+        let is_adjacent = self.registry.neighbour(hop).point_codes.contains(&to);
+        let associations = self.registry.links_of(hop).flat_map(move |(_, link)| {
+            link.connections.iter().filter_map(move |&id| {
+                let association = self.m3ua.association(id).filter(|it| it.can_send())?;
+                let status = association.route_status(to, is_adjacent);
+                Some(PathOffer {
+                    path: Path::Association(id),
+                    status,
+                    priority: link.config.priority,
+                })
+            })
+        });
+        let link_set = self.mtp.link_set(hop).and_then(|set| {
+            let (status, priority) = (set.route_status(to), set.priority()?);
+            Some(PathOffer { path: Path::LinkSet(hop), status, priority })
+        });
+        associations.chain(link_set)
+    }
+
+    /// Queues a message on a path. A message without a priority has been admitted once already:
+    /// an association never discards it, and a link set only if its queue is full.
+    #[inline]
+    pub fn send(
+        &mut self,
+        path: Path,
+        msu: &Msu<'_>,
+        priority: Option<DiscardPriority>,
+        now: Instant,
+    ) -> Result<(), DropReason> {
+        match path {
+            Path::Association(id) => self.m3ua.send(&mut self.registry.agenda, id, msu, priority),
+            Path::LinkSet(hop) => {
+                let priority = priority.unwrap_or(DiscardPriority::Emergency);
+                self.mtp.send(&mut self.registry, hop, msu, priority, now)
+            }
+        }
+    }
+
+    /// Whether a path would discard a new call with this SLS.
+    #[inline]
+    pub fn is_congested(&self, path: Path, sls: u8) -> bool {
+        match path {
+            Path::Association(id) => self
+                .m3ua
+                .association(id)
+                .is_some_and(|it| !it.outbox.admits(DiscardPriority::NewCall)),
+            Path::LinkSet(hop) => self.mtp.link_set(hop).is_some_and(|set| set.is_congested(sls)),
+        }
+    }
+
+    /// Tells an adjacent neighbour, on all its paths, the status of the routes that it may use.
+    pub fn advertise(
+        &mut self,
+        to: NeighbourId,
+        mut routes: Vec<(PointCode, RouteStatus)>,
+        now: Instant,
+    ) {
+        // MTP3 takes a destination for available until it hears otherwise; an ASP does not.
+        self.mtp.advertise(&mut self.registry, to, &routes, now);
+        routes.retain(|&(_, status)| status != RouteStatus::Prohibited);
+        self.m3ua.advertise(&mut self.registry.agenda, to, &routes, now);
+    }
+
+    /// Tells the adjacent neighbour `hop` that traffic from `concerned` to `about` met with an
+    /// event.
+    pub fn report(
+        &mut self,
+        hop: NeighbourId,
+        concerned: PointCode,
+        about: PointCode,
+        event: DestinationEvent,
+        now: Instant,
+    ) {
+        self.m3ua.report(&mut self.registry.agenda, hop, concerned, about, event);
+        self.mtp.update(&mut self.registry, hop, now, |set| set.report(concerned, about, event));
+    }
+}
