@@ -5,9 +5,9 @@ use std::fmt;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::Serialize;
 
-use super::source::Place;
+use super::source::{SourceSpan, TextSpan};
 
-/// Beyond this many, the file is most likely not what it was taken for.
+/// A file with more findings than this is most likely not the kind of file that it was taken for.
 const MAX_SHOWN: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -23,10 +23,10 @@ pub struct Diagnostic {
     pub severity: Severity,
     pub message: String,
     /// `None` where there is no text to show, as the file could not be read.
-    pub place: Option<Place>,
+    pub place: Option<SourceSpan>,
     pub help: Option<String>,
-    /// Another place in the same file that has a part in it, with its label.
-    related: Option<(Place, &'static str)>,
+    /// Another place in the same file that has a part in the finding, with its label.
+    related: Option<(TextSpan, &'static str)>,
 }
 
 impl Diagnostic {
@@ -36,8 +36,8 @@ impl Diagnostic {
         self
     }
 
-    pub fn related(&mut self, place: &Place, label: &'static str) -> &mut Self {
-        self.related = Some((place.clone(), label));
+    pub fn related(&mut self, span: TextSpan, label: &'static str) -> &mut Self {
+        self.related = Some((span, label));
         self
     }
 
@@ -48,7 +48,7 @@ impl Diagnostic {
         };
         let related = self.related.iter();
         let related =
-            related.map(|(at, label)| AnnotationKind::Context.span(at.range.clone()).label(*label));
+            related.map(|(span, label)| AnnotationKind::Context.span(span.clone()).label(*label));
         let snippet = self.place.as_ref().map(|place| {
             Snippet::source(&place.source.text)
                 .path(place.source.path.to_string_lossy())
@@ -76,8 +76,8 @@ impl fmt::Display for Diagnostic {
     }
 }
 
-/// Everything found wrong with a file and those that it names. It displays each finding with its
-/// file, its line and the fix.
+/// Everything found wrong with a file and the files that it names. It displays each finding with
+/// its file, its line and the fix.
 #[derive(Clone, Default)]
 pub struct Diagnostics(Vec<Diagnostic>);
 
@@ -85,10 +85,9 @@ impl Diagnostics {
     pub(crate) fn push(
         &mut self,
         severity: Severity,
-        place: Option<&Place>,
+        place: Option<SourceSpan>,
         message: String,
     ) -> &mut Diagnostic {
-        let place = place.cloned();
         self.0.push_mut(Diagnostic { severity, message, place, help: None, related: None })
     }
 
@@ -112,7 +111,7 @@ impl Diagnostics {
         self.0.iter().take(MAX_SHOWN)
     }
 
-    /// As it displays, but in colour: for a stream of `anstream`.
+    /// The findings as they display, but in colour, for a stream of `anstream`.
     pub(crate) fn styled(&self) -> String {
         self.render(&Renderer::styled())
     }

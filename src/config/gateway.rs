@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::link::{Link, TrafficMode};
-use super::profile::Profile;
+use super::link::{LinkConfig, TrafficMode};
+use super::profile::PeerProfile;
 use crate::numbering::Phase;
 use crate::st763::UserPart;
 use crate::wire::mtp3::{Cic, PointCode};
@@ -15,21 +15,21 @@ use crate::wire::tup::Dialect;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Config {
-    /// Present whenever there is an MTP3 link.
+    /// The gateway's own point code, which is present whenever there is an MTP3 link.
     pub point_code: Option<PointCode>,
     pub metrics_listen: SocketAddr,
-    /// `None` for the default place.
+    /// The path of the control socket, or `None` for the default one.
     pub control_socket: Option<PathBuf>,
     pub audit: Option<Audit>,
     pub timers: Timers,
     /// The most octets that may wait to be sent on one connection.
     pub queue_limit: usize,
-    /// Names are unique, and no two share a point code.
-    pub neighbours: Vec<Neighbour>,
+    /// No two neighbours share a name or a point code.
+    pub neighbours: Vec<NeighbourConfig>,
 }
 
 impl Config {
-    pub fn neighbour(&self, id: NeighbourId) -> &Neighbour {
+    pub fn neighbour(&self, id: NeighbourId) -> &NeighbourConfig {
         &self.neighbours[id.0]
     }
 
@@ -44,32 +44,32 @@ impl Config {
     /// Whether traffic from one neighbour may go to another.
     pub fn may_reach(&self, from: NeighbourId, to: NeighbourId) -> bool {
         match (&self.neighbour(from).kind, &self.neighbour(to).kind) {
-            (Kind::TransferPoint, _) | (_, Kind::TransferPoint) => false,
-            (Kind::Peer(peer), Kind::Peer(_)) => peer.transit_to.contains(&to),
-            (Kind::Switch(_), _) | (_, Kind::Switch(_)) => from != to,
+            (NeighbourKind::TransferPoint, _) | (_, NeighbourKind::TransferPoint) => false,
+            (NeighbourKind::Peer(peer), NeighbourKind::Peer(_)) => peer.transit_to.contains(&to),
+            (NeighbourKind::Switch(_), _) | (_, NeighbourKind::Switch(_)) => from != to,
         }
     }
 }
 
-/// A place in [`Config::neighbours`]. It does not outlive a reload; the neighbour's name does.
+/// An index into [`Config::neighbours`]. It does not outlive a reload; the neighbour's name does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NeighbourId(pub usize);
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Neighbour {
+pub struct NeighbourConfig {
     pub name: String,
-    /// Not empty. The first is the adjacent point of its MTP3 links.
+    /// There is at least one point code. The first is the adjacent point of its MTP3 links.
     pub point_codes: Vec<PointCode>,
-    pub kind: Kind,
-    pub links: Vec<Link>,
-    /// Transfer points through which it is reached, after its own links and in this order.
+    pub kind: NeighbourKind,
+    pub links: Vec<LinkConfig>,
+    /// The transfer points that reach this neighbour, after its own links and in this order.
     pub via: Vec<NeighbourId>,
-    /// `None` leaves the choice to its ASPs.
+    /// How its M3UA links share traffic. `None` leaves the choice to its ASPs.
     pub traffic_mode: Option<TrafficMode>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Kind {
+pub enum NeighbourKind {
     /// One of the operator's own exchanges.
     Switch(Switch),
     /// Another operator's exchange.
@@ -89,15 +89,15 @@ pub struct Switch {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Peer {
-    pub profile: Profile,
+    pub profile: PeerProfile,
     pub transit_to: Vec<NeighbourId>,
-    /// The switches and circuits that it may use; empty if it may use any.
+    /// The switches and circuits that this peer may use; empty if it may use any.
     pub circuits: Vec<CircuitRange>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct CircuitRange {
-    /// A switch, or a peer with which it exchanges transit traffic.
+    /// A switch, or a peer with which this peer exchanges transit traffic.
     pub with: NeighbourId,
     pub cics: RangeInclusive<Cic>,
 }
@@ -112,15 +112,16 @@ pub struct Audit {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Timers {
-    /// Between repetitions of a REL that the gateway sent (Q.764 T1).
+    /// The time between repetitions of a REL that the gateway sent (Q.764 T1).
     pub t1: Duration,
-    /// From the first REL to the reset, and between resets (Q.764 T5 and T17).
+    /// The time from the first REL to the reset, and between resets (Q.764 T5 and T17).
     pub t5: Duration,
     /// How long a held IAM waits for the next digit.
     pub overlap: Duration,
-    /// Between repetitions of a TUP failure or clear-forward signal (Q.724 T3, T4 and T6).
+    /// The time between repetitions of a TUP failure or clear-forward signal (Q.724 T3, T4, T6).
     pub tup_repeat: Duration,
-    /// From the first of those to the reset, and between resets (Q.724 T5, T7 and T19).
+    /// The time from the first TUP failure or clear-forward signal to the reset, and between
+    /// resets (Q.724 T5, T7 and T19).
     pub tup_reset: Duration,
     /// How long traffic waits for an application server to return (RFC 4666 T(r)).
     pub recovery: Duration,
@@ -138,3 +139,6 @@ impl Default for Timers {
         }
     }
 }
+
+pub use self::NeighbourConfig as Neighbour; // ALIAS
+pub use self::NeighbourKind as Kind; // ALIAS

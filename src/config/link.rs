@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use ipnet::IpNet;
+use schemars::JsonSchema;
+use serde::Deserialize;
 
 use crate::wire::mtp3::NetworkIndicator;
 
@@ -12,8 +14,8 @@ use crate::wire::mtp3::NetworkIndicator;
 pub const MAX_SOCKET_PATH: usize = 107;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Link {
-    /// Unique within its neighbour; by default its place there, from `0`.
+pub struct LinkConfig {
+    /// The name is unique within the neighbour. By default it is the link's index there, from `0`.
     pub name: String,
     /// Links with a higher value carry traffic only while all those with a lower one are down.
     pub priority: u8,
@@ -31,10 +33,10 @@ pub enum Protocol {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct M3ua {
-    pub role: Role,
+    pub role: M3uaRole,
     pub routing_context: Option<u32>,
     pub network_appearance: Option<u32>,
-    /// What we send in ASPUP; as an SGP, what we require there.
+    /// The ASP identifier that we send in ASPUP or, as an SGP, require there.
     pub asp_identifier: Option<u32>,
     /// How long a link may be silent before BEAT is sent; after twice as long it is closed.
     pub heartbeat: Option<Duration>,
@@ -44,7 +46,7 @@ pub struct M3ua {
 
 /// The gateway's own role on an M3UA link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum M3uaRole {
     Sgp,
     Asp,
     /// With a single exchange, the side that connects sends ASPUP and ASPAC (RFC 4666 §4.3).
@@ -53,7 +55,8 @@ pub enum Role {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase", expecting = "a traffic mode")]
 pub enum TrafficMode {
     Override,
     Loadshare,
@@ -68,16 +71,16 @@ pub struct Mtp {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Endpoint {
-    /// Several addresses, all with one port, only over SCTP. `allow` is empty only on loopback.
-    Listen { transport: Transport, addresses: Vec<SocketAddr>, allow: Vec<IpNet> },
+    /// Only SCTP has several addresses, all with one port. `allow` is empty only on loopback.
+    Listen { transport: IpTransport, addresses: Vec<SocketAddr>, allow: Vec<IpNet> },
     /// `bind` holds our own addresses, and is empty where the kernel chooses them.
-    Connect { transport: Transport, addresses: Vec<SocketAddr>, bind: Vec<SocketAddr> },
+    Connect { transport: IpTransport, addresses: Vec<SocketAddr>, bind: Vec<SocketAddr> },
     /// A Unix SOCK_SEQPACKET socket that the gateway listens on.
     Socket(PathBuf),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Transport {
+pub enum IpTransport {
     Sctp(Sctp),
     Tcp,
 }
@@ -96,8 +99,8 @@ pub struct Sctp {
 
 impl Default for Sctp {
     /// The kernel's defaults take minutes to notice a dead path; these take a few seconds,
-    /// which is within what an exchange waits for an answer. One stream for each of the
-    /// sixteen SLS values, and one for management.
+    /// which is within what an exchange waits for an answer. There is one stream for each of
+    /// the sixteen SLS values, and one for management.
     fn default() -> Self {
         Self {
             streams: 17,
@@ -110,3 +113,7 @@ impl Default for Sctp {
         }
     }
 }
+
+pub use self::IpTransport as Transport; // ALIAS
+pub use self::LinkConfig as Link; // ALIAS
+pub use self::M3uaRole as Role; // ALIAS

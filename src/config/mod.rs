@@ -1,7 +1,14 @@
 //! TOML files to checked types.
 //!
-//! `file` declares the keys of each file, `reader` and `values` read them, and `gateway`, `link`
-//! and `profile` hold what comes out. Nothing here runs on the relay's path.
+//! `file`, `dialect` and `value` hold the serde types, which mirror what is written and are named
+//! `*File`, `*Table` and `*Value`. Their `check` methods make the checked model of `gateway`,
+//! `link` and `profile`. `read` runs serde over a file, and `schema` derives its JSON Schema.
+//! Nothing here runs on the relay's path.
+//!
+//! To add a key, give its table a documented `Setting` or `List` field, and use it in that table's
+//! `check`. The reading, the "did you mean" and the schema follow from the field. A default is a
+//! constant or a field of the model's `Default`, which `#[schemars(extend("default" = ...))]` shows
+//! in the schema. A required key is listed in its table's `required`, and has an `example`.
 
 mod diagnostic;
 pub(crate) mod dialect;
@@ -9,65 +16,15 @@ mod file;
 pub mod gateway;
 mod kind;
 pub mod link;
+mod load;
 pub mod profile;
-mod reader;
+mod read;
 mod schema;
 mod source;
 #[cfg(test)]
 mod tests;
-mod values;
-
-use std::path::Path;
+mod value;
 
 pub use diagnostic::{Diagnostics, Severity, suggest};
-use file::{GatewayFile, ProfileFile};
-use gateway::Config;
-pub use kind::{FileKind, check};
-use profile::Profile;
-use reader::{At, Reader};
-use source::Files;
-
-/// What a file without errors gives.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Loaded<T> {
-    /// What the file says.
-    pub value: T,
-    /// What is allowed in it, but probably not meant.
-    pub warnings: Diagnostics,
-}
-
-/// Reads a gateway file, and the files that it names.
-pub fn load(path: &Path) -> Result<Loaded<Config>, Diagnostics> {
-    read_gateway(Files::Disk, path)
-}
-
-/// Like [`load`], from `(path, text)` pairs, of which the first is the gateway file.
-pub fn load_from_memory(files: &[(&str, &str)]) -> Result<Loaded<Config>, Diagnostics> {
-    read_gateway(Files::Memory(files), Path::new(files.first().map_or("", |(path, _)| path)))
-}
-
-/// Reads a profile.
-pub fn load_profile(path: &Path) -> Result<Loaded<Profile>, Diagnostics> {
-    read_profile(Files::Disk, path)
-}
-
-/// Reads the text of a profile that names no other file.
-pub fn parse_profile(text: &str) -> Result<Loaded<Profile>, Diagnostics> {
-    let path = "profile.toml";
-    read_profile(Files::Memory(&[(path, text)]), Path::new(path))
-}
-
-fn read_gateway(files: Files<'_>, path: &Path) -> Result<Loaded<Config>, Diagnostics> {
-    let mut reader = Reader::new(files);
-    let file = reader.open::<At<GatewayFile>>(path, Some(FileKind::Gateway));
-    let config = file.and_then(|file| file.check(&mut reader));
-    reader.finish(config)
-}
-
-fn read_profile(files: Files<'_>, path: &Path) -> Result<Loaded<Profile>, Diagnostics> {
-    let mut reader = Reader::new(files);
-    let file = reader.open::<ProfileFile>(path, Some(FileKind::Profile));
-    let profile = file.and_then(|file| file.check(&mut reader));
-    reader.finish(profile)
-}
+pub use kind::FileKind;
+pub use load::{Loaded, check, load, load_from_memory, load_profile, parse_profile};

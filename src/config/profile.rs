@@ -5,6 +5,8 @@ use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use jiff::civil::Date;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::numbering::{Digits, Phase, Plan};
 use crate::st763::isup::Service;
@@ -13,7 +15,7 @@ use crate::wire::isup::Cause;
 use crate::wire::tup::Dialect;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Profile {
+pub struct PeerProfile {
     pub interface: Interface,
     /// The mode of the rules that `rules` does not name: `Enforce` or `Monitor`.
     pub mode: Mode,
@@ -25,7 +27,7 @@ pub struct Profile {
     pub mobile_side: MobileSide,
     pub agreed: Agreed,
     pub numbering: Numbering,
-    pub diversion: Diversion,
+    pub diversion: DiversionPolicy,
     pub carrier_selection: Option<CarrierSelection>,
     pub vpn_access: VpnAccess,
     pub barring: Vec<Barring>,
@@ -34,18 +36,20 @@ pub struct Profile {
     pub rules: BTreeMap<Rule, Mode>,
 }
 
-impl Profile {
+impl PeerProfile {
+    pub const DEFAULT_MODE: Mode = Mode::Enforce;
+
     /// The profile of a file that names only its interface.
     pub fn new(interface: Interface) -> Self {
         Self {
             interface,
-            mode: Mode::Enforce,
+            mode: Self::DEFAULT_MODE,
             international_centre: false,
             dialect: Arc::default(),
-            mobile_side: MobileSide::Peer,
+            mobile_side: MobileSide::default(),
             agreed: Agreed::default(),
-            numbering: Numbering { phase: Phase::CURRENT, en_bloc: false, plan: Plan::default() },
-            diversion: Diversion::Transit,
+            numbering: Numbering::default(),
+            diversion: DiversionPolicy::Transit,
             carrier_selection: None,
             vpn_access: VpnAccess::default(),
             barring: Vec::new(),
@@ -78,9 +82,10 @@ pub struct Agreed {
     pub parameters: CodeSet,
     pub services: Vec<Service>,
     pub categories: CodeSet,
-    /// Of the signals 10 to 14.
+    /// Which of the address signals 10 to 14 a number may hold.
     pub address_signals: CodeSet,
-    /// As they are sent: four BCD digits of network identity, then the group, high octet first.
+    /// Each interlock code as it is sent: four BCD digits of network identity, then the group,
+    /// high octet first.
     pub cug_interlock_codes: Vec<[u8; 4]>,
     /// The last day, in UTC, on which test calls are admitted.
     pub test_calls_until: Option<Date>,
@@ -94,16 +99,28 @@ pub struct Numbering {
     pub plan: Plan,
 }
 
-/// The mobile one of a fixed and a mobile network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+impl Numbering {
+    pub const DEFAULT_PHASE: Phase = Phase::CURRENT;
+}
+
+impl Default for Numbering {
+    fn default() -> Self {
+        Self { phase: Self::DEFAULT_PHASE, en_bloc: false, plan: Plan::default() }
+    }
+}
+
+/// Which network is the mobile one, on an interface between a fixed and a mobile network.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase", expecting = "a side of the interface")]
 pub enum MobileSide {
+    #[default]
     Peer,
     Home,
 }
 
 /// Our network's role in diverted calls (ST 763-9 §2.2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Diversion {
+pub enum DiversionPolicy {
     Transit,
     /// `max` is 1 to 5 (§6, note 2).
     Serving {
@@ -114,12 +131,13 @@ pub enum Diversion {
 #[derive(Clone, Debug, PartialEq)]
 pub struct CarrierSelection {
     pub role: CarrierRole,
-    /// Each `10XY` or `10XYZ`.
+    /// The carrier's codes, each `10XY` or `10XYZ`.
     pub codes: Vec<Digits>,
 }
 
 /// Our network's role in carrier selection (Easy Access §2.2).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase", expecting = "a role in carrier selection")]
 pub enum CarrierRole {
     Access,
     Carrier,
@@ -128,7 +146,7 @@ pub enum CarrierRole {
 /// The move away from routing numbers for VPN access (ST 763-20 Annex A).
 #[derive(Clone, Debug, PartialEq)]
 pub struct VpnAccess {
-    /// 0 to 3. Routing numbers are converted in phases 0 and 1, and refused after.
+    /// The phase is 0 to 3. Routing numbers are converted in phases 0 and 1, and refused after.
     pub migration_phase: u8,
     /// Each routing number, with the digits that replace it, which begin with 149.
     pub routing_numbers: Vec<(Digits, Digits)>,
@@ -145,15 +163,21 @@ impl Default for VpnAccess {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Barring {
     pub direction: Direction,
-    pub party: Party,
+    pub party: BarredNumber,
     pub allow: Vec<Digits>,
     /// The empty prefix denies whatever is not allowed.
     pub deny: Vec<Digits>,
     pub cause: Cause,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Party {
+/// The number of a call that a barring list examines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase", expecting = "a number of a call")]
+pub enum BarredNumber {
     Called,
     Calling,
 }
+
+pub use self::BarredNumber as Party; // ALIAS
+pub use self::DiversionPolicy as Diversion; // ALIAS
+pub use self::PeerProfile as Profile; // ALIAS

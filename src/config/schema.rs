@@ -1,52 +1,66 @@
-//! JSON Schemas for editors, made from the same declarations as the readers.
+//! The JSON Schema of each kind of file, which schemars derives from its serde types.
 
-use serde_json::{Map, Value as Json, json};
+use std::sync::LazyLock;
 
-use super::diagnostic::either;
+use schemars::generate::SchemaSettings;
+use schemars::transform::RecursiveTransform;
+use schemars::{JsonSchema, Schema};
+use serde_json::Value as Json;
 
-/// One key of a table, as [`table!`](super::reader::table) declares it.
-pub struct Key {
-    pub name: &'static str,
-    pub description: &'static str,
-    /// Only a required key has one.
-    pub example: Option<&'static str>,
-    pub schema: Json,
-}
+use super::dialect::DialectFile;
+use super::file::{GatewayFile, ProfileFile};
+use super::kind::FileKind;
 
-pub fn table(keys: Vec<Key>) -> Json {
-    let required: Vec<_> = keys.iter().filter_map(|key| key.example.and(Some(key.name))).collect();
-    let properties = keys.into_iter().map(|Key { name, description, mut schema, .. }| {
-        schema["description"] = description.trim().into();
-        (name.to_owned(), schema)
-    });
-    let properties: Map<_, _> = properties.collect();
-    let mut schema =
-        json!({ "type": "object", "properties": properties, "additionalProperties": false });
-    if !required.is_empty() {
-        schema["required"] = required.into();
+impl FileKind {
+    /// The JSON Schema of such a file, as text.
+    pub fn schema(self) -> String {
+        format!("{:#}\n", schema_of(self))
     }
-    schema
 }
 
-/// Where a file of this schema has `key`, in words. TOML gives a key to the last header above it,
-/// so a good key often lands in the wrong table.
-pub fn home_of(key: &str, file: &Json) -> Option<String> {
-    let mut headers = Vec::new();
-    find_headers(key, file, "", &mut headers);
-    let at_top = || file["properties"].get(key).map(|_| "above the first `[header]`".to_owned());
-    either(headers).map(|headers| format!("under {headers}")).or_else(at_top)
+pub fn schema_of(kind: FileKind) -> &'static Json {
+    static GATEWAY: LazyLock<Json> = LazyLock::new(|| generate::<GatewayFile>(FileKind::Gateway));
+    static PROFILE: LazyLock<Json> = LazyLock::new(|| generate::<ProfileFile>(FileKind::Profile));
+    static DIALECT: LazyLock<Json> = LazyLock::new(|| generate::<DialectFile>(FileKind::Dialect));
+    match kind {
+        FileKind::Gateway => &GATEWAY,
+        FileKind::Profile => &PROFILE,
+        FileKind::Dialect => &DIALECT,
+    }
 }
 
-/// Gathers the header of each table within `table` that has `key`, or is named so.
-fn find_headers(key: &str, table: &Json, prefix: &str, headers: &mut Vec<String>) {
-    for (name, value) in table["properties"].as_object().into_iter().flatten() {
-        let (inner, header) = match value.get("items") {
-            Some(item) => (item, format!("[[{prefix}{name}]]")),
-            None => (value, format!("[{prefix}{name}]")),
-        };
-        if inner.get("properties").is_some_and(|keys| name == key || keys.get(key).is_some()) {
-            headers.push(header);
-        }
-        find_headers(key, inner, &format!("{prefix}{name}."), headers);
+fn generate<T: JsonSchema>(kind: FileKind) -> Json {
+    let mut schema = SchemaSettings::draft07()
+        .with(|settings| settings.inline_subschemas = true)
+        .with_transform(RecursiveTransform(deny_unknown_keys))
+        .with_transform(RecursiveTransform(state_integer_limit))
+        .with_transform(RecursiveTransform(describe_default))
+        .into_generator()
+        .into_root_schema_for::<T>();
+    schema.insert("title".into(), format!("varco {}", kind.title()).into());
+    schema.into()
+}
+
+/// No table takes an unknown key. The types cannot say so with serde's `deny_unknown_fields`, which
+/// would stop at the first.
+fn deny_unknown_keys(schema: &mut Schema) {
+    if schema.get("properties").is_some() {
+        schema.insert("additionalProperties".into(), false.into());
+    }
+}
+
+/// Editors do not know the formats that schemars gives Rust's integers.
+fn state_integer_limit(schema: &mut Schema) {
+    if schema.remove("format").is_some_and(|format| format == "uint32") {
+        schema.insert("maximum".into(), u32::MAX.into());
+    }
+}
+
+/// Editors show a key's description, and few show its `default`. The lines of a doc comment are
+/// joined too.
+fn describe_default(schema: &mut Schema) {
+    let default = schema.get("default").map(|default| format!(" The default is {default}."));
+    if let Some(Json::String(description)) = schema.get_mut("description") {
+        *description = description.replace('\n', " ") + &default.unwrap_or_default();
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Ten thousand peers take half of this.
+/// A gateway file with ten thousand peers takes half of this size.
 const MAX_FILE_MIB: usize = 4;
 
 /// Where files come from.
@@ -20,12 +20,12 @@ pub enum Files<'a> {
 }
 
 impl Files<'_> {
-    pub fn open(self, path: &Path) -> io::Result<Source> {
+    pub fn open(self, path: &Path) -> io::Result<SourceFile> {
         let Self::Memory(files) = self else {
-            return Source::decode(path, &read_bounded(path)?);
+            return SourceFile::decode(path, &read_bounded(path)?);
         };
         let file = files.iter().find(|(name, _)| Path::new(name) == path);
-        Source::decode(path, file.ok_or(io::ErrorKind::NotFound)?.1.as_bytes())
+        SourceFile::decode(path, file.ok_or(io::ErrorKind::NotFound)?.1.as_bytes())
     }
 }
 
@@ -39,15 +39,19 @@ fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-pub struct Source {
+pub struct SourceFile {
     pub path: PathBuf,
-    /// With `\n` at the end of each line.
+    /// The decoded text, with `\n` at the end of each line.
     pub text: String,
     /// The file is in some code page, so its characters beyond ASCII are a guess.
     pub is_guessed: bool,
 }
 
-impl Source {
+impl SourceFile {
+    pub fn text_at(&self, span: TextSpan) -> &str {
+        self.text.get(span).unwrap_or_default()
+    }
+
     fn decode(path: &Path, octets: &[u8]) -> io::Result<Self> {
         // A TOML file begins with an ASCII character, which gives away UTF-16 without a mark.
         let encoding: &Encoding = match octets {
@@ -69,27 +73,29 @@ impl Source {
     }
 }
 
-/// A stretch of a file.
+/// A stretch of the text of a file, in bytes, as [`toml::Spanned`] gives it.
+pub type TextSpan = Range<usize>;
+
+/// A [`TextSpan`] together with its file.
 #[derive(Clone, Debug)]
-pub struct Place {
-    pub source: Arc<Source>,
-    pub range: Range<usize>,
+pub struct SourceSpan {
+    pub source: Arc<SourceFile>,
+    pub range: TextSpan,
 }
 
-impl Place {
-    /// Another stretch of the same file.
-    #[must_use]
-    pub fn at(&self, range: Range<usize>) -> Self {
-        let text = &self.source.text;
-        let range = text.floor_char_boundary(range.start)..text.ceil_char_boundary(range.end);
-        Self { source: Arc::clone(&self.source), range }
+impl SourceSpan {
+    /// `span` is widened to whole characters, as a syntax error may point inside one.
+    pub fn new(source: &Arc<SourceFile>, span: TextSpan) -> Self {
+        let text = &source.text;
+        let range = text.floor_char_boundary(span.start)..text.ceil_char_boundary(span.end);
+        Self { source: Arc::clone(source), range }
     }
 
     pub fn text(&self) -> &str {
-        self.source.text.get(self.range.clone()).unwrap_or_default()
+        self.source.text_at(self.range.clone())
     }
 
-    /// The line and column where it starts, each from 1.
+    /// The line and column where the span starts, each from 1.
     pub fn position(&self) -> (usize, usize) {
         let before = &self.source.text[..self.range.start];
         let column = before.chars().rev().take_while(|&c| c != '\n').count();

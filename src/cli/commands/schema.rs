@@ -3,6 +3,9 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
 use crate::cli::Outcome;
 use crate::config::FileKind;
 
@@ -16,6 +19,20 @@ pub struct Args {
     /// The kind of file
     #[arg(ignore_case = true)]
     kind: FileKind,
+}
+
+impl ValueEnum for FileKind {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()).help(match self {
+            Self::Gateway => "The file that `varco run` takes",
+            Self::Profile => "What has been agreed with one peer",
+            Self::Dialect => "The codes of a TUP",
+        }))
+    }
 }
 
 pub fn run(args: Args) -> Outcome {

@@ -1,10 +1,11 @@
 use std::path::Path;
 
-use super::*;
+use crate::config::load::read_profile;
 use crate::config::source::Files;
-use crate::config::{Diagnostics, Loaded, parse_profile, read_profile};
+use crate::config::value::Keyword;
+use crate::config::{Diagnostics, Loaded, parse_profile};
 use crate::testing::hex;
-use crate::wire::tup::Message;
+use crate::wire::tup::{Category, Dialect, Kind, Message, Word};
 
 /// A dialect with the Italian messages and bits, and with no code where Q.723 has it.
 pub const SCRAMBLED: &str = include_str!("scrambled.toml");
@@ -31,7 +32,7 @@ fn the_template_is_the_default_dialect_whatever_its_base() {
         dialect(&template.replace("base = \"st763\"", "base = \"q723\"")),
         *Dialect::st763()
     );
-    for name in Kind::all().map(Name::key).chain(Category::all().map(Name::key)) {
+    for name in Kind::all().map(Keyword::keyword).chain(Category::all().map(Keyword::keyword)) {
         assert!(template.contains(&format!("\n{name} = ")), "{name}");
     }
 }

@@ -1,31 +1,58 @@
-//! The values and the tables of a dialect file.
+//! The keys and the values of a dialect file.
 
+use std::borrow::Cow;
 use std::fmt::{self, Write};
 
-use serde_json::{Value as Json, json};
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Deserializer};
 
 use crate::config::diagnostic::folded;
-use crate::config::reader::{At, Keys, Node, Reader, Value};
-use crate::config::schema;
-use crate::config::values::{Scalar, Within};
-use crate::wire::tup::{Category, Kind};
+use crate::config::read::{from_text, integer_within};
+use crate::config::value::{Keyword, Within};
+use crate::wire::tup::{Category, Dialect, Field, Kind, Word};
 
 /// What a file writes for a message, a category or an indicator that the dialect lacks.
-const NONE: &str = "none";
+pub const NONE: &str = "none";
 
-/// Something that a table has a key for.
-pub trait Name: Copy + PartialEq {
-    fn all() -> impl Iterator<Item = Self>;
-    fn key(self) -> &'static str;
-    fn about(self) -> &'static str;
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum BuiltInDialect {
+    #[default]
+    St763,
+    Q723,
 }
 
-impl Name for Kind {
-    fn all() -> impl Iterator<Item = Self> {
+impl BuiltInDialect {
+    pub fn dialect(self) -> Dialect {
+        match self {
+            Self::St763 => Dialect::st763().clone(),
+            Self::Q723 => Dialect::q723().clone(),
+        }
+    }
+}
+
+impl Keyword for BuiltInDialect {
+    const WHAT: &str = "a built-in dialect";
+
+    fn all() -> impl Iterator<Item = Self> + Clone {
+        [Self::St763, Self::Q723].into_iter()
+    }
+
+    fn keyword(self) -> &'static str {
+        match self {
+            Self::St763 => "st763",
+            Self::Q723 => "q723",
+        }
+    }
+}
+
+impl Keyword for Kind {
+    const WHAT: &str = "a TUP message";
+
+    fn all() -> impl Iterator<Item = Self> + Clone {
         Self::ALL.iter().copied()
     }
 
-    fn key(self) -> &'static str {
+    fn keyword(self) -> &'static str {
         self.name()
     }
 
@@ -34,12 +61,14 @@ impl Name for Kind {
     }
 }
 
-impl Name for Category {
-    fn all() -> impl Iterator<Item = Self> {
+impl Keyword for Category {
+    const WHAT: &str = "a calling party's category";
+
+    fn all() -> impl Iterator<Item = Self> + Clone {
         Self::ALL.iter().copied()
     }
 
-    fn key(self) -> &'static str {
+    fn keyword(self) -> &'static str {
         self.name()
     }
 
@@ -48,101 +77,76 @@ impl Name for Category {
     }
 }
 
-/// A table with a key for each `N`, of which a file writes any.
-pub struct Named<N, T>(Vec<(N, At<T>)>);
+/// A key of the table for one indicator word: a field, or `None` for the national bits.
+#[derive(Clone, Copy, PartialEq)]
+pub struct IndicatorKey<const WORD: usize>(pub Option<Field>);
 
-impl<N: Name, T: Value + Clone> Value for Named<N, T> {
-    fn read(node: &Node<'_>, reader: &mut Reader<'_>) -> Option<Self> {
-        let mut keys = Keys::of(node, reader)?;
-        let written = N::all().filter_map(|n| Some((n, keys.take(n.key(), reader).at()?.clone())));
-        let table = Self(written.collect());
-        keys.finish(Vec::new(), reader);
-        Some(table)
+impl<const WORD: usize> Keyword for IndicatorKey<WORD> {
+    const WHAT: &str = "an indicator";
+
+    fn all() -> impl Iterator<Item = Self> + Clone {
+        let fields = Word::ALL[WORD].fields().iter().map(|&(field, _)| Some(field));
+        fields.chain([None]).map(Self)
     }
 
-    fn schema() -> Json {
-        let key = |name: N| schema::Key {
-            name: name.key(),
-            description: name.about(),
-            example: None,
-            schema: T::schema(),
-        };
-        schema::table(N::all().map(key).collect())
-    }
-}
-
-impl<N: Name, T> Named<N, T> {
-    pub fn iter(&self) -> impl Iterator<Item = (N, &At<T>)> {
-        self.0.iter().map(|(name, value)| (*name, value))
+    fn keyword(self) -> &'static str {
+        self.0.map_or("national", Field::name)
     }
 
-    /// Reports each written key that has something in common with another, written or not.
-    pub fn report_clashes(&self, reader: &mut Reader<'_>, shared: impl Fn(N, N) -> Option<String>) {
-        for (index, (name, written)) in self.iter().enumerate() {
-            for other in N::all() {
-                let other_index = self.0.iter().position(|(name, _)| *name == other);
-                let is_reported_here = other_index.is_none_or(|other| other < index);
-                let Some(what) = shared(name, other).filter(|_| is_reported_here) else { continue };
-                let (key, other) = (name.key(), other.key());
-                let error =
-                    reader.error(&written.place, format!("`{key}` shares {what} with `{other}`"));
-                match other_index {
-                    Some(at) => error.related(&self.0[at].1.place, "also here").help("change one"),
-                    None => error.help(format!(
-                        "`{other}` has it in the base dialect: move it too, or write `{other} = \"{NONE}\"`"
-                    )),
-                };
-            }
-        }
+    fn about(self) -> &'static str {
+        self.0
+            .map_or("Other bits that are in use, and so are not cleared as reserved.", Field::about)
     }
 }
 
 /// A code up to `MAX`, or none.
 #[derive(Clone, Copy)]
-pub struct Code<const MAX: u64>(pub Option<u8>);
+pub struct TupCodeValue<const MAX: u64>(pub Option<u8>);
 
-impl<const MAX: u64> Scalar for Code<MAX> {
-    const WHAT: &str = "a code that this key takes";
+impl<'de, const MAX: u64> Deserialize<'de> for TupCodeValue<MAX> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        from_text(deserializer, "a code that this key takes", |text| {
+            if folded(text) == NONE {
+                return Ok(Self(None));
+            }
+            let code = integer_within(text, 0..=MAX).map(Some).map(Self);
+            code.map_err(|fix| format!("{fix}, or \"{NONE}\""))
+        })
+    }
+}
 
-    fn parse(text: &str) -> Result<Self, String> {
-        if folded(text) == NONE {
-            return Ok(Self(None));
-        }
-        let code = Within::<u8, 0, MAX>::parse(text).map_err(|fix| format!("{fix}, or \"{NONE}\""));
-        Ok(Self(Some(code?.0)))
+impl<const MAX: u64> JsonSchema for TupCodeValue<MAX> {
+    fn schema_name() -> Cow<'static, str> {
+        format!("TupCode_up_to_{MAX}").into()
     }
 
-    fn schema() -> Json {
-        json!({ "anyOf": [<Within<u8, 0, MAX> as Scalar>::schema(), { "const": NONE }] })
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "anyOf": [Within::<u8, 0, MAX>::json_schema(generator), { "const": NONE }] })
     }
 }
 
 /// Bits of an indicator word, by the letters that Q.723 gives them: A is the lowest.
-#[derive(Clone, Copy)]
-pub struct Bits(pub u16);
+#[derive(Clone, Copy, JsonSchema)]
+#[schemars(extend("pattern" = format!("^([A-La-l]+|{NONE})$")))]
+pub struct BitsValue(#[schemars(with = "String")] pub u16);
 
-impl Scalar for Bits {
-    const WHAT: &str = "a set of indicator bits";
-
-    fn parse(text: &str) -> Result<Self, String> {
-        if folded(text) == NONE {
-            return Ok(Self(0));
-        }
-        let add = |mask: u16, letter: u8| match letter.to_ascii_uppercase() {
-            letter @ b'A'..=b'L' => Some(mask | 1 << (letter - b'A')),
-            _ => None,
-        };
-        let mask = text.bytes().try_fold(0, add).filter(|&mask| mask != 0);
-        mask.map(Self)
-            .ok_or_else(|| format!("write letters from A to L, as in \"BA\", or \"{NONE}\""))
-    }
-
-    fn schema() -> Json {
-        json!({ "type": "string", "pattern": format!("^([A-La-l]+|{NONE})$") })
+impl<'de> Deserialize<'de> for BitsValue {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        from_text(deserializer, "a set of indicator bits", |text| {
+            if folded(text) == NONE {
+                return Ok(Self(0));
+            }
+            let add = |mask: u16, letter: u8| match letter.to_ascii_uppercase() {
+                letter @ b'A'..=b'L' => Some(mask | 1 << (letter - b'A')),
+                _ => None,
+            };
+            let mask = text.bytes().try_fold(0, add).filter(|&mask| mask != 0).map(Self);
+            mask.ok_or_else(|| format!("write letters from A to L, as in \"BA\", or \"{NONE}\""))
+        })
     }
 }
 
-impl fmt::Display for Bits {
+impl fmt::Display for BitsValue {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut set = (0..16).rev().filter(|bit| self.0 >> bit & 1 == 1);
         set.try_for_each(|bit| f.write_char(char::from(b'A' + bit)))

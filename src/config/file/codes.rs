@@ -1,16 +1,18 @@
 //! The one-octet codes of ISUP, each given by name or by number.
 
+use std::borrow::Cow;
 use std::marker::PhantomData;
 
-use serde_json::{Value as Json, json};
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Deserializer};
 
 use crate::config::diagnostic::{did_you_mean, folded};
-use crate::config::reader::{Node, Reader, Value};
-use crate::config::values::{Scalar, integer};
+use crate::config::read::{Checker, List, from_text, integer};
+use crate::st763::CodeSet;
 use crate::wire::isup::{MessageType, ParameterCode};
 
 /// A table of names for codes.
-pub trait Names {
+pub trait CodeNames {
     const WHAT: &str;
     const EXAMPLE: &str;
 
@@ -37,9 +39,9 @@ const WITHDRAWN_MESSAGES: [(&str, u8); 8] = [
     ("DRS", 0x27),
 ];
 
-pub struct Messages;
+pub struct MessageNames;
 
-impl Names for Messages {
+impl CodeNames for MessageNames {
     const WHAT: &str = "an ISUP message";
     const EXAMPLE: &str = r#""FOT" or 0xE5"#;
 
@@ -52,9 +54,9 @@ impl Names for Messages {
     }
 }
 
-pub struct Parameters;
+pub struct ParameterNames;
 
-impl Names for Parameters {
+impl CodeNames for ParameterNames {
     const WHAT: &str = "an ISUP parameter";
     const EXAMPLE: &str = r#""hop-counter" or 0xF3"#;
 
@@ -79,9 +81,9 @@ impl Names for Parameters {
     }
 }
 
-pub struct Categories;
+pub struct CategoryNames;
 
-impl Names for Categories {
+impl CodeNames for CategoryNames {
     const WHAT: &str = "a calling party's category";
     const EXAMPLE: &str = r#""payphone" or 15"#;
 
@@ -97,12 +99,29 @@ impl Names for Categories {
     }
 }
 
-pub struct Code<N>(pub u8, PhantomData<N>);
+/// A code of the table `N`.
+pub struct CodeValue<N>(pub u8, PhantomData<N>);
 
-impl<N: Names> Code<N> {
+impl<N: CodeNames> CodeValue<N> {
     /// Whether the table knows the code.
     pub fn is_named(&self) -> bool {
         N::names().any(|(_, code)| code == self.0)
+    }
+
+    fn parse(text: &str) -> Result<Self, String> {
+        let only = |form: fn(&str) -> String| {
+            let wanted = form(text);
+            let mut found = N::names().chain(N::aliases()).filter(|(name, _)| form(name) == wanted);
+            found.next().filter(|first| found.all(|other| other.1 == first.1)).map(|(_, code)| code)
+        };
+        // Two characters that are no decimal number can only be hexadecimal, as in `E5`.
+        let hex = || u8::from_str_radix(text, 16).ok().filter(|_| text.len() == 2);
+        let code = integer(text).or_else(hex).or_else(|| only(folded)).or_else(|| only(stem));
+        code.map(|code| Self(code, PhantomData)).ok_or_else(|| {
+            did_you_mean(text, N::names().map(|(name, _)| name)).unwrap_or_else(|| {
+                format!("write a name or a code from 0 to 255, as in {}", N::EXAMPLE)
+            })
+        })
     }
 }
 
@@ -114,43 +133,40 @@ fn stem(name: &str) -> String {
     stem.filter(|stem| !stem.is_empty()).unwrap_or(&name).to_owned()
 }
 
-/// A code, before a doubt about its base has been raised.
-struct Written<N>(Code<N>);
-
-impl<N: Names> Scalar for Written<N> {
-    const WHAT: &str = N::WHAT;
-
-    fn parse(text: &str) -> Result<Self, String> {
-        let only = |form: fn(&str) -> String| {
-            let wanted = form(text);
-            let mut found = N::names().chain(N::aliases()).filter(|(name, _)| form(name) == wanted);
-            found.next().filter(|first| found.all(|other| other.1 == first.1)).map(|(_, code)| code)
-        };
-        // Two characters that are no decimal number can only be hexadecimal, as in `E5`.
-        let hex = || u8::from_str_radix(text, 16).ok().filter(|_| text.len() == 2);
-        let code = integer(text).or_else(hex).or_else(|| only(folded)).or_else(|| only(stem));
-        code.map(|code| Self(Code(code, PhantomData))).ok_or_else(|| {
-            did_you_mean(text, N::names().map(|(name, _)| name)).unwrap_or_else(|| {
-                format!("write a name or a code from 0 to 255, as in {}", N::EXAMPLE)
-            })
-        })
+impl<'de, N: CodeNames> Deserialize<'de> for CodeValue<N> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        from_text(deserializer, N::WHAT, Self::parse)
     }
 }
 
-impl<N: Names> Value for Code<N> {
-    fn read(node: &Node<'_>, reader: &mut Reader<'_>) -> Option<Self> {
-        let Written(code) = Written::read(node, reader)?;
-        let value = code.0;
-        if (10..100).contains(&value) && node.value.as_str() == Some(&value.to_string()) {
-            reader
-                .warn(&node.place, format!("this is read as decimal {value}, or 0x{value:02X}"))
-                .help(format!("write {value} without quotes, or 0x{value} if it is hexadecimal"));
-        }
-        Some(code)
+impl<N: CodeNames> JsonSchema for CodeValue<N> {
+    fn schema_name() -> Cow<'static, str> {
+        N::WHAT.into()
     }
 
-    fn schema() -> Json {
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
         let names: Vec<_> = N::names().map(|(name, _)| name).collect();
-        json!({ "anyOf": [{ "enum": names }, <u8 as Value>::schema()] })
+        json_schema!({ "anyOf": [{ "enum": names }, u8::json_schema(generator)] })
+    }
+}
+
+impl<N> List<CodeValue<N>> {
+    pub fn code_set(&self) -> CodeSet {
+        self.values().map(|code| code.0).collect()
+    }
+
+    /// Two decimal digits in quotes may have been copied from a table of hexadecimal codes.
+    pub fn warn_of_doubtful_base(&self, checker: &mut Checker<'_>) {
+        for code in self.items() {
+            let (value, written) = (code.get_ref().0, checker.source().text_at(code.span()));
+            let unquoted = written.trim_matches(['"', '\'']);
+            if (10..100).contains(&value) && unquoted != written && unquoted == value.to_string() {
+                checker
+                    .warn(code.span(), format!("this is read as decimal {value}, or 0x{value:02X}"))
+                    .help(format!(
+                        "write {value} without quotes, or 0x{value} if it is hexadecimal"
+                    ));
+            }
+        }
     }
 }

@@ -2,164 +2,185 @@
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
 use std::time::Duration;
 
-use super::neighbour::{Neighbourhood, Own, PeerTable, SwitchTable, TransferPointTable};
+use schemars::JsonSchema;
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::neighbour::{ExchangeTable, NeighbourTable, PeerTable, SwitchTable};
+use super::neighbourhood::{Neighbourhood, WrittenNeighbour};
 use super::overlap::Sockets;
 use crate::config::gateway::{Audit, Config, Timers};
-use crate::config::reader::{At, Field, List, Reader, table};
-use crate::config::values::{Size, Within};
-use crate::wire::mtp3::PointCode;
+use crate::config::read::{Checker, List, Setting, WHOLE_FILE};
+use crate::config::value::{
+    AddressValue, DurationValue, PathValue, PointCodeValue, SizeValue, Within,
+};
 
-const METRICS_LISTEN: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 9763);
-const QUEUE_LIMIT: Size = Size(2 << 20);
+const DEFAULT_METRICS_LISTEN: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 9763);
+const DEFAULT_QUEUE_LIMIT: SizeValue = SizeValue(2 << 20);
+const DEFAULT_MASK_NUMBERS: bool = true;
+const DEFAULT_RECORDS_PER_SECOND: u32 = 100;
 
-table! {
-    pub struct GatewayFile {
-        /// The gateway itself.
-        gateway: GatewayTable,
-        /// The HTTP server of /metrics, /healthz and /readyz.
-        metrics: MetricsTable,
-        /// The socket of `varco status`, `reload`, `trace`, `lock` and `unlock`.
-        control: ControlTable,
-        /// The log of rule hits and malicious call identifications. By default there is none.
-        audit: AuditTable,
-        /// The timers of the procedures that the gateway runs itself.
-        timers: TimersTable,
-        /// Our own exchanges, which are trusted.
-        switch: List<SwitchTable>,
-        /// Other operators' exchanges, each screened by its profile.
-        peer: List<PeerTable>,
-        /// Signal transfer points with switches or peers behind them.
-        transfer_point: List<TransferPointTable>,
-    }
+/// The exchanges that the gateway joins, and their links.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct GatewayFile {
+    /// The gateway itself.
+    gateway: Setting<GatewayTable>,
+    /// The HTTP server of /metrics, /healthz and /readyz.
+    metrics: Setting<MetricsTable>,
+    /// The socket of `varco status`, `reload`, `trace`, `lock` and `unlock`.
+    control: Setting<ControlTable>,
+    /// The log of rule hits and malicious call identifications. By default there is none.
+    audit: Setting<AuditTable>,
+    /// The timers of the procedures that the gateway runs itself.
+    timers: Setting<TimersTable>,
+    /// Our own exchanges, which are trusted.
+    switch: List<ExchangeTable<SwitchTable>>,
+    /// Other operators' exchanges, each screened by its profile.
+    peer: List<ExchangeTable<PeerTable>>,
+    /// Signal transfer points with switches or peers behind them.
+    transfer_point: List<NeighbourTable>,
 }
 
-table! {
-    pub struct GatewayTable {
-        /// The gateway's own point code, a number or "z-aaa-s". Only MTP3 links need one.
-        point_code: PointCode,
-        /// The most that may wait to be sent on one connection. The default is "2MiB".
-        queue_limit: Size,
-    }
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+struct GatewayTable {
+    /// The gateway's own point code, a number or "z-aaa-s". Only MTP3 links need one.
+    point_code: Setting<PointCodeValue>,
+    /// The most that may wait to be sent on one connection.
+    #[schemars(extend("default" = DEFAULT_QUEUE_LIMIT))]
+    queue_limit: Setting<SizeValue>,
 }
 
-table! {
-    pub struct MetricsTable {
-        /// The default is "127.0.0.1:9763".
-        listen: SocketAddr,
-    }
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+struct MetricsTable {
+    /// The address that the server listens on.
+    #[schemars(extend("default" = DEFAULT_METRICS_LISTEN))]
+    listen: Setting<AddressValue>,
 }
 
-table! {
-    pub struct ControlTable {
-        /// The path of the Unix socket, in place of the default one.
-        socket: PathBuf,
-    }
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+struct ControlTable {
+    /// The path of the Unix socket, in place of the default one.
+    socket: Setting<PathValue>,
 }
 
-table! {
-    pub struct AuditTable {
-        /// The file to append to.
-        path: PathBuf => r#""audit.jsonl""#,
-        /// Whether telephone numbers are masked; those of MCID records never are. The default is
-        /// true.
-        mask_numbers: bool,
-        /// The most records a second for each rule. The default is 100.
-        records_per_second: Within<u32, 1, 1_000_000>,
-    }
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+#[schemars(extend("required" = ["path"]))]
+struct AuditTable {
+    /// The file to append to.
+    #[schemars(example = "audit.jsonl")]
+    path: Setting<PathValue>,
+    /// Whether telephone numbers are masked; those of MCID records never are.
+    #[schemars(extend("default" = DEFAULT_MASK_NUMBERS))]
+    mask_numbers: Setting<bool>,
+    /// The most records a second for each rule.
+    #[schemars(extend("default" = DEFAULT_RECORDS_PER_SECOND))]
+    records_per_second: Setting<Within<u32, 1, 1_000_000>>,
 }
 
-table! {
-    pub struct TimersTable {
-        /// Between repetitions of a REL that the gateway sent. The default is "15s".
-        t1: Duration,
-        /// From the first REL to the reset, and between resets. The default is "5min".
-        t5: Duration,
-        /// How long a held IAM waits for the next digit. The default is "4s".
-        overlap: Duration,
-        /// Between repetitions of a TUP failure or clear-forward signal. The default is "10s".
-        tup_repeat: Duration,
-        /// From the first of those to the reset, and between resets. The default is "1min".
-        tup_reset: Duration,
-        /// How long traffic waits for an M3UA application server to return, T(r). The default is
-        /// "2s".
-        recovery: Duration,
-    }
-}
-
-impl At<GatewayFile> {
-    pub fn check(&self, reader: &mut Reader<'_>) -> Option<Config> {
-        let file = &self.value;
-        // A file cut short must not take every link down at the next reload.
-        if file.switch.is_empty() && file.peer.is_empty() {
-            reader
-                .error(&self.place, "this gateway file has no `[[switch]]` and no `[[peer]]`")
-                .help("add them; `varco init DIR` writes a file to start from");
-        }
-        let mut sockets = Sockets::new();
-        let control_socket = file.control.get().and_then(|control| control.socket.at());
-        let audit_path = file.audit.get().and_then(|audit| audit.path.at());
-        control_socket.inspect(|path| sockets.claim_socket(path, reader));
-        audit_path.inspect(|path| sockets.claim_path(path, reader));
-
-        let switches = file.switch.items().iter().map(|table| table.entry(|own| Own::Switch(own)));
-        let peers = file.peer.items().iter().map(|table| table.entry(|own| Own::Peer(own)));
-        let others = file.transfer_point.items().iter().map(|t| t.entry(|_| Own::TransferPoint));
-        let entries: Vec<_> = switches.chain(peers).chain(others).collect();
-        let gateway = file.gateway.get();
-        let point_code = gateway.map_or(&Field::Absent, |gateway| &gateway.point_code);
-        let neighbours = Neighbourhood::check(&entries, point_code, &mut sockets, reader);
-
-        Some(Config {
-            point_code: point_code.cloned(),
-            metrics_listen: file.metrics_listen(&mut sockets, reader),
-            control_socket: control_socket.map(|socket| socket.value.clone()),
-            audit: file.audit.get().and_then(AuditTable::check),
-            timers: file.timers.get().map_or_else(Timers::default, |timers| timers.check(reader)),
-            queue_limit: gateway.map_or(QUEUE_LIMIT, |table| table.queue_limit.or(QUEUE_LIMIT)).0,
-            neighbours: neighbours?,
-        })
-    }
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+struct TimersTable {
+    /// The time between repetitions of a REL that the gateway sent.
+    #[schemars(extend("default" = DurationValue(Timers::default().t1)))]
+    t1: Setting<DurationValue>,
+    /// The time from the first REL to the reset, and between resets.
+    #[schemars(extend("default" = DurationValue(Timers::default().t5)))]
+    t5: Setting<DurationValue>,
+    /// How long a held IAM waits for the next digit.
+    #[schemars(extend("default" = DurationValue(Timers::default().overlap)))]
+    overlap: Setting<DurationValue>,
+    /// The time between repetitions of a TUP failure or clear-forward signal.
+    #[schemars(extend("default" = DurationValue(Timers::default().tup_repeat)))]
+    tup_repeat: Setting<DurationValue>,
+    /// The time from the first TUP failure or clear-forward signal to the reset, and between
+    /// resets.
+    #[schemars(extend("default" = DurationValue(Timers::default().tup_reset)))]
+    tup_reset: Setting<DurationValue>,
+    /// How long traffic waits for an M3UA application server to return, T(r).
+    #[schemars(extend("default" = DurationValue(Timers::default().recovery)))]
+    recovery: Setting<DurationValue>,
 }
 
 impl GatewayFile {
-    fn metrics_listen(&self, sockets: &mut Sockets, reader: &mut Reader<'_>) -> SocketAddr {
-        if let Some(listen) = self.metrics.get().and_then(|metrics| metrics.listen.at()) {
-            sockets.claim_port(listen.value, true, &listen.place, reader);
-            return listen.value;
+    pub fn check(&self, checker: &mut Checker<'_>) -> Option<Config> {
+        // A file cut short must not take every link down at the next reload.
+        if self.switch.is_empty() && self.peer.is_empty() {
+            checker
+                .error(WHOLE_FILE, "this gateway file has no `[[switch]]` and no `[[peer]]`")
+                .help("add them; `varco init DIR` writes a file to start from");
         }
-        if let Some(link) = sockets.listener(METRICS_LISTEN, true) {
-            reader
-                .error(link, format!("the metrics are served on {METRICS_LISTEN} by default"))
+        let mut sockets = Sockets::new();
+        let control_socket = self.control.get().and_then(|table| table.socket.resolve(checker));
+        if let Some(path) = &control_socket {
+            sockets.claim_socket(path, checker);
+        }
+        let audit = self.audit.get().and_then(|table| table.check(&mut sockets, checker));
+
+        let switches = self.switch.items().map(WrittenNeighbour::switch);
+        let peers = self.peer.items().map(WrittenNeighbour::peer);
+        let transfer_points = self.transfer_point.items().map(WrittenNeighbour::transfer_point);
+        let entries: Vec<_> = switches.chain(peers).chain(transfer_points).collect();
+        let no_table = GatewayTable::default();
+        let gateway = self.gateway.get().unwrap_or(&no_table);
+        let neighbours = Neighbourhood::check(&entries, &gateway.point_code, &mut sockets, checker);
+
+        Some(Config {
+            point_code: gateway.point_code.get().map(|code| code.0),
+            metrics_listen: self.metrics_listen(&mut sockets, checker),
+            control_socket: control_socket.map(Spanned::into_inner),
+            audit,
+            timers: self.timers.get().map_or_else(Timers::default, |table| table.check(checker)),
+            queue_limit: gateway.queue_limit.or(DEFAULT_QUEUE_LIMIT).0,
+            neighbours: neighbours?,
+        })
+    }
+
+    fn metrics_listen(&self, sockets: &mut Sockets, checker: &mut Checker<'_>) -> SocketAddr {
+        if let Some(listen) = self.metrics.get().and_then(|metrics| metrics.listen.spanned()) {
+            sockets.claim_port(listen.get_ref().0, true, listen.span(), checker);
+            return listen.get_ref().0;
+        }
+        if let Some(link) = sockets.listener(DEFAULT_METRICS_LISTEN, true) {
+            let message = format!("the metrics are served on {DEFAULT_METRICS_LISTEN} by default");
+            checker
+                .error(link, message)
                 .help("use another port here, or set `listen` under `[metrics]`");
         }
-        METRICS_LISTEN
+        DEFAULT_METRICS_LISTEN
     }
 }
 
 impl AuditTable {
-    fn check(&self) -> Option<Audit> {
+    fn check(&self, sockets: &mut Sockets, checker: &mut Checker<'_>) -> Option<Audit> {
+        let path = self.path.resolve(checker)?;
+        sockets.claim_path(&path, checker);
         Some(Audit {
-            path: self.path.cloned()?,
-            mask_numbers: self.mask_numbers.or(true),
-            records_per_second: self.records_per_second.or(Within(100)).0,
+            path: path.into_inner(),
+            mask_numbers: self.mask_numbers.or(DEFAULT_MASK_NUMBERS),
+            records_per_second: self.records_per_second.or(Within(DEFAULT_RECORDS_PER_SECOND)).0,
         })
     }
 }
 
 impl TimersTable {
-    fn check(&self, reader: &mut Reader<'_>) -> Timers {
-        let mut timer = |field: &Field<Duration>, default, seconds: RangeInclusive<u64>| {
-            let [least, most] = [*seconds.start(), *seconds.end()].map(Duration::from_secs);
-            if let Some(timer) = field.at().filter(|timer| !(least..=most).contains(&timer.value)) {
-                let [least, most] = [least, most].map(humantime::format_duration);
-                reader
-                    .warn(&timer.place, "this is outside the range that exchanges expect")
-                    .help(format!("outside the lab, keep it from {least} to {most}"));
+    fn check(&self, checker: &mut Checker<'_>) -> Timers {
+        let mut timer = |timer: &Setting<DurationValue>, default, seconds: RangeInclusive<u64>| {
+            let Some(timer) = timer.spanned() else { return default };
+            let [min, max] = [*seconds.start(), *seconds.end()].map(Duration::from_secs);
+            if !(min..=max).contains(&timer.get_ref().0) {
+                let [min, max] = [min, max].map(humantime::format_duration);
+                checker
+                    .warn(timer.span(), "this is outside the range that exchanges expect")
+                    .help(format!("outside the lab, keep it from {min} to {max}"));
             }
-            field.or(default)
+            timer.get_ref().0
         };
         // Each range spans that of the Blue Book and that of the later editions.
         let default = Timers::default();
@@ -170,7 +191,7 @@ impl TimersTable {
             overlap: timer(&self.overlap, default.overlap, 1..=20),
             tup_repeat: timer(&self.tup_repeat, default.tup_repeat, 4..=15),
             tup_reset: timer(&self.tup_reset, default.tup_reset, 60..=900),
-            recovery: self.recovery.or(default.recovery),
+            recovery: self.recovery.or(DurationValue(default.recovery)).0,
         }
     }
 }

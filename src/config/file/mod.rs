@@ -1,13 +1,16 @@
-//! The keys of each file, and the checks that turn them into the checked types.
+//! The serde types of the gateway file and the profile, and the checks that make the model of them.
 
 mod agreed;
 mod codes;
+mod digits;
 mod gateway;
 mod link;
 mod neighbour;
+mod neighbourhood;
 mod numbering;
 mod overlap;
 mod profile;
+mod sctp;
 
 pub use gateway::GatewayFile;
 pub use profile::ProfileFile;

@@ -1,346 +1,152 @@
 //! The `[[switch]]`, `[[peer]]` and `[[transfer_point]]` tables of the gateway file.
 
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
 
-use serde_json::{Value as Json, json};
+use schemars::JsonSchema;
+use serde::{Deserialize, Deserializer};
 
-use super::ProfileFile;
 use super::link::LinkTable;
-use super::overlap::{Sockets, Unique};
-use crate::config::FileKind;
-use crate::config::diagnostic::suggest;
-use crate::config::dialect::DialectKey;
-use crate::config::gateway::{CircuitRange, Kind, Neighbour, NeighbourId, Peer, Switch};
-use crate::config::link::{Link, Protocol, TrafficMode};
-use crate::config::reader::{At, Field, List, Reader, table};
-use crate::config::source::Place;
-use crate::config::values::{Scalar, choice, integer};
-use crate::numbering::Phase;
+use super::numbering::PhaseValue;
+use crate::config::dialect::DialectValue;
+use crate::config::gateway::Switch;
+use crate::config::link::TrafficMode;
+use crate::config::read::{Checker, List, Setting, from_text, integer};
+use crate::config::value::{Keyword, KeywordValue, NameValue, PathValue, PointCodeValue};
 use crate::st763::UserPart;
-use crate::wire::mtp3::{Cic, PointCode};
+use crate::wire::mtp3::Cic;
 
-/// Declares a table with the keys that every neighbour has, and then its own.
-macro_rules! neighbour_table {
-    ($name:ident { $($own:tt)* }) => {
-        table! {
-            pub struct $name {
-                /// Its name in metrics, logs and commands.
-                name: Name => r#""acme""#,
-                /// Its point codes, each a number or "z-aaa-s". The first is the adjacent point of
-                /// its MTP3 links.
-                point_codes: List<PointCode> => "[2002]",
-                /// How its M3UA links share traffic. By default its ASPs choose.
-                traffic_mode: TrafficMode,
-                /// Its signalling links.
-                link: List<LinkTable>,
-                $($own)*
+const DEFAULT_USER_PART: UserPart = UserPart::Isup;
+
+/// The keys that every neighbour has. A transfer point has no others.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+#[schemars(extend("required" = ["name", "point_codes"]))]
+pub struct NeighbourTable {
+    /// The neighbour's name in metrics, logs and commands.
+    #[schemars(example = &"acme")]
+    pub name: Setting<NameValue>,
+    /// The neighbour's point codes, each a number or "z-aaa-s". The first is the adjacent point of
+    /// its MTP3 links.
+    #[schemars(example = [2002])]
+    pub point_codes: List<PointCodeValue>,
+    /// How the neighbour's M3UA links share traffic. By default its ASPs choose.
+    pub traffic_mode: Setting<TrafficMode>,
+    /// The neighbour's signalling links.
+    pub link: List<LinkTable>,
+}
+
+/// The table of a switch or a peer: the keys of every neighbour and of every exchange, and its own.
+#[derive(JsonSchema)]
+pub struct ExchangeTable<T> {
+    #[schemars(flatten)]
+    pub neighbour: NeighbourTable,
+    #[schemars(flatten)]
+    pub routes: RoutesTable,
+    #[schemars(flatten)]
+    pub own: T,
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for ExchangeTable<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        // Our deserializer gives the same table to each member of a tuple.
+        let (neighbour, routes, own) = Deserialize::deserialize(deserializer)?;
+        Ok(Self { neighbour, routes, own })
+    }
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct RoutesTable {
+    /// The transfer points that reach this exchange, after its own links and in this order.
+    pub via: List<NameValue>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct SwitchTable {
+    /// The call control protocol that the switch speaks.
+    #[schemars(extend("default" = DEFAULT_USER_PART.keyword()))]
+    user_part: Setting<KeywordValue<UserPart>>,
+    /// The codes of the switch's TUP: "st763", "q723", or a dialect file.
+    dialect: Setting<DialectValue>,
+    /// The switch's phase of the numbering plan, 0 to 6.
+    numbering_phase: Setting<PhaseValue>,
+    /// The switch sends each called number whole in the IAM, so that none is ever held.
+    en_bloc: Setting<bool>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+#[schemars(extend("required" = ["profile"]))]
+pub struct PeerTable {
+    /// The file that holds the peer's interface, and what has been agreed with it.
+    #[schemars(example = "profiles/acme.toml")]
+    pub profile: Setting<PathValue>,
+    /// The other peers to which this peer may send.
+    pub transit_to: List<NameValue>,
+    /// The switches and circuits that the peer may use. By default it may use any.
+    pub circuits: List<CircuitsTable>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+#[schemars(extend("required" = ["with"]))]
+pub struct CircuitsTable {
+    /// A switch, or another peer with which this peer exchanges transit traffic.
+    #[schemars(example = &"home")]
+    pub with: Setting<NameValue>,
+    /// Circuit identification codes and ranges of them, such as "1-31". The default is all.
+    cics: List<CicsValue>,
+}
+
+#[derive(JsonSchema)]
+#[schemars(extend("type" = ["integer", "string"]))]
+struct CicsValue(#[schemars(with = "String")] RangeInclusive<Cic>);
+
+impl<'de> Deserialize<'de> for CicsValue {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        from_text(deserializer, "a circuit or a range of circuits", |text| {
+            let (first, last) = text.split_once(['-', '–']).unwrap_or((text, text));
+            match [first, last].map(|cic| integer(cic.trim()).and_then(Cic::new)) {
+                [Some(first), Some(last)] if first <= last => Ok(Self(first..=last)),
+                _ => Err(r#"write 0 to 4095, or a range with the lower end first, as in "1-31""#),
             }
-        }
-
-        impl At<$name> {
-            pub fn entry(&self, own: impl FnOnce(&$name) -> Own<'_>) -> Entry<'_> {
-                let $name { name, point_codes, traffic_mode, link, .. } = &self.value;
-                let own = own(&self.value);
-                Entry { place: &self.place, name, point_codes, traffic_mode, links: link, own }
-            }
-        }
-    };
-}
-
-neighbour_table!(SwitchTable {
-    /// The transfer points through which it is reached, after its own links and in this order.
-    via: List<Name>,
-    /// The call control protocol that it speaks. The default is "isup".
-    user_part: UserPart,
-    /// The codes of its TUP: "st763", which is the default, "q723", or a dialect file.
-    dialect: DialectKey,
-    /// Its phase of the numbering plan, 0 to 6. The default is 6.
-    numbering_phase: Phase,
-    /// It sends each called number whole in the IAM, so that none is ever held.
-    en_bloc: bool,
-});
-
-neighbour_table!(PeerTable {
-    /// The transfer points through which it is reached, after its own links and in this order.
-    via: List<Name>,
-    /// The file that holds its interface, and what has been agreed with it.
-    profile: PathBuf => r#""profiles/acme.toml""#,
-    /// The other peers to which it may send.
-    transit_to: List<Name>,
-    /// The switches and circuits that it may use. By default it may use any.
-    circuits: List<CircuitsTable>,
-});
-
-neighbour_table!(TransferPointTable {});
-
-table! {
-    pub struct CircuitsTable {
-        /// A switch, or a peer with which it exchanges transit traffic.
-        with: Name => r#""home""#,
-        /// Circuit identification codes and ranges of them, such as "1-31". The default is all.
-        cics: List<Cics>,
-    }
-}
-
-choice!(UserPart, "a user part", [Self::Isup, Self::Tup].map(|part| (part.name(), part)));
-choice!(
-    TrafficMode,
-    "a traffic mode",
-    [("override", Self::Override), ("loadshare", Self::Loadshare), ("broadcast", Self::Broadcast)]
-);
-
-pub struct Name(pub String);
-
-impl Name {
-    /// Names that differ only in letter case are the same.
-    fn key(&self) -> String {
-        self.0.to_lowercase()
-    }
-}
-
-impl Scalar for Name {
-    const WHAT: &str = "a name";
-
-    fn parse(text: &str) -> Result<Self, String> {
-        let is_plain = |c: char| !c.is_control() && !matches!(c, '/' | '\\' | '"');
-        if (1..=64).contains(&text.chars().count()) && text.chars().all(is_plain) {
-            return Ok(Self(text.to_owned()));
-        }
-        Err(r#"write 1 to 64 characters, without slashes or quotes, as in "milano-1""#.into())
-    }
-}
-
-impl Scalar for PointCode {
-    const WHAT: &str = "a point code";
-
-    fn parse(text: &str) -> Result<Self, String> {
-        let code = integer(text).map_or_else(|| text.replace('.', "-").parse().ok(), Self::new);
-        code.ok_or_else(|| r#"write 0 to 16383, or "zone-area-point" up to "7-255-7""#.into())
-    }
-
-    fn schema() -> Json {
-        let pattern = "^[0-7]-[0-9]{1,3}-[0-7]$";
-        json!({ "type": ["integer", "string"], "minimum": 0, "maximum": 16383, "pattern": pattern })
-    }
-}
-
-pub struct Cics(RangeInclusive<Cic>);
-
-impl Scalar for Cics {
-    const WHAT: &str = "a circuit or a range of circuits";
-
-    fn parse(text: &str) -> Result<Self, String> {
-        let (first, last) = text.split_once(['-', '–']).unwrap_or((text, text));
-        match [first, last].map(|cic| integer(cic.trim()).and_then(Cic::new)) {
-            [Some(first), Some(last)] if first <= last => Ok(Self(first..=last)),
-            _ => {
-                Err(r#"write 0 to 4095, or a range with the lower end first, as in "1-31""#.into())
-            }
-        }
-    }
-
-    fn schema() -> Json {
-        json!({ "type": ["integer", "string"] })
-    }
-}
-
-/// A neighbour of any kind, as the file has it.
-pub struct Entry<'a> {
-    place: &'a Place,
-    name: &'a Field<Name>,
-    point_codes: &'a Field<List<PointCode>>,
-    traffic_mode: &'a Field<TrafficMode>,
-    links: &'a Field<List<LinkTable>>,
-    own: Own<'a>,
-}
-
-/// What is particular to a neighbour's kind.
-#[derive(Clone, Copy)]
-pub enum Own<'a> {
-    Switch(&'a SwitchTable),
-    Peer(&'a PeerTable),
-    TransferPoint,
-}
-
-/// Checks neighbours against one another.
-pub struct Neighbourhood<'a> {
-    entries: &'a [Entry<'a>],
-    own_point_code: &'a Field<PointCode>,
-    sockets: &'a mut Sockets,
-    names: Unique<String>,
-    point_codes: Unique<PointCode>,
-}
-
-impl<'a> Neighbourhood<'a> {
-    pub fn check(
-        entries: &'a [Entry<'a>],
-        own_point_code: &'a Field<PointCode>,
-        sockets: &'a mut Sockets,
-        reader: &mut Reader<'_>,
-    ) -> Option<Vec<Neighbour>> {
-        let names = Unique::new("give each switch, peer and transfer point its own name");
-        let point_codes = Unique::new("a point code belongs to one neighbour, or to the gateway");
-        let mut all = Self { entries, own_point_code, sockets, names, point_codes };
-        if let Some(code) = own_point_code.at() {
-            all.claim_point_code(code, reader);
-        }
-        // Collected twice, so that a bad neighbour does not hide the faults of the next.
-        let checked: Vec<_> = entries.iter().map(|entry| all.neighbour(entry, reader)).collect();
-        checked.into_iter().collect()
-    }
-
-    fn claim_point_code(&mut self, code: &At<PointCode>, reader: &mut Reader<'_>) {
-        let what = format!("point code {}", code.value);
-        self.point_codes.claim(code.value, what, &code.place, reader);
-    }
-
-    fn neighbour(&mut self, entry: &Entry<'_>, reader: &mut Reader<'_>) -> Option<Neighbour> {
-        if let Some(At { value: name, place }) = entry.name.at() {
-            self.names.claim(name.key(), format!("the name `{}`", name.0), place, reader);
-        }
-        if let Some(codes) = entry.point_codes.at().filter(|codes| codes.value.is_empty()) {
-            reader.error(&codes.place, "there is no point code").help("list one, as in `[2002]`");
-        }
-        entry.point_codes.items().iter().for_each(|code| self.claim_point_code(code, reader));
-
-        let (kind, via) = match entry.own {
-            Own::Switch(switch) => (Some(Kind::Switch(switch.check(reader))), &switch.via),
-            Own::Peer(peer) => (self.peer(peer, reader).map(Box::new).map(Kind::Peer), &peer.via),
-            Own::TransferPoint => (Some(Kind::TransferPoint), &Field::Absent),
-        };
-        if entry.links.is_empty() && via.is_empty() {
-            reader
-                .warn(entry.place, "this neighbour has no link, so nothing reaches it")
-                .help("add a `link` table under it, or name a transfer point in `via`");
-        }
-        let is_transfer_point = |own: Own<'_>| matches!(own, Own::TransferPoint);
-        let via = via.items().iter();
-        let via =
-            via.filter_map(|name| self.find(name, "transfer point", is_transfer_point, reader));
-        let via = via.collect();
-        let links = self.links(entry, reader);
-        Some(Neighbour {
-            name: entry.name.get()?.0.clone(),
-            point_codes: entry.point_codes.values().copied().collect(),
-            kind: kind?,
-            links,
-            via,
-            traffic_mode: entry.traffic_mode.cloned(),
         })
     }
+}
 
-    fn links(&mut self, entry: &Entry<'_>, reader: &mut Reader<'_>) -> Vec<Link> {
-        let mut names = Unique::new("give each link of a neighbour its own `name`");
-        let mut codes = Unique::new("give each link of a link set its own `slc`");
-        let mut links = Vec::new();
-        for (index, table) in entry.links.items().iter().enumerate() {
-            let Some(link) = table.check(index, self.sockets, reader) else { continue };
-            let what = format!("the link name `{}`", link.name);
-            let place = table.value.name.place().unwrap_or(&table.place);
-            names.claim(link.name.to_lowercase(), what, place, reader);
-            if let Protocol::M2pa(mtp) | Protocol::Mtp2(mtp) = &link.protocol {
-                let place = table.value.slc.place().unwrap_or(&table.place);
-                codes.claim(mtp.slc, format!("signalling link code {}", mtp.slc), place, reader);
-                if self.own_point_code.is_absent() {
-                    reader
-                        .error(&table.place, "an MTP3 link needs the gateway's own point code")
-                        .help("add `point_code` under `[gateway]`");
-                }
-            }
-            links.push(link);
-        }
-        links
+impl Keyword for UserPart {
+    const WHAT: &str = "a user part";
+
+    fn all() -> impl Iterator<Item = Self> + Clone {
+        [Self::Isup, Self::Tup].into_iter()
     }
 
-    fn peer(&self, table: &PeerTable, reader: &mut Reader<'_>) -> Option<Peer> {
-        let transit_to = table.transit_to.items().iter();
-        let transit_to = transit_to.filter_map(|name| self.transit(table, name, reader)).collect();
-        let mut circuits = Vec::new();
-        for group in table.circuits.values() {
-            let ranges = group.ranges(reader);
-            if let Some(with) = group.with.at().and_then(|name| self.partner(table, name, reader)) {
-                circuits.extend(ranges.into_iter().map(|cics| CircuitRange { with, cics }));
-            }
-        }
-        let profile =
-            reader.follow::<ProfileFile>(&table.profile, FileKind::Profile)?.check(reader)?;
-        Some(Peer { profile, transit_to, circuits })
-    }
-
-    /// The peer that an item of `transit_to` names. Every switch is within reach in any case.
-    fn transit(
-        &self,
-        from: &PeerTable,
-        name: &At<Name>,
-        reader: &mut Reader<'_>,
-    ) -> Option<NeighbourId> {
-        let id = self.partner(from, name, reader)?;
-        let Own::Peer(to) = self.entries[id.0].own else { return None };
-        let own = from.name.get()?;
-        if !to.transit_to.values().any(|back| back.key() == own.key()) {
-            reader
-                .warn(&name.place, "this peer may not send back, so no call can be answered")
-                .help(format!("add `{}` to the `transit_to` of `{}`", own.0, name.value.0));
-        }
-        Some(id)
-    }
-
-    /// The exchange of this name with which `peer` could share circuits.
-    fn partner(
-        &self,
-        peer: &PeerTable,
-        name: &At<Name>,
-        reader: &mut Reader<'_>,
-    ) -> Option<NeighbourId> {
-        let is_partner = |own: Own<'_>| match own {
-            Own::Switch(_) => true,
-            Own::Peer(other) => !std::ptr::eq(other, peer),
-            Own::TransferPoint => false,
-        };
-        self.find(name, "other peer or switch", is_partner, reader)
-    }
-
-    /// The neighbour of this name, among those that fit.
-    fn find(
-        &self,
-        name: &At<Name>,
-        what: &str,
-        fits: impl Fn(Own<'_>) -> bool,
-        reader: &mut Reader<'_>,
-    ) -> Option<NeighbourId> {
-        let fitting = self.entries.iter().enumerate().filter(|(_, entry)| fits(entry.own));
-        let fitting = fitting.filter_map(|(id, entry)| Some((NeighbourId(id), entry.name.get()?)));
-        let key = name.value.key();
-        let found = fitting.clone().find(|(_, other)| other.key() == key);
-        if found.is_none() {
-            reader
-                .error(&name.place, format!("no {what} is named `{}`", name.value.0))
-                .help(suggest(&name.value.0, fitting.map(|(_, name)| name.0.as_str())));
-        }
-        found.map(|(id, _)| id)
+    fn keyword(self) -> &'static str {
+        self.name()
     }
 }
 
 impl SwitchTable {
-    fn check(&self, reader: &mut Reader<'_>) -> Switch {
-        let user_part = self.user_part.or(UserPart::Isup);
+    pub fn check(&self, checker: &mut Checker<'_>) -> Switch {
+        let user_part = self.user_part.or(KeywordValue(DEFAULT_USER_PART)).0;
+        self.dialect.warn_unless_tup(user_part, checker);
         Switch {
             user_part,
-            dialect: DialectKey::check(&self.dialect, user_part, reader),
-            phase: self.numbering_phase.or(Phase::CURRENT),
-            en_bloc: self.en_bloc.or(false),
+            dialect: self.dialect.load(checker),
+            phase: self.numbering_phase.or_default().0,
+            en_bloc: self.en_bloc.or_default(),
         }
     }
 }
 
 impl CircuitsTable {
-    fn ranges(&self, reader: &mut Reader<'_>) -> Vec<RangeInclusive<Cic>> {
-        let Some(cics) = self.cics.at() else {
+    pub fn ranges(&self, checker: &mut Checker<'_>) -> Vec<RangeInclusive<Cic>> {
+        let Some(span) = self.cics.span() else {
             return vec![Cic::from_low_bits(0)..=Cic::from_low_bits(u16::MAX)];
         };
-        if cics.value.is_empty() {
-            reader.error(&cics.place, "there is no circuit").help("leave `cics` out for all");
+        if self.cics.is_empty() {
+            checker.error(span, "there is no circuit").help("leave `cics` out for all");
         }
         self.cics.values().map(|cics| cics.0.clone()).collect()
     }

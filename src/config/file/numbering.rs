@@ -1,126 +1,89 @@
 //! The tables of a profile that hold telephone numbers.
 
-use serde_json::Value as Json;
+use std::collections::HashMap;
 
-use crate::config::profile::{Barring, CarrierRole, CarrierSelection, Numbering, Party, VpnAccess};
-use crate::config::reader::{Field, List, Reader, Value, table};
-use crate::config::values::{Scalar, Within, choice};
-use crate::numbering::{Digits, Phase, Plan, ServiceNumber};
+use schemars::JsonSchema;
+use serde::{Deserialize, Deserializer};
+
+use super::digits::{
+    CarrierCodeValue, DialledValue, DistrictValue, MobilePrefixValue, PrefixValue, VpnCodeValue,
+};
+use crate::config::profile::{
+    BarredNumber, Barring, CarrierRole, CarrierSelection, Numbering, VpnAccess,
+};
+use crate::config::read::{Checker, List, Setting, from_text, integer};
+use crate::config::value::{Keyword, KeywordValue, Within};
+use crate::numbering::{Phase, Plan, ServiceNumber};
 use crate::st763::Direction;
 use crate::wire::isup::Cause;
 
-impl Scalar for Phase {
-    const WHAT: &str = "a phase of the numbering plan";
+const DEFAULT_BARRING_CAUSE: Cause = Cause::CALL_REJECTED;
 
-    fn parse(text: &str) -> Result<Self, String> {
-        let phase = u8::parse(text).ok().and_then(Self::new);
-        phase.ok_or_else(|| "write 0 to 6; today's plan is phase 6 (ST 763-16 §1.3)".into())
-    }
+#[derive(Clone, Copy, JsonSchema)]
+#[schemars(extend("default" = Self::default().0.number()))]
+pub struct PhaseValue(#[schemars(with = "Within<u8, 0, 6>")] pub Phase);
 
-    fn schema() -> Json {
-        <Within<u8, 0, 6> as Value>::schema()
-    }
-}
-
-/// Declares the kinds of digit string: what each is, the test that it passes, and the fix.
-macro_rules! digit_strings {
-    ($($name:ident $what:literal, $is_valid:expr, $help:literal;)*) => {$(
-        pub struct $name(Digits);
-
-        impl Scalar for $name {
-            const WHAT: &str = $what;
-
-            fn parse(text: &str) -> Result<Self, String> {
-                let is_valid: fn(&str) -> bool = $is_valid;
-                let digits = text.parse().ok().filter(|digits: &Digits| is_valid(digits));
-                digits.map(Self).ok_or_else(|| $help.into())
-            }
-        }
-    )*};
-}
-
-fn is_decimal(digits: &str, first: &str, lengths: std::ops::RangeInclusive<usize>) -> bool {
-    digits.starts_with(first)
-        && lengths.contains(&digits.len())
-        && digits.bytes().all(|c| c.is_ascii_digit())
-}
-
-digit_strings! {
-    Prefix "a prefix", |digits| !digits.is_empty(),
-        r#"write digits, and A to E for the signals 10 to 14, as in "C97""#;
-    District "a district code", |digits| is_decimal(digits, "0", 2..=4) && !digits.starts_with("00"),
-        r#"write two to four digits in quotes, with the 0, as in "02" or "0331""#;
-    MobilePrefix "a mobile prefix", |digits| is_decimal(digits, "3", 1..=10),
-        r#"write digits that begin with 3, as in "335""#;
-    CarrierCode "a carrier code", |digits| is_decimal(digits, "10", 4..=5),
-        r#"write 10XY or 10XYZ, as in "1022""#;
-    VpnCode "the start of a VPN access number", |digits| is_decimal(digits, "149", 3..=24),
-        r#"write digits that begin with 149, as in "14922" (ST 763-20 §6.4)"#;
-}
-
-/// A prefix as it is dialled in Italy today; empty for every number.
-pub struct Dialled(Digits);
-
-impl Scalar for Dialled {
-    const WHAT: &str = "a prefix";
-
-    fn parse(text: &str) -> Result<Self, String> {
-        let text = text.strip_suffix('*').unwrap_or(text).replacen('+', "00", 1);
-        let digits = text.parse::<Digits>().ok();
-        let digits = digits.and_then(|all| all.strip_prefix("0039").unwrap_or(&all).parse().ok());
-        match digits {
-            Some(digits) if digits != Digits::default() || text.is_empty() => Ok(Self(digits)),
-            _ => Err(r#"write it as dialled: "06", "335", "0044", or "*" for every number"#.into()),
-        }
+impl Default for PhaseValue {
+    fn default() -> Self {
+        Self(Numbering::DEFAULT_PHASE)
     }
 }
 
-table! {
-    pub struct NumberingTable {
-        /// The peer's phase of the numbering plan, 0 to 6. The default is 6.
-        phase: Phase,
-        /// The peer sends each called number whole in the IAM, so that none is ever held.
-        en_bloc: bool,
-        /// District codes, each with its 0, in place of the built-in ones.
-        districts: List<District>,
-        /// Beginnings that make a number mobile whatever its length.
-        mobile_prefixes: List<MobilePrefix>,
-        /// Numbers that never gain a 0, in place of the built-in ones.
-        service_numbers: List<ServiceNumberTable>,
-        /// Routing prefixes of emergency calls, besides 112, 113, 115 and 118.
-        emergency_prefixes: List<Prefix>,
+impl<'de> Deserialize<'de> for PhaseValue {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        from_text(deserializer, "a phase of the numbering plan", |text| {
+            let phase = integer(text).and_then(Phase::new).map(Self);
+            phase.ok_or("write 0 to 6; today's plan is phase 6 (ST 763-16 §1.3)")
+        })
     }
 }
 
-table! {
-    pub struct ServiceNumberTable {
-        /// The digits that such numbers begin with.
-        prefix: Prefix => r#""800""#,
-        /// How many digits they have in all.
-        length: Within<u8, 1, 24> => "9",
-    }
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct NumberingTable {
+    /// The peer's phase of the numbering plan, 0 to 6.
+    phase: Setting<PhaseValue>,
+    /// The peer sends each called number whole in the IAM, so that none is ever held.
+    en_bloc: Setting<bool>,
+    /// District codes, each with its 0, in place of the built-in ones.
+    districts: List<DistrictValue>,
+    /// Beginnings that make a number mobile whatever its length.
+    mobile_prefixes: List<MobilePrefixValue>,
+    /// Numbers that never gain a 0, in place of the built-in ones.
+    service_numbers: List<ServiceNumberTable>,
+    /// Routing prefixes of emergency calls, besides 112, 113, 115 and 118.
+    emergency_prefixes: List<PrefixValue>,
 }
 
-fn digits<T>(list: &Field<List<T>>, digits: fn(&T) -> Digits) -> Vec<Digits> {
-    list.values().map(digits).collect()
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+#[schemars(extend("required" = ["prefix", "length"]))]
+struct ServiceNumberTable {
+    /// The digits that such numbers begin with.
+    #[schemars(example = "800")]
+    prefix: Setting<PrefixValue>,
+    /// How many digits such numbers have in all.
+    #[schemars(example = 9)]
+    length: Setting<Within<u8, 1, 24>>,
 }
 
 impl NumberingTable {
-    pub fn check(&self, default: Numbering, reader: &mut Reader<'_>) -> Numbering {
+    pub fn check(&self, checker: &mut Checker<'_>) -> Numbering {
+        let default = Numbering::default();
         let mut plan = Plan {
-            mobile_prefixes: digits(&self.mobile_prefixes, |prefix| prefix.0),
-            emergency_prefixes: digits(&self.emergency_prefixes, |prefix| prefix.0),
+            mobile_prefixes: self.mobile_prefixes.values().map(|prefix| prefix.0).collect(),
+            emergency_prefixes: self.emergency_prefixes.values().map(|prefix| prefix.0).collect(),
             ..default.plan
         };
         if !self.districts.is_absent() {
-            plan.districts = digits(&self.districts, |district| district.0);
+            plan.districts = self.districts.values().map(|district| district.0).collect();
         }
         if !self.service_numbers.is_absent() {
             let numbers = self.service_numbers.values();
-            plan.service_numbers = numbers.filter_map(|number| number.check(reader)).collect();
+            plan.service_numbers = numbers.filter_map(|number| number.check(checker)).collect();
         }
         Numbering {
-            phase: self.phase.or(default.phase),
+            phase: self.phase.or_default().0,
             en_bloc: self.en_bloc.or(default.en_bloc),
             plan,
         }
@@ -128,114 +91,129 @@ impl NumberingTable {
 }
 
 impl ServiceNumberTable {
-    fn check(&self, reader: &mut Reader<'_>) -> Option<ServiceNumber> {
-        let (prefix, length) = (self.prefix.get()?.0, self.length.at()?);
-        if usize::from(length.value.0) < prefix.len() {
-            reader
-                .error(&length.place, format!("a number that begins {prefix} is longer than this"))
+    fn check(&self, checker: &mut Checker<'_>) -> Option<ServiceNumber> {
+        let (prefix, length) = (self.prefix.get()?.0, self.length.spanned()?);
+        let len = length.get_ref().0;
+        if usize::from(len) < prefix.len() {
+            checker
+                .error(length.span(), format!("a number that begins {prefix} is longer than this"))
                 .help("count the digits of the prefix too");
         }
-        Some(ServiceNumber { prefix, len: length.value.0 })
+        Some(ServiceNumber { prefix, len })
     }
 }
 
-table! {
-    pub struct CarrierSelectionTable {
-        /// Our network's role towards this peer.
-        role: CarrierRole => r#""access""#,
-        /// The carrier's codes, each 10XY or 10XYZ: the peer's as "access", ours as "carrier".
-        codes: List<CarrierCode>,
-    }
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+#[schemars(extend("required" = ["role"]))]
+pub struct CarrierSelectionTable {
+    /// Our network's role towards this peer.
+    #[schemars(example = &"access")]
+    role: Setting<CarrierRole>,
+    /// The carrier's codes, each 10XY or 10XYZ: the peer's as "access", ours as "carrier".
+    codes: List<CarrierCodeValue>,
 }
-
-choice!(
-    CarrierRole,
-    "a role in carrier selection",
-    [("access", Self::Access), ("carrier", Self::Carrier)]
-);
 
 impl CarrierSelectionTable {
-    pub fn check(&self, reader: &mut Reader<'_>) -> Option<CarrierSelection> {
-        let role = self.role.at()?;
+    pub fn check(&self, checker: &mut Checker<'_>) -> Option<CarrierSelection> {
+        let (role, span) = (self.role.cloned()?, self.role.span()?);
         if self.codes.is_empty() {
             let message = "carrier selection has no `codes`";
-            let found = match role.value {
-                CarrierRole::Carrier => reader.error(&role.place, message),
-                CarrierRole::Access => reader.warn(&role.place, message),
+            let found = match role {
+                CarrierRole::Carrier => checker.error(span, message),
+                CarrierRole::Access => checker.warn(span, message),
             };
             found.help(r#"list the carrier's, as in `codes = ["1022"]`"#);
         }
-        Some(CarrierSelection { role: role.value, codes: digits(&self.codes, |code| code.0) })
+        Some(CarrierSelection { role, codes: self.codes.values().map(|code| code.0).collect() })
     }
 }
 
-table! {
-    pub struct VpnAccessTable {
-        /// The phase of the move away from routing numbers (ST 763-20 Annex A), 0 to 3. They are
-        /// converted in phases 0 and 1, and refused after. The default is 3.
-        migration_phase: Within<u8, 0, 3>,
-        /// The routing numbers that stood for VPN access codes.
-        routing_numbers: List<RoutingNumberTable>,
-    }
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct VpnAccessTable {
+    /// The phase of the move away from routing numbers (ST 763-20 Annex A), 0 to 3. They are
+    /// converted in phases 0 and 1, and refused after.
+    #[schemars(extend("default" = VpnAccess::default().migration_phase))]
+    migration_phase: Setting<Within<u8, 0, 3>>,
+    /// The routing numbers that stood for VPN access codes.
+    routing_numbers: List<RoutingNumberTable>,
 }
 
-table! {
-    pub struct RoutingNumberTable {
-        /// The routing number.
-        from: Prefix => r#""0180122""#,
-        /// The digits that replace it, which begin with 149.
-        to: VpnCode => r#""14922""#,
-    }
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+#[schemars(extend("required" = ["from", "to"]))]
+struct RoutingNumberTable {
+    /// The routing number.
+    #[schemars(example = "0180122")]
+    from: Setting<PrefixValue>,
+    /// The digits that replace the routing number, which begin with 149.
+    #[schemars(example = "14922")]
+    to: Setting<VpnCodeValue>,
 }
 
 impl VpnAccessTable {
-    pub fn check(&self, default: &VpnAccess) -> VpnAccess {
-        let numbers = self.routing_numbers.values();
+    pub fn check(&self) -> VpnAccess {
+        let pair = |table: &RoutingNumberTable| Some((table.from.get()?.0, table.to.get()?.0));
         VpnAccess {
-            migration_phase: self.migration_phase.or(Within(default.migration_phase)).0,
-            routing_numbers: numbers
-                .filter_map(|n| Some((n.from.get()?.0, n.to.get()?.0)))
-                .collect(),
+            migration_phase: self
+                .migration_phase
+                .or(Within(VpnAccess::default().migration_phase))
+                .0,
+            routing_numbers: self.routing_numbers.values().filter_map(pair).collect(),
         }
     }
 }
 
-table! {
-    pub struct BarringTable {
-        /// "in" for calls from the peer, "out" for calls to it.
-        direction: Direction => r#""in""#,
-        /// Which number of the call is examined.
-        number: Party => r#""calling""#,
-        /// Prefixes that are let through, within shorter ones that are denied.
-        allow: List<Dialled>,
-        /// Prefixes whose calls are released, as dialled today. "*" is every number.
-        deny: List<Dialled> => r#"["899"]"#,
-        /// The cause of the release. The default is 21.
-        cause: Within<u8, 1, 127>,
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+#[schemars(extend("required" = ["direction", "number", "deny"]))]
+pub struct BarringTable {
+    /// "in" for calls from the peer, "out" for calls to it.
+    #[schemars(example = &"in")]
+    direction: Setting<KeywordValue<Direction>>,
+    /// Which number of the call is examined.
+    #[schemars(example = &"calling")]
+    number: Setting<BarredNumber>,
+    /// Prefixes that are let through, within shorter ones that are denied.
+    allow: List<DialledValue>,
+    /// Prefixes whose calls are released, as dialled today. "*" is every number.
+    #[schemars(example = ["899"])]
+    deny: List<DialledValue>,
+    /// The cause of the release.
+    #[schemars(extend("default" = DEFAULT_BARRING_CAUSE.0))]
+    cause: Setting<Within<u8, 1, 127>>,
+}
+
+impl Keyword for Direction {
+    const WHAT: &str = "a direction";
+
+    fn all() -> impl Iterator<Item = Self> + Clone {
+        Self::BOTH.into_iter()
+    }
+
+    fn keyword(self) -> &'static str {
+        self.name()
     }
 }
 
-choice!(Direction, "a direction", Direction::BOTH.map(|direction| (direction.name(), direction)));
-choice!(Party, "a number of a call", [("called", Self::Called), ("calling", Self::Calling)]);
-
 impl BarringTable {
-    pub fn check(&self, reader: &mut Reader<'_>) -> Option<Barring> {
-        let denied = self.deny.items().iter().map(|prefix| (prefix.value.0, &prefix.place));
-        let denied: std::collections::HashMap<_, _> = denied.collect();
+    pub fn check(&self, checker: &mut Checker<'_>) -> Option<Barring> {
+        let denied: HashMap<_, _> = self.deny.items().map(|it| (it.get_ref().0, it)).collect();
         for allowed in self.allow.items() {
-            if let Some(place) = denied.get(&allowed.value.0) {
-                reader
-                    .error(&allowed.place, "this prefix is both allowed and denied")
-                    .related(place, "denied here")
+            if let Some(denied) = denied.get(&allowed.get_ref().0) {
+                checker
+                    .error(allowed.span(), "this prefix is both allowed and denied")
+                    .related(denied.span(), "denied here")
                     .help("keep it in one of the two lists");
             }
         }
         Some(Barring {
-            direction: self.direction.cloned()?,
+            direction: self.direction.get()?.0,
             party: self.number.cloned()?,
-            allow: digits(&self.allow, |prefix| prefix.0),
-            deny: digits(&self.deny, |prefix| prefix.0),
-            cause: self.cause.get().map_or(Cause::CALL_REJECTED, |cause| Cause(cause.0)),
+            allow: self.allow.values().map(|prefix| prefix.0).collect(),
+            deny: self.deny.values().map(|prefix| prefix.0).collect(),
+            cause: self.cause.get().map_or(DEFAULT_BARRING_CAUSE, |cause| Cause(cause.0)),
         })
     }
 }

@@ -6,13 +6,15 @@ use std::hash::Hash;
 use std::net::{IpAddr, SocketAddr};
 use std::path::{Component, PathBuf};
 
+use toml::Spanned;
+
 use crate::config::link::MAX_SOCKET_PATH;
-use crate::config::reader::{At, Reader};
-use crate::config::source::Place;
+use crate::config::read::Checker;
+use crate::config::source::TextSpan;
 
 /// Values of one kind, each with the place that first used it.
 pub struct Unique<K> {
-    first_uses: HashMap<K, Place>,
+    first_uses: HashMap<K, TextSpan>,
     help: &'static str,
 }
 
@@ -22,15 +24,16 @@ impl<K: Eq + Hash> Unique<K> {
         Self { first_uses: HashMap::new(), help }
     }
 
-    pub fn claim(&mut self, key: K, what: String, place: &Place, reader: &mut Reader<'_>) {
+    pub fn claim(&mut self, key: K, what: String, span: TextSpan, checker: &mut Checker<'_>) {
         match self.first_uses.entry(key) {
-            Entry::Vacant(entry) => drop(entry.insert(place.clone())),
+            Entry::Vacant(entry) => drop(entry.insert(span)),
             Entry::Occupied(first) => {
-                let mut places = [first.get(), place];
-                places.sort_by_key(|place| place.range.start);
-                reader
-                    .error(places[1], format!("{what} is used twice"))
-                    .related(places[0], "first used here")
+                let mut spans = [first.get().clone(), span];
+                spans.sort_by_key(|span| span.start);
+                let [first, second] = spans;
+                checker
+                    .error(second, format!("{what} is used twice"))
+                    .related(first, "first used here")
                     .help(self.help);
             }
         }
@@ -39,8 +42,8 @@ impl<K: Eq + Hash> Unique<K> {
 
 /// What the gateway will listen on.
 pub struct Sockets {
-    /// By port, and by whether that is a TCP one.
-    ports: HashMap<(u16, bool), Vec<At<IpAddr>>>,
+    /// The addresses that are listened on, by port and by whether that port is a TCP one.
+    ports: HashMap<(u16, bool), Vec<Spanned<IpAddr>>>,
     paths: Unique<PathBuf>,
 }
 
@@ -49,47 +52,48 @@ impl Sockets {
         Self { ports: HashMap::new(), paths: Unique::new("give each socket and log its own path") }
     }
 
-    pub fn claim_path(&mut self, path: &At<PathBuf>, reader: &mut Reader<'_>) {
-        let key = path.value.components().filter(|part| *part != Component::CurDir).collect();
-        self.paths.claim(key, format!("`{}`", path.value.display()), &path.place, reader);
+    pub fn claim_path(&mut self, path: &Spanned<PathBuf>, checker: &mut Checker<'_>) {
+        let key = path.get_ref().components().filter(|part| *part != Component::CurDir).collect();
+        self.paths.claim(key, format!("`{}`", path.get_ref().display()), path.span(), checker);
     }
 
     /// The length is that of the path as it will be bound: after the folder of the file.
-    pub fn claim_socket(&mut self, path: &At<PathBuf>, reader: &mut Reader<'_>) {
-        let (name, len) = (path.value.display(), path.value.as_os_str().len());
+    pub fn claim_socket(&mut self, path: &Spanned<PathBuf>, checker: &mut Checker<'_>) {
+        let (name, len) = (path.get_ref().display(), path.get_ref().as_os_str().len());
         if len > MAX_SOCKET_PATH {
-            reader
-                .error(&path.place, format!("`{name}` is too long for a socket, at {len} bytes"))
+            checker
+                .error(path.span(), format!("`{name}` is too long for a socket, at {len} bytes"))
                 .help(format!(
                     "choose a path of up to {MAX_SOCKET_PATH}, such as one in /run/varco"
                 ));
         }
-        self.claim_path(path, reader);
+        self.claim_path(path, checker);
     }
 
     /// The place that already listens where `address` would.
-    pub fn listener(&self, address: SocketAddr, is_tcp: bool) -> Option<&Place> {
+    pub fn listener(&self, address: SocketAddr, is_tcp: bool) -> Option<TextSpan> {
         let others = self.ports.get(&(address.port(), is_tcp))?;
         let ip = address.ip().to_canonical();
-        let other = others.iter().find(|other| covers(other.value, ip) || covers(ip, other.value));
-        other.map(|other| &other.place)
+        let overlap = |other| covers(other, ip) || covers(ip, other);
+        let other = others.iter().find(|other| overlap(*other.get_ref()));
+        other.map(Spanned::span)
     }
 
     pub fn claim_port(
         &mut self,
         address: SocketAddr,
         is_tcp: bool,
-        place: &Place,
-        reader: &mut Reader<'_>,
+        span: TextSpan,
+        checker: &mut Checker<'_>,
     ) {
         if let Some(other) = self.listener(address, is_tcp) {
             let transport = if is_tcp { "TCP" } else { "SCTP" };
-            reader
-                .error(place, format!("{transport} port {} is used twice", address.port()))
+            checker
+                .error(span, format!("{transport} port {} is used twice", address.port()))
                 .related(other, "also used here")
                 .help("give each link, and the metrics, a port or an address of its own");
         } else if address.port() != 0 {
-            let claim = At { value: address.ip().to_canonical(), place: place.clone() };
+            let claim = Spanned::new(span, address.ip().to_canonical());
             self.ports.entry((address.port(), is_tcp)).or_default().push(claim);
         }
     }

@@ -2,8 +2,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::*;
-use crate::config::gateway::{Audit, Kind, NeighbourId, Timers};
-use crate::config::link::{Endpoint, M3ua, Mtp, Protocol, Role, Sctp, TrafficMode, Transport};
+use crate::config::gateway::{Audit, NeighbourId, NeighbourKind, Timers};
+use crate::config::link::{
+    Endpoint, IpTransport, M3ua, M3uaRole, Mtp, Protocol, Sctp, TrafficMode,
+};
 use crate::wire::mtp3::NetworkIndicator;
 
 /// A gateway with `top` first, then the switch `home` with these links.
@@ -24,18 +26,20 @@ fn what_is_left_out_takes_its_default() {
     assert_eq!(first.network_indicator, NetworkIndicator(2));
     assert!(matches!(
         first.protocol,
-        Protocol::M3ua(M3ua { role: Role::Sgp, heartbeat: None, .. })
+        Protocol::M3ua(M3ua { role: M3uaRole::Sgp, heartbeat: None, .. })
     ));
-    assert!(matches!(second.protocol, Protocol::M3ua(M3ua { role: Role::Asp, .. })));
+    assert!(matches!(second.protocol, Protocol::M3ua(M3ua { role: M3uaRole::Asp, .. })));
     let (transport, addresses) =
-        (Transport::Sctp(Sctp::default()), vec!["127.0.0.1:2905".parse().unwrap()]);
+        (IpTransport::Sctp(Sctp::default()), vec!["127.0.0.1:2905".parse().unwrap()]);
     assert_eq!(first.endpoint, Endpoint::Listen { transport, addresses, allow: vec![] });
 }
 
 #[test]
 fn a_peer_carries_the_profile_that_it_names() {
     let config = clean(gateway(GATEWAY));
-    let Kind::Peer(peer) = &config.neighbour(config.find("acme").unwrap()).kind else { panic!() };
+    let NeighbourKind::Peer(peer) = &config.neighbour(config.find("acme").unwrap()).kind else {
+        panic!()
+    };
     assert_eq!(peer.profile, clean(parse_profile(PROFILE)));
 }
 
@@ -73,7 +77,7 @@ fn every_key_of_an_m3ua_link_is_read() {
     let link = &config.neighbours[0].links[0];
     assert_eq!((&*link.name, link.priority, link.network_indicator.0), ("b", 2, 0));
     let m3ua = M3ua {
-        role: Role::Ipsp { double_exchange: true },
+        role: M3uaRole::Ipsp { double_exchange: true },
         routing_context: Some(0),
         network_appearance: Some(8),
         asp_identifier: Some(9),
@@ -84,7 +88,7 @@ fn every_key_of_an_m3ua_link_is_read() {
     let rto = Duration::from_millis(200);
     let sctp = Sctp { streams: 4, rto_min: rto, rto_initial: rto, rto_max: rto, ..Sctp::default() };
     let endpoint = Endpoint::Connect {
-        transport: Transport::Sctp(sctp),
+        transport: IpTransport::Sctp(sctp),
         addresses: vec!["192.0.2.1:1".parse().unwrap(), "192.0.2.2:1".parse().unwrap()],
         bind: vec!["192.0.2.9:0".parse().unwrap()],
     };
@@ -116,7 +120,7 @@ fn neighbours_name_one_another() {
     assert_eq!(config.neighbour(a).via, [stp]);
     assert_eq!(config.neighbour(stp).traffic_mode, Some(TrafficMode::Override));
     assert!(config.may_reach(a, b) && !config.may_reach(b, a));
-    let Kind::Peer(peer) = &config.neighbour(a).kind else { panic!() };
+    let NeighbourKind::Peer(peer) = &config.neighbour(a).kind else { panic!() };
     assert_eq!(peer.transit_to, [b]);
     let circuits =
         peer.circuits.iter().map(|c| (c.with, c.cics.start().value(), c.cics.end().value()));

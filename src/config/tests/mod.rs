@@ -1,9 +1,12 @@
 mod gateway;
 mod profile;
 mod saved;
+mod schema;
 mod shipped;
 
 use super::Severity::{Error, Warning};
+use super::gateway::Config;
+use super::profile::PeerProfile;
 use super::*;
 
 const GATEWAY: &str = r#"

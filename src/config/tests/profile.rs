@@ -1,13 +1,13 @@
 use jiff::civil::date;
 
 use super::*;
-use crate::config::profile::{Barring, CarrierRole, Diversion, Party};
+use crate::config::profile::{BarredNumber, Barring, CarrierRole, DiversionPolicy};
 use crate::numbering::{Digits, Phase};
 use crate::st763::isup::Service;
 use crate::st763::{CodeSet, Direction, Interface, Mode, Rule};
 use crate::wire::isup::Cause;
 
-fn on(interface: &str, keys: &str) -> Result<Loaded<Profile>, Diagnostics> {
+fn on(interface: &str, keys: &str) -> Result<Loaded<PeerProfile>, Diagnostics> {
     parse_profile(&format!("interface = '{interface}'\n{keys}"))
 }
 
@@ -18,7 +18,7 @@ fn digits(all: &[&str]) -> Vec<Digits> {
 #[test]
 fn a_profile_needs_only_its_interface() {
     for &interface in Interface::ALL {
-        assert_eq!(on(interface.name(), "").unwrap().value, Profile::new(interface));
+        assert_eq!(on(interface.name(), "").unwrap().value, PeerProfile::new(interface));
     }
 }
 
@@ -32,7 +32,7 @@ fn agreements_are_read_into_their_codes() {
     assert_eq!(profile.agreed.address_signals, CodeSet::of(&[11, 12]));
     assert_eq!(profile.agreed.cug_interlock_codes, [[0x00, 0x39, 0x00, 0x07]]);
     assert_eq!(profile.agreed.test_calls_until, Some(date(2027, 1, 31)));
-    assert_eq!(profile.diversion, Diversion::Transit);
+    assert_eq!(profile.diversion, DiversionPolicy::Transit);
     assert_eq!(profile.rules, [(Rule::ChargeIndicator, Mode::Monitor)].into());
     let selection = profile.carrier_selection.unwrap();
     assert_eq!(
@@ -69,7 +69,10 @@ fn the_tables_of_numbers_are_read() {
          deny = '*'
          cause = 1",
     ));
-    assert_eq!((profile.mode, profile.diversion), (Mode::Monitor, Diversion::Serving { max: 3 }));
+    assert_eq!(
+        (profile.mode, profile.diversion),
+        (Mode::Monitor, DiversionPolicy::Serving { max: 3 })
+    );
     assert_eq!(profile.calls_per_second.unwrap().get(), 50);
     assert_eq!(profile.vpn_access.migration_phase, 1);
     assert_eq!(profile.vpn_access.routing_numbers, [(digits(&["01801"])[0], digits(&["1492"])[0])]);
@@ -84,7 +87,7 @@ fn the_tables_of_numbers_are_read() {
     assert!(matches!(plan.service_numbers[..], [only] if &*only.prefix == "800" && only.len == 9));
     let barring = Barring {
         direction: Direction::Out,
-        party: Party::Called,
+        party: BarredNumber::Called,
         allow: digits(&["06", "0044"]),
         deny: digits(&[""]),
         cause: Cause(1),

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::testing::seeded;
 
-fn saved(octets: &[u8]) -> Result<Loaded<Profile>, Diagnostics> {
+fn saved(octets: &[u8]) -> Result<Loaded<PeerProfile>, Diagnostics> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, octets).unwrap();
     load_profile(file.path())

@@ -1,9 +1,8 @@
 //! The files under `config/`, and the examples of the manual.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
 use serde_json::Value as Json;
 
 use super::*;
@@ -38,7 +37,7 @@ fn each_interface_has_a_profile_that_agrees_nothing_until_told_to() {
         let mode =
             if interface.user_part() == UserPart::Tup { Mode::Monitor } else { Mode::Enforce };
         let plain = parse_profile(&text).unwrap().value;
-        assert_eq!(plain, Profile { mode, ..Profile::new(interface) });
+        assert_eq!(plain, PeerProfile { mode, ..PeerProfile::new(interface) });
         let full = parse_profile(&uncommented(&text)).unwrap();
         assert_ne!(full.value, plain);
         assert_eq!(full.warnings.is_empty(), interface != Interface::C1, "{}", full.warnings);
@@ -48,11 +47,14 @@ fn each_interface_has_a_profile_that_agrees_nothing_until_told_to() {
 #[test]
 fn the_schemas_are_those_of_the_types() {
     for kind in FileKind::ALL {
-        let name = format!("config/schema/{}.json", kind.to_possible_value().unwrap().get_name());
-        if std::env::var_os("UPDATE").is_some() {
+        let name = format!("config/schema/{}.json", kind.name());
+        if std::env::var_os("VARCO_UPDATE").is_some() {
             fs::write(path(&name), kind.schema()).unwrap();
         }
-        assert!(read(&name) == kind.schema(), "run this test with UPDATE=1 to rewrite {name}");
+        assert!(
+            read(&name) == kind.schema(),
+            "run this test with VARCO_UPDATE=1 to rewrite {name}"
+        );
     }
 }
 

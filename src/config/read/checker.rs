@@ -1,0 +1,175 @@
+//! Opens files, and gathers what is wrong with them.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use jiff::civil::Date;
+use serde::de::DeserializeOwned;
+use serde_json::Value as Json;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::deserializer::{BadValue, deserialize};
+use super::keys;
+use crate::config::diagnostic::{Diagnostic, Diagnostics, Severity};
+use crate::config::kind::FileKind;
+use crate::config::source::{Files, SourceFile, SourceSpan, TextSpan};
+
+/// Where a finding about a file as a whole is shown.
+pub const WHOLE_FILE: TextSpan = 0..0;
+
+/// What the files of one load have in common.
+#[derive(Clone, Copy)]
+pub struct Loader<'a> {
+    pub files: Files<'a>,
+    /// The schema of each kind of file, which lists its keys.
+    pub schema_of: fn(FileKind) -> &'static Json,
+    /// The date, where the caller wants to hear of agreements that have run out.
+    pub today: Option<Date>,
+}
+
+impl Loader<'_> {
+    /// Reads a file of the `wanted` kind into its serde type, and gives that to `check`.
+    /// `named_at` is where another file names this one.
+    pub fn load<F: DeserializeOwned, T>(
+        self,
+        path: &Path,
+        named_at: Option<SourceSpan>,
+        wanted: FileKind,
+        found: &mut Diagnostics,
+        check: fn(&F, &mut Checker<'_>) -> Option<T>,
+    ) -> Option<T> {
+        self.open(path, named_at.clone(), found, |document, checker| {
+            let Some(other) = self.kind_of(document).filter(|&kind| kind != wanted) else {
+                return checker.read(document, wanted, check);
+            };
+            let (other, wanted) = (other.title(), wanted.title());
+            let message = format!("{} is a {other}, not a {wanted}", path.display());
+            let place = named_at.unwrap_or_else(|| checker.place(WHOLE_FILE));
+            let error = checker.found.push(Severity::Error, Some(place), message);
+            error.help(format!("name a {wanted} in its place"));
+            None
+        })
+    }
+
+    /// Parses a file as TOML, and gives the document to `read`.
+    pub fn open<T>(
+        self,
+        path: &Path,
+        named_at: Option<SourceSpan>,
+        found: &mut Diagnostics,
+        read: impl FnOnce(&Spanned<DeValue<'_>>, &mut Checker<'_>) -> Option<T>,
+    ) -> Option<T> {
+        let source = match self.files.open(path) {
+            Ok(source) => Arc::new(source),
+            Err(error) => {
+                let message = format!("cannot read {}: {error}", path.display());
+                let help = match named_at {
+                    Some(_) => "name a TOML file, relative to the folder of this one",
+                    None => "name a TOML file; `varco init DIR` writes some to start from",
+                };
+                found.push(Severity::Error, named_at, message).help(help);
+                return None;
+            }
+        };
+        let mut checker = Checker { loader: self, source: &source, found };
+        let (table, errors) = DeTable::parse_recoverable(&source.text);
+        if !errors.is_empty() {
+            checker.report_syntax(&errors);
+            return None;
+        }
+        read(&Spanned::new(WHOLE_FILE, DeValue::Table(table.into_inner())), &mut checker)
+    }
+
+    /// The kind of file that `document` is most like, if it is like any.
+    pub fn kind_of(self, document: &Spanned<DeValue<'_>>) -> Option<FileKind> {
+        let score = |kind| (keys::likeness(document, (self.schema_of)(kind)), kind);
+        let scored = FileKind::ALL.into_iter().rev().map(score).filter(|(score, _)| *score > 0);
+        scored.max_by_key(|(score, _)| *score).map(|(_, kind)| kind)
+    }
+}
+
+/// Takes the findings about one file.
+pub struct Checker<'a> {
+    loader: Loader<'a>,
+    source: &'a Arc<SourceFile>,
+    found: &'a mut Diagnostics,
+}
+
+impl Checker<'_> {
+    pub fn error(&mut self, span: TextSpan, message: impl Into<String>) -> &mut Diagnostic {
+        self.found.push(Severity::Error, Some(self.place(span)), message.into())
+    }
+
+    pub fn warn(&mut self, span: TextSpan, message: impl Into<String>) -> &mut Diagnostic {
+        self.found.push(Severity::Warning, Some(self.place(span)), message.into())
+    }
+
+    pub fn today(&self) -> Option<Date> {
+        self.loader.today
+    }
+
+    pub fn source(&self) -> &SourceFile {
+        self.source
+    }
+
+    /// Reads this file's document into its serde type, and gives that to `check`.
+    pub fn read<F: DeserializeOwned, T>(
+        &mut self,
+        document: &Spanned<DeValue<'_>>,
+        kind: FileKind,
+        check: fn(&F, &mut Checker<'_>) -> Option<T>,
+    ) -> Option<T> {
+        let (file, bad_values) = deserialize(document, self.source);
+        let bad_keys = keys::check(document, (self.loader.schema_of)(kind));
+        for error in bad_values.into_iter().chain(bad_keys) {
+            let (span, BadValue { message, help }) = (error.span(), error.into_inner());
+            self.error(span, message).help = help;
+        }
+        check(file.get()?, self)
+    }
+
+    /// Loads a file that this one names.
+    pub fn follow<F: DeserializeOwned, T>(
+        &mut self,
+        path: &Spanned<PathBuf>,
+        wanted: FileKind,
+        check: fn(&F, &mut Checker<'_>) -> Option<T>,
+    ) -> Option<T> {
+        self.loader.load(path.get_ref(), Some(self.place(path.span())), wanted, self.found, check)
+    }
+
+    fn place(&self, span: TextSpan) -> SourceSpan {
+        SourceSpan::new(self.source, span)
+    }
+
+    /// Reports the first error of each line: the others follow from it.
+    fn report_syntax(&mut self, errors: &[toml::de::Error]) {
+        let text = &self.source.text;
+        let mut lines = HashSet::new();
+        for error in errors.iter().take(1000) {
+            let span = self.place(error.span().unwrap_or(WHOLE_FILE)).range;
+            let start = text[..span.start].rfind('\n').map_or(0, |end| end + 1);
+            if lines.insert(start) {
+                let help = syntax_help(text[start..].lines().next().unwrap_or_default(), error);
+                self.error(span, format!("this is not TOML: {}", error.message())).help(help);
+            }
+        }
+    }
+}
+
+fn syntax_help(line: &str, error: &toml::de::Error) -> &'static str {
+    if line.contains(['“', '”', '‘', '’', '«', '»']) {
+        "replace the typographic quotes with straight ones: \""
+    } else if line.contains(['\u{A0}', '\u{200B}', '\u{202F}', '\u{FEFF}']) {
+        "this line holds a no-break or invisible space: type it again"
+    } else if error.message().contains("duplicate") {
+        "write each key and each `[table]` once; a table that repeats is headed `[[table]]`"
+    } else if line.contains('\\') {
+        "write paths with `/`"
+    } else {
+        "write `key = value`, with text and digit strings in \"quotes\", lists in [brackets], \
+         `true` and `false` in lower case, and `#` before a comment"
+    }
+}

@@ -1,0 +1,9 @@
+//! The serde types of values that any table may hold.
+
+mod address;
+mod common;
+mod keyword;
+
+pub use address::{AddressValue, LocalAddressValue, NetworkValue, PointCodeValue};
+pub use common::{DateValue, DurationValue, NameValue, PathValue, SizeValue, Within};
+pub use keyword::{Keyword, KeywordTable, KeywordValue};
