@@ -1,61 +1,53 @@
-//! A map whose every entry has a deadline.
+//! A set of timers, each with its deadline.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
-/// The few circuits that have a procedure running, so that the slots of the rest can stay small.
-#[derive(Debug)]
-pub struct Deadlines<K, V> {
-    entries: BTreeMap<K, (Instant, V)>,
-    order: BTreeSet<(Instant, K)>,
+/// Few circuits have a timer running, so the deadlines are kept here and not in every slot.
+#[derive(Clone, Debug)]
+pub struct Deadlines<K> {
+    by_key: BTreeMap<K, Instant>,
+    by_time: BTreeSet<(Instant, K)>,
 }
 
-impl<K, V> Default for Deadlines<K, V> {
+impl<K> Default for Deadlines<K> {
     fn default() -> Self {
-        Self { entries: BTreeMap::new(), order: BTreeSet::new() }
+        Self { by_key: BTreeMap::new(), by_time: BTreeSet::new() }
     }
 }
 
-impl<K: Copy + Ord, V> Deadlines<K, V> {
-    pub fn len(&self) -> usize {
-        self.entries.len()
+impl<K: Copy + Ord> Deadlines<K> {
+    /// Starts a timer, or starts it again.
+    pub fn start(&mut self, key: K, deadline: Instant) {
+        self.stop(key);
+        self.by_key.insert(key, deadline);
+        self.by_time.insert((deadline, key));
     }
 
-    pub fn insert(&mut self, key: K, deadline: Instant, value: V) {
-        self.remove(key);
-        self.entries.insert(key, (deadline, value));
-        self.order.insert((deadline, key));
-    }
-
-    #[inline]
-    pub fn get_mut(&mut self, key: K) -> Option<&mut V> {
-        self.entries.get_mut(&key).map(|(_, value)| value)
-    }
-
-    /// It is called for many a message, and nearly always finds the map empty.
-    #[inline]
-    pub fn remove(&mut self, key: K) -> Option<V> {
-        if self.entries.is_empty() { None } else { self.take(key) }
-    }
-
-    fn take(&mut self, key: K) -> Option<V> {
-        let (deadline, value) = self.entries.remove(&key)?;
-        self.order.remove(&(deadline, key));
-        Some(value)
+    pub fn stop(&mut self, key: K) {
+        if let Some(deadline) = self.by_key.remove(&key) {
+            self.by_time.remove(&(deadline, key));
+        }
     }
 
     #[inline]
     pub fn earliest(&self) -> Option<Instant> {
-        self.order.first().map(|&(deadline, _)| deadline)
+        self.by_time.first().map(|&(deadline, _)| deadline)
     }
 
-    /// Takes out an entry whose deadline has come.
-    pub fn pop_due(&mut self, now: Instant) -> Option<(K, V)> {
-        let &(_, key) = self.order.first().filter(|&&(deadline, _)| deadline <= now)?;
-        Some((key, self.remove(key)?))
+    /// Takes out a timer whose deadline has come.
+    pub fn pop_due(&mut self, now: Instant) -> Option<K> {
+        let &(_, key) = self.by_time.first().filter(|&&(deadline, _)| deadline <= now)?;
+        self.stop(key);
+        Some(key)
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (K, &V)> {
-        self.entries.iter().map(|(&key, (_, value))| (key, value))
+    pub fn iter(&self) -> impl Iterator<Item = (Instant, K)> {
+        self.by_time.iter().copied()
+    }
+
+    pub fn retain(&mut self, keep: impl Fn(&K) -> bool) {
+        self.by_key.retain(|key, _| keep(key));
+        self.by_time.retain(|(_, key)| keep(key));
     }
 }

@@ -1,23 +1,41 @@
-//! What must be remembered of each circuit: calls being refused, and IAMs waiting for digits.
+//! What the gateway remembers of each circuit, and what it does with each ISUP and TUP message.
 //!
-//! None of it is needed to relay a call. A message on a circuit of which nothing is known, as
-//! after a restart or at one of a mated pair, is screened and sent on like any other.
+//! ```text
+//!  message ─▶ adapter ─▶ stages ──────────────────▶ machine ─▶ relay, hold or absorb it;
+//!             (ISUP      (sender's border,          (one for    send REL, RLC, CLF, RSC...;
+//!             or TUP)    conversion, receiver's)    a circuit)  start and stop timers
+//! ```
+//!
+//! The [`stages`] say what the message would become, and change nothing. The [`machine`] decides
+//! whether it goes on. The [`driver`] joins the two for one circuit, and [`Circuits`] holds them
+//! all.
+//!
+//! None of this state is needed to relay a call. A message on a circuit of which nothing is known,
+//! as after a restart or at one of a mated pair, is screened and sent on like any other.
 
+mod adapter;
 mod border;
-mod clearing;
+mod circuits;
+mod context;
 mod deadlines;
-mod guard;
+mod driver;
+mod held;
 mod interworking;
-mod isup;
-mod seizures;
-mod slot;
-mod stage;
-mod table;
+mod machine;
+mod memory;
+mod point;
+mod report;
 #[cfg(test)]
-mod testing;
-mod tup;
+mod search;
+mod stages;
+mod stateless;
+mod status;
+#[cfg(test)]
+mod tests;
+mod trunk;
 
-pub use border::{Border, CircuitStatus};
-pub use interworking::{Interworking, Speech, translate};
-pub use stage::{CallMark, Context, Fate, Generated, Identity, Leg, Passage, Report};
-pub use table::Circuit;
+pub use circuits::{Arrival, Circuits};
+pub use context::{Fate, Generated, Loss, MessageContext, Outlet, Room};
+pub use point::SignallingPoint;
+pub use report::{CallMark, Circuit, Identity, Report};
+pub use status::CircuitStatus;

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
@@ -9,9 +10,10 @@ use jiff::civil::Date;
 
 use super::arguments;
 use super::describe::RawMessage;
-use crate::circuit::{Border, CallMark, Context, Fate, Generated, Passage, Report};
+use crate::circuit::{Arrival, CallMark, Circuits, Fate, Generated, MessageContext};
+use crate::circuit::{Report, Room, SignallingPoint};
 use crate::clock;
-use crate::config::gateway::Timers;
+use crate::config::gateway::{NeighbourId, Timers};
 use crate::config::profile::Profile;
 use crate::numbering::Phase;
 use crate::rules::Hit;
@@ -19,6 +21,9 @@ use crate::st763::{Action, Direction, Mode, Rule};
 use crate::wire::isup::Cause;
 use crate::wire::mtp3::{Msu, NetworkIndicator};
 use crate::wire::tup::Dialect;
+
+const PEER: NeighbourId = NeighbourId(0);
+const HOME: NeighbourId = NeighbourId(1);
 
 /// The profile, and what a gateway file would say of our own side.
 #[derive(clap::Args)]
@@ -43,7 +48,7 @@ pub struct DryRun<'a> {
     /// The network indicator of the peer's links.
     pub network: NetworkIndicator,
     timers: Timers,
-    border: Border,
+    circuits: Circuits,
     now: Instant,
     today: Date,
 }
@@ -73,12 +78,17 @@ pub struct Violation {
 
 impl<'a> DryRun<'a> {
     pub fn new(options: &'a DryRunArgs, profile: &'a Profile) -> Self {
+        let peer = SignallingPoint::peer(PEER, profile, Vec::new());
+        // Our own switch speaks as the peer does, so that nothing is converted.
+        let dialect = Arc::clone(&peer.dialect);
+        let home =
+            SignallingPoint::switch(HOME, peer.user_part, dialect, options.phase, options.en_bloc);
         Self {
             options,
             profile,
             network: NetworkIndicator::NATIONAL,
             timers: Timers::default(),
-            border: Border::new(profile, Vec::new()),
+            circuits: Circuits::new(vec![Some(peer), Some(home)]),
             now: Instant::now(),
             today: clock::today(),
         }
@@ -91,14 +101,9 @@ impl<'a> DryRun<'a> {
     }
 
     pub fn screen(&mut self, msu: &Msu, direction: Direction, effects: &mut DryRunEffects) -> Fate {
-        let (peer, home) = (&self.profile.numbering, self.options);
-        let (from, to, en_bloc) = match direction {
-            Direction::In => (peer.phase, home.phase, peer.en_bloc),
-            Direction::Out => (home.phase, peer.phase, home.en_bloc),
-        };
-        let foreign_network = msu.network != self.network;
-        let passage = Passage { direction, from, to, en_bloc, foreign_network, congested: false };
-        self.at_border(effects, |border, cx| border.handle(msu, &passage, cx))
+        let (from, to) = if direction == Direction::In { (PEER, HOME) } else { (HOME, PEER) };
+        let arrival = Arrival { from, to, msu, is_foreign_network: msu.network != self.network };
+        self.at_border(effects, |circuits, cx| circuits.handle(&arrival, cx))
     }
 
     /// Screens a message that no other follows. If it is held for digits, its timer runs out.
@@ -115,9 +120,9 @@ impl<'a> DryRun<'a> {
     /// Lets time pass, and each timer run out when it is due.
     pub fn wait(&mut self, time: Duration, effects: &mut DryRunEffects) {
         let until = self.now + time;
-        while let Some(due) = self.border.poll_timeout().filter(|&due| due <= until) {
+        while let Some(due) = self.circuits.poll_timeout().filter(|&due| due <= until) {
             self.now = self.now.max(due);
-            self.at_border(effects, Border::handle_timeout);
+            self.at_border(effects, Circuits::handle_timeout);
         }
         self.now = until;
     }
@@ -125,12 +130,12 @@ impl<'a> DryRun<'a> {
     fn at_border<T>(
         &mut self,
         effects: &mut DryRunEffects,
-        work: impl FnOnce(&mut Border, &mut Context) -> T,
+        work: impl FnOnce(&mut Circuits, &mut MessageContext) -> T,
     ) -> T {
         let DryRunEffects { violations, generated, .. } = effects;
         // A border marks a release before it reports the rule behind it.
         let mut released = None;
-        let mut report = |report: Report| match report {
+        let mut report = |_, report: Report| match report {
             Report::Call { mark: CallMark::Release(cause), .. } => {
                 released = released.or(Some(cause));
             }
@@ -144,15 +149,16 @@ impl<'a> DryRun<'a> {
             }),
             _ => {}
         };
-        let mut cx = Context {
+        let mut cx = MessageContext {
             now: self.now,
             today: self.options.date.unwrap_or(self.today),
             timers: &self.timers,
             generated,
             report: &mut report,
-            emergency: false,
+            room: &|_| Room::Free,
+            is_emergency: false,
         };
-        work(&mut self.border, &mut cx)
+        work(&mut self.circuits, &mut cx)
     }
 }
 

@@ -4,6 +4,8 @@
 
 use std::net::SocketAddr;
 
+use std::time::Instant;
+
 use serde::{Deserialize, Serialize};
 
 use crate::config::gateway::{Kind, NeighbourId};
@@ -104,7 +106,7 @@ impl NeighbourReport {
         links: Vec<LinkReport>,
         with_circuits: bool,
     ) -> Self {
-        let config = gateway.config();
+        let (config, now) = (gateway.config(), Instant::now());
         let (kind, profile) = match &config.neighbour(id).kind {
             Kind::Switch(_) => ("switch", None),
             Kind::Peer(peer) => ("peer", Some(&peer.profile)),
@@ -127,7 +129,7 @@ impl NeighbourReport {
                 count,
             })
         });
-        let circuits = gateway.circuits(id).map(|status| CircuitReport {
+        let circuits = gateway.circuits(id, now).map(|status| CircuitReport {
             point_code: status.circuit.outer.value(),
             far_point_code: status.circuit.inner.value(),
             cic: status.circuit.cic.value(),
@@ -146,7 +148,7 @@ impl NeighbourReport {
             calls: profile.map(|_| CallsReport {
                 attempts: both_ways(|it| it.calls),
                 answers: both_ways(|it| it.answers),
-                busy_circuits: gateway.circuits(id).count(),
+                busy_circuits: gateway.circuits(id, now).count(),
             }),
             rule_hits: rule_hits.collect(),
             circuits: with_circuits.then(|| circuits.collect()),

@@ -1,81 +1,43 @@
-//! Who has which point code, and how each neighbour speaks.
+//! Which neighbour has which point code, and the network in which each is reached.
 
-use std::sync::Arc;
-
-use crate::config::gateway::{Config, Kind, Neighbour, NeighbourId};
-use crate::numbering::{Phase, Plan, Tables};
-use crate::st763::UserPart;
+use crate::config::gateway::{Config, Kind, NeighbourId};
 use crate::wire::mtp3::{NetworkIndicator, PointCode};
-use crate::wire::tup::Dialect;
-
-/// How a switch or a peer speaks.
-#[derive(Clone, Copy, Debug)]
-pub struct Speaker {
-    pub id: NeighbourId,
-    pub user_part: UserPart,
-    pub phase: Phase,
-    pub en_bloc: bool,
-    /// That of the links by which it is reached.
-    pub network: NetworkIndicator,
-}
 
 pub struct Directory {
-    /// By point code: a place in `speakers`, or one past any.
-    places: Box<[u16]>,
-    speakers: Vec<Speaker>,
-    /// By neighbour. Those that are equal are one and the same.
-    dialects: Vec<Arc<Dialect>>,
-    /// By neighbour.
-    plans: Vec<Tables>,
+    /// By point code: the number of a switch or a peer, or `NOBODY`.
+    owners: Box<[u16]>,
+    /// By neighbour: the network indicator of the links by which it is reached.
+    networks: Vec<NetworkIndicator>,
 }
+
+const NOBODY: u16 = u16::MAX;
 
 impl Directory {
     pub fn new(config: &Config) -> Self {
-        let mut places = vec![u16::MAX; PointCode::COUNT].into_boxed_slice();
-        let speakers: Vec<_> =
-            config.neighbour_ids().filter_map(|id| speaker(config, id)).collect();
-        for (place, speaker) in (0..).zip(&speakers) {
-            for code in &config.neighbour(speaker.id).point_codes {
-                places[usize::from(code.value())] = place;
+        let mut owners = vec![NOBODY; PointCode::COUNT].into_boxed_slice();
+        let mut networks = Vec::new();
+        for (number, neighbour) in (0..).zip(&config.neighbours) {
+            if !matches!(neighbour.kind, Kind::TransferPoint) {
+                for code in &neighbour.point_codes {
+                    owners[usize::from(code.value())] = number;
+                }
             }
+            let via = neighbour.via.iter().flat_map(|&via| &config.neighbour(via).links);
+            let link = neighbour.links.iter().chain(via).next();
+            networks.push(link.map_or(NetworkIndicator::NATIONAL, |link| link.network_indicator));
         }
-        let (mut dialects, mut plans) = (Vec::<Arc<Dialect>>::new(), Vec::new());
-        for neighbour in &config.neighbours {
-            let (dialect, plan) = match &neighbour.kind {
-                Kind::Peer(peer) => (&peer.profile.dialect, &peer.profile.numbering.plan),
-                Kind::Switch(switch) => (&switch.dialect, &Plan::default()),
-                Kind::TransferPoint => (&Arc::default(), &Plan::default()),
-            };
-            dialects.push(Arc::clone(dialects.iter().find(|it| *it == dialect).unwrap_or(dialect)));
-            plans.push(Tables::new(plan));
-        }
-        Self { places, speakers, dialects, plans }
+        Self { owners, networks }
     }
 
-    pub fn dialect(&self, of: Speaker) -> &Arc<Dialect> {
-        &self.dialects[of.id.0]
+    /// The switch or peer that has this point code.
+    #[inline]
+    pub fn find(&self, code: PointCode) -> Option<NeighbourId> {
+        let number = self.owners[usize::from(code.value())];
+        (number != NOBODY).then_some(NeighbourId(number.into()))
     }
 
-    pub fn plan(&self, of: Speaker) -> &Tables {
-        &self.plans[of.id.0]
+    #[inline]
+    pub fn network(&self, of: NeighbourId) -> NetworkIndicator {
+        self.networks[of.0]
     }
-
-    pub fn find(&self, code: PointCode) -> Option<Speaker> {
-        self.speakers.get(usize::from(self.places[usize::from(code.value())])).copied()
-    }
-}
-
-fn speaker(config: &Config, id: NeighbourId) -> Option<Speaker> {
-    let Neighbour { kind, links, via, .. } = config.neighbour(id);
-    let (user_part, phase, en_bloc) = match kind {
-        Kind::Switch(switch) => (switch.user_part, switch.phase, switch.en_bloc),
-        Kind::Peer(peer) => {
-            let numbering = &peer.profile.numbering;
-            (peer.profile.interface.user_part(), numbering.phase, numbering.en_bloc)
-        }
-        Kind::TransferPoint => return None,
-    };
-    let mut links = links.iter().chain(via.iter().flat_map(|&via| &config.neighbour(via).links));
-    let network = links.next().map_or(NetworkIndicator::NATIONAL, |link| link.network_indicator);
-    Some(Speaker { id, user_part, phase, en_bloc, network })
 }

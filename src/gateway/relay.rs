@@ -1,37 +1,122 @@
-//! A message's way from the link that brought it to the link that takes it on.
+//! A message's way from the link that brought it, through its circuit, to the link that takes it on.
 
+use std::collections::VecDeque;
 use std::time::Instant;
 
-use super::directory::Speaker;
-use super::{Event, Gateway, Observer, earliest, urgency};
-use crate::circuit::{Context, Fate, Generated, Leg, Passage, Report};
-use crate::link::{DropReason, ForeignLabel, Inbound, Trouble, Urgency};
-use crate::numbering::Phase;
+use jiff::civil::Date;
+
+use super::directory::Directory;
+use super::event::{Event, Observer};
+use super::priority;
+use crate::circuit::{Arrival, CircuitStatus, Circuits, Fate, Generated, Loss, MessageContext};
+use crate::circuit::{Outlet, Report, Room, SignallingPoint};
+use crate::config::gateway::{Config, NeighbourId};
+use crate::link::{ConnectionId, DropReason, ForeignLabel, Inbound, Links, Trouble, Urgency};
 use crate::rules::Hit;
 use crate::st763::{Action, Direction, Rule};
-use crate::wire::isup::Cause;
-use crate::wire::mtp3::{Msu, UserPartStatus};
+use crate::wire::mtp3::{Msu, PointCode, UserPartStatus};
 
-/// What is known of a message on its way.
-#[derive(Clone, Copy)]
-pub(super) struct Journey {
-    pub from: Speaker,
-    pub to: Speaker,
-    pub now: Instant,
-    foreign_network: bool,
-    pub emergency: bool,
-    /// See [`Generated::cause`].
-    pub cause: Option<Cause>,
+/// Call [`handle_frame`](Self::handle_frame) for each frame received and
+/// [`handle_timeout`](Self::handle_timeout) when [`poll_timeout`](Self::poll_timeout) says. After
+/// either, drain the events and the outboxes of [`links_mut`](Self::links_mut).
+pub struct Gateway {
+    config: Config,
+    directory: Directory,
+    links: Links,
+    circuits: Circuits,
+    /// The queue is empty between calls, and is kept only for its allocation.
+    generated: VecDeque<Generated>,
+    today: Date,
 }
 
 impl Gateway {
-    /// Applies `origin` and `destination`, which find the two profiles that apply.
-    pub(super) fn receive(
+    /// `today` is the date in UTC.
+    pub fn new(config: Config, now: Instant, today: Date) -> Self {
+        Self {
+            directory: Directory::new(&config),
+            links: Links::new(&config, now),
+            circuits: Circuits::new(SignallingPoint::all(&config)),
+            generated: VecDeque::new(),
+            today,
+            config,
+        }
+    }
+
+    /// Swaps the configuration in one step. Two point codes of which one may still reach the
+    /// other keep their circuits. Between any others the held IAMs are first delivered or released, and
+    /// `observer` is told of that in the terms of the old configuration.
+    pub fn reconfigure(&mut self, config: Config, now: Instant, observer: &mut impl Observer) {
+        let (directory, points) = (Directory::new(&config), SignallingPoint::all(&config));
+        let owners = |[one, other]: [PointCode; 2]| {
+            let (one, other) = (directory.find(one)?, directory.find(other)?);
+            (config.may_reach(one, other) || config.may_reach(other, one)).then_some([one, other])
+        };
+        let kept =
+            self.with_circuits(now, observer, |circuits, cx| circuits.retain(&points, owners, cx));
+        self.send_generated(now, observer);
+        self.circuits.reconfigure(points, &kept);
+        self.directory = directory;
+        self.links.reconfigure(&config, now);
+        self.config = config;
+    }
+
+    /// Delivers or releases every held IAM, and then begins to close the links.
+    pub fn shut_down(&mut self, now: Instant, observer: &mut impl Observer) {
+        self.with_circuits(now, observer, Circuits::close);
+        self.send_generated(now, observer);
+        self.links.shut_down(now);
+    }
+
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    pub fn links(&self) -> &Links {
+        &self.links
+    }
+
+    pub fn links_mut(&mut self) -> &mut Links {
+        &mut self.links
+    }
+
+    pub fn set_date(&mut self, today: Date) {
+        self.today = today;
+    }
+
+    /// The circuits of a peer that are not idle.
+    pub fn circuits(&self, peer: NeighbourId, now: Instant) -> impl Iterator<Item = CircuitStatus> {
+        self.circuits.status(peer, now)
+    }
+
+    pub fn handle_frame(
         &mut self,
-        inbound: &Inbound,
+        connection: ConnectionId,
+        frame: &[u8],
         now: Instant,
         observer: &mut impl Observer,
     ) {
+        if let Some(inbound) = self.links.handle_frame(connection, frame, now) {
+            self.receive(&inbound, now, observer);
+            if !self.generated.is_empty() {
+                self.send_generated(now, observer);
+            }
+        }
+    }
+
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        self.circuits.poll_timeout().into_iter().chain(self.links.poll_timeout()).min()
+    }
+
+    pub fn handle_timeout(&mut self, now: Instant, observer: &mut impl Observer) {
+        self.links.handle_timeout(now);
+        // Each timer's messages are queued before the next asks whether there is room.
+        while self.with_circuits(now, observer, Circuits::handle_timeout) {
+            self.send_generated(now, observer);
+        }
+    }
+
+    /// Applies `origin` and `destination`, which find the two signalling points.
+    fn receive(&mut self, inbound: &Inbound, now: Instant, observer: &mut impl Observer) {
         let msu = match &inbound.msu {
             Ok(msu) => msu,
             Err(foreign) => {
@@ -42,24 +127,32 @@ impl Gateway {
                 return observer.observe(Event::ForeignLabel { peer: inbound.from, rule });
             }
         };
-        let from = self.directory.find(msu.label.opc).filter(|sender| {
-            sender.id == inbound.from
-                || self.config.neighbour(sender.id).via.contains(&inbound.from)
+        let from = self.directory.find(msu.label.opc).filter(|&sender| {
+            sender == inbound.from || self.config.neighbour(sender).via.contains(&inbound.from)
         });
-        let peer = from.map_or(inbound.from, |sender| sender.id);
+        let peer = from.unwrap_or(inbound.from);
         observer.observe(Event::Received { peer, msu });
 
-        let to = self.directory.find(msu.label.dpc).filter(|to| self.config.may_reach(peer, to.id));
-        let rule = match (from, to) {
+        let to = self.directory.find(msu.label.dpc).filter(|&to| self.config.may_reach(peer, to));
+        match (from, to) {
             (Some(from), Some(to)) => {
-                let foreign_network = msu.network != inbound.expected_network;
-                let journey =
-                    Journey { from, to, now, foreign_network, emergency: false, cause: None };
-                return self.travel(msu, Leg::SenderBorder, journey, observer);
+                let is_foreign_network = msu.network != inbound.expected_network;
+                self.forward(&Arrival { from, to, msu, is_foreign_network }, now, observer);
             }
-            (None, _) => Rule::Origin,
-            (Some(_), None) => Rule::Destination,
-        };
+            (None, _) => self.discard(Rule::Origin, peer, msu, now, observer),
+            (Some(_), None) => self.discard(Rule::Destination, peer, msu, now, observer),
+        }
+    }
+
+    #[cold]
+    fn discard(
+        &mut self,
+        rule: Rule,
+        peer: NeighbourId,
+        msu: &Msu,
+        now: Instant,
+        observer: &mut impl Observer,
+    ) {
         let hit = Hit { rule, action: Action::Discard, enforced: true };
         let report = Report::Hit { direction: Direction::In, hit, before: msu, after: None };
         observer.observe(Event::Report { peer, report });
@@ -74,126 +167,79 @@ impl Gateway {
         }
     }
 
-    pub(super) fn send_generated(&mut self, now: Instant, observer: &mut impl Observer) {
-        while let Some(generated) = self.generated.pop_front() {
-            let msu = &generated.msu();
-            // A timer can outlive the reload that removed one end of its circuit.
-            let ends = self.directory.find(msu.label.opc).zip(self.directory.find(msu.label.dpc));
-            let Some((from, to)) = ends else { continue };
-            observer.observe(Event::Generated { peer: to.id, msu });
-            let Generated { emergency, cause, .. } = generated;
-            let journey = Journey { from, to, now, foreign_network: false, emergency, cause };
-            let waiting = self.generated.len();
-            self.travel(msu, generated.next, journey, observer);
-            // What a later stage has made of this message must not be overtaken by the next.
-            self.generated.rotate_left(waiting);
+    /// Gives a message to its circuit, and carries out its fate.
+    #[inline]
+    fn forward(&mut self, arrival: &Arrival, now: Instant, observer: &mut impl Observer) {
+        let (fate, is_emergency) = self.with_circuits(now, observer, |circuits, cx| {
+            (circuits.handle(arrival, cx), cx.is_emergency)
+        });
+        match &fate {
+            Fate::Forward => self.send(arrival, is_emergency, now, observer),
+            Fate::Rewritten(payload) => {
+                let msu = &Msu { payload, ..*arrival.msu };
+                self.send(&Arrival { msu, ..*arrival }, is_emergency, now, observer);
+            }
+            Fate::Absorbed => observer.observe(Event::Absorbed { peer: arrival.from }),
+            Fate::Discarded => observer.observe(Event::Discarded { peer: arrival.from }),
+            Fate::Lost(loss) => {
+                let reason = match loss {
+                    Loss::Congestion => DropReason::Congestion,
+                    Loss::NoRoute => DropReason::NoRoute,
+                    Loss::Unconvertible => DropReason::Unconvertible,
+                };
+                self.lose(arrival, reason, now, observer);
+            }
         }
     }
 
-    /// Takes a message from `leg` to the end of its story.
-    fn travel(&mut self, msu: &Msu, leg: Leg, mut journey: Journey, observer: &mut impl Observer) {
-        let Journey { from, to, .. } = journey;
-        if leg <= Leg::SenderBorder && self.borders[from.id.0].is_some() {
-            let fate = self.cross(Direction::In, msu, &mut journey, observer);
-            if !matches!(fate, Fate::Forward) {
-                return self.divert(msu, &fate, Leg::Interworking, journey, observer);
-            }
-        }
-        if leg <= Leg::Interworking && self.needs_conversion(msu, &journey) {
-            if self.would_strand(msu, &journey) {
-                return self.lose(msu, DropReason::NoRoute, &journey, observer);
-            }
-            return match self.convert(msu, &journey, observer) {
-                Fate::Discarded => self.lose(msu, DropReason::Unconvertible, &journey, observer),
-                fate => self.divert(msu, &fate, Leg::ReceiverBorder, journey, observer),
-            };
-        }
-        if leg <= Leg::ReceiverBorder && self.borders[to.id.0].is_some() {
-            let fate = self.cross(Direction::Out, msu, &mut journey, observer);
-            if !matches!(fate, Fate::Forward) {
-                return self.divert(msu, &fate, Leg::Link, journey, observer);
-            }
-        }
-        self.send(msu, &journey, observer);
-    }
-
-    /// Carries out a stage's decision. What goes on does so from `next`.
-    fn divert(
+    #[inline(always)]
+    fn with_circuits<T>(
         &mut self,
-        msu: &Msu,
-        fate: &Fate,
-        next: Leg,
-        journey: Journey,
+        now: Instant,
+        observer: &mut impl Observer,
+        work: impl FnOnce(&mut Circuits, &mut MessageContext) -> T,
+    ) -> T {
+        let Self { config, links, circuits, generated, .. } = self;
+        let room = &|Outlet { to, label, is_emergency, .. }| match () {
+            () if !links.has_route(to, label.dpc) => Room::NoRoute,
+            () if !is_emergency && links.is_congested(to, label) => Room::Congested,
+            () => Room::Free,
+        };
+        let report = &mut |peer, report: Report| observer.observe(Event::Report { peer, report });
+        let (today, timers) = (self.today, &config.timers);
+        let mut cx =
+            MessageContext { now, today, timers, room, report, generated, is_emergency: false };
+        work(circuits, &mut cx)
+    }
+
+    fn send_generated(&mut self, now: Instant, observer: &mut impl Observer) {
+        while let Some(generated) = self.generated.pop_front() {
+            let (Generated { from, to, is_emergency, .. }, msu) = (&generated, &generated.msu());
+            observer.observe(Event::Generated { peer: *to, msu });
+            let arrival = Arrival { from: *from, to: *to, msu, is_foreign_network: false };
+            self.send(&arrival, *is_emergency, now, observer);
+        }
+    }
+
+    #[inline]
+    fn send(
+        &mut self,
+        arrival: &Arrival,
+        is_emergency: bool,
+        now: Instant,
         observer: &mut impl Observer,
     ) {
-        let peer = journey.from.id;
-        match fate {
-            Fate::Forward => self.travel(msu, next, journey, observer),
-            Fate::Rewritten(payload) => {
-                self.travel(&Msu { payload, ..*msu }, next, journey, observer)
-            }
-            Fate::Absorbed => observer.observe(Event::Absorbed { peer }),
-            Fate::Discarded => observer.observe(Event::Discarded { peer }),
-            Fate::Shed => self.lose(msu, DropReason::Congestion, &journey, observer),
-        }
-    }
-
-    /// Crosses the sender's border inwards, or the receiver's outwards.
-    #[inline(always)]
-    fn cross(
-        &mut self,
-        direction: Direction,
-        msu: &Msu,
-        journey: &mut Journey,
-        observer: &mut impl Observer,
-    ) -> Fate {
-        let Journey { from, to, now, foreign_network, .. } = *journey;
-        let (peer, phase) = match direction {
-            Direction::In => (from, from.phase),
-            Direction::Out => (to, self.phase_after_border(from, to.phase)),
-        };
-        let congested = urgency::of(msu, self.directory.dialect(peer)) == Urgency::NewCall
-            && self.links.is_congested(to.id, msu.label);
-        let en_bloc = from.en_bloc;
-        let passage =
-            Passage { direction, from: phase, to: to.phase, en_bloc, foreign_network, congested };
-        let Some(border) = &mut self.borders[peer.id.0] else { return Fate::Forward };
-        let report =
-            &mut |report: Report| observer.observe(Event::Report { peer: peer.id, report });
-        let (today, timers, generated) = (self.today, &self.config.timers, &mut self.generated);
-        let mut cx =
-            Context { now, today, timers, generated, report, emergency: journey.emergency };
-        let fate = border.handle(msu, &passage, &mut cx);
-        journey.emergency = cx.emergency;
-        self.wake = earliest(self.wake, border.poll_timeout());
-        fate
-    }
-
-    /// The phase by which a sender's numbers are to be read once they have passed its own border.
-    pub(super) fn phase_after_border(&self, sender: Speaker, receiver: Phase) -> Phase {
-        let zeros = [Rule::LeadingZero, Rule::MobileZero];
-        match &self.borders[sender.id.0] {
-            // Read as phase 5, a number that was rightly left without a 0 might gain one.
-            Some(border) if zeros.iter().all(|&rule| border.screen().enforces(rule)) => {
-                if receiver.takes_leading_zero() { Phase::CURRENT } else { receiver }
-            }
-            _ => sender.phase,
-        }
-    }
-
-    fn send(&mut self, msu: &Msu, journey: &Journey, observer: &mut impl Observer) {
-        let peer = journey.to.id;
-        // A wrong indicator that no rule has stopped is not made to look right.
-        let network = if journey.foreign_network { msu.network } else { journey.to.network };
+        let Arrival { to, msu, is_foreign_network, .. } = *arrival;
+        // A wrong network indicator that no rule has stopped is not made to look right.
+        let network = if is_foreign_network { msu.network } else { self.directory.network(to) };
         let msu = &Msu { network, ..*msu };
-        let urgency = if journey.emergency {
-            Urgency::Emergency
-        } else {
-            urgency::of(msu, self.directory.dialect(journey.to))
+        let priority = match self.circuits.point(to) {
+            Some(receiver) if !is_emergency => priority::of(msu, &receiver.dialect),
+            _ => Urgency::Emergency,
         };
-        match self.links.send(peer, msu, urgency, journey.now) {
-            Ok(()) => observer.observe(Event::Sent { peer, msu }),
-            Err(reason) => self.lose(msu, reason, journey, observer),
+        match self.links.send(to, msu, priority, now) {
+            Ok(()) => observer.observe(Event::Sent { peer: to, msu }),
+            Err(reason) => self.lose(arrival, reason, now, observer),
         }
     }
 
@@ -201,17 +247,17 @@ impl Gateway {
     #[cold]
     fn lose(
         &mut self,
-        msu: &Msu,
+        arrival: &Arrival,
         reason: DropReason,
-        journey: &Journey,
+        now: Instant,
         observer: &mut impl Observer,
     ) {
-        observer.observe(Event::Dropped { peer: journey.to.id, reason });
+        observer.observe(Event::Dropped { peer: arrival.to, reason });
         let trouble = match reason {
             DropReason::NoRoute => Trouble::Unreachable,
             DropReason::Congestion => Trouble::Congested,
             _ => return,
         };
-        self.links.report(journey.from.id, msu.label.dpc, trouble, journey.now);
+        self.links.report(arrival.from, arrival.msu.label.dpc, trouble, now);
     }
 }

@@ -204,7 +204,7 @@ fn a_refusal_at_the_receivers_border_is_finished_with_the_sender() {
     assert_eq!(rig.wait(15), to(ACME, &rel(29, "")));
     assert_eq!(rig.send(ACME, data(ACME, BETA, &hex("0100 10 00"))), []);
     let peers = rig.gateway.config().neighbour_ids();
-    assert_eq!(peers.flat_map(|peer| rig.gateway.circuits(peer)).count(), 0);
+    assert_eq!(peers.flat_map(|peer| rig.gateway.circuits(peer, rig.now)).count(), 0);
 }
 
 #[test]
@@ -245,7 +245,7 @@ fn a_reload_swaps_the_profile_and_keeps_the_refusals_under_way() {
     let closed = iam(&rome(), "080103");
     assert_eq!(rig.send(ACME, data(ACME, HOME, &closed)), to(ACME, &rel(29, "")));
     let lenient = Keys { profile: "rules.cug = 'off'", ..Keys::default() };
-    rig.gateway.reconfigure(config(lenient, Keys::default()), rig.now);
+    rig.gateway.reconfigure(config(lenient, Keys::default()), rig.now, &mut |_: Event| {});
     assert_eq!(rig.wait(15), to(ACME, &rel(29, "")));
     assert_eq!(rig.send(ACME, data(ACME, HOME, &hex("0100 10 00"))), []);
     assert_eq!(rig.send(ACME, data(ACME, HOME, &closed)), to(HOME, &closed));

@@ -101,6 +101,10 @@ impl Rig {
         self.gateway.handle_frame(self.connections[link], frame, now, &mut self.accounts);
     }
 
+    pub fn reconfigure(&mut self, config: Config, now: Instant) {
+        self.gateway.reconfigure(config, now, &mut self.accounts);
+    }
+
     pub fn handle_timeout(&mut self, now: Instant) {
         self.gateway.handle_timeout(now, &mut self.accounts);
     }

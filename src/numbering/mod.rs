@@ -5,6 +5,7 @@
 
 mod carrier;
 mod digits;
+mod emergency;
 mod form;
 mod national;
 mod number;
@@ -16,6 +17,7 @@ mod tests;
 
 pub use carrier::{CarrierPrefix, Selection};
 pub use digits::Digits;
+pub use emergency::{Emergency, EmergencyWatch};
 pub use form::CalledForm;
 pub use number::{Nature, Reading, TelephoneNumber, Undecided};
 pub use phase::Phase;

@@ -10,7 +10,7 @@ pub struct Undecided;
 pub type Reading<T> = Result<T, Undecided>;
 
 /// The nature of address (ST 763-16 §1.4).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Nature {
     Subscriber,
     Unknown,

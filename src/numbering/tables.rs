@@ -1,10 +1,10 @@
 //! A plan made ready for look-ups.
 
 use super::number::any;
-use super::{Digits, Nature, NumberingPlan, Reading, ServiceNumber, TelephoneNumber};
-
-/// The single European number, the police, the fire brigade and the ambulance.
-const EMERGENCY_NUMBERS: [&str; 4] = ["112", "113", "115", "118"];
+use super::{
+    Digits, Emergency, EmergencyWatch, Nature, NumberingPlan, Phase, Reading, ServiceNumber,
+    TelephoneNumber,
+};
 
 /// A district code has at most three digits after its 0.
 const DISTRICT_DIGITS: usize = 3;
@@ -78,17 +78,15 @@ impl PlanTables {
         }))
     }
 
-    pub fn is_emergency(&self, called: &TelephoneNumber) -> Reading<bool> {
-        // Without its 0, a Turin number begins with 11.
-        let may_be_turin =
-            called.nature == Nature::National && called.phase.may_omit_leading_zero();
-        let whole = EMERGENCY_NUMBERS.iter().map(|number| {
-            if called.digits.len() > number.len() || !called.begins(number)? {
-                return Ok(false);
-            }
-            if may_be_turin { called.unless_more_follows(true) } else { Ok(true) }
-        });
-        any(whole.chain(self.emergency_prefixes.iter().map(|prefix| called.begins(prefix))))
+    /// Whether a number, taken alone, begins an emergency call.
+    pub fn emergency(
+        &self,
+        nature: Nature,
+        signals: impl Iterator<Item = u8>,
+        phase: Phase,
+        is_whole: bool,
+    ) -> Emergency {
+        EmergencyWatch::new(nature, signals).read(phase, self.emergency_prefixes.iter(), is_whole)
     }
 }
 

@@ -1,22 +1,32 @@
 //! The little that the rules need to remember of a call.
 
 use crate::numbering::{Digits, Nature, Phase, TelephoneNumber};
+use crate::st763::{Action, Rule};
+use crate::wire::isup::Cause;
 
 /// How many signals of a called number are remembered: more than any prefix has.
 const HEAD: usize = 16;
 
 /// What the earlier messages of a call have shown. The border keeps it between messages.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct CallFacts {
-    /// The called number is an emergency number.
-    pub emergency: bool,
+    /// The first rule that would have stopped the call, had it not been taken for an emergency call.
+    pub(super) spared: Option<SparedStop>,
     pub(super) diverted: bool,
     /// The called number so far, or `None` if the gateway did not see the IAM.
     pub(super) dialling: Option<Dialling>,
 }
 
+/// What a rule would have done to a call. It still does if more digits end the call's exemption.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct SparedStop {
+    pub rule: Rule,
+    pub action: Action,
+    pub cause: Cause,
+}
+
 /// How the called number begins, and how long it has grown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Dialling {
     head: [u8; HEAD],
     len: u8,

@@ -2,7 +2,7 @@
 
 use jiff::civil::Date;
 
-use crate::numbering::Phase;
+use crate::numbering::{Emergency, Phase};
 use crate::st763::Direction;
 
 /// What the rules must know besides the message, the profile and the call.
@@ -16,8 +16,8 @@ pub struct ScreeningContext {
     /// The date in UTC, by which `test_calls_until` is judged.
     pub today: Date,
     pub more_digits: MoreDigits,
-    /// An earlier border has found the message to be of an emergency call.
-    pub emergency: bool,
+    /// Whether the message belongs to an emergency call. The rules never decide that themselves.
+    pub emergency: Emergency,
     pub limits: ExceededLimits,
 }
 
@@ -36,14 +36,14 @@ impl ScreeningContext {
             to,
             today,
             more_digits,
-            emergency: false,
+            emergency: Emergency::No,
             limits: ExceededLimits::default(),
         }
     }
 }
 
 /// What to make of a called number that does not end with ST.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum MoreDigits {
     /// The message can be held until more digits come.
     MayFollow,
@@ -60,6 +60,4 @@ pub struct ExceededLimits {
     pub out_of_range: bool,
     /// A new call would exceed the agreed rate.
     pub over_rate: bool,
-    /// The route to the receiver is too congested for a new call.
-    pub congested: bool,
 }

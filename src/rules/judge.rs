@@ -1,10 +1,11 @@
 //! The one place where a broken rule becomes an action. Monitor mode, the protection of emergency
 //! calls and the holding of undecided IAMs all live here, so no rule can forget them.
 
+use super::call::SparedStop;
 use super::verdict::Hits;
 use super::{CallFacts, Hit, MoreDigits, RuleVerdict, ScreeningContext, ScreeningResult};
 use crate::config::profile::Profile;
-use crate::numbering::{Digits, Reading, Undecided};
+use crate::numbering::{Digits, Emergency, Reading, Undecided};
 use crate::st763::{Action, Mode, Rule};
 use crate::wire::isup::{Cause, EncodeError};
 use crate::wire::mtp3::Payload;
@@ -100,7 +101,6 @@ impl Modes {
     ) -> impl Iterator<Item = Hit> {
         let strict = Self(self.0.map(|mode| if mode == Mode::Off { mode } else { Mode::Enforce }));
         let mut context = *context;
-        context.limits.congested = false;
         if context.more_digits == MoreDigits::MayFollow {
             context.more_digits = MoreDigits::CannotWait;
         }
@@ -145,8 +145,6 @@ pub struct Judge<'a> {
     pub call: CallFacts,
     /// See [`ScreeningResult::surplus`].
     pub surplus: Digits,
-    /// The digits so far could still become an emergency number.
-    may_be_emergency: bool,
     /// Only a call's first message is ever held.
     may_hold: bool,
     hits: Hits,
@@ -155,15 +153,29 @@ pub struct Judge<'a> {
 impl<'a> Judge<'a> {
     fn new(modes: &'a Modes, context: &'a ScreeningContext, call: CallFacts) -> Self {
         let (surplus, hits) = (Digits::default(), Hits::new());
-        Self { modes, context, call, surplus, may_be_emergency: false, may_hold: false, hits }
+        Self { modes, context, call, surplus, may_hold: false, hits }
     }
 
-    /// Starts on a new call, whose called number may be an emergency number.
-    pub fn begin_call(&mut self, emergency: Reading<bool>) {
-        let emergency = if self.context.emergency { Ok(true) } else { emergency };
-        self.call = CallFacts { emergency: emergency == Ok(true), ..CallFacts::default() };
-        self.may_be_emergency = emergency.is_err();
-        self.may_hold = self.context.more_digits == MoreDigits::MayFollow && !self.call.emergency;
+    /// Starts on a new call.
+    pub fn begin_call(&mut self) {
+        self.call = CallFacts::default();
+        self.may_hold = self.context.more_digits == MoreDigits::MayFollow
+            && self.context.emergency != Emergency::Yes;
+    }
+
+    /// Whether the call is, or may yet become, an emergency call.
+    pub fn is_exempt(&self) -> bool {
+        self.context.emergency != Emergency::No
+    }
+
+    /// Releases a call that was spared as an emergency call, if its digits have shown it to be none.
+    pub fn check_exemption(&mut self) -> Judged {
+        match self.call.spared.filter(|_| !self.is_exempt()) {
+            Some(SparedStop { rule, action, cause }) => {
+                self.stop(rule, action, Stop::Release(cause))
+            }
+            None => Ok(()),
+        }
     }
 
     pub fn enforces(&self, rule: Rule) -> bool {
@@ -197,24 +209,32 @@ impl<'a> Judge<'a> {
 
     /// Drops a message that the call needs, unless it is an emergency call.
     pub fn discard_call(&mut self, rule: Rule) -> Judged {
-        if self.spares_call(rule)? { Ok(()) } else { self.discard(rule) }
+        let spared = SparedStop { rule, action: Action::Discard, cause: Cause::CALL_REJECTED };
+        self.stop_call(spared, Stop::Discard)
     }
 
     /// Refuses the call, unless it is an emergency call.
     pub fn release(&mut self, rule: Rule, cause: Cause) -> Judged {
-        if self.spares_call(rule)? {
-            return Ok(());
+        self.stop_call(SparedStop { rule, action: Action::Release, cause }, Stop::Release(cause))
+    }
+
+    fn stop_call(&mut self, spared: SparedStop, stop: Stop) -> Judged {
+        if !self.spares_call(spared.rule)? {
+            return self.stop(spared.rule, spared.action, stop);
         }
-        self.stop(rule, Action::Release, Stop::Release(cause))
+        if self.enforces(spared.rule) {
+            self.call.spared.get_or_insert(spared);
+        }
+        Ok(())
     }
 
     /// Whether the call is, or may yet be, an emergency call, which `rule` must leave alone.
     /// Where waiting for digits would tell, the call waits.
     pub fn spares_call(&self, rule: Rule) -> Judged<bool> {
-        if self.may_be_emergency {
+        if self.context.emergency == Emergency::Possible {
             self.decided::<()>(rule, Err(Undecided))?;
         }
-        Ok(self.call.emergency || self.may_be_emergency)
+        Ok(self.is_exempt())
     }
 
     /// Unwraps the answer that `rule` needs about a number. If more digits are needed, the message
@@ -235,15 +255,10 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// Applies the limits on new calls.
+    /// Applies the limit on the rate of new calls.
     pub fn check_new_call(&mut self) -> Judged {
         if self.context.limits.over_rate {
             self.release(Rule::CallRate, Cause::SWITCHING_CONGESTION)?;
-        }
-        let is_spared = self.call.emergency || self.may_be_emergency;
-        if self.context.limits.congested && !is_spared {
-            self.hits.clear();
-            return Err(Stop::Release(Cause::SWITCHING_CONGESTION));
         }
         Ok(())
     }

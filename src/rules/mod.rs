@@ -14,9 +14,10 @@ mod verdict;
 
 pub use call::CallFacts;
 pub use context::{ExceededLimits, MoreDigits, ScreeningContext};
+pub use isup::{address as isup_address, nature_or_unknown as isup_nature};
 pub use screen::Screen;
-pub use tup::{nature as tup_nature, signals_in_first_message};
-pub use verdict::{Hit, RuleVerdict, ScreeningResult};
+pub use tup::{address as tup_address, nature as tup_nature, signals_in_first_message};
+pub use verdict::{Hit, Hits, RuleVerdict, ScreeningResult};
 
 #[allow(unused_imports)] // ALIAS
 pub use self::{ExceededLimits as Limits, ScreeningContext as Crossing}; // ALIAS

@@ -4,19 +4,20 @@ use std::sync::Arc;
 
 use jiff::civil::Date;
 
-use super::isup::{FastPath, IsupRules};
+use super::isup::{self, FastPath, IsupRules};
 use super::judge::Modes;
 use super::numbers::NumberRules;
-use super::tup::TupRules;
+use super::tup::{self, TupRules};
 use super::verdict::Hits;
-use super::{CallFacts, Hit, RuleVerdict, ScreeningContext, ScreeningResult};
+use super::{CallFacts, Hit, MoreDigits, RuleVerdict, ScreeningContext, ScreeningResult};
 use crate::config::profile::Profile;
-use crate::numbering::Phase;
+use crate::numbering::{Nature, Phase};
 use crate::st763::isup::{AgreedService, IsupVariant};
 use crate::st763::{Action, Direction, Interface, Mode, Rule, UserPart};
-use crate::wire::isup::Message;
+use crate::wire::digits::Signals;
+use crate::wire::isup::{Message, MessageType};
 use crate::wire::mtp3::ServiceIndicator;
-use crate::wire::tup::{Dialect, Message as TupMessage};
+use crate::wire::tup::{Dialect, Kind, Message as TupMessage};
 
 /// Everything that one peer's profile admits, ready for constant-time look-ups.
 #[derive(Clone, Debug)]
@@ -129,17 +130,34 @@ impl Screen {
     pub fn octets(&self, payload: &[u8], context: &ScreeningContext) -> ScreeningResult {
         let call = CallFacts::default();
         let screening = match self.interface.user_part() {
-            UserPart::Isup => Message::parse(payload).ok().map(|it| self.isup(&it, context, call)),
+            UserPart::Isup => Message::parse(payload).ok().map(|it| {
+                let called = isup::address(&it).filter(|_| it.kind() == MessageType::IAM);
+                self.isup(&it, &self.alone(called, context), call)
+            }),
             // No rule looks at the bits of the CIC that the link selection holds.
-            UserPart::Tup => TupMessage::parse(self.dialect(), 0, payload)
-                .ok()
-                .map(|it| self.tup(&it, payload, context, call)),
+            UserPart::Tup => TupMessage::parse(self.dialect(), 0, payload).ok().map(|it| {
+                let called = tup::address(&it).filter(|_| it.kind().is_some_and(Kind::starts_call));
+                self.tup(&it, payload, &self.alone(called, context), call)
+            }),
         };
         screening.unwrap_or_else(|| self.malformed(context))
     }
 
+    /// The context of a message that is taken alone, and that may begin a call to `called`.
+    fn alone(
+        &self,
+        called: Option<(Nature, Signals)>,
+        context: &ScreeningContext,
+    ) -> ScreeningContext {
+        let is_whole = context.more_digits == MoreDigits::None;
+        let emergency = called.map(|(nature, signals)| {
+            self.numbers.tables.emergency(nature, signals.iter(), context.from, is_whole)
+        });
+        ScreeningContext { emergency: emergency.unwrap_or_default(), ..*context }
+    }
+
     /// Screens a message that does not parse.
-    pub fn malformed(&self, context: &ScreeningContext) -> ScreeningResult {
+    fn malformed(&self, context: &ScreeningContext) -> ScreeningResult {
         self.modes.judge(context, CallFacts::default(), |judge| {
             judge.discard(Rule::Malformed)?;
             Ok(None)

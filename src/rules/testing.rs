@@ -5,10 +5,10 @@ use jiff::civil::{Date, date};
 use super::{CallFacts, MoreDigits, RuleVerdict, Screen, ScreeningContext, ScreeningResult};
 use crate::config::parse_profile;
 use crate::config::profile::Profile;
-use crate::numbering::Phase;
+use crate::numbering::{Digits, EmergencyWatch, Phase};
 use crate::st763::{Direction, UserPart};
 use crate::testing::hex;
-use crate::wire::isup::{Cause, Message};
+use crate::wire::isup::{Cause, Message, MessageType};
 use crate::wire::tup;
 
 pub const TODAY: Date = date(2026, 6, 15);
@@ -108,6 +108,9 @@ pub struct Bench {
     pub screen: Screen,
     pub context: ScreeningContext,
     call: CallFacts,
+    prefixes: Vec<Digits>,
+    /// The called number of the call so far, as its circuit would follow it.
+    watch: Option<EmergencyWatch>,
 }
 
 impl Bench {
@@ -129,7 +132,8 @@ impl Bench {
     pub fn new(profile: &Profile, direction: Direction) -> Self {
         let screen = Screen::new(profile);
         let context = ScreeningContext::new(direction, screen.phase(), Phase::CURRENT, TODAY);
-        Self { screen, context, call: CallFacts::default() }
+        let prefixes = profile.numbering.plan.emergency_prefixes.clone();
+        Self { screen, context, call: CallFacts::default(), prefixes, watch: None }
     }
 
     pub fn phases(mut self, from: u8, to: u8) -> Self {
@@ -144,16 +148,35 @@ impl Bench {
 
     /// Takes the messages that follow as part of the call that this one begins or continues.
     pub fn after(mut self, octets: &[u8]) -> Self {
-        self.call = self.screen(octets).call;
+        (self.call, self.watch) = (self.screen(octets).call, self.watch(octets));
         self
     }
 
+    fn watch(&self, octets: &[u8]) -> Option<EmergencyWatch> {
+        let (address, is_first) = if self.screen.interface().user_part() == UserPart::Isup {
+            let message = Message::parse(octets).unwrap();
+            (super::isup_address(&message), message.kind() == MessageType::IAM)
+        } else {
+            let message = tup::Message::parse(self.screen.dialect(), 1, octets).unwrap();
+            (super::tup_address(&message), message.kind().is_some_and(tup::Kind::starts_call))
+        };
+        let Some((nature, signals)) = address else { return self.watch };
+        let mut watch =
+            if is_first { EmergencyWatch::new(nature, [].into_iter()) } else { self.watch? };
+        watch.extend(signals.iter());
+        Some(watch)
+    }
+
     pub fn screen(&self, octets: &[u8]) -> ScreeningResult {
+        let is_whole = self.context.more_digits == MoreDigits::None;
+        let read = |it: EmergencyWatch| it.read(self.context.from, self.prefixes.iter(), is_whole);
+        let emergency = self.watch(octets).map(read).unwrap_or_default();
+        let context = &ScreeningContext { emergency, ..self.context };
         if self.screen.interface().user_part() == UserPart::Isup {
-            return self.screen.isup(&Message::parse(octets).unwrap(), &self.context, self.call);
+            return self.screen.isup(&Message::parse(octets).unwrap(), context, self.call);
         }
         let message = tup::Message::parse(self.screen.dialect(), 1, octets).unwrap();
-        self.screen.tup(&message, octets, &self.context, self.call)
+        self.screen.tup(&message, octets, context, self.call)
     }
 
     /// `hits` are as in `"cug release, charge-indicator rewrite (monitor)"`.

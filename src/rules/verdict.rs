@@ -63,9 +63,4 @@ impl ScreeningResult {
     pub(super) fn new(verdict: RuleVerdict, hits: Hits, call: CallFacts) -> Self {
         Self { verdict, hits, call, surplus: Digits::default() }
     }
-
-    /// Whether the call was refused because the route to the receiver is congested, not by a rule.
-    pub fn is_shed(&self) -> bool {
-        matches!(self.verdict, RuleVerdict::Release(_)) && !self.hits.iter().any(|hit| hit.enforced)
-    }
 }

@@ -1,32 +1,29 @@
 //! Between two dialects of TUP, which needs no state.
 
-use crate::circuit::stage::reply_header;
-use crate::circuit::{Context, Fate, Leg};
-use crate::wire::mtp3::Msu;
-use crate::wire::tup::{Body, Dialect, Field, Kind, Message};
+use super::outcome::{Converted, Obstacle, spare};
+use crate::wire::isup::Cause;
+use crate::wire::tup::{Body, Dialect, Field, Message};
 
-/// A message is `Discarded` if it is malformed or has no counterpart.
-pub fn translate(msu: &Msu, from: &Dialect, to: &Dialect, cx: &mut Context) -> Fate {
-    let Ok(mut message) = Message::parse(from, msu.label.sls, msu.payload) else {
-        return Fate::Discarded;
+/// "User not member of closed user group", which TUP says as "access barred".
+const OUTSIDE_GROUP: Cause = Cause(87);
+
+pub fn translate(
+    message: &Message,
+    to: &Dialect,
+    is_emergency: bool,
+) -> Result<Converted, Obstacle> {
+    let encoded = |message: &Message| message.translated(to)?.encode().ok();
+    let mut ordinary = *message;
+    let Body::Initial(initial) = &mut ordinary.body else {
+        return Ok(Converted::onward([encoded(message).ok_or(Obstacle::NoCounterpart)?]));
     };
-    if let Body::Initial(initial) = &mut message.body
-        && cx.emergency
-    {
+    let cause =
+        if message.needs_digital_path() { Cause::BEARER_NOT_IMPLEMENTED } else { OUTSIDE_GROUP };
+    let spared = spare(encoded(message).is_none().then_some(cause), is_emergency)?;
+    if is_emergency {
         initial.indicators = initial.indicators.with(Field::DigitalPath, 0);
         initial.details.iter_mut().for_each(|details| details.closed_group = None);
     }
-    if let Some(Ok(payload)) = message.translated(to).map(|message| message.encode()) {
-        return Fate::Rewritten(payload);
-    }
-    // The caller's CLF goes through, and the idle receiver answers it.
-    let failure = if message.needs_digital_path() { Kind::DPN } else { Kind::ACB };
-    let refusal = Message::new(from, message.cic, failure, Body::Empty).map(|it| it.encode());
-    match (message.body, refusal) {
-        (Body::Initial(_), Some(Ok(refusal))) => {
-            cx.generate(reply_header(msu), refusal, Leg::ReceiverBorder);
-            Fate::Absorbed
-        }
-        _ => Fate::Discarded,
-    }
+    let payload = encoded(&ordinary).ok_or(Obstacle::Refusal(cause))?;
+    Ok(Converted { spared, ..Converted::onward([payload]) })
 }

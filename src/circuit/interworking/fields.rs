@@ -1,8 +1,9 @@
 //! The indicators that mean the same in both protocols, and the backward messages that carry them.
 
-use super::Received;
-use crate::circuit::tup::signals::TupWay;
-use crate::wire::isup::field::{self, Field as Bits, Indicator};
+use crate::circuit::adapter::UserMessage;
+use crate::circuit::adapter::isup::read;
+use crate::circuit::adapter::tup::TupCircuit;
+use crate::wire::isup::field::{self, Indicator};
 use crate::wire::isup::{self, Draft, MessageType as M, ParameterCode as P};
 use crate::wire::mtp3::{Cic, Payload};
 use crate::wire::tup::{self, Body, Field, Indicators, Kind as K, Word, value};
@@ -22,9 +23,9 @@ const PAYPHONE: u8 = 2;
 pub const INITIAL: &[Mapping] = &[
     (Field::Satellite, field::SATELLITES, &[(1, 1), (1, 2)]),
     (Field::Continuity, field::CONTINUITY_CHECK, &[(1, 1), (2, 2)]),
-    (Field::EchoSuppressor, (P::NATURE_OF_CONNECTION, Bits::new(1, 0x10)), SAME),
-    (Field::International, (P::FORWARD_CALL_INDICATORS, Bits::new(1, 0x01)), SAME),
-    (Field::SignallingPath, (P::FORWARD_CALL_INDICATORS, Bits::new(1, 0x08)), OPPOSITE),
+    (Field::EchoSuppressor, field::FORWARD_ECHO_CONTROL, SAME),
+    (Field::International, field::INTERNATIONAL_CALL, SAME),
+    (Field::SignallingPath, field::FORWARD_INTERWORKING, OPPOSITE),
     // Without a digital path the call is 3.1 kHz audio.
     (Field::DigitalPath, field::MEDIUM, &[(0, 3), (1, field::MEDIUM_64K_UNRESTRICTED)]),
 ];
@@ -36,8 +37,8 @@ const ADDRESS_COMPLETE: &[Mapping] = &[
         &[(value::CHARGE, CHARGE), (value::NO_CHARGE, NO_CHARGE), (value::COINBOX, CHARGE)],
     ),
     (Field::SubscriberFree, field::CALLED_STATUS, SAME),
-    (Field::EchoSuppressor, (P::BACKWARD_CALL_INDICATORS, Bits::new(2, 0x20)), SAME),
-    (Field::SignallingPath, (P::BACKWARD_CALL_INDICATORS, Bits::new(2, 0x01)), OPPOSITE),
+    (Field::EchoSuppressor, field::BACKWARD_ECHO_CONTROL, SAME),
+    (Field::SignallingPath, field::BACKWARD_INTERWORKING, OPPOSITE),
 ];
 
 /// Sets the ISUP fields of a draft that already has their parameters.
@@ -57,10 +58,6 @@ pub fn to_tup<'a>(
         let pair = values.iter().find(|&&(_, isup)| Some(isup) == read(message, indicator));
         indicators.with(field, pair.map_or(0, |&(tup, _)| tup))
     })
-}
-
-pub fn read(message: &isup::Message, (code, bits): Indicator) -> Option<u8> {
-    bits.read(message.get(code)?)
 }
 
 pub fn draft(cic: Cic, kind: M, parameters: &[(P, &[u8])]) -> Option<Draft> {
@@ -90,8 +87,8 @@ pub fn isup_anm(cic: Cic, is_free: Option<bool>) -> Option<Payload> {
     isup(cic, M::ANM, &[(P::BACKWARD_CALL_INDICATORS, &[charge, 0])])
 }
 
-/// From an ACM or a CON.
-pub fn tup_acm(message: &isup::Message, to: &TupWay) -> Option<Payload> {
+/// The TUP ACM for an ISUP ACM or CON.
+pub fn tup_acm(message: &isup::Message, to: TupCircuit) -> Option<Payload> {
     let mut indicators = to_tup(ADDRESS_COMPLETE, message, to.dialect.indicators(Word::Acm));
     let is_payphone = read(message, field::CALLED_CATEGORY) == Some(PAYPHONE);
     if is_payphone && indicators.get(Field::Charge) == value::CHARGE {
@@ -101,9 +98,9 @@ pub fn tup_acm(message: &isup::Message, to: &TupWay) -> Option<Payload> {
 }
 
 /// What a backward message says of the charge, if anything.
-pub fn is_free_of_charge(message: Received) -> Option<bool> {
+pub fn is_free_of_charge(message: &UserMessage) -> Option<bool> {
     match message {
-        Received::Tup(message) => match (message.kind()?, message.body) {
+        UserMessage::Tup(message) => match (message.kind()?, message.body) {
             (K::ANC, _) => Some(false),
             (K::ANN, _) => Some(true),
             (_, Body::Indicators(acm)) if acm.get(Field::Charge) != value::PLAIN => {
@@ -111,7 +108,7 @@ pub fn is_free_of_charge(message: Received) -> Option<bool> {
             }
             _ => None,
         },
-        Received::Isup(message) => {
+        UserMessage::Isup(message) => {
             read(message, field::CHARGE).filter(|&charge| charge != 0).map(|it| it == NO_CHARGE)
         }
     }

@@ -1,9 +1,13 @@
 //! Blocking and the group messages. Each goes from end to end, and so does its acknowledgement.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::{Arrival, Interworking, Received, fields};
-use crate::circuit::Context;
+use super::fields;
+use super::memory::InterworkingMemory;
+use super::outcome::Converted;
+use crate::circuit::adapter::UserMessage;
+use crate::circuit::adapter::isup::read;
+use crate::circuit::adapter::tup::TupCircuit;
 use crate::wire::isup::{self, Draft, MessageType as M, ParameterCode as P, field};
 use crate::wire::mtp3::{Cic, Payload};
 use crate::wire::tup::{self, Body, Group, Kind as K};
@@ -41,86 +45,61 @@ fn is_sent_twice(kind: M) -> bool {
     matches!(kind, M::GRS | M::CGB | M::CGU)
 }
 
-impl Interworking {
-    pub(super) fn supervise(&mut self, of: &Arrival, cx: &mut Context) -> Option<()> {
-        match of.message {
-            Received::Tup(message) => self.supervise_isup(of, message, cx),
-            Received::Isup(message) => self.supervise_tup(of, message, cx),
-        }
+pub fn convert(
+    message: &UserMessage,
+    tup: TupCircuit,
+    memory: &mut InterworkingMemory,
+    now: Instant,
+) -> Option<Converted> {
+    match message {
+        UserMessage::Tup(message) => to_isup(message, memory, now),
+        UserMessage::Isup(message) => to_tup(message, tup, memory),
     }
+}
 
-    fn supervise_isup(
-        &mut self,
-        of: &Arrival,
-        message: &tup::Message,
-        cx: &mut Context,
-    ) -> Option<()> {
-        let (kind, counterpart, reason) =
-            COUNTERPARTS.into_iter().find(|row| Some(row.0) == message.kind())?;
-        let Body::Group(group) = message.body else {
-            of.isup.send(Draft::bare(of.cic(), counterpart), cx);
-            return Some(());
-        };
-        let payload = isup_group(of.cic(), counterpart, reason, group)?;
-        let circuit = of.sender.circuit;
-        if is_sent_twice(counterpart) {
-            if self.first_copies.remove((circuit, kind)) != Some(group.range) {
-                self.first_copies.insert((circuit, kind), cx.now + SECOND_COPY, group.range);
-                return Some(());
-            }
-            if reason == HARDWARE {
-                *self.is_software_group.slot(circuit) = matches!(kind, K::SGB | K::SGU);
-            }
+fn to_isup(
+    message: &tup::Message,
+    memory: &mut InterworkingMemory,
+    now: Instant,
+) -> Option<Converted> {
+    let (kind, counterpart, reason) =
+        COUNTERPARTS.into_iter().find(|row| Some(row.0) == message.kind())?;
+    let Body::Group(group) = message.body else {
+        return Some(Converted::onward([Draft::bare(message.cic, counterpart)]));
+    };
+    let payload = isup_group(message.cic, counterpart, reason, group)?;
+    if is_sent_twice(counterpart) {
+        let first = memory.first_copies.extract_if(.., |&mut (first, ..)| first == kind).next();
+        if !first.is_some_and(|(_, range, at)| range == group.range && now < at + SECOND_COPY) {
+            memory.first_copies.push((kind, group.range, now));
+            return Some(Converted::default());
         }
-        self.make_idle(of, kind, message.group(), cx);
-        of.isup.send(payload, cx);
-        Some(())
+        if reason == HARDWARE {
+            memory.is_software_group = matches!(kind, K::SGB | K::SGU);
+        }
     }
+    Some(Converted::onward([payload]))
+}
 
-    fn supervise_tup(
-        &mut self,
-        of: &Arrival,
-        message: &isup::Message,
-        cx: &mut Context,
-    ) -> Option<()> {
-        let reason = fields::read(message, field::GROUP_SUPERVISION);
-        let mut rows =
-            COUNTERPARTS.into_iter().filter(|row| (row.1, row.2) == (message.kind(), reason));
-        let is_request = is_sent_twice(message.kind());
-        let is_software = !is_request && *self.is_software_group.slot(of.sender.circuit);
-        let (kind, ..) = if is_software { rows.next_back() } else { rows.next() }?;
-        let body = match message.get(P::RANGE_AND_STATUS) {
-            None => Body::Empty,
-            // In TUP a range of 0 would name a whole group agreed beforehand.
-            Some(&[range @ 1..=u8::MAX, ref status @ ..]) => Body::Group(Group { range, status }),
-            Some(_) => return None,
-        };
-        let payload = of.tup.message(kind, body)?;
-        self.make_idle(of, kind, message.group(), cx);
-        if is_request {
-            of.tup.way.send(payload.clone(), cx);
-        }
-        of.tup.way.send(payload, cx);
-        Some(())
-    }
-
-    /// Forgets the calls that a group message ends without a release.
-    fn make_idle(
-        &mut self,
-        of: &Arrival,
-        kind: K,
-        circuits: impl Iterator<Item = Cic>,
-        cx: &mut Context,
-    ) {
-        for end in circuits
-            .filter(|_| matches!(kind, K::GRS | K::HGB | K::SGB))
-            .map(|cic| of.sender.on(cic))
-        {
-            self.forget_call(end);
-            self.clearings.forget(end, cx);
-            self.clearings.forget(end.other(), cx);
-        }
-    }
+fn to_tup(
+    message: &isup::Message,
+    tup: TupCircuit,
+    memory: &InterworkingMemory,
+) -> Option<Converted> {
+    let reason = read(message, field::GROUP_SUPERVISION);
+    let mut rows =
+        COUNTERPARTS.into_iter().filter(|row| (row.1, row.2) == (message.kind(), reason));
+    let is_request = is_sent_twice(message.kind());
+    let is_software = !is_request && memory.is_software_group;
+    let (kind, ..) = if is_software { rows.next_back() } else { rows.next() }?;
+    let body = match message.get(P::RANGE_AND_STATUS) {
+        None => Body::Empty,
+        // In TUP a range of 0 would name a whole group agreed beforehand.
+        Some(&[range @ 1..=u8::MAX, ref status @ ..]) => Body::Group(Group { range, status }),
+        Some(_) => return None,
+    };
+    let copies = if is_request { 2 } else { 1 };
+    Some(Converted::onward(std::iter::repeat_n(tup.message(kind, body)?, copies)))
 }
 
 /// `None` for a range of 0: only the two TUP exchanges that agreed on it know the group.

@@ -168,7 +168,7 @@ impl<'a> Explanation<'a> {
         match fate {
             Fate::Forward => forwarded.push(pasted.payload.clone()),
             Fate::Rewritten(payload) => forwarded.push(payload.to_vec()),
-            Fate::Absorbed | Fate::Discarded | Fate::Shed => {}
+            Fate::Absorbed | Fate::Discarded | Fate::Lost(_) => {}
         }
         for made in generated {
             let way = if made.header.label.opc == opc { &mut forwarded } else { &mut replies };

@@ -32,9 +32,9 @@ impl Relay {
         audit: Option<Destination>,
     ) -> Result<(), DaemonError> {
         let listeners = self.endpoints.prepare(&config)?;
-        self.telemetry.configure(&config);
+        self.gateway.reconfigure(config, Instant::now(), &mut self.telemetry);
+        self.telemetry.configure(self.gateway.config());
         self.telemetry.audit.switch_to(audit);
-        self.gateway.reconfigure(config, Instant::now());
         self.endpoints.apply(&self.gateway, listeners);
         Ok(())
     }
@@ -42,7 +42,7 @@ impl Relay {
     /// Takes no more connections, and starts to take the links down in order.
     pub fn shut_down(&mut self) {
         self.endpoints.close();
-        self.gateway.links_mut().shut_down(Instant::now());
+        self.gateway.shut_down(Instant::now(), &mut self.telemetry);
     }
 
     /// Locks or unlocks one of a neighbour's links, or all of them, and returns their names.

@@ -79,7 +79,7 @@ pub fn gateway(input: &[u8]) {
             0..=2 => rig.send(from, &national(label, ServiceIndicator::ISUP, step.octets), now),
             3..=5 => rig.send(from, &national(label, ServiceIndicator::TUP, step.octets), now),
             6 => rig.send(from, &national(label, ServiceIndicator::SCCP, step.octets), now),
-            _ => rig.gateway.reconfigure(config.clone(), now),
+            _ => rig.reconfigure(config.clone(), now),
         }
         rig.drain(|to, msu| {
             assert_eq!(msu.label.dpc, POINT_CODES[to]);

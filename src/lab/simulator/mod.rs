@@ -130,7 +130,7 @@ impl<'a> Simulation<'a> {
             self.wires = Default::default();
         } else if self.chance(self.faults.reload) {
             self.note("the gateway reloads");
-            self.rig.gateway.reconfigure(self.config.clone(), self.now);
+            self.rig.reconfigure(self.config.clone(), self.now);
         } else if self.chance(self.faults.reset) {
             self.trunk.reset_circuits(self.now);
         } else {
@@ -208,7 +208,7 @@ impl<'a> Simulation<'a> {
                 return Err(format!("a release by {name} went unanswered"));
             }
         }
-        match self.rig.gateway.circuits(NeighbourId(1)).next() {
+        match self.rig.gateway.circuits(NeighbourId(1), self.now).next() {
             Some(circuit) if is_lossless => Err(format!("varco has {circuit:?}")),
             _ => Ok(()),
         }

@@ -22,6 +22,7 @@ use crate::wire::isup::{Draft, Message, MessageType, field};
 use crate::wire::mtp3::Payload;
 use admission::Admission;
 pub use fast_path::FastPath;
+pub use numbers::{address, nature_or_unknown};
 use values::AdmittedValues;
 
 #[allow(unused_imports)] // ALIAS
@@ -59,8 +60,7 @@ impl IsupRules {
         judge: &mut Judge,
     ) -> Judged<Option<Payload>> {
         let kind = message.kind();
-        let called =
-            (kind == MessageType::IAM).then(|| numbers::begin_call(message, number_rules, judge));
+        let called = (kind == MessageType::IAM).then(|| numbers::begin_call(message, judge));
         judge.check_circuit()?;
         self.admission.screen_type(message, judge)?;
 

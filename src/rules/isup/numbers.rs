@@ -8,10 +8,10 @@ use crate::rules::judge::{Judge, Judged};
 use crate::rules::numbers::{CalledNumber, NumberRules};
 use crate::rules::{MoreDigits, ScreeningContext};
 use crate::st763::{Action, Rule};
-use crate::wire::digits::END_OF_PULSING;
+use crate::wire::digits::{END_OF_PULSING, Signals};
 use crate::wire::isup::field::{self, Field, PLAN_E164};
 use crate::wire::isup::{
-    self, Cause, Draft, Message, NatureOfAddress, Parameter, ParameterCode as P,
+    self, Cause, Draft, Message, MessageType, NatureOfAddress, Parameter, ParameterCode as P,
 };
 
 const NATURES: [(NatureOfAddress, Nature); 4] = [
@@ -47,28 +47,34 @@ fn digits(coded: &isup::Number) -> Option<(Digits, bool)> {
     Some((digits, digits.len() < signals.len()))
 }
 
-/// A nature of address that the plan does not know is read as unknown.
 fn read(
     coded: &isup::Number,
     context: &ScreeningContext,
     is_whole: bool,
 ) -> Option<TelephoneNumber> {
     let (digits, has_end) = digits(coded)?;
-    let nature = nature(coded).unwrap_or(Nature::Unknown);
+    let nature = nature_or_unknown(coded);
     Some(TelephoneNumber { nature, digits, complete: has_end || is_whole, phase: context.from })
 }
 
-/// Reads an IAM's called number, and tells the judge whether it begins an emergency call.
-pub fn begin_call(
-    iam: &Message,
-    number_rules: &NumberRules,
-    judge: &mut Judge,
-) -> Option<TelephoneNumber> {
+/// A nature of address that the plan does not know is read as unknown.
+pub fn nature_or_unknown(coded: &isup::Number) -> Nature {
+    nature(coded).unwrap_or(Nature::Unknown)
+}
+
+/// The called number of an IAM, or the digits of a SAM.
+#[inline]
+pub fn address<'a>(message: &Message<'a>) -> Option<(Nature, Signals<'a>)> {
+    let code =
+        if message.kind() == MessageType::IAM { P::CALLED_NUMBER } else { P::SUBSEQUENT_NUMBER };
+    message.number(code).map(|coded| (nature_or_unknown(&coded), coded.signals()))
+}
+
+/// Starts on a new call, and reads its IAM's called number.
+pub fn begin_call(iam: &Message, judge: &mut Judge) -> Option<TelephoneNumber> {
+    judge.begin_call();
     let is_whole = judge.context.more_digits == MoreDigits::None;
-    let called =
-        iam.number(P::CALLED_NUMBER).and_then(|coded| read(&coded, judge.context, is_whole));
-    number_rules.begin_call(called.as_ref(), judge);
-    called
+    read(&iam.number(P::CALLED_NUMBER)?, judge.context, is_whole)
 }
 
 /// Puts `number` in the parameter at `index`, which keeps its ST and every field not in `fields`.

@@ -8,12 +8,6 @@ use crate::rules::call::Dialling;
 use crate::rules::judge::{Judge, Judged};
 
 impl NumberRules {
-    /// Runs before every other rule on an IAM, so that each knows whether the IAM begins an
-    /// emergency call.
-    pub fn begin_call(&self, called: Option<&TelephoneNumber>, judge: &mut Judge) {
-        judge.begin_call(called.map_or(Ok(false), |called| self.tables.is_emergency(called)));
-    }
-
     /// Whether any rule on the called number needs the calling number.
     pub fn looks_at_caller(&self) -> bool {
         self.carrier.is_some() || !self.barring.is_empty()
@@ -52,15 +46,14 @@ impl NumberRules {
         check_length(&number, dialling, judge)
     }
 
-    /// Screens digits that follow a called number which has been forwarded. This runs before the
-    /// other rules on the SAM, since the digits may complete an emergency number.
+    /// Screens digits that follow a called number which has been forwarded.
     pub fn subsequent(&self, digits: &Digits, is_last: bool, judge: &mut Judge) -> Judged {
+        judge.check_exemption()?;
         let Some(dialling) = judge.call.dialling.map(|so_far| so_far.then(digits)) else {
             return Ok(());
         };
         judge.call.dialling = Some(dialling);
         let number = dialling.number(is_last);
-        judge.call.emergency |= self.tables.is_emergency(&number) == Ok(true);
         self.bar(Party::Called, &number, judge)?;
         check_length(&number, dialling, judge)
     }

@@ -6,7 +6,7 @@ use crate::numbering::PlanTables;
 /// Each rule on numbers adds its methods in its own file.
 #[derive(Clone, Debug)]
 pub struct NumberRules {
-    pub(super) tables: PlanTables,
+    pub tables: PlanTables,
     pub(super) international_centre: bool,
     pub(super) carrier: Option<CarrierSelection>,
     pub(super) vpn: VpnAccess,

@@ -5,7 +5,7 @@ mod numbers;
 #[cfg(test)]
 mod tests;
 
-pub use numbers::{nature, signals_in_first_message};
+pub use numbers::{address, nature, signals_in_first_message};
 
 use std::sync::Arc;
 
@@ -71,7 +71,7 @@ impl TupRules {
         let mut storage = numbers::RewrittenNumbers::default();
         let mut message = *message;
         if let Body::Initial(initial) = &message.body {
-            number_rules.begin_call(Some(&numbers::read_called(initial, judge.context)), judge);
+            judge.begin_call();
             judge.call.diverted = initial.indicators.is_set(Field::Redirected);
         }
         judge.check_circuit()?;
@@ -165,7 +165,7 @@ fn indicators(message: &mut Message, judge: &mut Judge) {
 fn optional_fields(message: &mut Message, judge: &mut Judge) {
     // A closed user group call that was not refused here keeps its group, so that the receiver
     // can still refuse it.
-    let stays_confined = message.is_confined() && !judge.call.emergency;
+    let stays_confined = message.is_confined() && !judge.is_exempt();
     let Some(details) = message.details_mut() else { return };
     let has_group = details.closed_group.is_some() || details.origin_zone.is_some();
     if has_group && !stays_confined && judge.hit(Rule::TupCug, Action::Strip) {

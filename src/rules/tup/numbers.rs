@@ -35,6 +35,14 @@ pub fn nature(indicators: Indicators) -> Nature {
     }
 }
 
+/// The called number of an IAM, or the digits of a SAM.
+pub fn address<'a>(message: &Message<'a>) -> Option<(Nature, Signals<'a>)> {
+    match message.body {
+        Body::Initial(initial) => Some((nature(initial.indicators), initial.called)),
+        _ => Some((Nature::Unknown, message.called()?)),
+    }
+}
+
 fn with_nature(indicators: Indicators, nature: Nature) -> Indicators {
     match nature {
         Nature::Subscriber => indicators.with(Field::Nature, value::SUBSCRIBER),
@@ -66,7 +74,7 @@ fn read(
     }
 }
 
-pub fn read_called(initial: &Initial, context: &ScreeningContext) -> TelephoneNumber {
+fn read_called(initial: &Initial, context: &ScreeningContext) -> TelephoneNumber {
     read(initial.indicators, initial.called, context, context.more_digits == MoreDigits::None)
 }
 
@@ -77,7 +85,6 @@ pub fn screen<'a>(
     number_rules: &NumberRules,
     judge: &mut Judge,
 ) -> Judged {
-    // Subsequent digits are screened first, because they may complete an emergency number.
     if let Body::Subsequent(signals) = message.body {
         let (digits, is_last) = digits(signals);
         number_rules.subsequent(&digits, is_last, judge)?;

@@ -249,15 +249,6 @@ fn a_message_cut_short_is_malformed() {
     assert_eq!(screen.octets(&tup("11 11 ROME"), &context).verdict, RuleVerdict::Pass);
 }
 
-#[test]
-fn congestion_sheds_new_calls_but_not_emergency_ones() {
-    let mut bench = Bench::inbound("D1", "");
-    bench.context.limits.congested = true;
-    assert!(bench.screen(&tup("11 11 ROME")).is_shed());
-    bench.passes(&tup("11 11 02 44 11 F2"));
-    bench.passes(&tup("46"));
-}
-
 proptest! {
     #![proptest_config(seeded(3000))]
 

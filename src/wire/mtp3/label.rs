@@ -127,7 +127,7 @@ impl NetworkIndicator {
 }
 
 /// The routing label.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Label {
     /// Destination point code.
     pub dpc: PointCode,
@@ -146,7 +146,7 @@ impl Label {
 }
 
 /// A message signal unit from its service octet on: what MTP3 transfers, over any kind of link.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Msu<'a> {
     /// The signalling network.
     pub network: NetworkIndicator,

@@ -3,7 +3,7 @@
 use crate::wire::digits::{self, Signals};
 
 /// As many signals as one field holds. Collecting more keeps the first 16.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Packed {
     octets: [u8; Self::CAPACITY / 2],
     len: u8,

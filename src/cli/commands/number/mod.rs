@@ -13,7 +13,9 @@ use serde::Serialize;
 use crate::cli::outcome::Outcome;
 use crate::cli::terminal::{self, BufferedStdout, Palette};
 use crate::cli::{arguments, input};
-use crate::numbering::{Digits, Form, Nature, Number, Phase, Plan, Selection, Tables};
+use crate::numbering::{
+    Digits, Emergency, Form, Nature, Number, Phase, Plan, Selection, Tables, TelephoneNumber,
+};
 use form::WrittenNumber;
 use terminals::LineKind;
 
@@ -150,11 +152,13 @@ impl NumberAnalysis {
     fn kind(&self) -> &'static str {
         let selects = |how| matches!(self.today.carrier_prefix(how, &self.codes), Ok(Some(_)));
         let selections = [Selection::EasyAccess, Selection::Preselection, Selection::District];
+        let TelephoneNumber { nature, digits, phase, .. } = self.today;
+        let emergency = self.tables.emergency(nature, digits.signals(), phase, true);
         match self.line {
             Some(LineKind::Geographic) => "geographic",
             Some(LineKind::Mobile | LineKind::Roaming) => "mobile",
             Some(LineKind::Foreign) => "international",
-            None if self.tables.is_emergency(&self.today) == Ok(true) => "emergency",
+            None if emergency == Emergency::Yes => "emergency",
             None if selections.into_iter().any(selects) => "carrier-selection",
             None if self.today.digits.starts_with('C') => "routing",
             None if self.today.digits.starts_with('0') => "unassigned",

@@ -1,6 +1,5 @@
 use crate::rules::testing::*;
 use crate::rules::{MoreDigits, RuleVerdict};
-use crate::wire::isup::Cause;
 
 const MONITOR: &str = "mode = 'monitor'";
 const CLOSED: &str = "080103 1a0400390007";
@@ -41,8 +40,7 @@ fn hostile(interface: &str, from: u8, to: u8) -> Bench {
     let keys = "numbering.emergency_prefixes = ['C97']\n\
                 [[barring]]\ndirection = 'in'\nnumber = 'called'\ndeny = ['0', '1', 'C']";
     let mut bench = Bench::inbound(interface, keys).phases(from, to);
-    bench.context.limits =
-        crate::rules::ExceededLimits { out_of_range: true, over_rate: true, congested: true };
+    bench.context.limits = crate::rules::ExceededLimits { out_of_range: true, over_rate: true };
     bench
 }
 
@@ -53,7 +51,7 @@ fn no_rule_stops_an_emergency_call_or_changes_its_digits() {
         ISUP_INTERFACES.into_iter().flat_map(|i| (0..7).map(move |from| (i, from)))
     {
         for bench in (0..7).map(|to| hostile(interface, from, to)) {
-            for digits in ["112F", "113F", "115F", "118F", "C970612"] {
+            for digits in ["112F", "113F", "114F", "115F", "118F", "C970612"] {
                 for nature in [SUB, NAT, INT, 0x70] {
                     let number = called(nature, digits);
                     let call = iam_with(worst, &number, CLOSED);
@@ -93,7 +91,7 @@ fn an_emergency_call_without_st_is_not_held_unless_it_may_be_for_turin() {
 fn a_call_is_not_refused_while_it_may_yet_be_an_emergency_call() {
     let bench = Bench::inbound("A", "");
     bench.holds(&iam(&called(SUB, "11"), CLOSED));
-    bench.releases(&iam(&called(SUB, "114"), CLOSED), "cug", 29);
+    bench.releases(&iam(&called(SUB, "117"), CLOSED), "cug", 29);
     bench.releases(&iam(&called(NAT, "03"), CLOSED), "cug", 29);
     let open = iam(&called(SUB, "11"), "080100");
     bench.more_digits(MoreDigits::CannotWait).rewrites(
@@ -104,13 +102,11 @@ fn a_call_is_not_refused_while_it_may_yet_be_an_emergency_call() {
 }
 
 #[test]
-fn the_limits_on_new_calls_release_with_cause_42() {
+fn the_limit_on_new_calls_releases_with_cause_42() {
     let call = iam(&rome(), "");
     let mut bench = Bench::inbound("A", "");
-    bench.context.limits.congested = true;
-    bench.expect(&call, RuleVerdict::Release(Cause(42)), "");
-    bench.passes(&rel(16, ""));
     bench.context.limits.over_rate = true;
+    bench.passes(&rel(16, ""));
     bench.releases(&call, "call-rate", 42);
 }
 

@@ -1,0 +1,182 @@
+//! Every circuit that crosses the gateway.
+
+use std::collections::HashMap;
+use std::time::Instant;
+
+use foldhash::fast::FixedState;
+
+use super::adapter::{Meaning, UserMessage};
+use super::context::{Fate, MessageContext};
+use super::deadlines::Deadlines;
+use super::driver::TrunkDriver;
+use super::machine::{CircuitEvent, Side};
+use super::point::SignallingPoint;
+use super::stages::StageOutput;
+use super::stateless::{admits_label, screen_alone};
+use super::status::CircuitStatus;
+use super::trunk::{CircuitId, TimerKey, TrunkEnds, TrunkGroup};
+use crate::config::gateway::NeighbourId;
+use crate::wire::mtp3::{Msu, PointCode};
+
+/// A user part's message between two signalling points that may reach each other.
+#[derive(Clone, Copy, Debug)]
+pub struct Arrival<'a> {
+    pub from: NeighbourId,
+    pub to: NeighbourId,
+    pub msu: &'a Msu<'a>,
+    /// Its network indicator is not that of the link that it came on.
+    pub is_foreign_network: bool,
+}
+
+/// The trunk groups that outlast a reload, each with its new owners.
+pub type KeptTrunks = HashMap<TrunkEnds, [NeighbourId; 2]>;
+
+/// Call [`handle`](Self::handle) for each message and [`handle_timeout`](Self::handle_timeout)
+/// when [`poll_timeout`](Self::poll_timeout) says. After either, send the generated messages.
+#[derive(Debug, Default)]
+pub struct Circuits {
+    /// By neighbour. A transfer point has none.
+    points: Vec<Option<SignallingPoint>>,
+    pub(super) trunks: HashMap<TrunkEnds, TrunkGroup, FixedState>,
+    pub(super) deadlines: Deadlines<TimerKey>,
+    output: StageOutput,
+    /// The gateway is stopping, so no IAM stays held.
+    is_closing: bool,
+}
+
+impl Circuits {
+    pub fn new(points: Vec<Option<SignallingPoint>>) -> Self {
+        Self { points, ..Self::default() }
+    }
+
+    #[inline]
+    pub fn point(&self, id: NeighbourId) -> Option<&SignallingPoint> {
+        self.points.get(id.0)?.as_ref()
+    }
+
+    #[inline]
+    pub fn handle(&mut self, arrival: &Arrival, cx: &mut MessageContext) -> Fate {
+        let Arrival { from, to, msu, is_foreign_network } = *arrival;
+        let Self { points, trunks, deadlines, output, is_closing } = self;
+        let (Some(sender), Some(receiver)) = (&points[from.0], &points[to.0]) else {
+            return Fate::Forward;
+        };
+        let is_call_control = msu.service == sender.user_part.service();
+        if (is_foreign_network || !is_call_control)
+            && !admits_label(msu, is_foreign_network, sender, receiver, cx)
+        {
+            return Fate::Discarded;
+        }
+        let message =
+            is_call_control.then(|| UserMessage::parse(sender.user_part, &sender.dialect, msu));
+        let Some(message) = &message.flatten() else {
+            return screen_alone(msu, sender, receiver, cx);
+        };
+
+        let (opc, dpc) = (msu.label.opc, msu.label.dpc);
+        let (side, ends, points) = match (opc, from.0) < (dpc, to.0) {
+            true => (Side::Lower, [opc, dpc], [sender, receiver]),
+            false => (Side::Higher, [dpc, opc], [receiver, sender]),
+        };
+        let trunk = trunks.entry(ends).or_insert_with(|| TrunkGroup::new(points.map(|it| it.id)));
+        let mut trunk = TrunkDriver { ends, points, trunk, deadlines, output, cx };
+        if message.meaning() == Meaning::Supervision {
+            return trunk.supervise(side, msu, message);
+        }
+        let mut circuit = trunk.circuit(message.cic());
+        let fate = circuit.receive(side, msu, message);
+        if *is_closing {
+            circuit.handle_event(side, CircuitEvent::Abandonment);
+        }
+        fate
+    }
+
+    #[inline]
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        self.deadlines.earliest()
+    }
+
+    /// Handles one timer that has run out, and says whether there was one.
+    pub fn handle_timeout(&mut self, cx: &mut MessageContext) -> bool {
+        let Some(timer) = self.deadlines.pop_due(cx.now) else { return false };
+        self.expire(timer, cx);
+        true
+    }
+
+    pub(super) fn expire(&mut self, (id, side, timer): TimerKey, cx: &mut MessageContext) {
+        if let Some(mut trunk) = self.trunk(id.ends, cx) {
+            trunk.circuit(id.cic).handle_timeout(side, timer);
+        }
+    }
+
+    /// Delivers or releases every held IAM, and from now on each that would be held.
+    pub fn close(&mut self, cx: &mut MessageContext) {
+        self.is_closing = true;
+        self.abandon_held(|_| true, cx);
+    }
+
+    /// Finds the trunk groups that outlast a change to the signalling points `points`, and delivers
+    /// or releases the held IAMs of the others. `owners` gives the new neighbours at the ends of a
+    /// trunk group, if they may still reach each other.
+    pub fn retain(
+        &mut self,
+        points: &[Option<SignallingPoint>],
+        owners: impl Fn([PointCode; 2]) -> Option<[NeighbourId; 2]>,
+        cx: &mut MessageContext,
+    ) -> KeptTrunks {
+        let user_parts = |points: &[Option<SignallingPoint>], ids: [NeighbourId; 2]| {
+            ids.map(|id| points[id.0].as_ref().map(|point| point.user_part))
+        };
+        let kept = self.trunks.iter().filter_map(|(&ends, trunk)| {
+            let new = owners(ends)?;
+            (user_parts(points, new) == user_parts(&self.points, trunk.owners))
+                .then_some((ends, new))
+        });
+        let kept: KeptTrunks = kept.collect();
+        self.abandon_held(|ends| !kept.contains_key(&ends), cx);
+        kept
+    }
+
+    /// Takes new signalling points, and forgets every trunk group that is not `kept`.
+    pub fn reconfigure(&mut self, points: Vec<Option<SignallingPoint>>, kept: &KeptTrunks) {
+        self.deadlines.retain(|(id, ..)| kept.contains_key(&id.ends));
+        self.trunks.retain(|ends, trunk| kept.get(ends).map(|&new| trunk.owners = new).is_some());
+        self.points = points;
+    }
+
+    fn abandon_held(&mut self, is_affected: impl Fn(TrunkEnds) -> bool, cx: &mut MessageContext) {
+        // Every held IAM has a timer running.
+        let timed = self.deadlines.iter().map(|(_, (id, side, _))| (id, side));
+        for (id, side) in timed.filter(|(id, _)| is_affected(id.ends)).collect::<Vec<_>>() {
+            if let Some(mut trunk) = self.trunk(id.ends, cx) {
+                trunk.circuit(id.cic).handle_event(side, CircuitEvent::Abandonment);
+            }
+        }
+    }
+
+    fn trunk<'a, 'c>(
+        &'a mut self,
+        ends: TrunkEnds,
+        cx: &'a mut MessageContext<'c>,
+    ) -> Option<TrunkDriver<'a, 'c>> {
+        let Self { points, trunks, deadlines, output, .. } = self;
+        let trunk = trunks.get_mut(&ends)?;
+        let [lower, higher] = trunk.owners.map(|id| points[id.0].as_ref());
+        Some(TrunkDriver { ends, points: [lower?, higher?], trunk, deadlines, output, cx })
+    }
+
+    /// The circuits of a peer that are not idle, in order.
+    pub fn status(&self, peer: NeighbourId, now: Instant) -> impl Iterator<Item = CircuitStatus> {
+        let is_peer = self.point(peer).is_some_and(|point| point.border.is_some());
+        let trunks = self.trunks.iter().filter(|_| is_peer).filter_map(|(&ends, trunk)| {
+            Some((ends, Side::BOTH.into_iter().find(|&side| trunk.owners[side] == peer)?, trunk))
+        });
+        let mut trunks: Vec<_> = trunks.collect();
+        trunks.sort_by_key(|&(ends, side, _)| (ends[side], ends[side.other()]));
+        trunks.into_iter().flat_map(move |(ends, side, trunk)| {
+            trunk.slots().filter_map(move |(cic, slot)| {
+                CircuitStatus::of(CircuitId { ends, cic }.seen_by(side), slot, side, now)
+            })
+        })
+    }
+}

@@ -1,0 +1,8 @@
+//! One circuit at work: each message goes through the stages and to the machine, and the
+//! machine's actions are carried out.
+
+mod actions;
+mod group;
+mod messages;
+
+pub use group::TrunkDriver;

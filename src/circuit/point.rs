@@ -1,0 +1,114 @@
+//! An exchange that the gateway serves: how it speaks, and its border if it is a peer's.
+
+use std::sync::Arc;
+
+use super::border::{AgreedCircuits, Border};
+use crate::config::gateway::{Config, Kind, NeighbourId};
+use crate::config::profile::Profile;
+use crate::numbering::{Digits, Phase};
+use crate::st763::{Rule, UserPart};
+use crate::wire::isup::MessageType;
+use crate::wire::tup::Dialect;
+
+/// A switch or a peer.
+#[derive(Clone, Debug)]
+pub struct SignallingPoint {
+    pub id: NeighbourId,
+    pub user_part: UserPart,
+    /// Its dialect of TUP. Two points that speak alike share one.
+    pub dialect: Arc<Dialect>,
+    pub phase: Phase,
+    /// It sends every called number whole.
+    pub en_bloc: bool,
+    /// It may be sent INR, which Q.767 lacks.
+    pub(super) knows_inr: bool,
+    /// The routing prefixes of emergency calls. A switch has those of every profile, for the calls
+    /// that cross no border.
+    pub(super) emergency_prefixes: Vec<Digits>,
+    pub(super) border: Option<Border>,
+}
+
+impl SignallingPoint {
+    /// Every neighbour of a configuration in order, with `None` for a transfer point.
+    pub fn all(config: &Config) -> Vec<Option<Self>> {
+        let mut points: Vec<_> = config.neighbour_ids().map(|id| Self::of(config, id)).collect();
+        let prefixes = points.iter().flatten().flat_map(|point| &point.emergency_prefixes);
+        let mut prefixes: Vec<Digits> = prefixes.copied().collect();
+        prefixes.sort_unstable();
+        prefixes.dedup();
+
+        let mut dialects: Vec<Arc<Dialect>> = Vec::new();
+        for point in points.iter_mut().flatten() {
+            match dialects.iter().find(|&dialect| *dialect == point.dialect) {
+                Some(same) => point.dialect = Arc::clone(same),
+                None => dialects.push(Arc::clone(&point.dialect)),
+            }
+            if point.border.is_none() {
+                point.emergency_prefixes.clone_from(&prefixes);
+            }
+        }
+        points
+    }
+
+    fn of(config: &Config, id: NeighbourId) -> Option<Self> {
+        match &config.neighbour(id).kind {
+            Kind::Switch(switch) => {
+                let dialect = Arc::clone(&switch.dialect);
+                Some(Self::switch(id, switch.user_part, dialect, switch.phase, switch.en_bloc))
+            }
+            Kind::Peer(peer) => {
+                let circuits = peer.circuits.iter().flat_map(|range| {
+                    let codes = &config.neighbour(range.with).point_codes;
+                    codes.iter().map(|&code| (code, range.cics.clone()))
+                });
+                Some(Self::peer(id, &peer.profile, circuits.collect()))
+            }
+            Kind::TransferPoint => None,
+        }
+    }
+
+    pub fn switch(
+        id: NeighbourId,
+        user_part: UserPart,
+        dialect: Arc<Dialect>,
+        phase: Phase,
+        en_bloc: bool,
+    ) -> Self {
+        let (knows_inr, emergency_prefixes, border) = (true, Vec::new(), None);
+        Self { id, user_part, dialect, phase, en_bloc, knows_inr, emergency_prefixes, border }
+    }
+
+    /// `circuits` are those that the peer may use; none means any.
+    pub fn peer(id: NeighbourId, profile: &Profile, circuits: AgreedCircuits) -> Self {
+        Self {
+            id,
+            user_part: profile.interface.user_part(),
+            dialect: Arc::clone(&profile.dialect),
+            phase: profile.numbering.phase,
+            en_bloc: profile.numbering.en_bloc,
+            knows_inr: profile.agreed.messages.contains(MessageType::INR.0),
+            emergency_prefixes: profile.numbering.plan.emergency_prefixes.clone(),
+            border: Some(Border::new(profile, circuits)),
+        }
+    }
+
+    /// Whether a message from this point has to be converted for `other`.
+    #[inline]
+    pub(super) fn speaks_unlike(&self, other: &Self) -> bool {
+        self.user_part != other.user_part
+            || (self.user_part == UserPart::Tup && !Arc::ptr_eq(&self.dialect, &other.dialect))
+    }
+
+    /// The phase by which this point's numbers are read once they have passed its own border on
+    /// their way to a receiver in phase `receiver`.
+    pub(super) fn phase_after_border(&self, receiver: Phase) -> Phase {
+        let zeros = [Rule::LeadingZero, Rule::MobileZero];
+        match &self.border {
+            // Read as phase 5, a number that was rightly left without a 0 might gain one.
+            Some(border) if zeros.iter().all(|&rule| border.screen.enforces(rule)) => {
+                if receiver.takes_leading_zero() { Phase::CURRENT } else { receiver }
+            }
+            _ => self.phase,
+        }
+    }
+}

@@ -1,0 +1,289 @@
+//! The whole model: two exchanges, four ordered queues, what stands between, and one fault.
+
+use std::time::Duration;
+
+use arrayvec::ArrayVec;
+
+use super::exchange::{CallState, Deed, LocalBlocking, ModelExchange, Reaction};
+use super::middle::{Middle, Stimulus};
+use super::promises::{Breach, Witness};
+use super::signal::{CallKind, Signal, Tagged};
+use super::timers::{ModelTimer, RunningTimers};
+use crate::circuit::machine::Side;
+
+/// An exchange starts nothing new while this many of its messages are on their way.
+const MAX_IN_FLIGHT: usize = 3;
+
+/// How much may happen in one run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Bound {
+    /// Each call is of any kind, and from either side.
+    pub calls: u8,
+    /// Whether either exchange may reset the circuit once, or block it and perhaps unblock it.
+    pub has_maintenance: bool,
+    pub fault: FaultKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FaultKind {
+    None,
+    /// Any one message is lost.
+    Loss,
+    /// One exchange's link loses everything, first unnoticed and then as a known outage.
+    Outage,
+    /// The gateway loses what it has queued, and then all its state.
+    Restart,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum FaultPhase {
+    Ahead,
+    Unnoticed(Side),
+    Down(Side),
+    Dying,
+    Over,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Move {
+    /// The first message from this side reaches the gateway.
+    Arrive(Side),
+    /// The first message for this side reaches it.
+    Deliver(Side),
+    Act(Side, Deed),
+    Expire(ModelTimer),
+    LoseFrom(Side),
+    LoseTo(Side),
+    CutLink(Side),
+    NoticeOutage,
+    MendLink,
+    Die,
+    Restart,
+}
+
+type Queue = ArrayVec<Tagged, 12>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct World {
+    pub exchanges: [ModelExchange; 2],
+    /// By the side that has sent them.
+    pub inbound: [Queue; 2],
+    /// By the side that they are for.
+    pub outbound: [Queue; 2],
+    gateway: u32,
+    timers: RunningTimers,
+    /// What is left of the bound.
+    left: Bound,
+    phase: FaultPhase,
+    pub witness: Witness,
+}
+
+impl World {
+    pub fn new(bound: Bound) -> Self {
+        let (exchanges, inbound, outbound, timers, witness) = Default::default();
+        let (gateway, phase) = (Middle::FRESH, FaultPhase::Ahead);
+        Self { exchanges, inbound, outbound, gateway, timers, left: bound, phase, witness }
+    }
+
+    /// Puts every possible move in `moves`, and says whether the first is one that must come in
+    /// the end. Taking that one each time is a fair run in which nobody does anything new.
+    ///
+    /// An exchange takes what is sent to it before anything else moves. That loses no run, because
+    /// a delay on the way to an exchange looks like one on the way from it.
+    pub fn moves(&self, moves: &mut Vec<Move>) -> bool {
+        moves.clear();
+        let may_fail = |kind| self.phase == FaultPhase::Ahead && self.left.fault == kind;
+        let receiver = Side::BOTH.into_iter().find(|&side| !self.outbound[side].is_empty());
+        let senders = || Side::BOTH.into_iter().filter(|&side| !self.inbound[side].is_empty());
+        if let Some(side) = receiver {
+            moves.push(Move::Deliver(side));
+            moves.extend(may_fail(FaultKind::Loss).then_some(Move::LoseTo(side)));
+            self.add_deeds(side, moves);
+            return true;
+        }
+        moves.extend(senders().map(Move::Arrive));
+        let seized =
+            Side::BOTH.into_iter().find(|&side| self.exchanges[side].state == CallState::Seized);
+        moves.extend(seized.map(|side| Move::Act(side, Deed::Alert)));
+        moves.extend(match self.phase {
+            FaultPhase::Unnoticed(_) => Some(Move::NoticeOutage),
+            FaultPhase::Down(_) => Some(Move::MendLink),
+            FaultPhase::Dying => Some(Move::Restart),
+            FaultPhase::Ahead | FaultPhase::Over => None,
+        });
+        let has_room = senders().all(|side| self.inbound[side].len() < MAX_IN_FLIGHT);
+        moves.extend(self.timers.enabled().filter(|_| has_room).map(Move::Expire));
+        let is_due = !moves.is_empty();
+
+        Side::BOTH.into_iter().for_each(|side| self.add_deeds(side, moves));
+        moves.extend(senders().filter(|_| may_fail(FaultKind::Loss)).map(Move::LoseFrom));
+        moves.extend(
+            Side::BOTH.into_iter().filter(|_| may_fail(FaultKind::Outage)).map(Move::CutLink),
+        );
+        moves.extend(may_fail(FaultKind::Restart).then_some(Move::Die));
+        is_due
+    }
+
+    fn add_deeds(&self, side: Side, moves: &mut Vec<Move>) {
+        let exchange = &self.exchanges[side];
+        if self.inbound[side].len() >= MAX_IN_FLIGHT {
+            return;
+        }
+        let mut add = |deed| moves.push(Move::Act(side, deed));
+        exchange.deeds().iter().copied().for_each(&mut add);
+        if self.left.calls > 0 && exchange.may_place_call() {
+            CallKind::ALL.into_iter().for_each(|kind| add(Deed::Place(kind, self.left.calls)));
+        }
+        if self.left.has_maintenance {
+            [Deed::Reset, Deed::Block].into_iter().for_each(&mut add);
+        } else if exchange.blocking == LocalBlocking::Blocked {
+            add(Deed::Unblock);
+        }
+    }
+
+    /// Makes a move, and returns the promise that it breaks, if any.
+    pub fn make(&mut self, step: Move, middle: &mut Middle) -> Option<Breach> {
+        let breach = match step {
+            Move::Arrive(from) => {
+                let message = self.inbound[from].remove(0);
+                self.witness.note_arrival(from, message, self.unreachable());
+                self.stimulate(Stimulus::Message(from, message.signal), message.call, middle)
+            }
+            Move::Expire(timer @ ModelTimer::Gateway(side, own)) => {
+                self.timers.set(timer, None);
+                self.stimulate(Stimulus::Timeout(side, own), 0, middle)
+            }
+            Move::Deliver(to) => {
+                let message = self.outbound[to].remove(0);
+                self.react(to, middle, |exchange| exchange.receive(message))
+            }
+            Move::Act(side, deed) => {
+                self.left.calls -= u8::from(matches!(deed, Deed::Place(..)));
+                self.left.has_maintenance &= !matches!(deed, Deed::Reset | Deed::Block);
+                self.react(side, middle, |exchange| exchange.perform(deed))
+            }
+            Move::Expire(ModelTimer::Call(side)) => {
+                let is_in_vain = self.is_quiet() && !self.timers.has_imminent();
+                let is_faultless = self.phase == FaultPhase::Ahead;
+                let breach = self.witness.judge_timeout(side, &self.exchanges[side], is_faultless);
+                self.react(side, middle, |exchange| exchange.expire_call_timer());
+                breach.filter(|_| is_in_vain)
+            }
+            Move::Expire(ModelTimer::Blocking(side)) => {
+                self.react(side, middle, |exchange| exchange.expire_blocking_timer())
+            }
+            fault => {
+                self.fail(fault);
+                None
+            }
+        };
+        // A link that fails unnoticed, and a gateway that dies, do so within moments.
+        if self.is_quiet() && !matches!(self.phase, FaultPhase::Unnoticed(_) | FaultPhase::Dying) {
+            self.timers.ripen();
+        }
+        breach
+    }
+
+    fn fail(&mut self, step: Move) {
+        self.phase = match (step, self.phase) {
+            (Move::LoseFrom(side), _) => {
+                self.inbound[side].remove(0);
+                FaultPhase::Over
+            }
+            (Move::LoseTo(side), _) => {
+                self.outbound[side].remove(0);
+                FaultPhase::Over
+            }
+            (Move::CutLink(side), _) => {
+                self.inbound[side].clear();
+                FaultPhase::Unnoticed(side)
+            }
+            (Move::NoticeOutage, FaultPhase::Unnoticed(side)) => FaultPhase::Down(side),
+            (Move::Die, _) => FaultPhase::Dying,
+            (Move::Restart, _) => {
+                (self.gateway, self.inbound) = (Middle::FRESH, Default::default());
+                self.timers.stop_gateway();
+                self.witness.note_restart();
+                FaultPhase::Over
+            }
+            _ => FaultPhase::Over,
+        };
+    }
+
+    fn stimulate(&mut self, stimulus: Stimulus, call: u8, middle: &mut Middle) -> Option<Breach> {
+        let response = middle.step(self.gateway, stimulus, self.unreachable());
+        self.gateway = response.state;
+        for &(side, timer, length) in &response.timers {
+            self.timers.set(ModelTimer::Gateway(side, timer), length);
+        }
+        let mut breach = None;
+        for &(to, signal) in &response.sent {
+            let call = match signal {
+                Signal::Iam(_) => self.witness.latest_call(to.other()),
+                Signal::Answer => call,
+                _ => 0,
+            };
+            let is_reachable = self.unreachable().is_none();
+            breach =
+                breach.or(self.witness.judge_sent(to, signal, &self.exchanges[to], is_reachable));
+            if self.phase == FaultPhase::Dying {
+                self.witness
+                    .note_lost_at_restart(signal.clears() && middle.is_clearing(self.gateway, to));
+            } else if !self.is_cut(to) {
+                self.outbound[to].push(Tagged { signal, call });
+            }
+        }
+        breach.filter(|_| !middle.is_wire())
+    }
+
+    fn react(
+        &mut self,
+        side: Side,
+        middle: &Middle,
+        work: impl FnOnce(&mut Reaction),
+    ) -> Option<Breach> {
+        let (before, user_part) = (self.exchanges[side], middle.user_parts[side]);
+        let (exchange, controls) = (&mut self.exchanges[side], side == Side::Lower);
+        let mut reaction = Reaction {
+            exchange,
+            user_part,
+            controls,
+            sent: ArrayVec::new(),
+            is_misconnected: false,
+        };
+        work(&mut reaction);
+        let Reaction { sent, is_misconnected, .. } = reaction;
+
+        // A timer starts again with each message that it waits for the answer to.
+        let (after, has_sent) = (self.exchanges[side], |signals: &[Signal]| {
+            sent.iter().any(|it| signals.contains(&it.signal))
+        });
+        let seconds = |seconds: u16| Duration::from_secs(seconds.into());
+        if after.state != before.state
+            || has_sent(&[Signal::Release, Signal::Failure, Signal::Reset])
+        {
+            self.timers.set(ModelTimer::Call(side), after.call_timer(user_part).map(seconds));
+        }
+        if after.blocking != before.blocking || has_sent(&[Signal::Block, Signal::Unblock]) {
+            self.timers
+                .set(ModelTimer::Blocking(side), after.blocking_timer(user_part).map(seconds));
+        }
+        if !self.is_cut(side) {
+            self.inbound[side].extend(sent);
+        }
+        is_misconnected.then_some(Breach::WrongAnswer)
+    }
+
+    fn is_cut(&self, side: Side) -> bool {
+        self.phase == FaultPhase::Unnoticed(side) || self.phase == FaultPhase::Down(side)
+    }
+
+    fn unreachable(&self) -> Option<Side> {
+        if let FaultPhase::Down(side) = self.phase { Some(side) } else { None }
+    }
+
+    fn is_quiet(&self) -> bool {
+        self.inbound.iter().chain(&self.outbound).all(|queue| queue.is_empty())
+            && self.exchanges.iter().all(|exchange| exchange.state != CallState::Seized)
+    }
+}

@@ -1,0 +1,4 @@
+mod interworking;
+mod isup;
+mod rig;
+mod tup;

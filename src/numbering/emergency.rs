@@ -1,0 +1,139 @@
+//! Recognises an emergency call by its called number, as the digits come.
+
+use super::{Digits, Nature, Phase};
+use crate::wire::digits::END_OF_PULSING;
+
+/// The single European number, the police, the children's emergency line, the fire brigade and
+/// the ambulance.
+const EMERGENCY_NUMBERS: [[u8; 3]; 5] = [[1, 1, 2], [1, 1, 3], [1, 1, 4], [1, 1, 5], [1, 1, 8]];
+
+/// How many signals are kept. A longer routing prefix is recognised by this many of its own.
+const HEAD: usize = 16;
+
+/// Whether a call is an emergency call, as far as its digits have come.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Emergency {
+    #[default]
+    No,
+    /// More digits could make it one. Until they come it is treated as one, or held.
+    Possible,
+    /// It is one as it stands. More digits can still make a national 112 the start of a Turin
+    /// number.
+    Yes,
+}
+
+/// The beginning of a called number, as it was received. The verdict depends only on the digits,
+/// never on how they were split among messages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct EmergencyWatch {
+    /// The first signals, two to an octet.
+    head: [u8; HEAD / 2],
+    len: u8,
+    nature: Nature,
+    has_ended: bool,
+}
+
+impl EmergencyWatch {
+    /// `signals` may end with ST.
+    #[inline]
+    pub fn new(nature: Nature, signals: impl Iterator<Item = u8>) -> Self {
+        let mut watch = Self { head: [0; _], len: 0, nature, has_ended: false };
+        watch.extend(signals);
+        watch
+    }
+
+    #[inline]
+    pub fn extend(&mut self, signals: impl Iterator<Item = u8>) {
+        for signal in signals.take(HEAD - usize::from(self.len)) {
+            self.has_ended |= signal == END_OF_PULSING;
+            if self.has_ended {
+                return;
+            }
+            self.head[usize::from(self.len / 2)] |= signal << (self.len % 2 * 4);
+            self.len += 1;
+        }
+    }
+
+    /// `phase` is the caller's, and `prefixes` are the routing prefixes of emergency calls.
+    /// `is_whole` says that no more digits are expected, although ST has not come.
+    pub fn read<'a>(
+        &self,
+        phase: Phase,
+        prefixes: impl Iterator<Item = &'a Digits>,
+        is_whole: bool,
+    ) -> Emergency {
+        let is_whole = is_whole || self.has_ended;
+        let by_prefix = prefixes.map(|prefix| self.begins(prefix.signals(), is_whole));
+        by_prefix.fold(self.is_short_code(phase, is_whole), Ord::max)
+    }
+
+    fn is_short_code(&self, phase: Phase, is_whole: bool) -> Emergency {
+        let by_code =
+            EMERGENCY_NUMBERS.iter().map(|code| self.begins(code.iter().copied(), is_whole));
+        match (by_code.max().unwrap_or_default(), self.nature) {
+            // No dialled number begins with an emergency code, so any exchange routes the call on
+            // those three digits, whatever the caller adds.
+            (found, Nature::Subscriber | Nature::Unknown) => found,
+            // Without its 0, a national number in Turin begins with 11.
+            _ if self.len > 3 => Emergency::No,
+            (Emergency::Yes, Nature::National) if phase.may_omit_leading_zero() && !is_whole => {
+                Emergency::Possible
+            }
+            (found, _) => found,
+        }
+    }
+
+    fn begins(&self, prefix: impl Iterator<Item = u8>, is_whole: bool) -> Emergency {
+        for (place, wanted) in prefix.take(HEAD).enumerate() {
+            if place == usize::from(self.len) {
+                return if is_whole { Emergency::No } else { Emergency::Possible };
+            }
+            if self.head[place / 2] >> (place % 2 * 4) & 0xF != wanted {
+                return Emergency::No;
+            }
+        }
+        Emergency::Yes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Emergency::{No, Possible, Yes};
+    use super::Nature::{International, National, Subscriber, Unknown};
+    use super::*;
+
+    fn signals(text: &str) -> impl Iterator<Item = u8> {
+        text.chars().map(|c| c.to_digit(16).unwrap() as u8)
+    }
+
+    #[test]
+    fn the_verdict_is_that_of_the_digits_however_they_are_split() {
+        let prefixes = ["C97".parse().unwrap()];
+        for (nature, phase, number, expected) in [
+            (Subscriber, 6, "", Possible),
+            (Subscriber, 6, "11", Possible),
+            (Subscriber, 6, "11F", No),
+            (Subscriber, 6, "112", Yes),
+            (Subscriber, 6, "114F", Yes),
+            (Subscriber, 6, "117F", No),
+            (Unknown, 0, "1185", Yes),
+            (National, 6, "112", Yes),
+            (National, 6, "112345678F", No),
+            (National, 5, "112", Possible),
+            (National, 5, "112F", Yes),
+            (National, 5, "1123", No),
+            (International, 6, "113F", Yes),
+            (National, 6, "C9", Possible),
+            (National, 6, "C9706123456789012345F", Yes),
+            (National, 6, "C98", No),
+            (National, 6, "0612345678F", No),
+        ] {
+            for split in 0..=number.len() {
+                let mut watch = EmergencyWatch::new(nature, signals(&number[..split]));
+                watch.extend(signals(&number[split..]));
+                let verdict = watch.read(Phase::new(phase).unwrap(), prefixes.iter(), false);
+                assert_eq!(verdict, expected, "{number} split at {split}");
+            }
+        }
+    }
+}
