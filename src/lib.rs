@@ -91,7 +91,5 @@ pub mod internal {
         pub use crate::lab::{
             Asps, POINT_CODES, Rig, SimulatedTrunk, Timing, fuzz, isup, national,
         };
-
-        pub use crate::lab::SimulatedTrunk as Trunk; // ALIAS
     }
 }

@@ -112,7 +112,7 @@ impl Profile {
     }
 
     fn compile(
-        loaded: Result<Loaded<config::profile::Profile>, Diagnostics>,
+        loaded: Result<Loaded<config::profile::PeerProfile>, Diagnostics>,
     ) -> Result<Self, ProfileError> {
         Ok(Self(Screen::new(&loaded.map_err(ProfileError)?.value)))
     }

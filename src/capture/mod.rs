@@ -32,10 +32,3 @@ pub use msu::{CapturedMsu, FramePosition};
 pub use reader::{read, read_packet};
 use sink::Sink;
 pub use summary::{CaptureSummary, Ending, Skipped};
-
-#[allow(unused_imports)] // ALIAS
-pub use error::CaptureError as Error; // ALIAS
-#[allow(unused_imports)] // ALIAS
-pub use msu::{CapturedMsu as Unit, FramePosition as Place}; // ALIAS
-#[allow(unused_imports)] // ALIAS
-pub use summary::CaptureSummary as Summary; // ALIAS

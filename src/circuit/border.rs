@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
 use super::adapter::UserMessage;
-use crate::config::profile::Profile;
+use crate::config::profile::PeerProfile;
 use crate::rules::{Hit, Screen};
 use crate::st763::{Action, Rule};
 use crate::wire::class::MessageClass;
@@ -29,7 +29,7 @@ pub struct Border {
 }
 
 impl Border {
-    pub fn new(profile: &Profile, circuits: AgreedCircuits) -> Self {
+    pub fn new(profile: &PeerProfile, circuits: AgreedCircuits) -> Self {
         let call_interval = profile.calls_per_second.map(|calls| BURST / calls.get());
         Self {
             screen: Screen::new(profile),

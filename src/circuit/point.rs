@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::border::{AgreedCircuits, Border};
-use crate::config::gateway::{Config, Kind, NeighbourId};
-use crate::config::profile::Profile;
+use crate::config::gateway::{Config, NeighbourId, NeighbourKind};
+use crate::config::profile::PeerProfile;
 use crate::numbering::{Digits, Phase};
 use crate::st763::{Rule, UserPart};
 use crate::wire::isup::MessageType;
@@ -52,18 +52,18 @@ impl SignallingPoint {
 
     fn of(config: &Config, id: NeighbourId) -> Option<Self> {
         match &config.neighbour(id).kind {
-            Kind::Switch(switch) => {
+            NeighbourKind::Switch(switch) => {
                 let dialect = Arc::clone(&switch.dialect);
                 Some(Self::switch(id, switch.user_part, dialect, switch.phase, switch.en_bloc))
             }
-            Kind::Peer(peer) => {
+            NeighbourKind::Peer(peer) => {
                 let circuits = peer.circuits.iter().flat_map(|range| {
                     let codes = &config.neighbour(range.with).point_codes;
                     codes.iter().map(|&code| (code, range.cics.clone()))
                 });
                 Some(Self::peer(id, &peer.profile, circuits.collect()))
             }
-            Kind::TransferPoint => None,
+            NeighbourKind::TransferPoint => None,
         }
     }
 
@@ -79,7 +79,7 @@ impl SignallingPoint {
     }
 
     /// `circuits` are those that the peer may use; none means any.
-    pub fn peer(id: NeighbourId, profile: &Profile, circuits: AgreedCircuits) -> Self {
+    pub fn peer(id: NeighbourId, profile: &PeerProfile, circuits: AgreedCircuits) -> Self {
         Self {
             id,
             user_part: profile.interface.user_part(),

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::daemon::control::Target;
+use crate::daemon::control::ControlTarget;
 use crate::numbering::Phase;
 use crate::st763::Rule;
 
@@ -19,8 +19,8 @@ pub struct GatewayArgs {
 }
 
 impl GatewayArgs {
-    pub fn target(self) -> Target {
-        Target::new(self.config, self.socket)
+    pub fn target(self) -> ControlTarget {
+        ControlTarget::new(self.config, self.socket)
     }
 }
 

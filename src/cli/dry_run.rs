@@ -14,7 +14,7 @@ use crate::circuit::{Arrival, CallMark, Circuits, Fate, Generated, MessageContex
 use crate::circuit::{Report, Room, SignallingPoint};
 use crate::clock;
 use crate::config::gateway::{NeighbourId, Timers};
-use crate::config::profile::Profile;
+use crate::config::profile::PeerProfile;
 use crate::numbering::Phase;
 use crate::rules::Hit;
 use crate::st763::{Action, Direction, Mode, Rule};
@@ -44,7 +44,7 @@ pub struct DryRunArgs {
 
 pub struct DryRun<'a> {
     options: &'a DryRunArgs,
-    pub profile: &'a Profile,
+    pub profile: &'a PeerProfile,
     /// The network indicator of the peer's links.
     pub network: NetworkIndicator,
     timers: Timers,
@@ -77,7 +77,7 @@ pub struct Violation {
 }
 
 impl<'a> DryRun<'a> {
-    pub fn new(options: &'a DryRunArgs, profile: &'a Profile) -> Self {
+    pub fn new(options: &'a DryRunArgs, profile: &'a PeerProfile) -> Self {
         let peer = SignallingPoint::peer(PEER, profile, Vec::new());
         // Our own switch speaks as the peer does, so that nothing is converted.
         let dialect = Arc::clone(&peer.dialect);
@@ -163,7 +163,7 @@ impl<'a> DryRun<'a> {
 }
 
 /// The same profile, with every rule that it only monitors enforced.
-pub fn enforced(profile: &Profile) -> Profile {
+pub fn enforced(profile: &PeerProfile) -> PeerProfile {
     let monitored = Rule::ALL.iter().filter(|&&rule| profile.mode_of(rule) == Mode::Monitor);
     let mut strict = profile.clone();
     strict.rules.extend(monitored.map(|&rule| (rule, Mode::Enforce)));

@@ -139,6 +139,3 @@ impl Default for Timers {
         }
     }
 }
-
-pub use self::NeighbourConfig as Neighbour; // ALIAS
-pub use self::NeighbourKind as Kind; // ALIAS

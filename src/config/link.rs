@@ -113,7 +113,3 @@ impl Default for Sctp {
         }
     }
 }
-
-pub use self::IpTransport as Transport; // ALIAS
-pub use self::LinkConfig as Link; // ALIAS
-pub use self::M3uaRole as Role; // ALIAS

@@ -8,8 +8,8 @@ use jiff::civil::Date;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::numbering::{Digits, Phase, Plan};
-use crate::st763::isup::Service;
+use crate::numbering::{Digits, NumberingPlan, Phase};
+use crate::st763::isup::AgreedService;
 use crate::st763::{CodeSet, Direction, Interface, Mode, Rule, tup};
 use crate::wire::isup::Cause;
 use crate::wire::tup::Dialect;
@@ -64,7 +64,7 @@ impl PeerProfile {
             _ if rule.is_always_enforced() => Mode::Enforce,
             _ if !rule.applies_to(self.interface) => Mode::Off,
             (Some(&mode), _) => mode,
-            _ if tup::Variant::of(self.interface, self.international_centre)
+            _ if tup::TupVariant::of(self.interface, self.international_centre)
                 .exempt
                 .contains(&rule) =>
             {
@@ -80,7 +80,7 @@ impl PeerProfile {
 pub struct Agreed {
     pub messages: CodeSet,
     pub parameters: CodeSet,
-    pub services: Vec<Service>,
+    pub services: Vec<AgreedService>,
     pub categories: CodeSet,
     /// Which of the address signals 10 to 14 a number may hold.
     pub address_signals: CodeSet,
@@ -96,7 +96,7 @@ pub struct Numbering {
     pub phase: Phase,
     /// The peer sends every called number whole in the IAM, so none is ever held.
     pub en_bloc: bool,
-    pub plan: Plan,
+    pub plan: NumberingPlan,
 }
 
 impl Numbering {
@@ -105,7 +105,7 @@ impl Numbering {
 
 impl Default for Numbering {
     fn default() -> Self {
-        Self { phase: Self::DEFAULT_PHASE, en_bloc: false, plan: Plan::default() }
+        Self { phase: Self::DEFAULT_PHASE, en_bloc: false, plan: NumberingPlan::default() }
     }
 }
 
@@ -177,7 +177,3 @@ pub enum BarredNumber {
     Called,
     Calling,
 }
-
-pub use self::BarredNumber as Party; // ALIAS
-pub use self::DiversionPolicy as Diversion; // ALIAS
-pub use self::PeerProfile as Profile; // ALIAS

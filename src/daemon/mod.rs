@@ -25,9 +25,7 @@ mod supervisor;
 mod systemd;
 mod task;
 
-pub use addresses::BoundAddresses as Addresses; // ALIAS
-pub use error::DaemonError as Error; // ALIAS
+pub use addresses::BoundAddresses;
+pub use error::DaemonError;
 pub use start::{Daemon, serve};
-pub use supervisor::DaemonOptions as Options; // ALIAS
-#[allow(unused_imports)] // ALIAS: until the old names have gone.
-pub use {addresses::BoundAddresses, error::DaemonError, supervisor::DaemonOptions};
+pub use supervisor::DaemonOptions;

@@ -8,11 +8,11 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use crate::config::gateway::{Kind, NeighbourId};
-use crate::config::link::{Endpoint, Protocol, Transport};
+use crate::config::gateway::{NeighbourId, NeighbourKind};
+use crate::config::link::{Endpoint, IpTransport, Protocol};
 use crate::gateway::Gateway;
 use crate::link::LinkStatus;
-use crate::observe::Finding;
+use crate::observe::HitRecord;
 use crate::observe::metrics::{DirectionCounters, NeighbourCounters};
 use crate::st763::Direction;
 
@@ -83,7 +83,7 @@ pub struct CallsReport {
 #[derive(Debug, Serialize, Deserialize)]
 pub struct RuleHitsReport {
     #[serde(flatten)]
-    pub finding: Finding,
+    pub finding: HitRecord,
     pub count: u64,
 }
 
@@ -108,9 +108,9 @@ impl NeighbourReport {
     ) -> Self {
         let (config, now) = (gateway.config(), Instant::now());
         let (kind, profile) = match &config.neighbour(id).kind {
-            Kind::Switch(_) => ("switch", None),
-            Kind::Peer(peer) => ("peer", Some(&peer.profile)),
-            Kind::TransferPoint => ("transfer-point", None),
+            NeighbourKind::Switch(_) => ("switch", None),
+            NeighbourKind::Peer(peer) => ("peer", Some(&peer.profile)),
+            NeighbourKind::TransferPoint => ("transfer-point", None),
         };
         let both_ways = |count: fn(&DirectionCounters) -> u64| BothWays {
             r#in: count(counters.direction(Direction::In)),
@@ -119,7 +119,7 @@ impl NeighbourReport {
         let routes = gateway.links().routes().filter(|route| route.neighbour == id);
         let routes = routes.map(|route| RouteReport {
             point_code: route.point_code.value(),
-            state: route.reach.name().into(),
+            state: route.status.name().into(),
             via: route.via.map(|via| config.neighbour(via).name.clone()),
         });
         let rule_hits = Direction::BOTH.into_iter().flat_map(|direction| {
@@ -159,8 +159,8 @@ impl NeighbourReport {
 impl LinkReport {
     /// `bound` holds the addresses on which the link listens.
     pub fn new(link: &LinkStatus, bound: &[SocketAddr], last_problem: Option<String>) -> Self {
-        let over = |transport: &Transport, addresses: &[SocketAddr]| {
-            let name = if *transport == Transport::Tcp { "tcp" } else { "sctp" };
+        let over = |transport: &IpTransport, addresses: &[SocketAddr]| {
+            let name = if *transport == IpTransport::Tcp { "tcp" } else { "sctp" };
             (name, addresses.iter().map(ToString::to_string).collect())
         };
         let (transport, addresses) = match &link.config.endpoint {

@@ -1,6 +1,6 @@
 //! Which neighbour has which point code, and the network in which each is reached.
 
-use crate::config::gateway::{Config, Kind, NeighbourId};
+use crate::config::gateway::{Config, NeighbourId, NeighbourKind};
 use crate::wire::mtp3::{NetworkIndicator, PointCode};
 
 pub struct Directory {
@@ -17,7 +17,7 @@ impl Directory {
         let mut owners = vec![NOBODY; PointCode::COUNT].into_boxed_slice();
         let mut networks = Vec::new();
         for (number, neighbour) in (0..).zip(&config.neighbours) {
-            if !matches!(neighbour.kind, Kind::TransferPoint) {
+            if !matches!(neighbour.kind, NeighbourKind::TransferPoint) {
                 for code in &neighbour.point_codes {
                     owners[usize::from(code.value())] = number;
                 }

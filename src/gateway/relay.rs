@@ -11,7 +11,9 @@ use super::priority;
 use crate::circuit::{Arrival, CircuitStatus, Circuits, Fate, Generated, Loss, MessageContext};
 use crate::circuit::{Outlet, Report, Room, SignallingPoint};
 use crate::config::gateway::{Config, NeighbourId};
-use crate::link::{ConnectionId, DropReason, ForeignLabel, Inbound, Links, Trouble, Urgency};
+use crate::link::{
+    ConnectionId, DestinationEvent, DiscardPriority, DropReason, ForeignLabel, Inbound, Links,
+};
 use crate::rules::Hit;
 use crate::st763::{Action, Direction, Rule};
 use crate::wire::mtp3::{Msu, PointCode, UserPartStatus};
@@ -159,9 +161,9 @@ impl Gateway {
         observer.observe(Event::Discarded { peer });
         if rule == Rule::Destination {
             let trouble = if Some(msu.label.dpc) == self.config.point_code {
-                Trouble::UserPartUnavailable(UserPartStatus::unequipped(msu.service))
+                DestinationEvent::UserPartUnavailable(UserPartStatus::unequipped(msu.service))
             } else {
-                Trouble::Unreachable
+                DestinationEvent::Unreachable
             };
             self.links.report(peer, msu.label.dpc, trouble, now);
         }
@@ -235,7 +237,7 @@ impl Gateway {
         let msu = &Msu { network, ..*msu };
         let priority = match self.circuits.point(to) {
             Some(receiver) if !is_emergency => priority::of(msu, &receiver.dialect),
-            _ => Urgency::Emergency,
+            _ => DiscardPriority::Emergency,
         };
         match self.links.send(to, msu, priority, now) {
             Ok(()) => observer.observe(Event::Sent { peer: to, msu }),
@@ -254,8 +256,8 @@ impl Gateway {
     ) {
         observer.observe(Event::Dropped { peer: arrival.to, reason });
         let trouble = match reason {
-            DropReason::NoRoute => Trouble::Unreachable,
-            DropReason::Congestion => Trouble::Congested,
+            DropReason::NoRoute => DestinationEvent::Unreachable,
+            DropReason::Congestion => DestinationEvent::Congested,
             _ => return,
         };
         self.links.report(arrival.from, arrival.msu.label.dpc, trouble, now);

@@ -13,10 +13,10 @@ use mio::{Events, Interest, Poll, Token};
 use socket2::Socket;
 
 use super::LabError;
-use crate::config::link::Transport;
+use crate::config::link::IpTransport;
 use crate::link::Outbox;
 use crate::transport::ip;
-use crate::transport::sctp::{self, sys};
+use crate::transport::{sctp, sys};
 use crate::wire::m3ua::{self, Encoder, ErrorCode, Message, MessageType as M, Tag};
 use crate::wire::mtp3::Msu;
 
@@ -47,7 +47,7 @@ pub struct Asps {
     poll: Poll,
     events: Events,
     /// The ASPs, in the order of their endpoints.
-    pub legs: Vec<SimulatedAsp>, // ALIAS: to be named `members`.
+    pub members: Vec<SimulatedAsp>,
     buffer: Vec<u8>,
 }
 
@@ -64,7 +64,7 @@ pub struct SimulatedAsp {
 
 impl Asps {
     /// Returns once every ASP is active.
-    pub fn connect(transport: &Transport, to: &[AspEndpoint]) -> Result<Self, LabError> {
+    pub fn connect(transport: &IpTransport, to: &[AspEndpoint]) -> Result<Self, LabError> {
         let asps = to.iter().map(|&endpoint| {
             let socket = connect(transport, endpoint.address);
             let asp = socket.and_then(|socket| SimulatedAsp::new(socket, transport, endpoint));
@@ -75,11 +75,11 @@ impl Asps {
 
     pub fn over_tcp(addresses: impl IntoIterator<Item = SocketAddr>) -> Result<Self, LabError> {
         let endpoints: Vec<_> = addresses.into_iter().map(AspEndpoint::at).collect();
-        Self::connect(&Transport::Tcp, &endpoints)
+        Self::connect(&IpTransport::Tcp, &endpoints)
     }
 
     /// Two ASPs that face each other over loopback, with nothing between them.
-    pub fn back_to_back(transport: &Transport) -> Result<Self, LabError> {
+    pub fn back_to_back(transport: &IpTransport) -> Result<Self, LabError> {
         let listener = ip::listen(transport, &[(Ipv4Addr::LOCALHOST, 0).into()], &[])?;
         listener.set_nonblocking(false)?;
         let address = listener.local_addr()?.as_socket().expect("it is an IP socket");
@@ -97,14 +97,14 @@ impl Asps {
             asp.request(M::ASPUP, M::ASPUP_ACK);
         }
         let events = Events::with_capacity(members.len());
-        let mut asps = Self { poll, events, legs: members, buffer: vec![0; READ_BUFFER] };
+        let mut asps = Self { poll, events, members, buffer: vec![0; READ_BUFFER] };
         asps.await_acknowledgements(|_, _| {})?;
         Ok(asps)
     }
 
     /// Queues a message on one ASP for the next turn.
     pub fn send(&mut self, index: usize, msu: &Msu) {
-        self.legs[index].send(msu);
+        self.members[index].send(msu);
     }
 
     /// Over TCP, returns once the relay has handled all that this ASP has sent, and the ASP has
@@ -114,7 +114,7 @@ impl Asps {
         index: usize,
         receive: impl FnMut(usize, &Msu),
     ) -> Result<(), LabError> {
-        self.legs[index].request(M::BEAT, M::BEAT_ACK);
+        self.members[index].request(M::BEAT, M::BEAT_ACK);
         self.await_acknowledgements(receive)
     }
 
@@ -123,7 +123,8 @@ impl Asps {
         mut receive: impl FnMut(usize, &Msu),
     ) -> Result<(), LabError> {
         let deadline = Instant::now() + RELAY_TIMEOUT;
-        while let Some((asp, awaited)) = self.legs.iter().find_map(|asp| Some((asp, asp.awaited?)))
+        while let Some((asp, awaited)) =
+            self.members.iter().find_map(|asp| Some((asp, asp.awaited?)))
         {
             if Instant::now() > deadline {
                 let cause = format!("no {awaited} came in {RELAY_TIMEOUT:?}; is it an M3UA relay?");
@@ -141,7 +142,7 @@ impl Asps {
         deadline: Instant,
         mut receive: impl FnMut(&mut [SimulatedAsp], usize, &Msu, Instant),
     ) -> Result<(), LabError> {
-        for asp in &mut self.legs {
+        for asp in &mut self.members {
             asp.flush().map_err(|cause| asp.endpoint.failure(cause))?;
         }
         let timeout = deadline.saturating_duration_since(Instant::now());
@@ -151,11 +152,11 @@ impl Asps {
         }
         for event in self.events.iter().filter(|event| event.is_readable()) {
             let index = event.token().0;
-            let outcome = self.legs[index]
+            let outcome = self.members[index]
                 .fill(&mut self.buffer)
-                .and_then(|()| deliver(&mut self.legs, index, &mut receive))
+                .and_then(|()| deliver(&mut self.members, index, &mut receive))
                 .and_then(|()| if event.is_read_closed() { Err(closed()) } else { Ok(()) });
-            outcome.map_err(|cause| self.legs[index].endpoint.failure(cause))?;
+            outcome.map_err(|cause| self.members[index].endpoint.failure(cause))?;
         }
         Ok(())
     }
@@ -182,11 +183,11 @@ fn deliver(
 }
 
 impl SimulatedAsp {
-    fn new(socket: Socket, transport: &Transport, endpoint: AspEndpoint) -> io::Result<Self> {
+    fn new(socket: Socket, transport: &IpTransport, endpoint: AspEndpoint) -> io::Result<Self> {
         socket.set_nonblocking(true)?;
         let streams = match transport {
-            Transport::Sctp(_) => Some(sctp::outbound_streams(&socket)?),
-            Transport::Tcp => None,
+            IpTransport::Sctp(_) => Some(sctp::outbound_streams(&socket)?),
+            IpTransport::Tcp => None,
         };
         let outbox = Outbox::new(usize::MAX);
         Ok(Self { socket, endpoint, streams, inbox: Vec::new(), outbox, awaited: None })
@@ -277,7 +278,7 @@ impl SimulatedAsp {
     }
 }
 
-fn connect(transport: &Transport, address: SocketAddr) -> io::Result<Socket> {
+fn connect(transport: &IpTransport, address: SocketAddr) -> io::Result<Socket> {
     let socket = ip::open(transport, &[], &[address])?;
     socket.connect_timeout(&address.into(), RELAY_TIMEOUT)?;
     Ok(socket)

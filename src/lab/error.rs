@@ -15,7 +15,7 @@ pub enum LabError {
     )]
     NoRoute(PointCode, PointCode),
     #[error(transparent)]
-    Daemon(#[from] crate::daemon::Error),
+    Daemon(#[from] crate::daemon::DaemonError),
     #[error(transparent)]
     Io(#[from] io::Error),
 }

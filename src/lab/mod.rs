@@ -32,8 +32,3 @@ pub use msu::national;
 #[cfg(feature = "testing")]
 pub use rig::Rig;
 pub use trunk::{POINT_CODES, SimulatedTrunk};
-
-#[allow(unused_imports)] // ALIAS
-pub use self::AspEndpoint as Attachment; // ALIAS
-#[allow(unused_imports)] // ALIAS
-pub use error::LabError as Error; // ALIAS

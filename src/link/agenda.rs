@@ -68,7 +68,7 @@ impl Agenda {
 
     /// Asks the owner to close a connection. Until it has, only the connection's traffic is read.
     pub fn close(&mut self, connection: ConnectionId, reason: DownReason) {
-        self.events.push_back(LinkEvent::Close(connection, reason.text()));
+        self.events.push_back(LinkEvent::Close(connection, reason));
     }
 
     /// Renumbers the neighbours in the waiting events, and drops the events of removed neighbours.

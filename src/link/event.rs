@@ -3,6 +3,7 @@
 use super::destination::RouteStatus;
 use super::error::LinkError;
 use super::id::{ConnectionId, LinkId};
+use super::reason::DownReason;
 use super::traffic::DropReason;
 use crate::config::gateway::NeighbourId;
 use crate::wire::mtp3::PointCode;
@@ -14,16 +15,12 @@ pub enum LinkEvent {
     /// The link can carry traffic.
     Up(LinkId),
     /// The link can no longer carry traffic, for this reason.
-    Down(LinkId, &'static str), // ALIAS: the text of a `DownReason`
+    Down(LinkId, DownReason),
     /// The owner must send what is in the connection's outbox, close it for this reason, and then
     /// call `handle_closed`.
-    Close(ConnectionId, &'static str), // ALIAS: the text of a `DownReason`
+    Close(ConnectionId, DownReason),
     /// The status of a route has changed. Every route starts prohibited.
-    Route {
-        peer: NeighbourId,
-        point_code: PointCode,
-        reach: RouteStatus, // ALIAS: `status`
-    },
+    Route { peer: NeighbourId, point_code: PointCode, status: RouteStatus },
     /// Messages were lost before the gateway saw them, or after it had queued them.
     Lost { peer: NeighbourId, reason: DropReason, count: u64 },
     /// Something was refused that belongs in the log. A neighbour can cause any number of these.

@@ -45,7 +45,3 @@ pub use links::Links;
 pub use outbox::Outbox;
 pub use status::LinkStatus;
 pub use traffic::{DiscardPriority, DropReason, ForeignLabel, Inbound};
-
-pub type Reach = RouteStatus; // ALIAS
-pub type Trouble = DestinationEvent; // ALIAS
-pub type Urgency = DiscardPriority; // ALIAS

@@ -12,8 +12,8 @@ use super::event::LinkEvent;
 use super::id::{ConnectionId, LinkId};
 use super::reason::DownReason;
 use super::renumbering::Renumbering;
-use crate::config::gateway::{Config, Kind, NeighbourId};
-use crate::config::link::{self as config, M3ua, Protocol, Role, TrafficMode};
+use crate::config::gateway::{Config, NeighbourId, NeighbourKind};
+use crate::config::link::{self as config, M3ua, M3uaRole, Protocol, TrafficMode};
 use crate::wire::mtp3::{NetworkIndicator, PointCode};
 
 /// What the protocol stacks and the routes share.
@@ -51,7 +51,7 @@ pub struct NeighbourEntry {
 #[derive(Debug)]
 pub struct LinkEntry {
     pub owner: NeighbourId,
-    pub config: config::Link,
+    pub config: config::LinkConfig,
     /// The connections of this link that are not being closed.
     pub connections: Vec<ConnectionId>,
     pub is_locked: bool,
@@ -99,7 +99,7 @@ impl Registry {
         if mem::replace(&mut self.links[id].is_up, state.is_ok()) != state.is_ok() {
             self.agenda.events.push_back(match state {
                 Ok(()) => LinkEvent::Up(id),
-                Err(reason) => LinkEvent::Down(id, reason.text()),
+                Err(reason) => LinkEvent::Down(id, reason),
             });
         }
     }
@@ -191,7 +191,7 @@ impl NeighbourEntry {
     fn new(config: &Config, id: NeighbourId) -> Self {
         let neighbour = config.neighbour(id);
         let spoken_for = || with_those_behind(config, id).map(|id| config.neighbour(id));
-        let exchanges = spoken_for().filter(|one| one.kind != Kind::TransferPoint);
+        let exchanges = spoken_for().filter(|one| one.kind != NeighbourKind::TransferPoint);
         Self {
             name: neighbour.name.clone(),
             point_codes: neighbour.point_codes.clone(),
@@ -213,7 +213,7 @@ impl LinkEntry {
     fn new(
         owner: NeighbourId,
         of: &NeighbourEntry,
-        config: &config::Link,
+        config: &config::LinkConfig,
         is_locked: bool,
     ) -> Self {
         Self {
@@ -236,7 +236,7 @@ impl LinkEntry {
 
     /// Whether the gateway is an ASP on this link.
     pub fn is_asp(&self) -> bool {
-        matches!(self.config.protocol, Protocol::M3ua(M3ua { role: Role::Asp, .. }))
+        matches!(self.config.protocol, Protocol::M3ua(M3ua { role: M3uaRole::Asp, .. }))
     }
 }
 

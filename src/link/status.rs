@@ -12,7 +12,7 @@ use crate::wire::mtp3::PointCode;
 pub struct LinkStatus<'a> {
     pub id: LinkId,
     pub neighbour: NeighbourId,
-    pub config: &'a config::Link,
+    pub config: &'a config::LinkConfig,
     /// The link's state, in its protocol's own terms.
     pub state: &'static str,
     /// Whether the link can carry traffic.
@@ -45,7 +45,7 @@ impl<'a> LinkStatus<'a> {
 pub struct RouteSummary {
     pub neighbour: NeighbourId,
     pub point_code: PointCode,
-    pub reach: RouteStatus, // ALIAS: `status`
+    pub status: RouteStatus,
     /// The transfer point that carries the traffic, if the neighbour's own links do not.
     pub via: Option<NeighbourId>,
 }
@@ -55,7 +55,7 @@ impl RouteSummary {
         Self {
             neighbour: route.owner,
             point_code: route.point_code,
-            reach: route.status,
+            status: route.status,
             via: route.via,
         }
     }

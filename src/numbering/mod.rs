@@ -23,12 +23,3 @@ pub use number::{Nature, Reading, TelephoneNumber, Undecided};
 pub use phase::Phase;
 pub use plan::{NumberingPlan, ServiceNumber};
 pub use tables::PlanTables;
-
-#[allow(unused_imports)] // ALIAS
-pub use form::CalledForm as Form; // ALIAS
-#[allow(unused_imports)] // ALIAS
-pub use number::TelephoneNumber as Number; // ALIAS
-#[allow(unused_imports)] // ALIAS
-pub use plan::NumberingPlan as Plan; // ALIAS
-#[allow(unused_imports)] // ALIAS
-pub use tables::PlanTables as Tables; // ALIAS

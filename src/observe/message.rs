@@ -11,8 +11,6 @@ use crate::wire::mtp3::{Cic, Msu};
 use crate::wire::summary::MessageSummary;
 use crate::wire::tup::{self, Dialect};
 
-pub use crate::wire::kind::MessageKind as Class; // ALIAS
-
 /// A message that can be handed to another thread.
 #[derive(Clone, Debug)]
 pub struct OwnedMsu {

@@ -13,6 +13,6 @@ pub mod trace;
 mod window;
 
 use hit::discard_by;
-pub use subject::Finding;
+pub use subject::HitRecord;
 pub use telemetry::Telemetry;
 use timestamp::timestamp;

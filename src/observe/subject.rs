@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::config::gateway::{Kind, Neighbour};
+use crate::config::gateway::{NeighbourConfig, NeighbourKind};
 use crate::rules::Hit;
 use crate::st763::{Direction, Interface, Mode, Rule, UserPart};
 use crate::wire::tup::Dialect;
@@ -22,8 +22,6 @@ pub struct Subject {
     modes: [Mode; Rule::COUNT],
 }
 
-pub use HitRecord as Finding; // ALIAS
-
 /// A rule hit, as the audit log, traces and the status give it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct HitRecord {
@@ -36,14 +34,16 @@ pub struct HitRecord {
 }
 
 impl Subject {
-    pub fn new(neighbour: &Neighbour) -> Self {
+    pub fn new(neighbour: &NeighbourConfig) -> Self {
         let (profile, user_part, dialect) = match &neighbour.kind {
-            Kind::Peer(peer) => {
+            NeighbourKind::Peer(peer) => {
                 let profile = &peer.profile;
                 (Some(profile), Some(profile.interface.user_part()), Arc::clone(&profile.dialect))
             }
-            Kind::Switch(switch) => (None, Some(switch.user_part), Arc::clone(&switch.dialect)),
-            Kind::TransferPoint => (None, None, Arc::default()),
+            NeighbourKind::Switch(switch) => {
+                (None, Some(switch.user_part), Arc::clone(&switch.dialect))
+            }
+            NeighbourKind::TransferPoint => (None, None, Arc::default()),
         };
         let modes = std::array::from_fn(|place| match (profile, Rule::ALL[place]) {
             (Some(profile), rule) => profile.mode_of(rule),

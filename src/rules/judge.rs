@@ -4,7 +4,7 @@
 use super::call::SparedStop;
 use super::verdict::Hits;
 use super::{CallFacts, Hit, MoreDigits, RuleVerdict, ScreeningContext, ScreeningResult};
-use crate::config::profile::Profile;
+use crate::config::profile::PeerProfile;
 use crate::numbering::{Digits, Emergency, Reading, Undecided};
 use crate::st763::{Action, Mode, Rule};
 use crate::wire::isup::{Cause, EncodeError};
@@ -39,15 +39,12 @@ impl From<EncodeError> for Stop {
 /// The outcome of applying a rule: an error ends the screening of the message.
 pub type Judged<T = ()> = Result<T, Stop>;
 
-#[allow(unused_imports)] // ALIAS
-pub use Judged as Step; // ALIAS
-
 /// The mode of every rule.
 #[derive(Clone, Copy, Debug)]
 pub struct Modes([Mode; Rule::COUNT]);
 
 impl Modes {
-    pub fn new(profile: &Profile) -> Self {
+    pub fn new(profile: &PeerProfile) -> Self {
         Self(std::array::from_fn(|place| profile.mode_of(Rule::ALL[place])))
     }
 

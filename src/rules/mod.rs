@@ -18,10 +18,3 @@ pub use isup::{address as isup_address, nature_or_unknown as isup_nature};
 pub use screen::Screen;
 pub use tup::{address as tup_address, nature as tup_nature, signals_in_first_message};
 pub use verdict::{Hit, Hits, RuleVerdict, ScreeningResult};
-
-#[allow(unused_imports)] // ALIAS
-pub use self::{ExceededLimits as Limits, ScreeningContext as Crossing}; // ALIAS
-#[allow(unused_imports)] // ALIAS
-pub use call::CallFacts as Call; // ALIAS
-#[allow(unused_imports)] // ALIAS
-pub use verdict::{RuleVerdict as Verdict, ScreeningResult as Screening}; // ALIAS

@@ -10,7 +10,7 @@ use super::numbers::NumberRules;
 use super::tup::{self, TupRules};
 use super::verdict::Hits;
 use super::{CallFacts, Hit, MoreDigits, RuleVerdict, ScreeningContext, ScreeningResult};
-use crate::config::profile::Profile;
+use crate::config::profile::PeerProfile;
 use crate::numbering::{Nature, Phase};
 use crate::st763::isup::{AgreedService, IsupVariant};
 use crate::st763::{Action, Direction, Interface, Mode, Rule, UserPart};
@@ -33,7 +33,7 @@ pub struct Screen {
 }
 
 impl Screen {
-    pub fn new(profile: &Profile) -> Self {
+    pub fn new(profile: &PeerProfile) -> Self {
         let variant = IsupVariant::of(profile.interface, profile.international_centre);
         let screen = Self {
             interface: profile.interface,

@@ -4,7 +4,7 @@ use jiff::civil::{Date, date};
 
 use super::{CallFacts, MoreDigits, RuleVerdict, Screen, ScreeningContext, ScreeningResult};
 use crate::config::parse_profile;
-use crate::config::profile::Profile;
+use crate::config::profile::PeerProfile;
 use crate::numbering::{Digits, EmergencyWatch, Phase};
 use crate::st763::{Direction, UserPart};
 use crate::testing::hex;
@@ -98,7 +98,7 @@ pub fn rel(cause: u8, optional: &str) -> Vec<u8> {
 }
 
 /// The profile of an interface, with further keys.
-pub fn profile(interface: &str, keys: &str) -> Profile {
+pub fn profile(interface: &str, keys: &str) -> PeerProfile {
     let text = format!("interface = \"{interface}\"\n{keys}");
     parse_profile(&text).unwrap_or_else(|errors| panic!("{errors}")).value
 }
@@ -129,7 +129,7 @@ impl Bench {
         [Self::inbound(interface, keys), Self::outbound(interface, keys)]
     }
 
-    pub fn new(profile: &Profile, direction: Direction) -> Self {
+    pub fn new(profile: &PeerProfile, direction: Direction) -> Self {
         let screen = Screen::new(profile);
         let context = ScreeningContext::new(direction, screen.phase(), Phase::CURRENT, TODAY);
         let prefixes = profile.numbering.plan.emergency_prefixes.clone();

@@ -6,9 +6,6 @@
 use super::{CodeSet, Interface, Part};
 use crate::wire::isup::{MessageType as M, ParameterCode as P};
 
-#[allow(unused_imports)] // ALIAS
-pub use self::{AgreedService as Service, IsupVariant as Variant}; // ALIAS
-
 /// Whether a message, a parameter or a value may cross an interface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Terms {

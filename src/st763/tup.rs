@@ -2,9 +2,6 @@
 
 use super::{Interface, Part, Rule};
 
-#[allow(unused_imports)] // ALIAS
-pub use TupVariant as Variant; // ALIAS
-
 /// How one kind of TUP interface differs from the others.
 #[derive(Debug)]
 pub struct TupVariant {

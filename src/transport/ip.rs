@@ -9,14 +9,14 @@ use tokio::io::Interest;
 
 use super::accept::BACKLOG;
 use super::{sctp, sys};
-use crate::config::link::Transport;
+use crate::config::link::IpTransport;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Makes a socket that is bound to the `local` addresses. It is an IPv6 socket if any `local` or
 /// `remote` address is IPv6.
 pub fn open(
-    transport: &Transport,
+    transport: &IpTransport,
     local: &[SocketAddr],
     remote: &[SocketAddr],
 ) -> io::Result<Socket> {
@@ -25,11 +25,11 @@ pub fn open(
     Ok(socket)
 }
 
-fn unbound(transport: &Transport, ipv6: bool) -> io::Result<Socket> {
+fn unbound(transport: &IpTransport, ipv6: bool) -> io::Result<Socket> {
     let domain = if ipv6 { Domain::IPV6 } else { Domain::IPV4 };
     let socket = match transport {
-        Transport::Sctp(settings) => sctp::socket(domain, settings)?,
-        Transport::Tcp => tcp_socket(domain)?,
+        IpTransport::Sctp(settings) => sctp::socket(domain, settings)?,
+        IpTransport::Tcp => tcp_socket(domain)?,
     };
     socket.set_nonblocking(true)?;
     Ok(socket)
@@ -59,7 +59,7 @@ fn tcp_socket(domain: Domain) -> io::Result<Socket> {
 /// the new ones, as 127.0.0.1 overlaps 0.0.0.0, so they share their ports for the length of this
 /// call.
 pub fn listen(
-    transport: &Transport,
+    transport: &IpTransport,
     addresses: &[SocketAddr],
     retiring: &[&Socket],
 ) -> io::Result<Socket> {
@@ -74,13 +74,13 @@ pub fn listen(
 
 /// Connects from the `local` addresses to the `remote` ones. TCP has at most one of each.
 pub async fn connect(
-    transport: &Transport,
+    transport: &IpTransport,
     local: &[SocketAddr],
     remote: &[SocketAddr],
 ) -> io::Result<Socket> {
     let socket = open(transport, local, remote)?;
     let started = match (transport, remote) {
-        (Transport::Tcp, [address, ..]) => socket.connect(&(*address).into()),
+        (IpTransport::Tcp, [address, ..]) => socket.connect(&(*address).into()),
         _ => sctp::connect(&socket, remote),
     };
     match started {

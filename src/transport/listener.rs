@@ -11,7 +11,7 @@ use tokio::io::unix::AsyncFd;
 use super::accept::accept;
 use super::unix::{self, OwnedFile};
 use super::{ip, sctp, sys};
-use crate::config::link::{Sctp, Transport};
+use crate::config::link::{IpTransport, Sctp};
 
 /// A listening TCP, SCTP or Unix socket.
 pub struct LinkListener {
@@ -25,7 +25,7 @@ impl LinkListener {
     /// Listens over TCP or SCTP. The `retiring` listeners are about to be closed, so their
     /// addresses may overlap the new ones.
     pub fn bind_ip(
-        transport: &Transport,
+        transport: &IpTransport,
         addresses: &[SocketAddr],
         retiring: &[&Self],
     ) -> io::Result<Self> {

@@ -8,7 +8,7 @@ use std::time::Duration;
 use arrayvec::ArrayVec;
 use socket2::{Domain, Protocol, Socket, Type};
 
-pub use super::sys; // ALIAS: only the `pub`
+use super::sys;
 use crate::config::link::Sctp;
 use crate::link::Outbox;
 

@@ -7,7 +7,7 @@
 
 use std::time::{Duration, Instant};
 
-use varco::internal::lab::{Asps, POINT_CODES, Timing, Trunk, isup, national};
+use varco::internal::lab::{Asps, POINT_CODES, SimulatedTrunk, Timing, isup, national};
 use varco::{Cic, Label, ServiceIndicator};
 
 use crate::support::{self, Daemon, PATIENCE, Setup, Tcp, eventually};
@@ -42,7 +42,7 @@ const PROFILES: [&str; 2] = ["interface = 'A'", "interface = 'A'\nnumbering.phas
 
 struct Soak {
     daemon: Daemon,
-    trunk: Trunk,
+    trunk: SimulatedTrunk,
     asps: Option<Asps>,
     messages: u64,
     /// How many of them came in this tick.
@@ -60,7 +60,7 @@ fn memory_stays_flat_the_accounts_balance_and_every_circuit_ends_idle() {
     let rounds = (total / LONGEST_ROUND).max(FEWEST_ROUNDS);
     let mut soak = Soak {
         daemon: Setup::pair(Tcp, PROFILES[0]).text(TIMERS).start(),
-        trunk: Trunk::new([isup::exchange; 2], TIMING, CIRCUITS, 763),
+        trunk: SimulatedTrunk::new([isup::exchange; 2], TIMING, CIRCUITS, 763),
         asps: None,
         messages: 0,
         arrived: 0,
@@ -135,8 +135,8 @@ impl Soak {
             Asps::over_tcp(["home", "acme"].map(|name| self.daemon.address(name))).unwrap()
         });
         self.trunk.handle_timeout(self.now);
-        self.trunk.transmit(|end, msu| asps.legs[end].send(msu));
-        for (end, leg) in asps.legs.iter_mut().enumerate() {
+        self.trunk.transmit(|end, msu| asps.members[end].send(msu));
+        for (end, leg) in asps.members.iter_mut().enumerate() {
             let label = Label { opc: POINT_CODES[end], dpc: POINT_CODES[1 - end], sls: 0 };
             leg.send(&national(label, ServiceIndicator::ISUP, &marker));
         }

@@ -58,20 +58,17 @@ fn the_core_touches_no_socket_and_no_clock() {
 }
 
 #[test]
-#[ignore = "some files still import each other"]
 fn no_files_import_each_other() {
     expect_none(&checks::cycles(&varco()));
 }
 
 #[test]
-#[ignore = "clap is still used outside cli"]
 fn only_the_command_line_uses_clap() {
     expect_none(&checks::users_outside(&varco(), "cli", "clap"));
 }
 
 /// The codecs of `wire` are left out: each has its `Message` and its `DecodeError` on purpose.
 #[test]
-#[ignore = "too many types still share a name"]
 fn at_most_a_tenth_of_the_types_share_their_name() {
     let names = checks::type_names(&varco(), "wire");
     let total: usize = names.values().map(Vec::len).sum();

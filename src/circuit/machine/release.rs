@@ -65,7 +65,9 @@ impl Transition<'_> {
     pub fn reset(&mut self, side: Side) {
         let is_caller = matches!(self.state(side), EndState::Outgoing(_) | EndState::Held(_));
         match self.state(side) {
-            EndState::Clearing(under_way) if under_way.is_reset() => return self.prompt(side, under_way),
+            EndState::Clearing(under_way) if under_way.is_reset() => {
+                return self.prompt(side, under_way);
+            }
             EndState::Held(_) => self.act(CircuitAction::Withdraw(side)),
             _ => {}
         }

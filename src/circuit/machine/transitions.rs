@@ -46,7 +46,9 @@ impl Transition<'_> {
             (Event::Seizure { .. }, Clearing(it), _) if !it.is_heard && !controls => {
                 self.reset_unless_answered(from, it);
             }
-            (Event::Seizure { .. }, Superseded(it), _) if !controls => self.hear_superseded(from, it),
+            (Event::Seizure { .. }, Superseded(it), _) if !controls => {
+                self.hear_superseded(from, it)
+            }
             // An exchange that places a call is idle, so the answer to our release was lost. But if
             // it has not spoken in the old call, or is being reset, the IAM may have crossed our
             // signal, whose answer is then still to come.

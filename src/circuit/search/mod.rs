@@ -3,6 +3,7 @@
 
 mod exchange;
 mod explore;
+#[allow(dead_code)]
 mod middle;
 mod promises;
 mod signal;
@@ -11,8 +12,7 @@ mod world;
 
 use crate::st763::UserPart::{Isup, Tup};
 use explore::explore;
-use middle::{Arrangement, Middle, OldFault};
-use promises::Breach;
+use middle::{Arrangement, Middle};
 use world::{Bound, FaultKind};
 
 #[test]

@@ -16,7 +16,7 @@ use crate::text::counted;
 /// Exits with 1 if there is an error. Warnings alone do not fail the check.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  varco check varco.toml\n  varco check --json profiles/*.toml")]
-pub struct Args {
+pub struct CheckArgs {
     /// A gateway file, a profile or a TUP dialect; its keys tell which
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
@@ -25,7 +25,7 @@ pub struct Args {
     json: bool,
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: CheckArgs) -> Outcome {
     let today = clock::today();
     let mut code = ExitCode::SUCCESS;
     for path in &args.files {

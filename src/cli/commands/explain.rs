@@ -12,7 +12,7 @@ use crate::cli::dry_run::{self, DryRun, DryRunArgs, DryRunEffects, Violation, is
 use crate::cli::input::{self, HexMessage, ToolInput};
 use crate::cli::outcome::Outcome;
 use crate::cli::terminal::{self, Palette};
-use crate::config::profile::Profile;
+use crate::config::profile::PeerProfile;
 use crate::st763::Direction;
 use crate::text::hex;
 use crate::wire::isup::Cause;
@@ -72,7 +72,7 @@ impl ExplainedVerdict {
 
 /// What becomes of one message on an idle circuit.
 struct Explanation<'a> {
-    profile: &'a Profile,
+    profile: &'a PeerProfile,
     direction: Direction,
     received: RawMessage<'a>,
     /// How long the message waited for digits that never came.
@@ -148,7 +148,7 @@ pub fn run(args: ExplainArgs) -> Outcome {
 }
 
 impl<'a> Explanation<'a> {
-    fn new(args: &ExplainArgs, profile: &'a Profile, pasted: &'a HexMessage) -> Self {
+    fn new(args: &ExplainArgs, profile: &'a PeerProfile, pasted: &'a HexMessage) -> Self {
         let direction = match args.direction {
             DirectionArg::In => Direction::In,
             DirectionArg::Out => Direction::Out,

@@ -30,7 +30,7 @@ const PROFILES: &[(&str, &str)] = profiles! {
 /// It has one switch and one peer on loopback, and runs as it stands. No file is ever overwritten.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  varco init lab && varco run --config lab/varco.toml")]
-pub struct Args {
+pub struct InitArgs {
     /// The folder to write to; it is made if need be
     #[arg(value_name = "DIR")]
     folder: PathBuf,
@@ -45,7 +45,7 @@ fn profile_of(interface: String) -> Result<&'static str, &'static str> {
     found.map(|(_, profile)| *profile).ok_or("no such interface")
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: InitArgs) -> Outcome {
     let files = [
         ("varco.toml", GATEWAY.replace("profiles/a.toml", PROFILE)),
         (PROFILE, args.profile.to_owned()),

@@ -9,8 +9,8 @@ use clap::{ValueEnum, value_parser};
 
 use crate::cli::outcome::Outcome;
 use crate::config::link::{self, Sctp};
-use crate::lab::load::{self, Plan, Report};
-use crate::lab::{Asps, Attachment};
+use crate::lab::load::{self, LoadPlan, LoadReport};
+use crate::lab::{AspEndpoint, Asps};
 use crate::transport::ip;
 use crate::wire::mtp3::PointCode;
 
@@ -83,7 +83,7 @@ pub fn run(args: LoadArgs) -> Outcome {
     let plan = args.plan()?;
     let transport = match args.transport {
         TransportArg::Sctp => sctp()?,
-        TransportArg::Tcp => link::Transport::Tcp,
+        TransportArg::Tcp => link::IpTransport::Tcp,
     };
     let mut asps = match args.attachments() {
         Some(attachments) => Asps::connect(&transport, &attachments),
@@ -97,7 +97,7 @@ pub fn run(args: LoadArgs) -> Outcome {
 }
 
 impl LoadArgs {
-    fn plan(&self) -> Result<Plan, &'static str> {
+    fn plan(&self) -> Result<LoadPlan, &'static str> {
         let callers = self.caller.len().max(1);
         let first = usize::from(self.caller_point_code.value());
         if first + callers > PointCode::COUNT {
@@ -107,7 +107,7 @@ impl LoadArgs {
             return Err("a caller has the callee's point code: change --caller-point-code");
         }
         let window = self.window.unwrap_or(if self.rate.is_some() { u32::MAX } else { 64 });
-        Ok(Plan {
+        Ok(LoadPlan {
             callee: self.callee_point_code,
             first_caller: self.caller_point_code,
             callers,
@@ -119,9 +119,9 @@ impl LoadArgs {
         })
     }
 
-    fn attachments(&self) -> Option<Vec<Attachment>> {
-        let callee = Attachment { address: self.callee?, routing_context: self.callee_context };
-        let callers = self.caller.iter().zip(0..).map(|(&address, place)| Attachment {
+    fn attachments(&self) -> Option<Vec<AspEndpoint>> {
+        let callee = AspEndpoint { address: self.callee?, routing_context: self.callee_context };
+        let callers = self.caller.iter().zip(0..).map(|(&address, place)| AspEndpoint {
             address,
             routing_context: self.caller_context.map(|first| first.wrapping_add(place)),
         });
@@ -129,8 +129,8 @@ impl LoadArgs {
     }
 }
 
-fn sctp() -> Result<link::Transport, &'static str> {
-    let sctp = link::Transport::Sctp(Sctp::default());
+fn sctp() -> Result<link::IpTransport, &'static str> {
+    let sctp = link::IpTransport::Sctp(Sctp::default());
     match ip::open(&sctp, &[], &[]) {
         Err(error) if error.kind() == ErrorKind::Unsupported => {
             Err("this kernel has no SCTP: load it with `modprobe sctp`, or give --transport tcp")
@@ -145,9 +145,9 @@ fn duration(text: &str) -> Result<Duration, &'static str> {
     time.ok_or("write a time with its unit, such as 500ms, 10s or 2h, of at most a year")
 }
 
-fn table(report: &Report) -> String {
-    let Report { counts, seconds, messages_per_second: rate, .. } = report;
-    let Report { p50_microseconds: p50, p99_microseconds: p99, .. } = report;
+fn table(report: &LoadReport) -> String {
+    let LoadReport { counts, seconds, messages_per_second: rate, .. } = report;
+    let LoadReport { p50_microseconds: p50, p99_microseconds: p99, .. } = report;
     [
         format!("rate      {rate} messages a second, for {seconds:.1} s"),
         format!("transit   p50 {p50:.1} µs, p99 {p99:.1} µs"),

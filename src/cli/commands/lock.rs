@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use crate::cli::arguments::GatewayArgs;
 use crate::cli::outcome::Outcome;
-use crate::daemon::control::Request;
+use crate::daemon::control::ControlRequest;
 
 /// Take a link out of service in order, and keep it out
 ///
@@ -53,7 +53,7 @@ pub fn unlock(args: UnlockArgs) -> Outcome {
 impl LinkArgs {
     fn set(self, locked: bool) -> Outcome {
         let Self { peer, link, gateway } = self;
-        let request = Request::Lock { peer: peer.clone(), link, locked };
+        let request = ControlRequest::Lock { peer: peer.clone(), link, locked };
         let done = if locked { "locked" } else { "unlocked" };
         for link in gateway.target().ask::<Vec<String>>(&request)?.0 {
             writeln!(std::io::stdout(), "{done} link {link} of {peer}")?;

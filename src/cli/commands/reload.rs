@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use crate::cli::arguments::GatewayArgs;
 use crate::cli::outcome::Outcome;
 use crate::cli::terminal;
-use crate::daemon::control::{ClientError, Request};
+use crate::daemon::control::{ClientError, ControlRequest};
 
 /// Have the running gateway read its configuration again
 ///
@@ -23,7 +23,7 @@ pub struct ReloadArgs {
 }
 
 pub fn run(args: ReloadArgs) -> Outcome {
-    let warnings = match args.gateway.target().ask::<Vec<String>>(&Request::Reload) {
+    let warnings = match args.gateway.target().ask::<Vec<String>>(&ControlRequest::Reload) {
         Ok((warnings, _)) => warnings,
         Err(ClientError::Refused(why)) => {
             return Err(

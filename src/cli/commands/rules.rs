@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::cli::outcome::Outcome;
 use crate::cli::{arguments, input, terminal};
-use crate::config::profile::Profile;
+use crate::config::profile::PeerProfile;
 use crate::st763::{Interface, Mode, Rule};
 
 /// List the screening rules, or those that a profile puts in force
@@ -81,7 +81,7 @@ pub fn run(args: RulesArgs) -> Outcome {
 
 impl RuleListing {
     /// Without a profile, the rule is listed as it stands on the first interface that has it.
-    fn new(rule: Rule, profile: Option<&Profile>) -> Self {
+    fn new(rule: Rule, profile: Option<&PeerProfile>) -> Self {
         let interfaces = || Interface::ALL.iter().copied().filter(|&found| rule.applies_to(found));
         let mut candidates = profile.map(|p| p.interface).into_iter().chain(interfaces());
         let interface = candidates.find(|&found| rule.applies_to(found));

@@ -8,7 +8,7 @@ use tracing::{Level, error};
 
 use crate::cli::outcome::Outcome;
 use crate::daemon;
-use crate::observe::log::{Format, Log};
+use crate::observe::log::{Log, LogFormat};
 
 /// Run the gateway
 ///
@@ -43,8 +43,8 @@ enum LogFormatArg {
 
 pub fn run(args: RunArgs) -> Outcome {
     let format = match args.log_format {
-        LogFormatArg::Text => Format::Text,
-        LogFormatArg::Json => Format::Json,
+        LogFormatArg::Text => LogFormat::Text,
+        LogFormatArg::Json => LogFormat::Json,
     };
     let log = Log::start(format, args.log_level)?;
     let Err(error) = daemon::serve(&args.config) else { return Ok(ExitCode::SUCCESS) };
@@ -54,7 +54,7 @@ pub fn run(args: RunArgs) -> Outcome {
     }
     drop(log);
     match error {
-        daemon::Error::Config(findings) => Err(findings.into()),
+        daemon::DaemonError::Config(findings) => Err(findings.into()),
         other => Err(other.into()),
     }
 }

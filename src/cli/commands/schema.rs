@@ -15,7 +15,7 @@ use crate::config::FileKind;
 /// its keys. Only `varco check` knows what each interface forbids.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  varco schema profile > schema/profile.json")]
-pub struct Args {
+pub struct SchemaArgs {
     /// The kind of file
     #[arg(ignore_case = true)]
     kind: FileKind,
@@ -35,7 +35,7 @@ impl ValueEnum for FileKind {
     }
 }
 
-pub fn run(args: Args) -> Outcome {
+pub fn run(args: SchemaArgs) -> Outcome {
     io::stdout().write_all(args.kind.schema().as_bytes())?;
     Ok(ExitCode::SUCCESS)
 }

@@ -8,8 +8,8 @@ use std::time::Duration;
 use crate::cli::arguments::GatewayArgs;
 use crate::cli::outcome::Outcome;
 use crate::cli::terminal::{self, BufferedStdout, Palette};
-use crate::daemon::control::Request;
-use crate::daemon::control::status::{BothWays, Link, Neighbour, Status};
+use crate::daemon::control::ControlRequest;
+use crate::daemon::status::{BothWays, GatewayReport, LinkReport, NeighbourReport};
 
 /// How many rule hits the table of a whole gateway shows.
 const TOP_HITS: usize = 10;
@@ -37,7 +37,8 @@ pub struct StatusArgs {
 
 pub fn run(StatusArgs { peer, circuits, json, gateway }: StatusArgs) -> Outcome {
     let max_hits = if peer.is_some() { usize::MAX } else { TOP_HITS };
-    let (status, _) = gateway.target().ask::<Status>(&Request::Status { peer, circuits })?;
+    let (status, _) =
+        gateway.target().ask::<GatewayReport>(&ControlRequest::Status { peer, circuits })?;
     let (mut out, palette) = terminal::stdout();
     if json {
         terminal::json_line(&mut out, &status)?;
@@ -57,16 +58,16 @@ pub fn run(StatusArgs { peer, circuits, json, gateway }: StatusArgs) -> Outcome 
 struct StatusPrinter<'a> {
     out: &'a mut BufferedStdout,
     palette: Palette,
-    neighbours: &'a [Neighbour],
+    neighbours: &'a [NeighbourReport],
 }
 
 impl<'a> StatusPrinter<'a> {
-    fn heading(&mut self, status: &Status) -> io::Result<()> {
+    fn heading(&mut self, status: &GatewayReport) -> io::Result<()> {
         let Palette { good, bad, .. } = self.palette;
         let uptime = humantime::format_duration(Duration::from_secs(status.uptime_seconds));
         let (style, state) =
             if status.ready { (good, "ready") } else { (bad, "not ready: no call can cross") };
-        let Status { version, pid, .. } = status;
+        let GatewayReport { version, pid, .. } = status;
         writeln!(self.out, "varco {version}, process {pid}, up {uptime}, {style}{state}{style:#}")?;
         if !status.last_reload_successful {
             writeln!(self.out, "{bad}The last reload failed{bad:#}; `varco reload` says why.")?;
@@ -78,7 +79,7 @@ impl<'a> StatusPrinter<'a> {
         let links = self.each(|neighbour| &neighbour.links);
         let rows = links.clone().map(|(peer, link)| {
             let way = if link.listens { "on" } else { "to" };
-            let Link { protocol, transport, state, .. } = link;
+            let LinkReport { protocol, transport, state, .. } = link;
             [
                 peer.clone(),
                 link.name.clone(),
@@ -157,7 +158,7 @@ impl<'a> StatusPrinter<'a> {
     /// Every neighbour's items of one kind, each with that neighbour's name.
     fn each<T: 'a>(
         &self,
-        items: fn(&Neighbour) -> &Vec<T>,
+        items: fn(&NeighbourReport) -> &Vec<T>,
     ) -> impl Iterator<Item = (&'a String, &'a T)> + Clone + use<'a, T> {
         self.neighbours.iter().flat_map(move |it| items(it).iter().map(|item| (&it.name, item)))
     }

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::capture::{self, Ending, Skipped, Summary, Unit};
+use crate::capture::{self, CaptureSummary, CapturedMsu, Ending, Skipped};
 use crate::cli::describe;
 use crate::cli::terminal::note;
 use crate::text::counted;
@@ -26,7 +26,7 @@ pub struct CaptureFile {
 /// What a capture turned out to hold.
 pub struct CaptureContents {
     name: String,
-    summary: Summary,
+    summary: CaptureSummary,
     services: BTreeMap<u8, u64>,
     retransmitted: u64,
 }
@@ -37,7 +37,7 @@ impl CaptureFile {
     pub fn read(
         self,
         may_draw: bool,
-        mut visit: impl FnMut(Unit) -> io::Result<()>,
+        mut visit: impl FnMut(CapturedMsu) -> io::Result<()>,
     ) -> Result<CaptureContents, Box<dyn Error>> {
         let Self { name, len, source } = self;
         let bar =
@@ -54,7 +54,7 @@ impl CaptureFile {
         bar.finish_and_clear();
         match result {
             Ok(summary) => Ok(CaptureContents { name, summary, services, retransmitted }),
-            Err(capture::Error::Visitor(error)) => Err(error.into()),
+            Err(capture::CaptureError::Visitor(error)) => Err(error.into()),
             Err(error) => Err(format!("cannot read {name}: {error}").into()),
         }
     }
@@ -63,7 +63,7 @@ impl CaptureFile {
 impl CaptureContents {
     /// Says what was read and what was not. A file that is merely cut off is no failure.
     pub fn report(&self) -> ExitCode {
-        let Self { name, summary: Summary { frames, skipped, ending }, .. } = self;
+        let Self { name, summary: CaptureSummary { frames, skipped, ending }, .. } = self;
         let services = self.services.iter().map(|(&service, count)| {
             format!("{count} {}", describe::service(ServiceIndicator(service)))
         });

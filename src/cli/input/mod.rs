@@ -12,7 +12,7 @@ pub use captures::CaptureFile;
 
 use super::describe::{self, RawMessage};
 use super::terminal::note;
-use crate::config::profile::Profile;
+use crate::config::profile::PeerProfile;
 use crate::st763::UserPart;
 use crate::wire::mtp3::{Label, ServiceIndicator};
 use crate::wire::tup::Dialect;
@@ -83,7 +83,7 @@ impl ToolInput {
         }
         match text(&octets) {
             Some(text) => Ok(Self::Hex(HexText { source: Some(name), text })),
-            None => Err(format!("cannot read {name}: {}", capture::Error::Format).into()),
+            None => Err(format!("cannot read {name}: {}", capture::CaptureError::Format).into()),
         }
     }
 }
@@ -172,7 +172,7 @@ impl HexMessage {
 }
 
 /// Loads a profile, and shows its warnings.
-pub fn profile(path: &Path) -> Result<Profile, Box<dyn Error>> {
+pub fn profile(path: &Path) -> Result<PeerProfile, Box<dyn Error>> {
     let loaded = config::load_profile(path)?;
     if !loaded.warnings.is_empty() {
         writeln!(anstream::stderr(), "{}\n", loaded.warnings.styled())?;

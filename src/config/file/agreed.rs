@@ -11,7 +11,7 @@ use crate::config::profile::Agreed;
 use crate::config::read::{Checker, List, Setting, from_text, integer};
 use crate::config::source::TextSpan;
 use crate::config::value::{DateValue, Keyword, KeywordValue};
-use crate::st763::isup::{Q767_CATEGORIES, Service, Terms, Variant};
+use crate::st763::isup::{AgreedService, IsupVariant, Q767_CATEGORIES, Terms};
 use crate::st763::{CodeSet, Interface, Rule, UserPart};
 use crate::wire::isup::{MessageType, ParameterCode};
 
@@ -25,7 +25,7 @@ pub struct AgreedTable {
     /// ISUP parameters that may cross in any message, by name or code.
     parameters: List<CodeValue<ParameterNames>>,
     /// Services and procedures, each with the messages and parameters that it needs.
-    services: List<KeywordValue<Service>>,
+    services: List<KeywordValue<AgreedService>>,
     /// Calling party's categories besides the interface's own, by name or code.
     categories: List<CodeValue<CategoryNames>>,
     /// Which of the address signals 10 to 14 a number may hold.
@@ -36,7 +36,7 @@ pub struct AgreedTable {
     test_calls_until: Setting<DateValue>,
 }
 
-impl Keyword for Service {
+impl Keyword for AgreedService {
     const WHAT: &str = "a service";
 
     fn all() -> impl Iterator<Item = Self> + Clone {
@@ -133,14 +133,14 @@ struct AgreementCheck<'r, 'a> {
 
 impl AgreementCheck<'_, '_> {
     fn isup(&mut self, agreed: &AgreedTable) {
-        let variant = Variant::of(self.interface, self.centre);
+        let variant = IsupVariant::of(self.interface, self.centre);
         for item in agreed.services.items() {
             let (service, span) = (item.get_ref().0, item.span());
             if service.terms(variant) == Terms::Never {
                 let what = format!("`{}`", service.name());
                 match service {
-                    Service::NoCharge => self.forbid(span, what, Rule::ChargeIndicator),
-                    Service::CongestionControl => {
+                    AgreedService::NoCharge => self.forbid(span, what, Rule::ChargeIndicator),
+                    AgreedService::CongestionControl => {
                         self.forbid(span, what, Rule::CongestionLevel);
                     }
                     _ => self.forbid_abroad(span, what),
@@ -172,7 +172,7 @@ impl AgreementCheck<'_, '_> {
         &mut self,
         parameter: &Spanned<CodeValue<ParameterNames>>,
         agreed: CodeSet,
-        variant: &Variant,
+        variant: &IsupVariant,
     ) {
         use ParameterCode as P;
         let is_notified = variant.diversion_notification.admit(
@@ -197,7 +197,7 @@ impl AgreementCheck<'_, '_> {
         }
     }
 
-    fn category(&mut self, span: TextSpan, category: u8, variant: &Variant) {
+    fn category(&mut self, span: TextSpan, category: u8, variant: &IsupVariant) {
         let what = format!("category {category}");
         if variant.categories.contains(category) {
             return;
@@ -205,7 +205,7 @@ impl AgreementCheck<'_, '_> {
         if variant.other_categories == Terms::Never {
             let fix = if category == TEST_CALL { "set `test_calls_until`" } else { "remove it" };
             self.refuse(span, what, Rule::CallingCategory.clause(self.interface), fix);
-        } else if Variant::of(self.interface, false).categories.contains(category) {
+        } else if IsupVariant::of(self.interface, false).categories.contains(category) {
             self.forbid_abroad(span, what);
         } else if !Q767_CATEGORIES.contains(category) {
             let clause = Rule::CallingCategory.clause(self.interface);
@@ -242,9 +242,12 @@ impl AgreementCheck<'_, '_> {
         ];
         let services = agreed.services.items().filter_map(|item| {
             let (service, span) = (item.get_ref().0, item.span());
-            let rule =
-                if service == Service::NoCharge { Rule::TupCharge } else { Rule::TupReserved };
-            (service != Service::Sccp).then_some((service.name(), Some(span), rule))
+            let rule = if service == AgreedService::NoCharge {
+                Rule::TupCharge
+            } else {
+                Rule::TupReserved
+            };
+            (service != AgreedService::Sccp).then_some((service.name(), Some(span), rule))
         });
         for (name, span, rule) in keys.into_iter().chain(services) {
             if let Some(span) = span {

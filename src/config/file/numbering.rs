@@ -13,7 +13,7 @@ use crate::config::profile::{
 };
 use crate::config::read::{Checker, List, Setting, from_text, integer};
 use crate::config::value::{Keyword, KeywordValue, Within};
-use crate::numbering::{Phase, Plan, ServiceNumber};
+use crate::numbering::{NumberingPlan, Phase, ServiceNumber};
 use crate::st763::Direction;
 use crate::wire::isup::Cause;
 
@@ -70,7 +70,7 @@ struct ServiceNumberTable {
 impl NumberingTable {
     pub fn check(&self, checker: &mut Checker<'_>) -> Numbering {
         let default = Numbering::default();
-        let mut plan = Plan {
+        let mut plan = NumberingPlan {
             mobile_prefixes: self.mobile_prefixes.values().map(|prefix| prefix.0).collect(),
             emergency_prefixes: self.emergency_prefixes.values().map(|prefix| prefix.0).collect(),
             ..default.plan

@@ -3,7 +3,7 @@ use jiff::civil::date;
 use super::*;
 use crate::config::profile::{BarredNumber, Barring, CarrierRole, DiversionPolicy};
 use crate::numbering::{Digits, Phase};
-use crate::st763::isup::Service;
+use crate::st763::isup::AgreedService;
 use crate::st763::{CodeSet, Direction, Interface, Mode, Rule};
 use crate::wire::isup::Cause;
 
@@ -27,7 +27,7 @@ fn agreements_are_read_into_their_codes() {
     let profile = clean(parse_profile(PROFILE));
     assert_eq!(profile.agreed.messages, CodeSet::of(&[0x08, 0xE5]));
     assert_eq!(profile.agreed.parameters, CodeSet::of(&[0x3D, 0xF3]));
-    assert_eq!(profile.agreed.services, Service::ALL);
+    assert_eq!(profile.agreed.services, AgreedService::ALL);
     assert_eq!(profile.agreed.categories, CodeSet::of(&[11, 15]));
     assert_eq!(profile.agreed.address_signals, CodeSet::of(&[11, 12]));
     assert_eq!(profile.agreed.cug_interlock_codes, [[0x00, 0x39, 0x00, 0x07]]);

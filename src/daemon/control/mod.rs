@@ -9,16 +9,6 @@ mod discovery;
 mod request;
 mod server;
 
-pub use client::ClientError;
-pub use client::ControlTarget as Target; // ALIAS
-pub use request::ControlRequest as Request; // ALIAS
+pub use client::{ClientError, ControlTarget};
+pub use request::ControlRequest;
 pub use server::{ControlServer, ReloadRequest};
-#[allow(unused_imports)] // ALIAS: until the old names have gone.
-pub use {client::ControlTarget, request::ControlRequest};
-
-// ALIAS
-pub mod status {
-    pub use crate::daemon::status::{
-        BothWays, GatewayReport as Status, LinkReport as Link, NeighbourReport as Neighbour,
-    };
-}

@@ -18,7 +18,7 @@ use tokio::time::timeout;
 use tracing::debug;
 
 use super::gzip;
-use crate::config::link::Transport;
+use crate::config::link::IpTransport;
 use crate::daemon::acceptor::{self, REQUEST_TIMEOUT};
 use crate::daemon::error::DaemonError;
 use crate::daemon::relay::RelayHandle;
@@ -52,7 +52,7 @@ impl HttpServer {
     ) -> Result<Self, DaemonError> {
         let retiring = retiring.map(|http| &http.listener);
         let start = || {
-            let listener = ip::listen(&Transport::Tcp, &[configured], retiring.as_slice())?;
+            let listener = ip::listen(&IpTransport::Tcp, &[configured], retiring.as_slice())?;
             let address = listener.local_addr()?.as_socket().unwrap_or(configured);
             let serve = move |socket| serve(socket, relay.clone(), REQUEST_TIMEOUT);
             let task = acceptor::spawn("metrics", listener.try_clone()?, serve)?;

@@ -11,7 +11,7 @@ use tokio::time::{Instant, sleep};
 use tracing::{info, warn};
 
 use crate::config::gateway::Config;
-use crate::config::link::{Endpoint, Link, Transport};
+use crate::config::link::{Endpoint, IpTransport, LinkConfig};
 use crate::daemon::addresses::BoundLink;
 use crate::daemon::error::DaemonError;
 use crate::daemon::task::OwnedTask;
@@ -52,7 +52,7 @@ pub struct ListenerBinding {
     listener: LinkListener,
     /// The neighbour's name and the link's settings, as they were when the listener was bound.
     peer: String,
-    link: Link,
+    link: LinkConfig,
 }
 
 /// The listener of each link of a configuration, in its order. A link that connects has none.
@@ -86,7 +86,8 @@ impl Endpoints {
         let retiring =
             bound().filter(|it| !wanted.clone().any(|(peer, link)| it.suits(peer, link)));
         let retiring: Vec<_> = retiring.map(|binding| &binding.listener).collect();
-        let prepare = |peer: &str, link: &Link| match bound().find(|it| it.suits(peer, link)) {
+        let prepare = |peer: &str, link: &LinkConfig| match bound().find(|it| it.suits(peer, link))
+        {
             Some(binding) => Ok(Some(binding.clone())),
             None => Ok(ListenerBinding::bind(peer, link, &retiring)?.map(Arc::new)),
         };
@@ -128,7 +129,7 @@ impl Endpoints {
         &self,
         id: LinkId,
         peer: &str,
-        link: &Link,
+        link: &LinkConfig,
         binding: Option<Arc<ListenerBinding>>,
     ) -> RunningEndpoint {
         let (events, endpoint) = (self.events.clone(), link.endpoint.clone());
@@ -147,7 +148,7 @@ impl ListenerBinding {
     /// Binds a link's listener. For a link that connects, it only checks that a socket can be made.
     fn bind(
         peer: &str,
-        link: &Link,
+        link: &LinkConfig,
         retiring: &[&LinkListener],
     ) -> Result<Option<Self>, DaemonError> {
         let owner = format!("link `{}` of `{peer}`", link.name);
@@ -170,7 +171,7 @@ impl ListenerBinding {
     }
 
     /// Whether a link of a new configuration listens just here, whatever else has changed.
-    fn suits(&self, peer: &str, link: &Link) -> bool {
+    fn suits(&self, peer: &str, link: &LinkConfig) -> bool {
         match (&self.link.endpoint, &link.endpoint) {
             (
                 Endpoint::Listen { transport: old_transport, addresses: old_addresses, .. },
@@ -179,7 +180,7 @@ impl ListenerBinding {
                 // Many links may ask for port 0, so then only the same link will do.
                 let is_same_link =
                     self.peer == peer && self.link.name == link.name && old_addresses == addresses;
-                (*old_transport == Transport::Tcp) == (*transport == Transport::Tcp)
+                (*old_transport == IpTransport::Tcp) == (*transport == IpTransport::Tcp)
                     && (is_same_link || self.listener.addresses() == addresses)
             }
             (old, new) => old == new,
@@ -187,8 +188,8 @@ impl ListenerBinding {
     }
 
     /// Gives the listener the SCTP settings of the link that it now serves, and logs its addresses.
-    fn assign_to(&self, peer: &str, Link { name: link, endpoint, .. }: &Link) {
-        if let Endpoint::Listen { transport: Transport::Sctp(settings), .. } = endpoint
+    fn assign_to(&self, peer: &str, LinkConfig { name: link, endpoint, .. }: &LinkConfig) {
+        if let Endpoint::Listen { transport: IpTransport::Sctp(settings), .. } = endpoint
             && let Err(error) = self.listener.configure_sctp(settings)
         {
             warn!(%peer, %link, %error, "the SCTP settings stay as they were");

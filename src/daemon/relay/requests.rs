@@ -9,7 +9,7 @@ use super::round::Relay;
 use crate::config::gateway::{Config, NeighbourId};
 use crate::daemon::error::DaemonError;
 use crate::daemon::status::{GatewayReport, LinkReport, NeighbourReport};
-use crate::link::{LinkStatus, Reach};
+use crate::link::{LinkStatus, RouteStatus};
 use crate::observe::Telemetry;
 use crate::observe::audit::Destination;
 use crate::observe::metrics::{LinkGauges, MetricsSnapshot};
@@ -86,7 +86,9 @@ impl Relay {
     pub fn snapshot(&mut self) -> MetricsSnapshot {
         let (config, links) = (self.gateway.config(), self.gateway.links());
         let mut routes_up = vec![true; config.neighbours.len()];
-        links.routes().for_each(|it| routes_up[it.neighbour.0] &= it.reach != Reach::Prohibited);
+        links
+            .routes()
+            .for_each(|it| routes_up[it.neighbour.0] &= it.status != RouteStatus::Prohibited);
         let links = links.links().map(|link| LinkGauges {
             peer: config.neighbour(link.neighbour).name.clone(),
             link: link.config.name.clone(),

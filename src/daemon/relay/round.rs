@@ -15,7 +15,7 @@ use crate::clock::today;
 use crate::config::gateway::Config;
 use crate::daemon::error::DaemonError;
 use crate::gateway::Gateway;
-use crate::link::{ConnectionId, LinkEvent, Reach};
+use crate::link::{ConnectionId, LinkEvent, RouteStatus};
 use crate::observe::Telemetry;
 
 /// The most octets read for each connection before they are written on. It spreads the cost of a
@@ -146,11 +146,11 @@ impl Relay {
                     *next_tick = deadline.min(*next_tick);
                 }
             }
-            LinkEvent::Route { peer, point_code, reach } => {
+            LinkEvent::Route { peer, point_code, status } => {
                 let peer = &gateway.config().neighbour(peer).name;
-                match reach {
-                    Reach::Allowed => info!(%peer, %point_code, "route available"),
-                    _ => warn!(%peer, %point_code, "route {}", reach.name()),
+                match status {
+                    RouteStatus::Allowed => info!(%peer, %point_code, "route available"),
+                    _ => warn!(%peer, %point_code, "route {}", status.name()),
                 }
             }
             LinkEvent::Lost { peer, reason, count } => {

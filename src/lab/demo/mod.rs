@@ -8,8 +8,3 @@ mod traffic;
 pub use runner::{Demo, StepOutcome};
 pub use scenes::{ABSENT, PARTIES, scenes};
 pub use script::{DemoParty, DemoSide, Scene, SceneStep};
-
-#[allow(unused_imports)] // ALIAS
-pub use self::{Demo as Stage, StepOutcome as Performance}; // ALIAS
-#[allow(unused_imports)] // ALIAS
-pub use self::{DemoParty as Party, DemoSide as Side, SceneStep as Step}; // ALIAS

@@ -6,8 +6,8 @@ use std::sync::mpsc::{self, Receiver};
 use super::scenes::{self, ABSENT, PARTIES};
 use super::script::{DemoParty, PartyKind, Scene, SceneStep};
 use crate::circuit::Report;
-use crate::config::gateway::{Config, Kind};
-use crate::daemon::{Daemon, Options};
+use crate::config::gateway::{Config, NeighbourKind};
+use crate::daemon::{Daemon, DaemonOptions};
 use crate::gateway::Event;
 use crate::lab::{Asps, LabError, SGP_LINK, built_in, national};
 use crate::rules::Hit;
@@ -36,14 +36,14 @@ impl Demo {
         let neighbours = config.neighbours.clone();
         let tap = move |event: Event| {
             if let Event::Report { peer, report: Report::Hit { hit, .. } } = event
-                && let Kind::Peer(peer) = &neighbours[peer.0].kind
+                && let NeighbourKind::Peer(peer) = &neighbours[peer.0].kind
             {
                 // After the scenes nobody reads the hits.
                 let _ = sender.try_send((hit, peer.profile.interface));
             }
         };
         let daemon =
-            Daemon::start(config, Options { config_path: None, tap: Some(Box::new(tap)) })?;
+            Daemon::start(config, DaemonOptions { config_path: None, tap: Some(Box::new(tap)) })?;
         Ok(Self { asps: attach(&daemon)?, daemon, hits })
     }
 

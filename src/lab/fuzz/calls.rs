@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 use std::time::Instant;
 
 use super::steps;
-use crate::config::gateway::{Config, Kind};
+use crate::config::gateway::{Config, NeighbourKind};
 use crate::lab::{POINT_CODES, Rig, national};
 use crate::rules::{MoreDigits, RuleVerdict, Screen, ScreeningContext};
 use crate::st763::Direction;
@@ -31,7 +31,7 @@ static CONFIGS: LazyLock<Vec<(Config, Screen)>> = LazyLock::new(|| {
     let compile = |&(switch, profile)| {
         let config = Rig::config(switch, profile, Rig::M3UA);
         let screen = config.neighbours.iter().find_map(|neighbour| match &neighbour.kind {
-            Kind::Peer(peer) => Some(Screen::new(&peer.profile)),
+            NeighbourKind::Peer(peer) => Some(Screen::new(&peer.profile)),
             _ => None,
         });
         (config, screen.expect("the rig has a peer"))

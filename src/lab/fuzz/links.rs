@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-use super::{Step, steps};
+use super::script::{FuzzStep, steps};
 use crate::config::gateway::{Config, NeighbourId};
 use crate::lab::{POINT_CODES, Rig, built_in, national};
 use crate::link::DiscardPriority;
@@ -28,7 +28,7 @@ static MTP2: LazyLock<[Config; 2]> = LazyLock::new(|| facing("protocol = 'mtp2'\
 pub fn m3ua(input: &[u8]) {
     let mut now = Instant::now();
     let mut rig = Rig::new(M3UA.clone(), now);
-    for Step { pause, choice, octets } in steps(input) {
+    for FuzzStep { pause, choice, octets } in steps(input) {
         now += pause;
         rig.handle_timeout(now);
         rig.send_frame(usize::from(choice & 1), octets, now);
@@ -54,7 +54,7 @@ pub fn mtp2(input: &[u8]) {
 pub fn mtp3(input: &[u8]) {
     let mut pair = FacingPair::new(&M2PA, |frame| m2pa::Message::parse(frame).is_ok());
     pair.align();
-    for Step { pause, choice, octets } in steps(input) {
+    for FuzzStep { pause, choice, octets } in steps(input) {
         let _ = (Management::parse(octets), Test::parse(octets));
         let label = Label { opc: POINT_CODES[PEER], dpc: Rig::POINT_CODE, sls: choice >> 1 };
         let msu = national(label, ServiceIndicator(choice & 1), octets);
@@ -108,7 +108,7 @@ impl FacingPair {
         if first & 1 == 1 {
             self.align();
         }
-        for Step { pause, octets, .. } in steps(script) {
+        for FuzzStep { pause, octets, .. } in steps(script) {
             self.near.send_frame(PEER, octets, self.now);
             self.wait(pause);
         }

@@ -10,9 +10,6 @@ pub use calls::{gateway, isup, tup};
 pub use links::{m2pa, m3ua, mtp2, mtp3};
 use script::steps;
 
-#[allow(unused_imports)] // ALIAS
-use script::FuzzStep as Step; // ALIAS
-
 pub fn capture(input: &[u8]) {
     // Most inputs are no capture, and to say so is no fault.
     let _ = crate::capture::read(input, |_| Ok(()));

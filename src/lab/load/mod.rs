@@ -17,9 +17,6 @@ use crate::wire::mtp3::{Cic, Label, ServiceIndicator};
 use generator::{CALLEE, Generator, LoadCounts};
 pub use plan::LoadPlan;
 
-#[allow(unused_imports)] // ALIAS
-pub use self::{LoadPlan as Plan, LoadReport as Report}; // ALIAS
-
 /// How long a message may take before it counts as lost.
 const LOST_AFTER: Duration = Duration::from_secs(5);
 

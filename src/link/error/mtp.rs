@@ -1,9 +1,7 @@
 //! Faults in what arrives on an MTP2 or M2PA link.
 
-use crate::wire::mtp3::{Management, PointCode, TooShort};
+use crate::wire::mtp3::{ManagementError, PointCode, TooShort};
 use crate::wire::{m2pa, mtp2};
-
-type ManagementError = <Management as TryFrom<&'static [u8]>>::Error; // ALIAS
 
 /// Why level 2 discards a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

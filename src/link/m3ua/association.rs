@@ -7,7 +7,7 @@ use tracing::{Span, debug};
 
 use super::log::LoggedFrame;
 use super::state::{AspState, PendingRequest};
-use crate::config::link::{M3ua, Role, TrafficMode};
+use crate::config::link::{M3ua, M3uaRole, TrafficMode};
 use crate::link::admin::AdminState;
 use crate::link::destination::{AdvertisedRoutes, RouteStatus};
 use crate::link::error::{M3uaError, RefusalCause};
@@ -80,9 +80,9 @@ impl Association {
         Self {
             outbox,
             initiates: match settings.role {
-                Role::Sgp => false,
-                Role::Asp => true,
-                Role::Ipsp { double_exchange } => double_exchange || is_client,
+                M3uaRole::Sgp => false,
+                M3uaRole::Asp => true,
+                M3uaRole::Ipsp { double_exchange } => double_exchange || is_client,
             },
             streams,
             admin: AdminState::Unlocked,
@@ -110,7 +110,7 @@ impl Association {
 
     /// The state that decides whether traffic may go to the far end.
     pub fn state(&self) -> AspState {
-        if self.settings.role == Role::Asp { self.local } else { self.remote }
+        if self.settings.role == M3uaRole::Asp { self.local } else { self.remote }
     }
 
     pub fn can_send(&self) -> bool {
@@ -134,17 +134,17 @@ impl Association {
     }
 
     pub(super) fn is_single_exchange(&self) -> bool {
-        self.settings.role == Role::Ipsp { double_exchange: false }
+        self.settings.role == M3uaRole::Ipsp { double_exchange: false }
     }
 
     /// Whether the far end is an ASP in an application server whose state we keep.
     pub(super) fn serves(&self) -> bool {
-        !self.initiates || self.settings.role == Role::Ipsp { double_exchange: true }
+        !self.initiates || self.settings.role == M3uaRole::Ipsp { double_exchange: true }
     }
 
     /// Whether the far end may make requests of us.
     pub(super) fn answers(&self) -> bool {
-        self.settings.role != Role::Asp
+        self.settings.role != M3uaRole::Asp
     }
 
     pub(super) fn set_remote(&mut self, state: AspState, now: Instant) {

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::association::Association;
-use crate::config::link::Role;
+use crate::config::link::M3uaRole;
 use crate::link::destination::{AdvertisedRoutes, DestinationEvent, RouteStatus};
 use crate::link::error::{M3uaError, RefusalCause};
 use crate::link::registry::NeighbourEntry;
@@ -64,7 +64,7 @@ impl Association {
     /// available; those behind an SGP wait for the answer to our audit; and those behind an
     /// ASP or IPSP, which cannot be audited, are available.
     pub fn route_status(&self, code: PointCode, is_adjacent: bool) -> RouteStatus {
-        let is_audited = !is_adjacent && self.settings.role == Role::Asp;
+        let is_audited = !is_adjacent && self.settings.role == M3uaRole::Asp;
         let presumed = if is_audited { RouteStatus::Prohibited } else { RouteStatus::Allowed };
         self.destinations.get(&code).copied().unwrap_or(presumed)
     }
@@ -127,12 +127,12 @@ impl Association {
         let about = &[about.into()];
         match (self.settings.role, event) {
             _ if !self.can_send() => {}
-            (Role::Asp, DestinationEvent::Congested) => {
+            (M3uaRole::Asp, DestinationEvent::Congested) => {
                 self.send_about(MessageType::SCON, about, |scon| {
                     scon.number(Tag::CONCERNED_DESTINATION, concerned.value().into());
                 })
             }
-            (Role::Asp, _) => {}
+            (M3uaRole::Asp, _) => {}
             (_, DestinationEvent::Congested) => self.send_about(MessageType::SCON, about, |_| {}),
             (_, DestinationEvent::Unreachable) => self.send_about(MessageType::DUNA, about, |_| {}),
             (_, DestinationEvent::UserPartUnavailable(status)) => {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::association::Association;
 use super::mode::mode_code;
 use super::state::{AspState, PendingRequest};
-use crate::config::link::{Role, TrafficMode};
+use crate::config::link::{M3uaRole, TrafficMode};
 use crate::link::admin::AdminState;
 use crate::link::error::{M3uaError, RefusalCause};
 use crate::wire::m3ua::{MessageType, Parameters, Status, Tag};
@@ -86,7 +86,7 @@ impl Association {
         if state != self.local {
             self.request = None;
         }
-        if state == AspState::Active && self.settings.role == Role::Asp {
+        if state == AspState::Active && self.settings.role == M3uaRole::Asp {
             (self.audit_at, self.is_unaudited) = (Some(now), true);
         }
         self.set_local(state, now);

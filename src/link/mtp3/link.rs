@@ -59,7 +59,7 @@ pub struct SignallingLink {
 }
 
 impl SignallingLink {
-    pub fn new(config: &config::Link, span: Span) -> Option<Self> {
+    pub fn new(config: &config::LinkConfig, span: Span) -> Option<Self> {
         let (mtp, parameters) = match &config.protocol {
             Protocol::M3ua(_) => return None,
             Protocol::M2pa(mtp) => (mtp, m2pa::PARAMETERS),

@@ -51,7 +51,7 @@ impl LinkSet {
     }
 
     /// Adds an MTP2 or M2PA link, and ignores any other kind.
-    pub fn add_link(&mut self, config: &config::Link, span: Span) {
+    pub fn add_link(&mut self, config: &config::LinkConfig, span: Span) {
         let Some(link) = SignallingLink::new(config, span) else { return };
         let links = &mut self.network.members.links;
         match links.binary_search_by_key(&link.slc, |link| link.slc) {

@@ -192,7 +192,7 @@ fn update_route(route: &mut RouteEntry, stacks: &mut Stacks, now: Instant) {
     let agenda = &mut stacks.registry.agenda;
     if route.status != before {
         let (peer, point_code) = (route.owner, route.point_code);
-        agenda.events.push_back(LinkEvent::Route { peer, point_code, reach: route.status });
+        agenda.events.push_back(LinkEvent::Route { peer, point_code, status: route.status });
     }
     route.congested_until.take_if(|until| *until <= now);
     agenda.wake_at(route.congested_until);

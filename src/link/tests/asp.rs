@@ -43,11 +43,11 @@ fn network_management_before_activation_is_obeyed_and_keeps_the_link() {
     rig.exchange(sgp, "ASPUP-ACK", &["ASPAC"]);
     rig.exchange(sgp, "DUNA 12=2002", &[]);
     rig.exchange(sgp, "ASPAC-ACK", &["DAUD 12=2002"]);
-    assert_eq!(rig.reach("acme"), RouteStatus::Prohibited);
+    assert_eq!(rig.route_status("acme"), RouteStatus::Prohibited);
     rig.wait(10_000);
     rig.expect(sgp, &["DAUD 12=2002"]);
     rig.exchange(sgp, "DAVA 12=2002", &[]);
-    assert_eq!((rig.reach("acme"), rig.closing()), (RouteStatus::Allowed, vec![]));
+    assert_eq!((rig.route_status("acme"), rig.closing()), (RouteStatus::Allowed, vec![]));
 }
 
 #[test]
@@ -55,7 +55,7 @@ fn an_asp_that_is_put_out_climbs_back() {
     let mut rig = LinksRig::new(&pair("", &[ASP]));
     let sgp = rig.serve("acme", 0);
     rig.exchange(sgp, "ASPIA-ACK", &["ASPAC"]);
-    assert_eq!(rig.reach("acme"), RouteStatus::Prohibited);
+    assert_eq!(rig.route_status("acme"), RouteStatus::Prohibited);
     rig.say(sgp, "ASPAC-ACK");
     rig.exchange(sgp, "ASPUP-ACK", &["DAUD 12=2002", "ERR c=6", "ASPAC"]);
     rig.exchange(sgp, "ASPDN-ACK", &["ASPUP"]);
@@ -69,7 +69,7 @@ fn an_overridden_asp_stands_by_until_the_server_needs_it() {
     rig.say(sgp, "NTFY alternate");
     rig.wait(60_000);
     rig.exchange(sgp, "NTFY active", &[]);
-    assert_eq!(rig.reach("acme"), RouteStatus::Prohibited);
+    assert_eq!(rig.route_status("acme"), RouteStatus::Prohibited);
     rig.exchange(sgp, "NTFY pending", &["ASPAC"]);
 }
 
@@ -128,14 +128,14 @@ fn one_exchange_activates_both_directions_between_ipsps() {
     rig.exchange(ipsp, "ASPUP-ACK", &["ASPUP", "ASPAC"]);
     rig.exchange(ipsp, "ASPAC-ACK", &[]);
     assert!(rig.say(ipsp, &format!("DATA {}", traffic())));
-    assert_eq!(rig.reach("acme"), RouteStatus::Allowed);
+    assert_eq!(rig.route_status("acme"), RouteStatus::Allowed);
 
     // Either end may start the next exchange, and the other does not undo it.
     rig.exchange(ipsp, "ASPIA", &["ASPIA-ACK"]);
     rig.wait(5000);
-    assert_eq!(rig.reach("acme"), RouteStatus::Prohibited);
+    assert_eq!(rig.route_status("acme"), RouteStatus::Prohibited);
     rig.exchange(ipsp, "ASPAC", &["ASPAC-ACK"]);
-    assert_eq!(rig.reach("acme"), RouteStatus::Allowed);
+    assert_eq!(rig.route_status("acme"), RouteStatus::Allowed);
 }
 
 #[test]
@@ -159,8 +159,8 @@ fn a_double_exchange_activates_each_direction_by_itself() {
     rig.exchange(ipsp, "ASPUP-ACK", &["ASPUP", "ASPAC"]);
     rig.exchange(ipsp, "ASPAC-ACK", &[]);
     assert!(rig.say(ipsp, &format!("DATA {}", traffic())));
-    assert_eq!(rig.reach("acme"), RouteStatus::Prohibited);
+    assert_eq!(rig.route_status("acme"), RouteStatus::Prohibited);
     rig.exchange(ipsp, "ASPUP", &["ASPUP-ACK", "NTFY inactive"]);
     rig.exchange(ipsp, "ASPAC", &["ASPAC-ACK", "NTFY active"]);
-    assert_eq!(rig.reach("acme"), RouteStatus::Allowed);
+    assert_eq!(rig.route_status("acme"), RouteStatus::Allowed);
 }

@@ -1,6 +1,7 @@
 //! Traffic when links come and go, and when they are too slow for it.
 
 use super::rig::*;
+use crate::link::reason::DownReason;
 use crate::link::{DiscardPriority, DropReason, LinkEvent, RouteStatus};
 
 #[test]
@@ -158,7 +159,7 @@ fn a_locked_link_hands_over_its_traffic_and_refuses_until_unlocked() {
     rig.exchange(first, "ASPAC", &["ASPIA-ACK", "ERR c=13"]);
     rig.wait(200);
     assert_eq!(rig.numbers(second), [1, 0, 16]);
-    assert!(rig.events().contains(&LinkEvent::Down(link, "the link is locked")));
+    assert!(rig.events().contains(&LinkEvent::Down(link, DownReason::AspLocked)));
     rig.links.unlock(link, rig.now);
     rig.exchange(first, "ASPAC", &["NTFY active", "ASPAC-ACK", "NTFY active"]);
 }
@@ -221,7 +222,7 @@ fn a_reload_keeps_untouched_links_with_their_queues_and_locks() {
     let first = neighbour("switch", "new", 1002, "", &[SGP]);
     rig.reload(&(first + &pair("", &[SGP, &format!("{SGP}, routing_context = 5")])));
     let readded = rig.link("acme", 1);
-    let close = LinkEvent::Close(changed, "the link's configuration has changed");
+    let close = LinkEvent::Close(changed, DownReason::Reconfigured);
     assert_eq!(rig.events(), [close, LinkEvent::Removed(changed_link)]);
     assert!(rig.link("acme", 0) == kept_link && rig.links.link(readded).unwrap().locked);
 
@@ -229,5 +230,5 @@ fn a_reload_keeps_untouched_links_with_their_queues_and_locks() {
     assert_eq!(rig.numbers(kept), [0, 1]);
     let data = frame(&format!("DATA {}", traffic()));
     assert_eq!(rig.links.handle_frame(kept, &data, rig.now).unwrap().from, rig.id("acme"));
-    assert_eq!(rig.reach("acme"), RouteStatus::Allowed);
+    assert_eq!(rig.route_status("acme"), RouteStatus::Allowed);
 }

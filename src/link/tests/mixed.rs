@@ -107,7 +107,7 @@ fn a_set_that_fails_accounts_for_all_that_it_held() {
     joined.near.close(joined.ends[0]);
     joined.near.wait(10_000);
     assert_eq!(joined.near.losses().iter().map(|loss| loss.1).sum::<u64>(), 500);
-    assert_eq!(joined.near.reach("acme"), RouteStatus::Prohibited);
+    assert_eq!(joined.near.route_status("acme"), RouteStatus::Prohibited);
 }
 
 #[test]
@@ -153,5 +153,5 @@ fn a_new_connection_replaces_the_old_whose_late_close_is_harmless() {
     assert_eq!(joined.near.closing(), [old]);
     joined.run(15_000);
     joined.near.close(old);
-    assert_eq!(joined.near.reach("far"), RouteStatus::Allowed);
+    assert_eq!(joined.near.route_status("far"), RouteStatus::Allowed);
 }

@@ -231,8 +231,8 @@ impl LinksRig {
         self.now = end;
     }
 
-    pub fn reach(&self, name: &str) -> RouteStatus {
-        self.links.routes().find(|route| route.neighbour == self.id(name)).unwrap().reach
+    pub fn route_status(&self, name: &str) -> RouteStatus {
+        self.links.routes().find(|route| route.neighbour == self.id(name)).unwrap().status
     }
 
     pub fn events(&mut self) -> Vec<LinkEvent> {

@@ -76,7 +76,7 @@ fn a_neighbour_speaks_only_for_itself() {
     rig.offer("home", 1, DiscardPriority::NewCall).unwrap();
     rig.say(acme, &format!("DUNA 12={}", 14 << 24));
     assert_eq!(
-        (rig.reach("home"), rig.reach("acme")),
+        (rig.route_status("home"), rig.route_status("acme")),
         (RouteStatus::Allowed, RouteStatus::Prohibited)
     );
     rig.expect(home, &["DATA #1", "DUNA 12=2002"]);

@@ -38,8 +38,6 @@ pub enum LogFormat {
     Json,
 }
 
-pub use LogFormat as Format; // ALIAS
-
 /// The running log. When dropped, it gives the lines that still wait a moment to be written.
 pub struct Log(LogQueue);
 

@@ -6,8 +6,8 @@ use super::process;
 use super::snapshot::{LinkGauges, MetricsSnapshot};
 use crate::link::DropReason;
 use crate::observe::audit::Loss;
-use crate::observe::message::Class;
 use crate::st763::{Direction, UserPart};
+use crate::wire::kind::MessageKind;
 
 /// The message types and release causes whose series exist from the start. Any other series
 /// appears when it is first counted.
@@ -169,11 +169,11 @@ fn per_link<T>(
 }
 
 fn messages_by_type(of: NeighbourDirection) -> impl Iterator<Item = (SeriesLabels, u64)> {
-    Class::all().filter_map(move |class| {
+    MessageKind::all().filter_map(move |class| {
         let count = of.counters().messages[class.index()];
         let usual = match (of.neighbour.subject.user_part, class) {
-            (Some(UserPart::Isup), Class::Isup(_)) => USUAL_ISUP,
-            (Some(UserPart::Tup), Class::Tup(_)) => USUAL_TUP,
+            (Some(UserPart::Isup), MessageKind::Isup(_)) => USUAL_ISUP,
+            (Some(UserPart::Tup), MessageKind::Tup(_)) => USUAL_TUP,
             _ => &[],
         };
         (count > 0 || usual.contains(&class.name()))

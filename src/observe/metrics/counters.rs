@@ -10,10 +10,10 @@ use crate::config::gateway::NeighbourId;
 use crate::gateway::Event;
 use crate::link::DropReason;
 use crate::observe::hit::discard_by;
-use crate::observe::message::Class;
 use crate::observe::subject::Subject;
 use crate::rules::Hit;
 use crate::st763::{Action, Direction, Rule};
+use crate::wire::kind::MessageKind;
 
 /// The upper bounds of the transit histogram's buckets, in microseconds.
 const TRANSIT_BOUNDS: [u64; 14] =
@@ -50,7 +50,7 @@ pub struct NeighbourCounters {
 /// The counts of the traffic from one neighbour, or to it.
 #[derive(Clone)]
 pub struct DirectionCounters {
-    pub messages: [u64; Class::COUNT],
+    pub messages: [u64; MessageKind::COUNT],
     /// Rule hits by rule, by action, and by whether the rule was enforced.
     hits: [[[u64; 2]; Action::ALL.len()]; Rule::COUNT],
     pub calls: u64,
@@ -90,11 +90,15 @@ impl Counters {
         match *event {
             Event::Received { peer, msu } => {
                 let neighbour = &mut self.neighbours[peer.0];
-                neighbour.count_message(Direction::In, Class::of(msu, &neighbour.subject.dialect));
+                neighbour
+                    .count_message(Direction::In, MessageKind::of(msu, &neighbour.subject.dialect));
             }
             Event::Sent { peer, msu } => {
                 let neighbour = &mut self.neighbours[peer.0];
-                neighbour.count_message(Direction::Out, Class::of(msu, &neighbour.subject.dialect));
+                neighbour.count_message(
+                    Direction::Out,
+                    MessageKind::of(msu, &neighbour.subject.dialect),
+                );
                 self.in_transit += 1;
             }
             Event::Report { peer, report } => self.neighbours[peer.0].count_report(&report),
@@ -104,7 +108,7 @@ impl Counters {
             Event::Dropped { peer, reason } => self.count_lost(peer, reason, 1),
             Event::ForeignLabel { peer, rule } => {
                 let neighbour = &mut self.neighbours[peer.0];
-                neighbour.count_message(Direction::In, Class::Other);
+                neighbour.count_message(Direction::In, MessageKind::Other);
                 neighbour.count_hit(Direction::In, discard_by(rule));
                 neighbour.discarded += 1;
             }
@@ -168,7 +172,7 @@ impl NeighbourCounters {
     }
 
     #[inline]
-    fn count_message(&mut self, direction: Direction, class: Class) {
+    fn count_message(&mut self, direction: Direction, class: MessageKind) {
         self.directions[direction as usize].messages[class.index()] += 1;
     }
 

@@ -1,7 +1,7 @@
 //! `diversion` (ST 763-9). In transit everything passes unchanged (§6.2), so most of this file is
 //! the serving network's part (§6.3).
 
-use crate::config::profile::Diversion;
+use crate::config::profile::DiversionPolicy;
 use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Action, Direction, Rule};
 use crate::wire::isup::field::{self, Indicator};
@@ -12,7 +12,7 @@ const DIVERTED: [u8; 3] = [3, 4, 6];
 
 const UNCONDITIONAL: u8 = 3;
 
-/// The generic notification "call is diverting", without its extension bit.
+/// The generic notification "call is diverting".
 const CALL_IS_DIVERTING: u8 = 123;
 
 /// What the serving network sends, whatever its exchange did (ST 763 Part 1A §3.1.4.1).
@@ -22,7 +22,7 @@ const CODINGS: [(Indicator, u8); 3] = [
     (field::REDIRECTING_REASON, UNCONDITIONAL),
 ];
 
-pub fn screen(draft: &mut Draft, role: Diversion, judge: &mut Judge) -> Judged {
+pub fn screen(draft: &mut Draft, role: DiversionPolicy, judge: &mut Judge) -> Judged {
     match draft.kind() {
         M::IAM => {
             judge.call.diverted =
@@ -34,7 +34,7 @@ pub fn screen(draft: &mut Draft, role: Diversion, judge: &mut Judge) -> Judged {
         _ => return Ok(()),
     }
     match role {
-        Diversion::Serving { max } if draft.kind() == M::IAM && is_served(role, judge) => {
+        DiversionPolicy::Serving { max } if draft.kind() == M::IAM && is_served(role, judge) => {
             serve(draft, max, judge)
         }
         _ => Ok(()),
@@ -42,14 +42,19 @@ pub fn screen(draft: &mut Draft, role: Diversion, judge: &mut Judge) -> Judged {
 }
 
 /// Whether the message goes out on a call that our own network has diverted.
-pub fn is_served(role: Diversion, judge: &Judge) -> bool {
-    role != Diversion::Transit && judge.context.direction == Direction::Out && judge.call.diverted
+pub fn is_served(role: DiversionPolicy, judge: &Judge) -> bool {
+    role != DiversionPolicy::Transit
+        && judge.context.direction == Direction::Out
+        && judge.call.diverted
 }
 
 fn notifies_diversion(draft: &Draft) -> bool {
+    let (_, notification) = field::GENERIC_NOTIFICATION;
     draft.parameters().any(|parameter| match parameter.code {
         P::CALL_DIVERSION_INFORMATION | P::REDIRECTION_NUMBER => true,
-        P::GENERIC_NOTIFICATION => parameter.value.iter().any(|n| n & 0x7F == CALL_IS_DIVERTING),
+        P::GENERIC_NOTIFICATION => {
+            parameter.value.chunks(1).any(|it| notification.read(it) == Some(CALL_IS_DIVERTING))
+        }
         _ => false,
     })
 }

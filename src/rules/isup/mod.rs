@@ -15,7 +15,7 @@ mod values;
 
 use super::judge::{Judge, Judged};
 use super::numbers::NumberRules;
-use crate::config::profile::{Diversion, Profile};
+use crate::config::profile::{DiversionPolicy, PeerProfile};
 use crate::st763::isup::IsupVariant;
 use crate::st763::{Action, Rule};
 use crate::wire::isup::{Draft, Message, MessageType, field};
@@ -25,20 +25,17 @@ pub use fast_path::FastPath;
 pub use numbers::{address, nature_or_unknown};
 use values::AdmittedValues;
 
-#[allow(unused_imports)] // ALIAS
-use retention::{Retention as Place, first_optional, retain}; // ALIAS
-
 /// What a profile admits in ISUP, apart from the numbers.
 #[derive(Clone, Debug)]
 pub struct IsupRules {
     admission: Admission,
     values: AdmittedValues,
     interlock_codes: Vec<[u8; 4]>,
-    diversion: Diversion,
+    diversion: DiversionPolicy,
 }
 
 impl IsupRules {
-    pub fn new(profile: &Profile, variant: &IsupVariant) -> Self {
+    pub fn new(profile: &PeerProfile, variant: &IsupVariant) -> Self {
         Self {
             admission: Admission::new(&profile.agreed, variant),
             values: AdmittedValues::new(&profile.agreed, variant),

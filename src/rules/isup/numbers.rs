@@ -2,7 +2,7 @@
 
 use super::diversion;
 use super::retention::{Retention, first_optional, retain};
-use crate::config::profile::Diversion;
+use crate::config::profile::DiversionPolicy;
 use crate::numbering::{Digits, Nature, TelephoneNumber};
 use crate::rules::judge::{Judge, Judged};
 use crate::rules::numbers::{CalledNumber, NumberRules};
@@ -141,7 +141,7 @@ pub fn screen_subsequent(sam: &Message, number_rules: &NumberRules, judge: &mut 
 pub fn screen_identities(
     draft: &mut Draft,
     number_rules: &NumberRules,
-    role: Diversion,
+    role: DiversionPolicy,
     judge: &mut Judge,
 ) -> Judged {
     retain(draft, first_optional(draft), |draft, index| {

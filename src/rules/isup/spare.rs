@@ -5,8 +5,8 @@
 
 use Remedy::{Discard, Release, Set, Strip};
 
-use super::{Place, first_optional, retain};
-use crate::rules::judge::{Judge, Step};
+use super::retention::{Retention, first_optional, retain};
+use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Action, CodeSet, Rule};
 use crate::wire::isup::field::{self, Field};
 use crate::wire::isup::{
@@ -160,7 +160,7 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [FieldCheck]>
     })
 }
 
-pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Step {
+pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Judged {
     if !judge.applies(Rule::SpareValue) {
         return Ok(());
     }
@@ -169,10 +169,10 @@ pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Step {
     }
     let first_optional = first_optional(draft);
     retain(draft, 0, |draft, index| {
-        let Some(checks) = checks(draft.at(index)) else { return Ok(Place::Keep) };
+        let Some(checks) = checks(draft.at(index)) else { return Ok(Retention::Keep) };
         let is_optional = index >= first_optional;
-        if is_optional && screen_length(draft, index, judge) == Place::Strip {
-            return Ok(Place::Strip);
+        if is_optional && screen_length(draft, index, judge) == Retention::Strip {
+            return Ok(Retention::Strip);
         }
         for FieldCheck { field, assigned, otherwise } in checks {
             if field.read(draft.at(index).value).is_none_or(|value| assigned.contains(value)) {
@@ -182,7 +182,7 @@ pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Step {
                 Set(value) if rewrites(judge) => field.write(draft.value_mut(index), value),
                 Set(_) => {}
                 // An optional value is never a reason to lose the message.
-                _ if is_optional => return Ok(Place::stripped_by(Rule::SpareValue, judge)),
+                _ if is_optional => return Ok(Retention::stripped_by(Rule::SpareValue, judge)),
                 Strip => {}
                 Discard if draft.kind() == MessageType::IAM => {
                     judge.discard_call(Rule::SpareValue)?
@@ -195,7 +195,7 @@ pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Step {
             P::RANGE_AND_STATUS => screen_status(draft, index, judge),
             _ => screen_padding(draft, index, judge)?,
         }
-        Ok(Place::Keep)
+        Ok(Retention::Keep)
     })
 }
 
@@ -204,16 +204,16 @@ fn rewrites(judge: &mut Judge) -> bool {
 }
 
 /// Octets beyond a parameter's length are cut off, which keeps whatever it restricts.
-fn screen_length(draft: &mut Draft, index: usize, judge: &mut Judge) -> Place {
+fn screen_length(draft: &mut Draft, index: usize, judge: &mut Judge) -> Retention {
     let Parameter { code, value } = draft.at(index);
     let lengths = code.lengths();
     if value.len() < *lengths.start() {
-        return Place::stripped_by(Rule::SpareValue, judge);
+        return Retention::stripped_by(Rule::SpareValue, judge);
     }
     if value.len() > *lengths.end() && rewrites(judge) {
         draft.truncate_at(index, *lengths.end());
     }
-    Place::Keep
+    Retention::Keep
 }
 
 /// A range has one status bit for each circuit, and none in a reset or a query (Q.763 §3.43).
@@ -228,7 +228,7 @@ fn screen_status(draft: &mut Draft, index: usize, judge: &mut Judge) {
 }
 
 /// A number ends with its ST, if it has one, and its filler is 0.
-fn screen_padding(draft: &mut Draft, index: usize, judge: &mut Judge) -> Step {
+fn screen_padding(draft: &mut Draft, index: usize, judge: &mut Judge) -> Judged {
     let Parameter { code, value } = draft.at(index);
     let Some(number) = Number::parse(code, value) else { return Ok(()) };
     let signals = number.signals();

@@ -1,13 +1,18 @@
 //! `number-barred`: the prefixes that an agreement allows and denies.
 
 use super::NumberRules;
-use crate::config::profile::{Barring, Party};
+use crate::config::profile::{BarredNumber, Barring};
 use crate::numbering::{Digits, Reading, TelephoneNumber, Undecided};
 use crate::rules::judge::{Judge, Judged};
 use crate::st763::Rule;
 
 impl NumberRules {
-    pub(super) fn bar(&self, party: Party, number: &TelephoneNumber, judge: &mut Judge) -> Judged {
+    pub(super) fn bar(
+        &self,
+        party: BarredNumber,
+        number: &TelephoneNumber,
+        judge: &mut Judge,
+    ) -> Judged {
         let direction = judge.context.direction;
         for list in self.barring.iter().filter(|l| l.party == party && l.direction == direction) {
             // The number is compared as it is dialled today, so that no phase or nature of

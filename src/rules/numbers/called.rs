@@ -2,7 +2,7 @@
 
 use super::rewrite::{CalledNumber, NumberRole};
 use super::{NumberRules, easy_access, vpn};
-use crate::config::profile::Party;
+use crate::config::profile::BarredNumber;
 use crate::numbering::{Digits, Nature, TelephoneNumber};
 use crate::rules::call::Dialling;
 use crate::rules::judge::{Judge, Judged};
@@ -15,7 +15,7 @@ impl NumberRules {
 
     /// Screens a calling number, as it was received, that comes after the IAM was forwarded.
     pub fn caller(&self, caller: &TelephoneNumber, judge: &mut Judge) -> Judged {
-        self.bar(Party::Calling, caller, judge)
+        self.bar(BarredNumber::Calling, caller, judge)
     }
 
     /// Screens the called number of an IAM. This runs after every other rule, since it may hold a
@@ -28,7 +28,7 @@ impl NumberRules {
         judge: &mut Judge,
     ) -> Judged {
         if let Some(caller) = caller {
-            self.bar(Party::Calling, caller, judge)?;
+            self.bar(BarredNumber::Calling, caller, judge)?;
         }
         self.convert_vpn_routing_number(&mut called.number, judge)?;
         vpn::code_access(called, judge)?;
@@ -36,7 +36,7 @@ impl NumberRules {
         self.called_form(&mut called.number, judge)?;
         // A carrier's or a country's code may have hidden the VPN access code.
         vpn::code_access(called, judge)?;
-        self.bar(Party::Called, &called.number, judge)?;
+        self.bar(BarredNumber::Called, &called.number, judge)?;
 
         let number = called.number;
         self.write_for_receiver(&mut called.number, NumberRole::Called, judge)?;
@@ -54,7 +54,7 @@ impl NumberRules {
         };
         judge.call.dialling = Some(dialling);
         let number = dialling.number(is_last);
-        self.bar(Party::Called, &number, judge)?;
+        self.bar(BarredNumber::Called, &number, judge)?;
         check_length(&number, dialling, judge)
     }
 }

@@ -1,6 +1,6 @@
 //! What a profile says about numbers, ready for look-ups.
 
-use crate::config::profile::{Barring, CarrierSelection, Profile, VpnAccess};
+use crate::config::profile::{Barring, CarrierSelection, PeerProfile, VpnAccess};
 use crate::numbering::PlanTables;
 
 /// Each rule on numbers adds its methods in its own file.
@@ -14,7 +14,7 @@ pub struct NumberRules {
 }
 
 impl NumberRules {
-    pub fn new(profile: &Profile) -> Self {
+    pub fn new(profile: &PeerProfile) -> Self {
         Self {
             tables: PlanTables::new(&profile.numbering.plan),
             international_centre: profile.international_centre,

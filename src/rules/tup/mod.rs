@@ -4,6 +4,7 @@
 mod numbers;
 #[cfg(test)]
 mod tests;
+mod translation;
 
 pub use numbers::{address, nature, signals_in_first_message};
 
@@ -11,7 +12,7 @@ use std::sync::Arc;
 
 use super::judge::{Judge, Judged, Stop};
 use super::numbers::NumberRules;
-use crate::config::profile::{MobileSide, Profile};
+use crate::config::profile::{MobileSide, PeerProfile};
 use crate::st763::tup::TupVariant;
 use crate::st763::{Action, CodeSet, Direction, Rule};
 use crate::wire::isup::Cause;
@@ -46,7 +47,7 @@ pub struct TupRules {
 }
 
 impl TupRules {
-    pub fn new(profile: &Profile) -> Self {
+    pub fn new(profile: &PeerProfile) -> Self {
         let variant = TupVariant::of(profile.interface, profile.international_centre);
         let from_mobile = match profile.mobile_side {
             MobileSide::Peer => Direction::In,

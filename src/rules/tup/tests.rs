@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use crate::config::dialect::tests::scrambled;
-use crate::config::profile::Profile;
+use crate::config::profile::PeerProfile;
 use crate::rules::RuleVerdict;
 use crate::rules::testing::{Bench, profile};
 use crate::st763::Direction;
@@ -25,7 +25,7 @@ fn everywhere() -> impl Iterator<Item = Bench> {
 }
 
 fn italian() -> Bench {
-    Bench::new(&Profile { dialect: scrambled().into(), ..profile("B1", "") }, Direction::In)
+    Bench::new(&PeerProfile { dialect: scrambled().into(), ..profile("B1", "") }, Direction::In)
 }
 
 #[test]

@@ -7,7 +7,7 @@ use socket2::Socket;
 
 use super::sctp::{self, SctpNotification};
 use super::sys::{self, ReceivedMessage};
-use crate::config::link::{Endpoint, Link, Protocol, Transport};
+use crate::config::link::{Endpoint, IpTransport, LinkConfig, Protocol};
 use crate::wire::m2pa;
 use crate::wire::m3ua::{self, HEADER_LEN, MAX_FRAME};
 
@@ -24,13 +24,13 @@ pub enum Framing {
 
 impl Framing {
     /// The framing of a link's connections.
-    pub fn of(Link { endpoint, protocol, .. }: &Link) -> Self {
+    pub fn of(LinkConfig { endpoint, protocol, .. }: &LinkConfig) -> Self {
         let (Endpoint::Listen { transport, .. } | Endpoint::Connect { transport, .. }) = endpoint
         else {
             return Self::Packets;
         };
         match (transport, protocol) {
-            (Transport::Tcp, _) => Self::Stream,
+            (IpTransport::Tcp, _) => Self::Stream,
             (_, Protocol::M3ua(_)) => Self::Sctp { payload_protocol: m3ua::PAYLOAD_PROTOCOL },
             (_, _) => Self::Sctp { payload_protocol: m2pa::PAYLOAD_PROTOCOL },
         }

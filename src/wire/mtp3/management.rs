@@ -171,15 +171,6 @@ messages! {
     0x1A "UPU" UserPartUnavailable { about: PointCode, status: UserPartStatus },
 }
 
-// ALIAS: lets `link::error` name `ManagementError`, until `wire::mtp3` exports it.
-impl TryFrom<&[u8]> for Management {
-    type Error = ManagementError;
-
-    fn try_from(payload: &[u8]) -> Result<Self, ManagementError> {
-        Self::parse(payload)
-    }
-}
-
 /// A message with service indicator 1, and its pattern of up to 15 octets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Test<'a> {

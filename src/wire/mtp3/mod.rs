@@ -7,7 +7,7 @@ pub use label::{
     Cic, Label, MAX_PAYLOAD, Msu, NetworkIndicator, Payload, PointCode, PointCodeError,
     ServiceIndicator, TooShort,
 };
-pub use management::{Management, Test, UserPartStatus};
+pub use management::{Management, ManagementError, Test, UserPartStatus};
 
 /// The most octets in a message, from its service octet on.
 pub const MAX_UNIT: usize = 5 + MAX_PAYLOAD;

@@ -246,7 +246,7 @@ impl<'a> Details<'a> {
         }
     }
 
-    pub(super) fn drop_unread(&mut self) {
+    pub(crate) fn drop_unread(&mut self) {
         self.unread = &[];
         for (field, _) in self.indicators.iter().filter(|&(field, _)| announces_octets(field)) {
             self.indicators = self.indicators.with(field, 0);

@@ -35,7 +35,6 @@ mod message;
 mod packed;
 #[cfg(test)]
 mod tests;
-mod translate;
 
 pub use decode::DecodeError;
 pub use dialect::{Category, Dialect};

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::time::Duration;
 
 use super::tally::{AuditTally, ReplayedCall};
-use crate::capture::{Place, Unit};
+use crate::capture::{CapturedMsu, FramePosition};
 use crate::circuit::Fate;
 use crate::cli::describe::RawMessage;
 use crate::cli::dry_run::{DryRun, DryRunEffects, is_release};
@@ -53,7 +53,10 @@ impl<'a> Replay<'a> {
         Self { peer, dry_runs, calls, pairs, clock: Duration::ZERO, tally, unaudited }
     }
 
-    pub fn handle_unit(&mut self, Unit { place, retransmitted, screened, msu }: Unit) {
+    pub fn handle_unit(
+        &mut self,
+        CapturedMsu { place, retransmitted, screened, msu }: CapturedMsu,
+    ) {
         let is_for_link =
             matches!(msu.service, ServiceIndicator::MANAGEMENT | ServiceIndicator::TEST);
         if retransmitted || screened || is_for_link {
@@ -128,7 +131,7 @@ impl<'a> Replay<'a> {
         for which in 0..self.dry_runs.len() {
             let mut effects = DryRunEffects::default();
             self.dry_runs[which].wait(time, &mut effects);
-            self.absorb(which, effects, Place::default(), &mut stray);
+            self.absorb(which, effects, FramePosition::default(), &mut stray);
         }
         self.tally.add(stray);
     }
@@ -138,7 +141,7 @@ impl<'a> Replay<'a> {
         &mut self,
         which: usize,
         effects: DryRunEffects,
-        place: Place,
+        place: FramePosition,
         stray: &mut ReplayedCall,
     ) {
         for made in &effects.generated {

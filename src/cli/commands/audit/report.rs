@@ -9,7 +9,7 @@ use super::tally::{AuditTally, CallTotals, Example, ProfileCounts};
 use crate::cli::describe::{self, RawMessage, SummaryRecord};
 use crate::cli::dry_run::{self, DryRun, DryRunArgs};
 use crate::cli::terminal::{self, Palette};
-use crate::config::profile::Profile;
+use crate::config::profile::PeerProfile;
 use crate::text::{counted, hex};
 use crate::wire::summary::MessageSummary;
 
@@ -17,7 +17,7 @@ pub struct AuditReport<'a> {
     pub options: &'a DryRunArgs,
     pub tally: &'a AuditTally,
     pub paths: &'a [&'a PathBuf],
-    pub profiles: &'a [Profile],
+    pub profiles: &'a [PeerProfile],
 }
 
 #[derive(Serialize)]
@@ -56,7 +56,7 @@ struct ExampleRecord {
 }
 
 impl AuditReport<'_> {
-    fn each(&self) -> impl Iterator<Item = (String, &Profile, &ProfileCounts)> {
+    fn each(&self) -> impl Iterator<Item = (String, &PeerProfile, &ProfileCounts)> {
         let each = self.paths.iter().zip(self.profiles).zip(&self.tally.profiles);
         each.map(|((path, profile), counts)| (path.display().to_string(), profile, counts))
     }
@@ -144,7 +144,7 @@ impl AuditReport<'_> {
         &self,
         out: &mut impl Write,
         palette: Palette,
-        profile: &Profile,
+        profile: &PeerProfile,
         counts: &ProfileCounts,
     ) -> io::Result<()> {
         let Palette { accent, faint, .. } = palette;
@@ -185,7 +185,11 @@ impl AuditReport<'_> {
 
     /// What all the rules together did to the example's message or, if its rule only monitors,
     /// what enforcing would have done.
-    fn changes(&self, Example { place, violation }: &Example, profile: &Profile) -> Vec<String> {
+    fn changes(
+        &self,
+        Example { place, violation }: &Example,
+        profile: &PeerProfile,
+    ) -> Vec<String> {
         let if_enforced = (!violation.hit.enforced).then(|| {
             let strict = dry_run::enforced(profile);
             let mut dry_run = DryRun::new(self.options, &strict);

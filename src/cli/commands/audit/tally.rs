@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use serde::Serialize;
 
-use crate::capture::Place;
+use crate::capture::FramePosition;
 use crate::cli::dry_run::{Violation, is_release};
 use crate::st763::{Action, Direction, Mode, Rule};
 
@@ -22,7 +22,7 @@ pub struct RuleKey {
 /// A call, or a message that belongs to no call whose IAM was seen.
 pub struct ReplayedCall {
     /// The place and direction of the call's IAM.
-    pub start: Option<(Place, Direction)>,
+    pub start: Option<(FramePosition, Direction)>,
     /// What each profile makes of the call.
     pub views: Vec<CallFindings>,
 }
@@ -45,7 +45,7 @@ struct RuleViolations {
 }
 
 pub struct Example {
-    pub place: Place,
+    pub place: FramePosition,
     pub violation: Violation,
 }
 
@@ -95,7 +95,7 @@ impl RuleKey {
 }
 
 impl ReplayedCall {
-    pub fn new(start: Option<(Place, Direction)>, profiles: usize) -> Self {
+    pub fn new(start: Option<(FramePosition, Direction)>, profiles: usize) -> Self {
         Self { start, views: (0..profiles).map(|_| CallFindings::default()).collect() }
     }
 
@@ -105,7 +105,7 @@ impl ReplayedCall {
 }
 
 impl CallFindings {
-    pub fn add(&mut self, place: Place, violation: Violation) {
+    pub fn add(&mut self, place: FramePosition, violation: Violation) {
         // The recorded call went on, but the one that was released would have sent no more.
         if self.is_released {
             return;

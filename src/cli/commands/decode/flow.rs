@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 
 use super::observed::ObservedMessage;
-use crate::capture::Place;
+use crate::capture::FramePosition;
 use crate::cli::describe;
 use crate::cli::terminal::Palette;
 use crate::wire::mtp3::{Cic, Label, PointCode};
@@ -35,7 +35,7 @@ struct CallLadder {
 }
 
 struct Rung {
-    place: Option<Place>,
+    place: Option<FramePosition>,
     leftwards: bool,
     text: String,
 }

@@ -8,7 +8,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::capture::Unit;
+use crate::capture::CapturedMsu;
 use crate::cli::describe::{self, RawMessage};
 use crate::cli::input::{self, ToolInput};
 use crate::cli::outcome::Outcome;
@@ -97,7 +97,7 @@ pub fn run(args: DecodeArgs) -> Outcome {
             ToolInput::Capture(capture) => {
                 let contents = capture.read(!io::stdout().is_terminal(), |unit| {
                     let Some(octets) = RawMessage::of(&unit.msu, dialect) else { return Ok(()) };
-                    let Unit { place, retransmitted, screened, msu } = unit;
+                    let CapturedMsu { place, retransmitted, screened, msu } = unit;
                     let (place, label) = (Some(place), Some(msu.label));
                     printer.show(ObservedMessage { place, label, retransmitted, screened, octets })
                 })?;

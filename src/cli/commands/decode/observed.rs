@@ -1,13 +1,13 @@
 //! A message with its place in the input.
 
-use crate::capture::Place;
+use crate::capture::FramePosition;
 use crate::cli::describe::{self, RawMessage};
 use crate::wire::mtp3::Label;
 
 /// A message, with as much as is known of where it was seen.
 #[derive(Clone, Copy)]
 pub struct ObservedMessage<'a> {
-    pub place: Option<Place>,
+    pub place: Option<FramePosition>,
     pub label: Option<Label>,
     pub retransmitted: bool,
     pub screened: bool,

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use anstyle::Style;
 
 use super::style::{DIM, RULE};
-use crate::lab::demo::{Party, Side, Step};
+use crate::lab::demo::{DemoParty, DemoSide, SceneStep};
 use crate::wire::isup::{Message, NatureOfAddress, ParameterCode as P, field};
 use crate::wire::mtp3::{Payload, ServiceIndicator};
 use crate::wire::tup::{self, Dialect, Kind};
@@ -13,7 +13,7 @@ use crate::wire::tup::{self, Dialect, Kind};
 /// The columns between two rails. The whole ladder fits in 80.
 const SPAN: usize = 37;
 
-pub struct DemoLadder(pub [Party; 2]);
+pub struct DemoLadder(pub [DemoParty; 2]);
 
 impl DemoLadder {
     pub fn heading(&self, out: &mut impl Write) -> io::Result<()> {
@@ -22,7 +22,7 @@ impl DemoLadder {
     }
 
     /// The first row holds the message and what it became. Anything else has a row of its own.
-    pub fn step(&self, out: &mut impl Write, step: &Step) -> io::Result<()> {
+    pub fn step(&self, out: &mut impl Write, step: &SceneStep) -> io::Result<()> {
         let (near, far) = (step.from, step.from.other());
         let changed = if step.rules.is_empty() { Style::new() } else { RULE };
         let mut arrivals =
@@ -40,23 +40,24 @@ impl DemoLadder {
     }
 
     /// A message on the link of one side, going towards one side.
-    fn arrow(&self, link: Side, towards: Side, message: &Payload, style: Style) -> String {
+    fn arrow(&self, link: DemoSide, towards: DemoSide, message: &Payload, style: Style) -> String {
         let label = describe(self.0[link as usize], message);
         let shaft = "─".repeat(SPAN.saturating_sub(label.chars().count() + 5));
-        let (left, right) = if towards == Side::Switch { ('◀', '─') } else { ('─', '▶') };
+        let (left, right) =
+            if towards == DemoSide::Switch { ('◀', '─') } else { ('─', '▶') };
         format!("{DIM}{left}─{DIM:#} {style}{label}{style:#} {DIM}{shaft}{right}{DIM:#}")
     }
 }
 
 fn row(
     out: &mut impl Write,
-    sender: Side,
+    sender: DemoSide,
     near: Option<String>,
     gateway: &str,
     far: Option<String>,
 ) -> io::Result<()> {
     let [near, far] = [near, far].map(|arrow| arrow.unwrap_or_else(|| " ".repeat(SPAN)));
-    let (left, right) = if sender == Side::Switch { (near, far) } else { (far, near) };
+    let (left, right) = if sender == DemoSide::Switch { (near, far) } else { (far, near) };
     writeln!(out, "  {0}{left}{gateway}{right}{0}", rail())
 }
 
@@ -65,7 +66,7 @@ fn rail() -> String {
 }
 
 /// A message's type, and whatever the scenes are about.
-fn describe(sender: Party, payload: &[u8]) -> String {
+fn describe(sender: DemoParty, payload: &[u8]) -> String {
     let described = if sender.service == ServiceIndicator::TUP {
         tup::Message::parse(Dialect::st763(), 0, payload).ok().and_then(|it| describe_tup(&it))
     } else {

@@ -9,8 +9,8 @@ use std::process::ExitCode;
 
 use crate::cli::outcome::Outcome;
 use crate::daemon;
-use crate::lab::Error;
-use crate::lab::demo::{ABSENT, PARTIES, Performance, Scene, Stage, Step, scenes};
+use crate::lab::LabError;
+use crate::lab::demo::{ABSENT, Demo, PARTIES, Scene, SceneStep, StepOutcome, scenes};
 use ladder::DemoLadder;
 use style::{BAD, BOLD, DIM, GOOD, RULE};
 
@@ -66,10 +66,10 @@ pub fn run(args: DemoArgs) -> Outcome {
 }
 
 impl DemoArgs {
-    fn open(&self) -> Result<Stage, Error> {
-        let on_port = |port| Stage::open((Ipv4Addr::LOCALHOST, port).into());
+    fn open(&self) -> Result<Demo, LabError> {
+        let on_port = |port| Demo::open((Ipv4Addr::LOCALHOST, port).into());
         match self.metrics {
-            Some(address) => Stage::open(address),
+            Some(address) => Demo::open(address),
             None if self.keep_running => on_port(USUAL_METRICS_PORT).or_else(|_| on_port(0)),
             None => on_port(0),
         }
@@ -94,14 +94,14 @@ fn show(
     out: &mut impl Write,
     number: u32,
     scene: &Scene,
-    performed: &[Performance],
+    performed: &[StepOutcome],
 ) -> io::Result<bool> {
     writeln!(out, "\n{BOLD}{number}. {}{BOLD:#}\n{}\n", scene.title, scene.story)?;
     let ladder = DemoLadder(scene.parties);
     ladder.heading(out)?;
     let mut is_right = true;
-    let script: Vec<&Step> = scene.shown.iter().chain(&scene.rest).collect();
-    for (place, (&expected, Performance { step, .. })) in script.iter().zip(performed).enumerate() {
+    let script: Vec<&SceneStep> = scene.shown.iter().chain(&scene.rest).collect();
+    for (place, (&expected, StepOutcome { step, .. })) in script.iter().zip(performed).enumerate() {
         if place < scene.shown.len() || step != expected {
             ladder.step(out, step)?;
         }
@@ -122,7 +122,7 @@ fn show(
     Ok(is_right)
 }
 
-fn invite(out: &mut impl Write, addresses: &daemon::Addresses) -> io::Result<()> {
+fn invite(out: &mut impl Write, addresses: &daemon::BoundAddresses) -> io::Result<()> {
     let absent = ABSENT.name;
     writeln!(
         out,

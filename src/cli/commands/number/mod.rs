@@ -14,7 +14,8 @@ use crate::cli::outcome::Outcome;
 use crate::cli::terminal::{self, BufferedStdout, Palette};
 use crate::cli::{arguments, input};
 use crate::numbering::{
-    Digits, Emergency, Form, Nature, Number, Phase, Plan, Selection, Tables, TelephoneNumber,
+    CalledForm, Digits, Emergency, Nature, NumberingPlan, Phase, PlanTables, Selection,
+    TelephoneNumber,
 };
 use form::WrittenNumber;
 use terminals::LineKind;
@@ -79,9 +80,9 @@ struct PhaseRecord<'a> {
 
 /// A number as today's plan has it, and the tables to write it for another phase.
 struct NumberAnalysis {
-    tables: Tables,
+    tables: PlanTables,
     codes: Vec<Digits>,
-    today: Number,
+    today: TelephoneNumber,
     district: Option<Digits>,
     line: Option<LineKind>,
 }
@@ -108,15 +109,15 @@ pub fn run(args: NumberArgs) -> Outcome {
 impl NumberAnalysis {
     fn new(args: &NumberArgs) -> Result<Self, Box<dyn Error>> {
         let profile = args.profile.as_deref().map(input::profile).transpose()?;
-        let (plan, selection) =
-            profile.map_or((Plan::default(), None), |p| (p.numbering.plan, p.carrier_selection));
-        let tables = Tables::new(&plan);
+        let (plan, selection) = profile
+            .map_or((NumberingPlan::default(), None), |p| (p.numbering.plan, p.carrier_selection));
+        let tables = PlanTables::new(&plan);
 
         let given = args.given()?;
         let barred = |why| format!("{} is barred, and its call is released: {why}", given.digits);
         let mut today = match given.called_form() {
-            Ok(Form::Converted(converted)) => converted,
-            Ok(Form::Barred) => {
+            Ok(CalledForm::Converted(converted)) => converted,
+            Ok(CalledForm::Barred) => {
                 let why = "no dialled number begins with 2, 6 or 9 (ST 763-16 A.4). \
                            If this one lacks its 0, add it, or give `--nature national`";
                 return Err(barred(why).into());
@@ -129,7 +130,7 @@ impl NumberAnalysis {
                            Leave the 0 out, or give `--phase 3`";
                 return Err(barred(why).into());
             }
-            today = Number { phase: Phase::CURRENT, ..today.spliced(0, 1, "") };
+            today = TelephoneNumber { phase: Phase::CURRENT, ..today.spliced(0, 1, "") };
         }
         today = tables.leading_zero(&today, Phase::CURRENT).ok().flatten().unwrap_or(today);
         today.phase = Phase::CURRENT;
@@ -236,7 +237,7 @@ fn by_phase(
 }
 
 impl NumberArgs {
-    fn given(&self) -> Result<Number, Box<dyn Error>> {
+    fn given(&self) -> Result<TelephoneNumber, Box<dyn Error>> {
         let text = self.number.join(" ").replace(['(', ')', '/', '\u{a0}'], " ");
         let (nature, text) = match (text.trim().strip_prefix('+'), self.nature) {
             (Some(rest), _) => (Nature::International, rest),
@@ -250,6 +251,6 @@ impl NumberArgs {
         if digits.is_empty() {
             return Err("the number has no digits; try `varco number 06 1234 5678`".into());
         }
-        Ok(Number { nature, digits, complete: true, phase: self.phase })
+        Ok(TelephoneNumber { nature, digits, complete: true, phase: self.phase })
     }
 }

@@ -12,7 +12,7 @@ use self::pcapng::{PcapngTrace, TraceSide};
 use crate::cli::arguments::{self, GatewayArgs};
 use crate::cli::outcome::Outcome;
 use crate::cli::terminal;
-use crate::daemon::control::{ClientError, Request};
+use crate::daemon::control::{ClientError, ControlRequest};
 use crate::observe::trace::{Filter, TraceLine};
 use crate::st763::Rule;
 use crate::text::counted;
@@ -58,7 +58,7 @@ pub fn run(
     TraceArgs { peer, rule, number, count, json, write, only, gateway }: TraceArgs,
 ) -> Outcome {
     let filter = Filter { peer, rule: rule.map(|rule| rule.id().into()), number };
-    let ((), mut client) = gateway.target().ask(&Request::Trace(filter))?;
+    let ((), mut client) = gateway.target().ask(&ControlRequest::Trace(filter))?;
     let create = |path: &Path| PcapngTrace::create(path, only);
     let mut capture = write.as_deref().map(create).transpose()?;
     let (mut out, palette) = terminal::stdout();

@@ -31,8 +31,8 @@ fn point(value: u32) -> PointCode {
     PointCode::new(value).unwrap()
 }
 
-fn link(kind: LinkKind, slc: u8, priority: u8) -> config::Link {
-    config::Link {
+fn link(kind: LinkKind, slc: u8, priority: u8) -> config::LinkConfig {
+    config::LinkConfig {
         name: slc.to_string(),
         priority,
         network_indicator: NetworkIndicator::NATIONAL,
@@ -50,7 +50,7 @@ fn settings(own: u32, adjacent: u32) -> LinkSetSettings {
     }
 }
 
-fn link_set(own: u32, adjacent: u32, links: &[config::Link]) -> LinkSet {
+fn link_set(own: u32, adjacent: u32, links: &[config::LinkConfig]) -> LinkSet {
     let mut set = LinkSet::new(settings(own, adjacent), Span::none());
     links.iter().for_each(|link| set.add_link(link, Span::none()));
     set
@@ -110,7 +110,7 @@ struct SetRig {
 }
 
 impl SetRig {
-    fn new(links: &[config::Link]) -> Self {
+    fn new(links: &[config::LinkConfig]) -> Self {
         Self {
             set: link_set(OWN, ADJACENT, links),
             now: Instant::now(),

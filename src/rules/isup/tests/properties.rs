@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 
-use crate::config::profile::{CarrierRole, CarrierSelection, Diversion, Profile};
+use crate::config::profile::{CarrierRole, CarrierSelection, DiversionPolicy, PeerProfile};
 use crate::numbering::Phase;
 use crate::rules::testing::*;
 use crate::rules::{CallFacts, MoreDigits, RuleVerdict};
@@ -26,13 +26,13 @@ prop_compose! {
         serving in prop::option::of(1..=5u8),
         role in prop::option::of(select(&[CarrierRole::Access, CarrierRole::Carrier][..])),
         international_centre in prop::bool::weighted(0.1),
-    ) -> Profile {
-        let mut profile = Profile::new(interface);
+    ) -> PeerProfile {
+        let mut profile = PeerProfile::new(interface);
         profile.numbering.phase = Phase::new(phase).unwrap();
         profile.agreed.messages = messages.into_iter().collect();
         profile.agreed.parameters = parameters.into_iter().collect();
         profile.agreed.services = services;
-        profile.diversion = serving.map_or(Diversion::Transit, |max| Diversion::Serving { max });
+        profile.diversion = serving.map_or(DiversionPolicy::Transit, |max| DiversionPolicy::Serving { max });
         let codes = vec!["1022".parse().unwrap()];
         profile.carrier_selection = role.map(|role| CarrierSelection { role, codes });
         profile.international_centre =
@@ -42,10 +42,10 @@ prop_compose! {
 }
 
 /// Any rule may be set to any mode.
-fn mixed_profiles() -> impl Strategy<Value = Profile> {
+fn mixed_profiles() -> impl Strategy<Value = PeerProfile> {
     let modes = select(&[Mode::Enforce, Mode::Monitor, Mode::Off][..]);
     let rules = prop::collection::btree_map(select(Rule::ALL), modes, 0..10);
-    (profiles(), rules).prop_map(|(profile, rules)| Profile { rules, ..profile })
+    (profiles(), rules).prop_map(|(profile, rules)| PeerProfile { rules, ..profile })
 }
 
 fn digits(most: usize) -> impl Strategy<Value = String> {
@@ -90,7 +90,7 @@ fn messages() -> impl Strategy<Value = Vec<u8>> {
     )
 }
 
-fn bench(profile: &Profile, outbound: bool, home: u8) -> Bench {
+fn bench(profile: &PeerProfile, outbound: bool, home: u8) -> Bench {
     let peer = profile.numbering.phase.number();
     let (direction, from, to) =
         if outbound { (Direction::Out, home, peer) } else { (Direction::In, peer, home) };
@@ -182,7 +182,7 @@ proptest! {
 
     #[test]
     fn monitor_mode_passes_everything(profile in profiles(), input in messages(), outbound: bool, home in 0..7u8) {
-        let bench = bench(&Profile { mode: Mode::Monitor, ..profile }, outbound, home);
+        let bench = bench(&PeerProfile { mode: Mode::Monitor, ..profile }, outbound, home);
         prop_assert_eq!(bench.more_digits(MoreDigits::MayFollow).screen(&input).verdict, RuleVerdict::Pass);
     }
 }

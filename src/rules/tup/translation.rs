@@ -1,8 +1,10 @@
-//! From one dialect to another.
+//! What a TUP message becomes in another dialect, and what may not be lost on the way.
 
-use super::{Body, Category, Details, Dialect, Field, Identity, Indicators, Initial, Kind};
-use super::{Message, Word, value};
 use crate::wire::digits::Signals;
+use crate::wire::tup::{
+    Body, Category, Details, Dialect, Field, Identity, Indicators, Initial, Kind,
+};
+use crate::wire::tup::{Message, Word, value};
 
 impl<'a> Message<'a> {
     /// The same message in another dialect, less what that one cannot say. A restricted calling
@@ -11,12 +13,12 @@ impl<'a> Message<'a> {
     /// `None` if the message has no counterpart there, or would change its meaning: a closed user
     /// group call or a call that needs a digital path never becomes an ordinary one.
     pub fn translated(&self, to: &'a Dialect) -> Option<Self> {
-        let reserved_failure = self.dialect.is_reserved_failure(self.heading);
+        let reserved_failure = self.dialect().is_reserved_failure(self.heading);
         let (kind, body) = match self.kind() {
             Some(kind) => (kind, self.body),
             None => reserved_failure.then_some((Kind::CFL, Body::Empty))?,
         };
-        let translator = Translator { from: self.dialect, to };
+        let translator = Translator { from: self.dialect(), to };
         let body = match body {
             Body::Initial(initial) => Body::Initial(translator.initial(initial)),
             Body::Information(details) => Body::Information(translator.details(details, Word::Gsm)),
