@@ -137,11 +137,18 @@ impl Circuits {
         kept
     }
 
-    /// Takes new signalling points, and forgets every trunk group that is not `kept`.
-    pub fn reconfigure(&mut self, points: Vec<Option<SignallingPoint>>, kept: &KeptTrunks) {
+    /// Takes new signalling points. Returns the old ones, and every trunk group that is not `kept`.
+    pub fn reconfigure(
+        &mut self,
+        points: Vec<Option<SignallingPoint>>,
+        kept: &KeptTrunks,
+    ) -> (Vec<Option<SignallingPoint>>, Vec<TrunkGroup>) {
         self.deadlines.retain(|(id, ..)| kept.contains_key(&id.ends));
-        self.trunks.retain(|ends, trunk| kept.get(ends).map(|&new| trunk.owners = new).is_some());
-        self.points = points;
+        let ended = self
+            .trunks
+            .extract_if(|ends, trunk| kept.get(ends).map(|&new| trunk.owners = new).is_none());
+        let ended = ended.map(|(_, trunk)| trunk).collect();
+        (std::mem::replace(&mut self.points, points), ended)
     }
 
     fn abandon_held(&mut self, is_affected: impl Fn(TrunkEnds) -> bool, cx: &mut MessageContext) {

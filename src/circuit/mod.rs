@@ -39,3 +39,4 @@ pub use context::{Fate, Generated, Loss, MessageContext, Outlet, Room};
 pub use point::SignallingPoint;
 pub use report::{CallMark, Circuit, Identity, Report};
 pub use status::CircuitStatus;
+pub use trunk::TrunkGroup;

@@ -16,7 +16,7 @@ use super::relay::{self, Relay, RelayHandle, StartedRelay};
 use super::systemd;
 use crate::config::gateway::{Audit, Config};
 use crate::config::{self, Loaded};
-use crate::gateway::Observer;
+use crate::gateway::{CompiledConfig, Observer};
 use crate::observe::Telemetry;
 use crate::observe::audit::{self, AuditLog};
 
@@ -164,8 +164,10 @@ impl Supervisor {
     /// Puts the file in force, and returns its warnings. Every step that can fail comes before the
     /// first that changes anything.
     async fn apply(&mut self, path: PathBuf) -> Result<Vec<String>, DaemonError> {
-        let loading = spawn_blocking(move || load(&path));
-        let (config, warnings) = loading.await.map_err(|_| DaemonError::Stopped)??;
+        let compile = |(config, warnings)| (CompiledConfig::new(config), warnings);
+        let loading = spawn_blocking(move || load(&path).map(compile));
+        let (compiled, warnings) = loading.await.map_err(|_| DaemonError::Stopped)??;
+        let config = compiled.config();
         let (control_socket, audit) = (config.control_socket.clone(), config.audit.clone());
         let http = match config.metrics_listen {
             same if same == self.http.configured || same == self.http.address => None,
@@ -178,7 +180,11 @@ impl Supervisor {
             ControlServer::start(socket, path, self.relay(), self.reload_sender())?
         };
         let audit_file = open_audit(audit.clone()).await?;
-        self.relay.ask(|relay| relay.reconfigure(config, audit_file)).await??;
+        let (outcome, retired) =
+            self.relay.ask(|relay| relay.reconfigure(compiled, audit_file)).await?;
+        // The configuration that is not in force is freed here, where no call waits for it.
+        drop(retired);
+        outcome?;
 
         log_addresses(http.as_ref(), control.as_ref());
         if let Some(http) = http {

@@ -1,15 +1,17 @@
 //! A message's way from the link that brought it, through its circuit, to the link that takes it on.
 
 use std::collections::VecDeque;
+use std::mem;
 use std::time::Instant;
 
 use jiff::civil::Date;
 
+use super::compiled::{CompiledConfig, RetiredConfig};
 use super::directory::Directory;
 use super::event::{Event, Observer};
 use super::priority;
 use crate::circuit::{Arrival, CircuitStatus, Circuits, Fate, Generated, Loss, MessageContext};
-use crate::circuit::{Outlet, Report, Room, SignallingPoint};
+use crate::circuit::{Outlet, Report, Room};
 use crate::config::gateway::{Config, NeighbourId};
 use crate::link::{
     ConnectionId, DestinationEvent, DiscardPriority, DropReason, ForeignLabel, Inbound, Links,
@@ -34,10 +36,11 @@ pub struct Gateway {
 impl Gateway {
     /// `today` is the date in UTC.
     pub fn new(config: Config, now: Instant, today: Date) -> Self {
+        let CompiledConfig { config, directory, points } = CompiledConfig::new(config);
         Self {
-            directory: Directory::new(&config),
+            directory,
             links: Links::new(&config, now),
-            circuits: Circuits::new(SignallingPoint::all(&config)),
+            circuits: Circuits::new(points),
             generated: VecDeque::new(),
             today,
             config,
@@ -47,8 +50,13 @@ impl Gateway {
     /// Swaps the configuration in one step. Two point codes of which one may still reach the
     /// other keep their circuits. Between any others the held IAMs are first delivered or released, and
     /// `observer` is told of that in the terms of the old configuration.
-    pub fn reconfigure(&mut self, config: Config, now: Instant, observer: &mut impl Observer) {
-        let (directory, points) = (Directory::new(&config), SignallingPoint::all(&config));
+    pub fn reconfigure(
+        &mut self,
+        new: CompiledConfig,
+        now: Instant,
+        observer: &mut impl Observer,
+    ) -> RetiredConfig {
+        let CompiledConfig { config, directory, points } = new;
         let owners = |[one, other]: [PointCode; 2]| {
             let (one, other) = (directory.find(one)?, directory.find(other)?);
             (config.may_reach(one, other) || config.may_reach(other, one)).then_some([one, other])
@@ -56,10 +64,11 @@ impl Gateway {
         let kept =
             self.with_circuits(now, observer, |circuits, cx| circuits.retain(&points, owners, cx));
         self.send_generated(now, observer);
-        self.circuits.reconfigure(points, &kept);
-        self.directory = directory;
+        let (points, trunks) = self.circuits.reconfigure(points, &kept);
+        let directory = mem::replace(&mut self.directory, directory);
         self.links.reconfigure(&config, now);
-        self.config = config;
+        let config = mem::replace(&mut self.config, config);
+        CompiledConfig { config, directory, points }.retire(trunks)
     }
 
     /// Delivers or releases every held IAM, and then begins to close the links.

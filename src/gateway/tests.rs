@@ -1,7 +1,7 @@
 use std::fmt::Write;
 use std::time::{Duration, Instant};
 
-use super::{Event, Gateway};
+use super::{CompiledConfig, Event, Gateway};
 use crate::circuit::Report;
 use crate::config::gateway::Config;
 use crate::config::load_from_memory;
@@ -245,7 +245,11 @@ fn a_reload_swaps_the_profile_and_keeps_the_refusals_under_way() {
     let closed = iam(&rome(), "080103");
     assert_eq!(rig.send(ACME, data(ACME, HOME, &closed)), to(ACME, &rel(29, "")));
     let lenient = Keys { profile: "rules.cug = 'off'", ..Keys::default() };
-    rig.gateway.reconfigure(config(lenient, Keys::default()), rig.now, &mut |_: Event| {});
+    rig.gateway.reconfigure(
+        CompiledConfig::new(config(lenient, Keys::default())),
+        rig.now,
+        &mut |_: Event| {},
+    );
     assert_eq!(rig.wait(15), to(ACME, &rel(29, "")));
     assert_eq!(rig.send(ACME, data(ACME, HOME, &hex("0100 10 00"))), []);
     assert_eq!(rig.send(ACME, data(ACME, HOME, &closed)), to(HOME, &closed));

@@ -7,7 +7,7 @@ use jiff::civil::{Date, date};
 use super::{POINT_CODES, SGP_LINK};
 use crate::config::gateway::Config;
 use crate::config::link::Protocol;
-use crate::gateway::{Event, Gateway, Observer};
+use crate::gateway::{CompiledConfig, Event, Gateway, Observer};
 use crate::link::ConnectionId;
 use crate::wire::m3ua::{Encoder, Message, MessageType};
 use crate::wire::mtp3::{Msu, PointCode};
@@ -102,7 +102,7 @@ impl Rig {
     }
 
     pub fn reconfigure(&mut self, config: Config, now: Instant) {
-        self.gateway.reconfigure(config, now, &mut self.accounts);
+        self.gateway.reconfigure(CompiledConfig::new(config), now, &mut self.accounts);
     }
 
     pub fn handle_timeout(&mut self, now: Instant) {

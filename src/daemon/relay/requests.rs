@@ -6,9 +6,10 @@ use std::time::Instant;
 use tracing::info;
 
 use super::round::Relay;
-use crate::config::gateway::{Config, NeighbourId};
+use crate::config::gateway::NeighbourId;
 use crate::daemon::error::DaemonError;
 use crate::daemon::status::{GatewayReport, LinkReport, NeighbourReport};
+use crate::gateway::{CompiledConfig, RetiredConfig};
 use crate::link::{LinkStatus, RouteStatus};
 use crate::observe::Telemetry;
 use crate::observe::audit::Destination;
@@ -25,18 +26,22 @@ impl Relay {
         self.gateway.links().is_ready()
     }
 
-    /// Puts all of a new configuration in force, or none of it.
+    /// Puts all of a new configuration in force, or none of it. Either way it hands back the one
+    /// that is not in force.
     pub fn reconfigure(
         &mut self,
-        config: Config,
+        new: CompiledConfig,
         audit: Option<Destination>,
-    ) -> Result<(), DaemonError> {
-        let listeners = self.endpoints.prepare(&config)?;
-        self.gateway.reconfigure(config, Instant::now(), &mut self.telemetry);
+    ) -> (Result<(), DaemonError>, RetiredConfig) {
+        let listeners = match self.endpoints.prepare(new.config()) {
+            Ok(listeners) => listeners,
+            Err(error) => return (Err(error), new.retire(Vec::new())),
+        };
+        let retired = self.gateway.reconfigure(new, Instant::now(), &mut self.telemetry);
         self.telemetry.configure(self.gateway.config());
         self.telemetry.audit.switch_to(audit);
         self.endpoints.apply(&self.gateway, listeners);
-        Ok(())
+        (Ok(()), retired)
     }
 
     /// Takes no more connections, and starts to take the links down in order.
