@@ -7,6 +7,12 @@ use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use serde::Serialize;
 
+/// Longer lines of text are hard to read, however wide the terminal is.
+const TEXT_WIDTH: usize = 80;
+
+/// No report tries to fit fewer columns than this.
+const MIN_WIDTH: usize = 40;
+
 /// Every style is plain where there is to be no colour, which is cheaper than stripping it.
 #[derive(Clone, Copy, Default)]
 pub struct Palette {
@@ -36,6 +42,18 @@ pub fn stdout() -> (BufferedStdout, Palette) {
     };
     let capacity = if stdout.is_terminal() { 0 } else { 64 * 1024 };
     (BufWriter::with_capacity(capacity, stdout.lock()), palette)
+}
+
+/// The columns that a report may fill: those of `COLUMNS` or of the terminal, and otherwise 80.
+pub fn width() -> usize {
+    let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    let measured = || terminal_size::terminal_size_of(io::stdout()).map(|(it, _)| it.0.into());
+    asked.or_else(measured).unwrap_or(TEXT_WIDTH).max(MIN_WIDTH)
+}
+
+/// The columns that running text may fill.
+pub fn text_width() -> usize {
+    width().min(TEXT_WIDTH)
 }
 
 /// Writes a diagnostic. If standard error has gone, there is nobody left to tell.

@@ -1,13 +1,14 @@
 //! `varco rules`: every rule, or those that a profile puts in force.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use serde::Serialize;
 
 use crate::cli::outcome::Outcome;
-use crate::cli::{arguments, input, terminal};
+use crate::cli::terminal::{self, Palette};
+use crate::cli::{arguments, input};
 use crate::config::profile::PeerProfile;
 use crate::st763::{Interface, Mode, Rule};
 
@@ -57,26 +58,34 @@ pub fn run(args: RulesArgs) -> Outcome {
             terminal::json_line(&mut out, &entry)?;
         }
     } else if args.only.is_empty() {
-        let row = |e: RuleListing| [e.rule.into(), e.mode.into(), e.actions.join(", "), e.clause];
-        let rows: Vec<_> = entries.map(row).collect();
-        terminal::table(&mut out, palette, ["RULE", "MODE", "ACTION", "CLAUSE"], &rows)?;
+        write_table(&mut out, palette, &entries.collect::<Vec<_>>())?;
     } else {
-        for RuleListing { rule, mode, actions, clause, interfaces, summary, .. } in entries {
-            let (strong, actions) = (palette.strong, actions.join(", "));
-            writeln!(
-                out,
-                "{strong}{rule}{strong:#}\n  {}",
-                terminal::wrapped(summary, 78).join("\n  ")
-            )?;
-            writeln!(out, "  mode: {mode}\n  action: {actions}\n  clause: {clause}")?;
-            writeln!(out, "  interfaces: {}", interfaces.join(" "))?;
-            if summary.contains('†') {
-                writeln!(out, "  † is varco's own choice, where the specification gives none.")?;
-            }
+        for entry in entries {
+            entry.describe(&mut out, palette)?;
         }
     }
     out.flush()?;
     Ok(ExitCode::SUCCESS)
+}
+
+/// Gives each rule one line. Where the terminal is too narrow for all of it, the less usual actions
+/// go first, and then the clauses.
+fn write_table(out: &mut impl Write, palette: Palette, entries: &[RuleListing]) -> io::Result<()> {
+    const GAP: usize = 2;
+    let widest = |cell: fn(&RuleListing) -> &str| {
+        entries.iter().map(|entry| cell(entry).chars().count()).max().unwrap_or(0) + GAP
+    };
+    let room = terminal::width().saturating_sub(widest(|it| it.rule) + widest(|it| it.mode));
+    let beside_clauses = room.checked_sub(widest(|it| &it.clause));
+    let beside_clauses = beside_clauses.filter(|&room| room >= widest(|it| it.action));
+    let row = |entry: &RuleListing| {
+        let clause = if beside_clauses.is_some() { &*entry.clause } else { "" };
+        let actions = entry.actions_within(beside_clauses.unwrap_or(room));
+        [entry.rule, entry.mode, &actions, clause].map(str::to_owned)
+    };
+    let rows: Vec<_> = entries.iter().map(row).collect();
+    let header = ["RULE", "MODE", "ACTION", if beside_clauses.is_some() { "CLAUSE" } else { "" }];
+    terminal::table(out, palette, header, &rows)
 }
 
 impl RuleListing {
@@ -96,5 +105,33 @@ impl RuleListing {
             interfaces: interfaces().map(Interface::name).collect(),
             summary: rule.summary(),
         }
+    }
+
+    /// As many of the actions as fit, and at least the usual one.
+    fn actions_within(&self, width: usize) -> String {
+        let first = |count: usize| {
+            let more = if count < self.actions.len() { " …" } else { "" };
+            self.actions[..count].join(", ") + more
+        };
+        let mut longest_first = (2..=self.actions.len()).rev().map(first);
+        longest_first.find(|text| text.chars().count() <= width).unwrap_or_else(|| first(1))
+    }
+
+    fn describe(&self, out: &mut impl Write, Palette { strong, .. }: Palette) -> io::Result<()> {
+        let Self { rule, mode, actions, clause, interfaces, summary, .. } = self;
+        writeln!(out, "{strong}{rule}{strong:#}")?;
+        let mut paragraphs = vec![
+            (*summary).to_owned(),
+            format!("mode: {mode}"),
+            format!("action: {}", actions.join(", ")),
+            format!("clause: {clause}"),
+            format!("interfaces: {}", interfaces.join(" ")),
+        ];
+        if summary.contains('†') {
+            paragraphs.push("† is varco's own choice, where the specification gives none.".into());
+        }
+        let mut lines =
+            paragraphs.iter().flat_map(|it| terminal::wrapped(it, terminal::text_width() - 2));
+        lines.try_for_each(|line| writeln!(out, "  {line}"))
     }
 }

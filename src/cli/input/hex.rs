@@ -47,6 +47,18 @@ pub fn messages(
     Ok(messages)
 }
 
+/// The number in `text`, if that is written more like a telephone number than like octets.
+pub fn telephone_number(text: &str) -> Option<String> {
+    let words: Vec<&str> = text.split_whitespace().collect();
+    let number = words.concat();
+    let digits = number.strip_prefix('+').unwrap_or(&number);
+    let is_in_octets = words.iter().all(|word| word.len() == 2);
+    // A message on one of the first circuits begins so, and hardly any number does.
+    let has_circuit = number.starts_with('0') && number.get(2..4) == Some("00");
+    let is_number = (3..=17).contains(&digits.len()) && digits.bytes().all(|c| c.is_ascii_digit());
+    (is_number && !is_in_octets && !has_circuit).then_some(number)
+}
+
 fn octets(line: &str) -> Result<Vec<u8>, HexError> {
     let end = COMMENTS.iter().filter_map(|comment| line.find(comment)).min();
     let is_gap = |c: char| c.is_whitespace() || c == '\\' || SEPARATORS.contains(&c);

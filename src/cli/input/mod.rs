@@ -126,6 +126,18 @@ impl HexText {
             let octets = RawMessage { user_part, dialect, sls, payload };
             octets.is_whole() || in_packet(payload).is_some()
         };
+        if let Some(number) = hex::telephone_number(&self.text) {
+            let hint = format!("use `varco explain --called {number}`");
+            match hex::messages(&self.text, is_message).as_deref() {
+                Ok([only]) if is_message(only) => {
+                    note(format!("if {number} is a telephone number, {hint}"))
+                }
+                _ => return Err(format!(
+                    "{number} looks like a telephone number, not a message in hexadecimal: {hint}"
+                )
+                .into()),
+            }
+        }
         let found =
             hex::messages(&self.text, is_message).map_err(|(line, error)| match &self.source {
                 Some(name) => format!("{name}, line {line}: {error}"),

@@ -1,55 +1,20 @@
-//! `varco explain`: what a profile would do to one message, and why.
+//! What becomes of one message, in words and in JSON.
 
 use std::io::{self, Write};
-use std::process::ExitCode;
 use std::time::Duration;
 
 use serde::Serialize;
 
 use crate::circuit::Fate;
 use crate::cli::describe::{self, RawMessage, SummaryRecord};
-use crate::cli::dry_run::{self, DryRun, DryRunArgs, DryRunEffects, Violation, is_release};
-use crate::cli::input::{self, HexMessage, ToolInput};
-use crate::cli::outcome::Outcome;
+use crate::cli::dry_run::{DryRun, DryRunArgs, DryRunEffects, Violation, is_release};
+use crate::cli::input::HexMessage;
 use crate::cli::terminal::{self, Palette};
 use crate::config::profile::PeerProfile;
 use crate::st763::Direction;
 use crate::text::hex;
 use crate::wire::isup::Cause;
 use crate::wire::mtp3::{Label, Msu, NetworkIndicator, PointCode};
-
-/// Show what a profile would do to one message, with the rule and its clause
-#[derive(clap::Args)]
-#[command(after_help = "\
-Exit status: 0 whatever the verdict; 1 if the profile or the hexadecimal cannot be read.
-
-Example:
-  varco explain --profile profiles/acme.toml --direction in 07 00 09 01 f3 01 aa 00")]
-pub struct ExplainArgs {
-    /// Explain this message in hexadecimal (from the CIC on), or each message in this file
-    /// [default: standard input]
-    #[arg(value_name = "HEX")]
-    input: Vec<String>,
-    #[command(flatten)]
-    options: DryRunArgs,
-    /// Screen the message as going in this direction
-    #[arg(long, value_enum, ignore_case = true)]
-    direction: DirectionArg,
-    /// Take a TUP message to have this link selection, which is the CIC's low 4 bits
-    #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u8).range(..16))]
-    sls: u8,
-    /// Print one JSON object a message
-    #[arg(long)]
-    json: bool,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum DirectionArg {
-    /// The message comes from the peer
-    In,
-    /// The message goes to the peer
-    Out,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum ExplainedVerdict {
@@ -71,7 +36,7 @@ impl ExplainedVerdict {
 }
 
 /// What becomes of one message on an idle circuit.
-struct Explanation<'a> {
+pub struct Explanation<'a> {
     profile: &'a PeerProfile,
     direction: Direction,
     received: RawMessage<'a>,
@@ -83,7 +48,7 @@ struct Explanation<'a> {
 }
 
 #[derive(Serialize)]
-struct ExplanationRecord {
+pub struct ExplanationRecord {
     direction: &'static str,
     message: SummaryRecord,
     rules: Vec<RuleRecord>,
@@ -112,47 +77,13 @@ struct RuleRecord {
     clause: String,
 }
 
-pub fn run(args: ExplainArgs) -> Outcome {
-    let profile = input::profile(&args.options.profile)?;
-    let mut messages = Vec::new();
-    for input in ToolInput::from_arguments(&args.input)? {
-        let ToolInput::Hex(text) = input else {
-            return Err("`explain` takes hexadecimal; for a capture, use `varco audit`".into());
-        };
-        messages.extend(text.messages(
-            profile.interface.user_part(),
-            &profile.dialect,
-            args.sls,
-        )?);
-    }
-    let (mut out, palette) = terminal::stdout();
-    let strict = dry_run::enforced(&profile);
-    for (place, pasted) in messages.iter().enumerate() {
-        let explanation = Explanation::new(&args, &profile, pasted);
-        let is_monitored = explanation.violations.iter().any(|found| !found.hit.enforced);
-        let if_enforced = is_monitored.then(|| Explanation::new(&args, &strict, pasted));
-        if args.json {
-            terminal::json_line(&mut out, &explanation.record(if_enforced.as_ref()))?;
-        } else {
-            write!(out, "{}", if place > 0 { "\n" } else { "" })?;
-            explanation.write(&mut out, palette)?;
-            if let Some(explanation) = if_enforced {
-                write!(out, "\nIf enforced: ")?;
-                explanation.write_verdict(&mut out, palette)?;
-                explanation.write_result(&mut out)?;
-            }
-        }
-    }
-    out.flush()?;
-    Ok(ExitCode::SUCCESS)
-}
-
 impl<'a> Explanation<'a> {
-    fn new(args: &ExplainArgs, profile: &'a PeerProfile, pasted: &'a HexMessage) -> Self {
-        let direction = match args.direction {
-            DirectionArg::In => Direction::In,
-            DirectionArg::Out => Direction::Out,
-        };
+    pub fn new(
+        options: &DryRunArgs,
+        profile: &'a PeerProfile,
+        direction: Direction,
+        pasted: &'a HexMessage,
+    ) -> Self {
         // No rule of a profile reads the point codes.
         let [opc, dpc] = [1, 2].map(PointCode::from_low_bits);
         let msu = Msu {
@@ -163,7 +94,7 @@ impl<'a> Explanation<'a> {
             payload: &pasted.payload,
         };
         let (fate, DryRunEffects { violations, generated, held }) =
-            DryRun::new(&args.options, profile).screen_alone(&msu, direction);
+            DryRun::new(options, profile).screen_alone(&msu, direction);
         let (mut forwarded, mut replies) = (Vec::new(), Vec::new());
         match fate {
             Fate::Forward => forwarded.push(pasted.payload.clone()),
@@ -176,6 +107,11 @@ impl<'a> Explanation<'a> {
         }
         let received = pasted.octets(&profile.dialect);
         Self { profile, direction, received, held, violations, forwarded, replies }
+    }
+
+    /// Whether the message has broken a rule that only monitors.
+    pub fn is_monitored(&self) -> bool {
+        self.violations.iter().any(|found| !found.hit.enforced)
     }
 
     fn verdict(&self) -> ExplainedVerdict {
@@ -198,7 +134,7 @@ impl<'a> Explanation<'a> {
         first.map(|after| describe::changes(self.received, after)).unwrap_or_default()
     }
 
-    fn record(&self, if_enforced: Option<&Explanation>) -> ExplanationRecord {
+    pub fn record(&self, if_enforced: Option<&Explanation>) -> ExplanationRecord {
         let rule = |Violation { hit, .. }: &Violation| RuleRecord {
             rule: hit.rule.id(),
             action: hit.action.name(),
@@ -226,7 +162,7 @@ impl<'a> Explanation<'a> {
         }
     }
 
-    fn write(&self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
+    pub fn write(&self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
         let Palette { strong, faint, accent, .. } = palette;
         let (summary, interface) = (self.received.summary(), self.profile.interface);
         let way = if self.direction == Direction::In { "from" } else { "to" };
@@ -247,14 +183,14 @@ impl<'a> Explanation<'a> {
                 if hit.enforced { ("", "") } else { ("would ", ", but only monitors") };
             let clause = rule.clause(interface);
             writeln!(out, "  {accent}{rule}{accent:#}: {would}{action}{mode} ({clause})")?;
-            for line in terminal::wrapped(rule.summary(), 76) {
+            for line in terminal::wrapped(rule.summary(), terminal::text_width() - 4) {
                 writeln!(out, "    {faint}{line}{faint:#}")?;
             }
         }
         self.write_result(out)
     }
 
-    fn write_verdict(&self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
+    pub fn write_verdict(&self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
         let verdict = self.verdict();
         let (style, remark) = match (verdict, self.cause()) {
             (ExplainedVerdict::Pass, _) => (palette.good, ", byte for byte".to_owned()),
@@ -265,7 +201,7 @@ impl<'a> Explanation<'a> {
         writeln!(out, "{style}{}{style:#}{remark}", verdict.name())
     }
 
-    fn write_result(&self, out: &mut impl Write) -> io::Result<()> {
+    pub fn write_result(&self, out: &mut impl Write) -> io::Result<()> {
         let changes = self.changes();
         if !changes.is_empty() {
             writeln!(out, "Changes:\n  {}", changes.join("\n  "))?;
