@@ -1,9 +1,13 @@
 //! The carrier code before a called number (ST 763-16 tables 4.1 to 4.5, Easy Access §7).
 
-use super::{Digits, Nature, Phase, PlanTables, Reading, TelephoneNumber};
+use super::number::any;
+use super::{Digits, Nature, NumberKind, NumberRole, Phase, PlanTables, Reading, TelephoneNumber};
 
 /// What every carrier code begins with.
 const CODE_HEADER: &str = "10";
+
+/// The most digits that a TUP IAM has room for.
+const TUP_IAM_DIGITS: usize = 15;
 
 /// How the carrier was chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +21,8 @@ pub enum Selection {
 }
 
 impl Selection {
+    pub const ALL: [Self; 3] = [Self::EasyAccess, Self::Preselection, Self::District];
+
     /// The signals before `XY(Z)`.
     pub fn header(self) -> &'static str {
         match self {
@@ -82,14 +88,46 @@ impl PlanTables {
             None => number.carrier_prefix(Selection::Preselection, codes)?,
             prefix => prefix,
         };
-        let Some(CarrierPrefix { len, .. }) = prefix else { return Ok(None) };
-        Ok(if receiver.needs_mobile_zero() {
-            // With a 0, mobile 331 would become the district 0331.
-            let is_safe = number.has_at(len, "3")? && self.district_at(number, len)?.is_none();
-            is_safe.then(|| number.spliced(len, 0, "0"))
-        } else {
-            self.has_mobile_zero_at(number, len)?.then(|| number.spliced(len, 1, ""))
-        })
+        let Some(CarrierPrefix { len, is_listed }) = prefix else { return Ok(None) };
+        if receiver.needs_mobile_zero() {
+            let is_mobile =
+                self.reads_as_mobile_at(number, len)? && self.fits_mobile(number, len)?;
+            return Ok(is_mobile.then(|| number.spliced(len, 0, "0")));
+        }
+        // A sender that no longer knows the mobile 0 may mean another code: 10220 before 335, or
+        // 1015 before 0033. ST 763-16 sets no limit on X or Z, so only the profile can tell.
+        let may_be_other_code = |signals: &str| codes.iter().any(|code| signals.ends_with(&**code));
+        if !number.phase.allows_mobile_zero()
+            && (!is_listed || number.digits.get(..=len).is_some_and(may_be_other_code))
+        {
+            return Ok(None);
+        }
+        Ok(self.has_mobile_zero_after(number, len)?.then(|| number.spliced(len, 1, "")))
+    }
+
+    /// Whether the signals after the first `start` begin a mobile number even with a 0 before
+    /// them. That 0 makes mobile 331 the district 0331, unless the profile lists 331.
+    fn reads_as_mobile_at(&self, number: &TelephoneNumber, start: usize) -> Reading<bool> {
+        let has_no_district = self.district_at(number, start).map(|district| district.is_none());
+        Ok(number.has_at(start, "3")?
+            && any([has_no_district, self.has_listed_mobile_at(number, start)])?)
+    }
+
+    /// Whether the mobile 0 follows a carrier prefix of `len` signals. From a sender that no longer
+    /// knows that 0, a district code means its district, whatever the profile lists.
+    fn has_mobile_zero_after(&self, number: &TelephoneNumber, len: usize) -> Reading<bool> {
+        let has_zero = match number.phase.allows_mobile_zero() {
+            true => number.has_at(len, "0")? && self.reads_as_mobile_at(number, len + 1)?,
+            false => self.has_mobile_zero_at(number, len)?,
+        };
+        Ok(has_zero && self.fits_mobile(number, len + 1)?)
+    }
+
+    /// Whether the signals after the first `start` have a mobile number's length. A full TUP IAM
+    /// cannot wait to reach it, because the remaining digits may already be in a SAM behind it.
+    fn fits_mobile(&self, number: &TelephoneNumber, start: usize) -> Reading<bool> {
+        let fits = self.is_at(NumberKind::Mobile, number, start, NumberRole::Called);
+        if number.digits.len() >= TUP_IAM_DIGITS { fits.or(Ok(true)) } else { fits }
     }
 
     /// The number that follows a carrier prefix, as the carrier hands it on (Easy Access §6.3.2,
@@ -102,7 +140,7 @@ impl PlanTables {
         let (nature, skip) = if number.has_at(prefix.len, "00")? {
             (Nature::International, 2)
         } else {
-            (Nature::National, usize::from(self.has_mobile_zero_at(number, prefix.len)?))
+            (Nature::National, usize::from(self.has_mobile_zero_after(number, prefix.len)?))
         };
         let rest = TelephoneNumber {
             nature,

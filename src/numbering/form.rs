@@ -1,6 +1,6 @@
 //! From the forms that are dialled to those of the interconnect (ST 763-16 Annex A.4).
 
-use super::{Nature, Phase, Reading, TelephoneNumber};
+use super::{Nature, NumberKind, NumberRole, Phase, PlanTables, Reading, TelephoneNumber};
 
 const ITALY: &str = "39";
 
@@ -15,34 +15,46 @@ pub enum CalledForm {
     Barred,
 }
 
-impl TelephoneNumber {
-    pub fn called_form(&self) -> Reading<CalledForm> {
-        let converted = self.undialled()?.unwrap_or(*self);
-        let converted = converted.without_country_code()?.unwrap_or(converted);
-        // Annex A bars decades 4, 5 and 7 too, but they have been opened since.
-        if converted.is_dialled() && converted.digits.starts_with(['2', '6', '9']) {
+impl PlanTables {
+    #[inline]
+    pub fn called_form(&self, number: &TelephoneNumber) -> Reading<CalledForm> {
+        if number.is_dialled() && self.is_in_closed_range(number)? {
             return Ok(CalledForm::Barred);
         }
+        let converted = number.undialled()?.unwrap_or(*number);
+        let converted = converted.without_country_code()?.unwrap_or(converted);
         let nature = match converted.nature {
             Nature::Unknown => Nature::Subscriber,
             nature => nature,
         };
-        let converted = Self { nature, ..converted };
-        Ok(if nature == self.nature && converted.digits == self.digits {
+        let converted = TelephoneNumber { nature, ..converted };
+        Ok(if nature == number.nature && converted.digits == number.digits {
             CalledForm::Right
         } else {
             CalledForm::Converted(converted)
         })
     }
 
-    /// A whole number that identifies a line, in the form of the interconnect if it is not yet.
-    /// Its country code stays: that marks a roamer (§2.1, note 1).
-    pub fn identity_form(&self) -> Option<Self> {
-        // A subscriber number can begin with 3 too, but is shorter than a mobile one.
-        let is_local = self.digits.starts_with('3') && self.digits.len() < 9;
-        self.undialled().ok()?.filter(|_| !is_local)
+    /// Whether Annex A bars a dialled number: in decade 2, 6 or 9, or in decade 3 without being a
+    /// mobile's. It bars decades 4, 5 and 7 too, but they have been opened since.
+    fn is_in_closed_range(&self, dialled: &TelephoneNumber) -> Reading<bool> {
+        Ok(dialled.digits.starts_with(['2', '6', '9'])
+            || (dialled.begins("30")? && !self.has_listed_mobile_at(dialled, 0)?))
     }
 
+    /// A whole number that identifies a line, in the form of the interconnect if it is not yet.
+    /// Its country code stays: that marks a roamer (§2.1, note 1).
+    #[inline]
+    pub fn identity_form(&self, number: &TelephoneNumber) -> Option<TelephoneNumber> {
+        let converted = number.undialled().ok()??;
+        // A subscriber number can begin with 3 too, and is then no mobile's.
+        let is_local = number.digits.starts_with('3')
+            && self.range_at(number, 0, NumberRole::Identity) != Ok(Some(NumberKind::Mobile));
+        (!is_local).then_some(converted)
+    }
+}
+
+impl TelephoneNumber {
     /// Dialled `00…` as an international number, and `0…` or `3…` as a national one.
     fn undialled(&self) -> Reading<Option<Self>> {
         if !self.is_dialled() {

@@ -83,3 +83,8 @@ pub fn any(readings: impl IntoIterator<Item = Reading<bool>>) -> Reading<bool> {
     }
     answer
 }
+
+/// Whether every reading is true. One false reading decides, however many others are undecided.
+pub fn all(readings: impl IntoIterator<Item = Reading<bool>>) -> Reading<bool> {
+    Ok(!any(readings.into_iter().map(|reading| Ok(!reading?)))?)
+}

@@ -53,20 +53,73 @@ fn the_tables_can_be_overridden() {
     };
     let gains_zero = |digits| {
         let number = number(Nature::National, digits, true, 0);
-        PlanTables::new(&plan).leading_zero(&number, Phase::CURRENT).unwrap().is_some()
+        PlanTables::new(&plan)
+            .leading_zero(&number, NumberRole::Called, Phase::CURRENT)
+            .unwrap()
+            .is_some()
     };
     assert!(gains_zero("335123456") && gains_zero("331123456"));
     assert!(!gains_zero("612345678") && !gains_zero("331912345"));
 }
 
+#[test]
+fn a_calling_number_has_the_kind_of_its_range_in_every_spelling() {
+    use Nature::{International, National, Subscriber, Unknown};
+    use NumberKind::{Foreign, Geographic, Mobile, Service};
+    for (nature, phase, numbers, kind) in [
+        (National, 6, "061234 0287654321 033112345678 612345678", Some(Geographic)),
+        (National, 4, "287654321 331123456 3012345678 33112345678 45512", Some(Geographic)),
+        (International, 6, "390287654321", Some(Geographic)),
+        (Unknown, 6, "0287654321 00390287654321", Some(Geographic)),
+        (National, 6, "331123456 3351234567 3191234567 4312345678 3191234567890", Some(Mobile)),
+        (National, 2, "3311234567 03351234567", Some(Mobile)),
+        (International, 6, "393351234567", Some(Mobile)),
+        (
+            National,
+            6,
+            "112 187 1522 116000 45512 5512345678 800123456 803123 8951234",
+            Some(Service),
+        ),
+        (International, 6, "39800123456", Some(Service)),
+        (International, 6, "33123456789 6834002 123456789012345", Some(Foreign)),
+        (Unknown, 6, "0033123456789", Some(Foreign)),
+        (National, 6, "0 06123 0612345678901 013012345 0000000000 06123B5678 C600612345", None),
+        (National, 6, "33512345 319123456 33512345678 80012345 1234567890 1022061234", None),
+        (International, 6, "39 331234 1234567890123456 0612345678 39061", None),
+        (Subscriber, 6, "612345678 3012345678 3312345", None),
+    ] {
+        for digits in numbers.split(' ') {
+            let caller = number(nature, digits, true, phase);
+            assert_eq!(tables().kind_of(&caller, NumberRole::Identity), kind, "{digits}");
+        }
+    }
+    let voicemail = number(National, "33512345678", true, 6);
+    assert_eq!(tables().kind_of(&voicemail, NumberRole::Called), Some(Mobile));
+}
+
+#[test]
+fn a_profiles_service_numbers_replace_the_built_in_ones_before_phase_6_only() {
+    let own = ServiceNumber { prefix: "61".parse().unwrap(), len: 6 };
+    let plan = NumberingPlan { service_numbers: Some(vec![own]), ..NumberingPlan::default() };
+    let gains_zero = |digits, phase| {
+        let number = number(Nature::National, digits, true, phase);
+        let tables = PlanTables::new(&plan);
+        tables.leading_zero(&number, NumberRole::Called, Phase::CURRENT).unwrap().is_some()
+    };
+    assert!(gains_zero("800123456", 5) && !gains_zero("800123456", 6));
+    for phase in [5, 6] {
+        assert!(!gains_zero("612345", phase) && gains_zero("6123456", phase));
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(8192))]
 
-    /// Three digits short of a length at which a number is taken as whole without proof.
+    /// Up to the length at which a number can outgrow its range.
     #[test]
     fn more_digits_never_overturn_a_decision(
-        dialled in prop::collection::vec(0..10u8, 0..7),
-        more in prop::collection::vec(0..10u8, 0..3),
+        dialled in prop::collection::vec(0..10u8, 0..9),
+        more in prop::collection::vec(0..10u8, 0..4),
         from in 0..7u8,
         to in 0..7u8,
     ) {
@@ -74,7 +127,7 @@ proptest! {
         let read = |signals: &[u8], complete| {
             let digits = Digits::from_signals(signals.iter().copied()).unwrap();
             let number = TelephoneNumber { digits, ..number(Nature::National, "", complete, from) };
-            tables.leading_zero(&number, to).map(|rewritten| rewritten.is_some())
+            tables.leading_zero(&number, NumberRole::Called, to).map(|rewritten| rewritten.is_some())
         };
         if let Ok(early) = read(&dialled, false) {
             prop_assert_eq!(read(&[dialled, more].concat(), true), Ok(early));

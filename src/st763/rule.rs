@@ -186,7 +186,7 @@ rules! {
     MobileZero "mobile-zero" ANY [Rewrite Release] Clause("ST 763-16 §4.1–§4.7, A.4.4"),
         "The 0 before a mobile number is removed from a national number. After a carrier code, the 0 is written as the receiver's phase has it.";
     NumberForm "number-form" ANY [Rewrite Release] Clause("ST 763-16 A.4"),
-        "Dialled forms become interconnect forms. A call is released with cause 28† if it has a 0 before a mobile number from phase 4 on, or a dialled number in decade 2, 6 or 9.";
+        "Dialled forms become interconnect forms. A call is released with cause 28† if it has a 0 before a mobile number from phase 4 on, or a dialled number that begins with 2, 30, 6 or 9.";
     Diversion "diversion" ISUP [Rewrite Strip Discard Release] Clause("ST 763-9 §6"),
         "Where we are the serving network, a diverted call going out is released if it has had over `max` diversions (cause 21†) or asks for 64 kbit/s unrestricted (cause 88), and is otherwise coded as §6.3 says. COM is discarded on any diverted call.";
     VpnAccess "vpn-access" ANY [Rewrite Release] Clause("ST 763-20 §6.4"),

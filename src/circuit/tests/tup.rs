@@ -203,12 +203,12 @@ fn a_held_call_that_is_given_up_never_reaches_the_other_side() {
 #[test]
 fn digits_that_outgrow_the_iam_follow_it_in_order() {
     let mut rig = Rig::new("D1", PHASE_4);
-    let first = "11 11 02 F4 60 21 43 65 87 09 21 03";
-    rig.gives(In, "11 11 02 04 16 32 54 76 98 10 32 F4", &[(In, first), (In, "31 20 F4")]);
+    let first = "11 11 02 F4 10 08 43 65 87 09 21 03";
+    rig.gives(In, "11 11 02 04 81 30 54 76 98 10 32 F4", &[(In, first), (In, "31 20 F4")]);
 
     let mut rig = Rig::new("D1", PHASE_4);
-    rig.gives(In, "11 11 02 14 03", &[]);
-    let (first, sam) = ("11 11 02 F4 30 10 32 54 76 98 10 02", "31 00 10 32 54 76 98 10 32 F4");
+    rig.gives(In, "11 11 02 14 01", &[]);
+    let (first, sam) = ("11 11 02 F4 10 08 32 54 76 98 10 02", "31 00 08 32 54 76 98 10 32 F4");
     rig.gives(In, sam, &[(In, first), (In, "31 20 43"), (In, "31 10 0F")]);
 }
 

@@ -80,7 +80,8 @@ impl NumberingTable {
         }
         if !self.service_numbers.is_absent() {
             let numbers = self.service_numbers.values();
-            plan.service_numbers = numbers.filter_map(|number| number.check(checker)).collect();
+            plan.service_numbers =
+                Some(numbers.filter_map(|number| number.check(checker)).collect());
         }
         Numbering {
             phase: self.phase.or_default().0,

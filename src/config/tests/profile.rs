@@ -84,7 +84,9 @@ fn the_tables_of_numbers_are_read() {
     assert_eq!(plan.districts, digits(&["02", "0331"]));
     assert_eq!(plan.mobile_prefixes, digits(&["335"]));
     assert_eq!(plan.emergency_prefixes, digits(&["C97"]));
-    assert!(matches!(plan.service_numbers[..], [only] if &*only.prefix == "800" && only.len == 9));
+    assert!(
+        matches!(plan.service_numbers.as_deref(), Some([only]) if &*only.prefix == "800" && only.len == 9)
+    );
     let barring = Barring {
         direction: Direction::Out,
         party: BarredNumber::Called,

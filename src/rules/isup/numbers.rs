@@ -197,7 +197,7 @@ impl IdentityNumber {
         let is_served = is_served && (tells_of_diverter || self.code == P::REDIRECTION_NUMBER);
         let must_be_national = is_served && tells_of_diverter && !number_rules.goes_abroad(judge);
         if is_served {
-            self.code_as_served(must_be_national, judge);
+            self.code_as_served(must_be_national, number_rules, judge);
         }
         if let Some(number) = self.number.as_mut().filter(|_| self.plan == PLAN_E164) {
             number_rules.identity(number, judge)?;
@@ -219,9 +219,14 @@ impl IdentityNumber {
     }
 
     /// Codes a diversion number as the serving network must send it (ST 763-9 §6.3 point 5).
-    fn code_as_served(&mut self, must_be_national: bool, judge: &mut Judge) {
+    fn code_as_served(
+        &mut self,
+        must_be_national: bool,
+        number_rules: &NumberRules,
+        judge: &mut Judge,
+    ) {
         let Some(number) = self.number else { return };
-        let converted = number.identity_form().unwrap_or(number);
+        let converted = number_rules.tables.identity_form(&number).unwrap_or(number);
         let national = converted.without_country_code().ok().flatten().filter(|_| must_be_national);
         let served = Self { plan: PLAN_E164, number: national.or(self.number), ..*self };
         if served != *self && judge.hit(Rule::Diversion, Action::Rewrite) {

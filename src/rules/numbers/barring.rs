@@ -2,7 +2,7 @@
 
 use super::NumberRules;
 use crate::config::profile::{BarredNumber, Barring};
-use crate::numbering::{Digits, Reading, TelephoneNumber, Undecided};
+use crate::numbering::{Digits, NumberRole, Reading, TelephoneNumber, Undecided};
 use crate::rules::judge::{Judge, Judged};
 use crate::st763::Rule;
 
@@ -14,11 +14,15 @@ impl NumberRules {
         judge: &mut Judge,
     ) -> Judged {
         let direction = judge.context.direction;
+        let role =
+            if party == BarredNumber::Called { NumberRole::Called } else { NumberRole::Identity };
         for list in self.barring.iter().filter(|l| l.party == party && l.direction == direction) {
             // The number is compared as it is dialled today, so that no phase or nature of
             // address gets round a prefix.
-            let dialled =
-                self.tables.as_dialled(number).map(|digits| TelephoneNumber { digits, ..*number });
+            let dialled = self
+                .tables
+                .as_dialled(number, role)
+                .map(|digits| TelephoneNumber { digits, ..*number });
             let is_denied = dialled.and_then(|dialled| denies(list, &dialled));
             if judge.decided(Rule::NumberBarred, is_denied)? == Some(true) {
                 judge.release(Rule::NumberBarred, list.cause)?;

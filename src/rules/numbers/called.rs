@@ -1,9 +1,9 @@
 //! The rules on a called number and on the digits that follow it, in the order in which they run.
 
-use super::rewrite::{CalledNumber, NumberRole};
+use super::rewrite::CalledNumber;
 use super::{NumberRules, easy_access, vpn};
 use crate::config::profile::BarredNumber;
-use crate::numbering::{Digits, Nature, TelephoneNumber};
+use crate::numbering::{Digits, Nature, NumberRole, TelephoneNumber};
 use crate::rules::call::Dialling;
 use crate::rules::judge::{Judge, Judged};
 

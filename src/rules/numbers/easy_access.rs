@@ -1,9 +1,11 @@
 //! `easy-access` and `easy-access-length` (Carrier Selection Easy Access: district calls).
 
 use super::NumberRules;
-use super::rewrite::{CalledNumber, NumberRole, rewrite};
+use super::rewrite::{CalledNumber, rewrite};
 use crate::config::profile::CarrierRole;
-use crate::numbering::{CarrierPrefix, Digits, Nature, Reading, Selection, TelephoneNumber};
+use crate::numbering::{
+    CarrierPrefix, Digits, Nature, NumberRole, Reading, Selection, TelephoneNumber,
+};
 use crate::rules::call::Dialling;
 use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Direction, Rule};
@@ -97,7 +99,7 @@ impl NumberRules {
     }
 
     fn without_own_code(&self, number: &TelephoneNumber) -> Reading<Option<TelephoneNumber>> {
-        for selection in [Selection::EasyAccess, Selection::Preselection, Selection::District] {
+        for selection in Selection::ALL {
             if let Some(prefix) = self.agreed_prefix(number, selection)? {
                 return self.tables.without_carrier(number, prefix);
             }

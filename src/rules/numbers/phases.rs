@@ -1,8 +1,8 @@
 //! `number-form`, `mobile-zero` and `leading-zero` (ST 763-16).
 
 use super::NumberRules;
-use super::rewrite::{NumberRole, rewrite};
-use crate::numbering::{CalledForm, Nature, Phase, TelephoneNumber};
+use super::rewrite::rewrite;
+use crate::numbering::{CalledForm, Nature, NumberRole, Phase, TelephoneNumber};
 use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Direction, Rule};
 use crate::wire::isup::Cause;
@@ -11,10 +11,13 @@ impl NumberRules {
     /// Screens a whole number that identifies a line: the calling, connected, redirecting or
     /// original called number, and their like.
     pub fn identity(&self, number: &mut TelephoneNumber, judge: &mut Judge) -> Judged {
-        rewrite(Rule::NumberForm, number, Ok(number.identity_form()), NumberRole::Identity, judge)?;
+        let converted = self.tables.identity_form(number);
+        rewrite(Rule::NumberForm, number, Ok(converted), NumberRole::Identity, judge)?;
         if self.goes_abroad(judge) && number.nature == Nature::National {
-            let today =
-                self.tables.as_dialled(number).map(|digits| TelephoneNumber { digits, ..*number });
+            let today = self
+                .tables
+                .as_dialled(number, NumberRole::Identity)
+                .map(|digits| TelephoneNumber { digits, ..*number });
             let international = today.map(|number| Some(number.with_country_code()));
             rewrite(Rule::NumberForm, number, international, NumberRole::Identity, judge)?;
         }
@@ -27,7 +30,7 @@ impl NumberRules {
     }
 
     pub(super) fn called_form(&self, number: &mut TelephoneNumber, judge: &mut Judge) -> Judged {
-        match judge.decided(Rule::NumberForm, number.called_form())? {
+        match judge.decided(Rule::NumberForm, self.tables.called_form(number))? {
             Some(CalledForm::Converted(converted)) => {
                 rewrite(Rule::NumberForm, number, Ok(Some(converted)), NumberRole::Called, judge)
                     .map(drop)
@@ -53,7 +56,7 @@ impl NumberRules {
         }
         if number.nature == Nature::National {
             self.mobile_zero(number, role, judge)?;
-            let rewritten = self.tables.leading_zero(number, receiver);
+            let rewritten = self.tables.leading_zero(number, role, receiver);
             rewrite(Rule::LeadingZero, number, rewritten, role, judge)?;
         }
         Ok(())
@@ -65,17 +68,20 @@ impl NumberRules {
         role: NumberRole,
         judge: &mut Judge,
     ) -> Judged {
-        let has_zero = self.tables.has_mobile_zero_at(number, 0);
         // An identity cannot be barred, so an outdated 0 before a mobile number is removed
         // wherever the receiver would misread it.
         let receiver = judge.context.to;
         if number.phase.allows_mobile_zero()
             || (role == NumberRole::Identity && receiver.allows_mobile_zero())
         {
-            let rewritten = has_zero.map(|has_zero| has_zero.then(|| number.spliced(0, 1, "")));
-            return rewrite(Rule::MobileZero, number, rewritten, role, judge).map(drop);
+            let rewritten = self.tables.without_mobile_zero(number, role);
+            // Before digits of no mobile's length the 0 stays, and the receiver's phase may bar it.
+            if rewritten != Ok(None) || receiver.allows_mobile_zero() {
+                return rewrite(Rule::MobileZero, number, rewritten, role, judge).map(drop);
+            }
         }
         // From phase 4 that 0 is a barred form, which the mode of either rule can let through.
+        let has_zero = self.tables.has_mobile_zero_at(number, 0);
         let is_enforced = judge.enforces(Rule::MobileZero);
         let rule = if is_enforced { Rule::NumberForm } else { Rule::MobileZero };
         if role == NumberRole::Called && judge.decided(rule, has_zero)? == Some(true) {

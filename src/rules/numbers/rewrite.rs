@@ -1,6 +1,6 @@
 //! A number under screening, and the one way in which a rule changes it.
 
-use crate::numbering::{Reading, TelephoneNumber};
+use crate::numbering::{NumberRole, Reading, TelephoneNumber};
 use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Action, Rule};
 
@@ -11,15 +11,6 @@ pub struct CalledNumber {
     /// The number is coded as E.164 with routing to an internal network number not allowed, as
     /// the access services ask. TUP has no such coding, so there this is always true.
     pub is_public: bool,
-}
-
-/// What a number is to the call.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum NumberRole {
-    /// The number routes the call. It can be incomplete, barred, or an emergency number.
-    Called,
-    /// The number only identifies a line, and is never a reason to fail the call.
-    Identity,
 }
 
 /// Replaces `number` with `rewritten`, if there is one and `rule` is enforced. Returns whether it

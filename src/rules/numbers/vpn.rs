@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::NumberRules;
-use super::rewrite::{CalledNumber, NumberRole, rewrite};
-use crate::numbering::{Nature, TelephoneNumber};
+use super::rewrite::{CalledNumber, rewrite};
+use crate::numbering::{Nature, NumberRole, TelephoneNumber};
 use crate::rules::call::Dialling;
 use crate::rules::judge::{Judge, Judged};
 use crate::st763::Rule;

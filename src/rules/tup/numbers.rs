@@ -74,8 +74,10 @@ fn read(
     }
 }
 
+/// Even a number that is sent whole goes on in a SAM if it fills the IAM.
 fn read_called(initial: &Initial, context: &ScreeningContext) -> TelephoneNumber {
-    read(initial.indicators, initial.called, context, context.more_digits == MoreDigits::None)
+    let is_whole = context.more_digits == MoreDigits::None && initial.called.len() != MAX_DIGITS;
+    read(initial.indicators, initial.called, context, is_whole)
 }
 
 pub fn screen<'a>(

@@ -179,8 +179,8 @@ fn a_failed_continuity_check_clears_the_call() {
 
 #[test]
 fn numbers_are_read_and_written_by_phase() {
-    let old = tup("21 11 02 74 16 32 54 0F  30  76 12 32 54 06  42 16 32");
-    let new = tup("21 11 ROME               30  86 20 21 43 65  52 60 21 03");
+    let old = tup("21 11 02 74 16 32 54 0F  30  76 12 32 54 06  52 16 32 04");
+    let new = tup("21 11 ROME               30  86 20 21 43 65  62 60 21 43");
     Bench::inbound("D1", "").phases(4, 6).rewrites(&old, &new, "leading-zero rewrite");
     Bench::outbound("D1", "").phases(6, 4).rewrites(&new, &old, "leading-zero rewrite");
 

@@ -14,8 +14,8 @@ use crate::cli::outcome::Outcome;
 use crate::cli::terminal::{self, BufferedStdout, Palette};
 use crate::cli::{arguments, input};
 use crate::numbering::{
-    CalledForm, Digits, Emergency, Nature, NumberingPlan, Phase, PlanTables, Selection,
-    TelephoneNumber,
+    CalledForm, Digits, Emergency, Nature, NumberKind, NumberRole, NumberingPlan, Phase,
+    PlanTables, Selection, TelephoneNumber,
 };
 use form::WrittenNumber;
 use terminals::LineKind;
@@ -115,10 +115,10 @@ impl NumberAnalysis {
 
         let given = args.given()?;
         let barred = |why| format!("{} is barred, and its call is released: {why}", given.digits);
-        let mut today = match given.called_form() {
+        let mut today = match tables.called_form(&given) {
             Ok(CalledForm::Converted(converted)) => converted,
             Ok(CalledForm::Barred) => {
-                let why = "no dialled number begins with 2, 6 or 9 (ST 763-16 A.4). \
+                let why = "no dialled number begins with 2, 30, 6 or 9 (ST 763-16 A.4). \
                            If this one lacks its 0, add it, or give `--nature national`";
                 return Err(barred(why).into());
             }
@@ -130,21 +130,28 @@ impl NumberAnalysis {
                            Leave the 0 out, or give `--phase 3`";
                 return Err(barred(why).into());
             }
-            today = TelephoneNumber { phase: Phase::CURRENT, ..today.spliced(0, 1, "") };
+            if let Ok(Some(mobile)) = tables.without_mobile_zero(&today, NumberRole::Called) {
+                today = TelephoneNumber { phase: Phase::CURRENT, ..mobile };
+            }
         }
-        today = tables.leading_zero(&today, Phase::CURRENT).ok().flatten().unwrap_or(today);
+        let with_zero = tables.leading_zero(&today, NumberRole::Called, Phase::CURRENT);
+        today = with_zero.ok().flatten().unwrap_or(today);
         today.phase = Phase::CURRENT;
 
         let is_national = today.nature == Nature::National;
-        let district = tables.district_of(&today).filter(|_| is_national);
-        let line = match today.nature {
-            Nature::International => Some(LineKind::Foreign),
-            _ if district.is_some() => Some(LineKind::Geographic),
-            _ if !is_national || !today.digits.starts_with('3') => None,
-            _ => Some(if args.roaming { LineKind::Roaming } else { LineKind::Mobile }),
+        let line = match tables.kind_of(&today, NumberRole::Called).filter(|_| is_national) {
+            _ if today.nature == Nature::International => Some(LineKind::Foreign),
+            Some(NumberKind::Geographic) => Some(LineKind::Geographic),
+            Some(NumberKind::Mobile) if args.roaming => Some(LineKind::Roaming),
+            Some(NumberKind::Mobile) => Some(LineKind::Mobile),
+            _ => None,
         };
+        let district =
+            tables.district_of(&today).filter(|_| is_national && today.digits.starts_with('0'));
         if args.roaming && line != Some(LineKind::Roaming) {
-            return Err("`--roaming` is for an Italian mobile number, which begins with 3".into());
+            return Err(
+                "`--roaming` is for a whole Italian mobile number, such as 335 1234567".into()
+            );
         }
         let codes = selection.map(|selection| selection.codes).unwrap_or_default();
         Ok(Self { tables, codes, today, district, line })
@@ -152,7 +159,6 @@ impl NumberAnalysis {
 
     fn kind(&self) -> &'static str {
         let selects = |how| matches!(self.today.carrier_prefix(how, &self.codes), Ok(Some(_)));
-        let selections = [Selection::EasyAccess, Selection::Preselection, Selection::District];
         let TelephoneNumber { nature, digits, phase, .. } = self.today;
         let emergency = self.tables.emergency(nature, digits.signals(), phase, true);
         match self.line {
@@ -160,10 +166,13 @@ impl NumberAnalysis {
             Some(LineKind::Mobile | LineKind::Roaming) => "mobile",
             Some(LineKind::Foreign) => "international",
             None if emergency == Emergency::Yes => "emergency",
-            None if selections.into_iter().any(selects) => "carrier-selection",
+            None if Selection::ALL.into_iter().any(selects) => "carrier-selection",
             None if self.today.digits.starts_with('C') => "routing",
-            None if self.today.digits.starts_with('0') => "unassigned",
-            None => "service",
+            None => match self.tables.kind_of(&self.today, NumberRole::Called) {
+                Some(NumberKind::Mobile) => "mobile",
+                Some(_) => "service",
+                None => "unassigned",
+            },
         }
     }
 
@@ -171,7 +180,7 @@ impl NumberAnalysis {
         let Self { tables, codes, today, .. } = self;
         let rewritten = [
             tables.mobile_zero_after_carrier(today, codes, phase),
-            tables.leading_zero(today, phase),
+            tables.leading_zero(today, NumberRole::Called, phase),
         ];
         let called = rewritten.into_iter().flatten().flatten().next().unwrap_or(*today);
         let called = WrittenNumber::new(called.nature, &[&called.digits]);

@@ -80,8 +80,8 @@ fn an_emergency_call_without_st_is_not_held_unless_it_may_be_for_turin() {
     let bench = Bench::inbound("A", "numbering.phase = 0\nnumbering.service_numbers = []");
     bench.holds(&iam(&called(NAT, "112"), ""));
     bench.rewrites(
-        &iam(&called(NAT, "1123"), ""),
-        &iam(&called(NAT, "01123"), ""),
+        &iam(&called(NAT, "11234"), ""),
+        &iam(&called(NAT, "011234"), ""),
         "leading-zero rewrite",
     );
     bench.more_digits(MoreDigits::None).passes(&iam(&called(NAT, "112"), ""));

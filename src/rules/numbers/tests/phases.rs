@@ -88,12 +88,20 @@ fn before_phase_6_the_length_tells_a_district_from_a_mobile_or_service_number() 
 
 #[test]
 fn from_phase_6_a_repair_never_turns_one_valid_number_into_another() {
-    for valid in
-        ["112345678", "331123456", "432123456", "551234567", "701234567", "801234567", "891234567"]
-    {
+    for valid in [
+        "112345678",
+        "331123456",
+        "45512",
+        "411234567",
+        "432123456",
+        "551234567",
+        "701234567",
+        "801234567",
+        "891234567",
+    ] {
         between(6, 6).passes(&dial(NAT, &format!("{valid}F")));
     }
-    for bare in ["612345678", "21234567", "411234567", "511234567", "811234567", "911234567"] {
+    for bare in ["612345678", "21234567", "301234567", "511234567", "811234567", "911234567"] {
         let (sent, full) = (dial(NAT, bare), dial(NAT, &format!("0{bare}")));
         between(6, 6).rewrites(&sent, &full, "leading-zero rewrite");
     }
@@ -131,13 +139,66 @@ fn after_a_carrier_code_the_receivers_phase_decides_the_mobile_zero() {
         for code in ["1022", "10155", "C1022", "C10055"] {
             let via = |number: &str| dial(SUB, &format!("{code}{number}F"));
             let (with, without) = (via("03351234567"), via("3351234567"));
-            bench.rewrites_if(to >= 4, &with, &without, "mobile-zero rewrite");
+            bench.rewrites_if(from <= 3 && to >= 4, &with, &without, "mobile-zero rewrite");
             bench.rewrites_if(to <= 2, &without, &with, "mobile-zero rewrite");
             for same in ["0612345678", "0331123456", "00442012345", "3311234567"] {
                 bench.passes(&via(same));
             }
         }
     }
+}
+
+#[test]
+fn from_phase_4_a_zero_after_a_carrier_code_is_removed_only_if_the_code_is_listed() {
+    let listing = |codes| {
+        Bench::outbound("A", &format!("carrier_selection = {{ role = 'access', codes = {codes} }}"))
+    };
+    let (with, without) = (dial(SUB, "102203351234567F"), dial(SUB, "10223351234567F"));
+    listing("['1022']").rewrites(&with, &without, "mobile-zero rewrite");
+    for codes in ["['10220']", "['1022', '10220']", "['1033']"] {
+        listing(codes).passes(&with);
+    }
+    between(6, 6).passes(&dial(SUB, "10150033512345678F"));
+}
+
+#[test]
+fn a_listed_mobile_prefix_counts_after_a_carrier_code() {
+    let between =
+        |from, to| Bench::inbound("A", "numbering.mobile_prefixes = ['331']").phases(from, to);
+    let (with, without) = (dial(SUB, "102203311234567F"), dial(SUB, "10223311234567F"));
+    between(6, 2).rewrites(&without, &with, "mobile-zero rewrite");
+    between(2, 6).rewrites(&with, &without, "mobile-zero rewrite");
+    between(6, 6).passes(&with);
+    between(2, 6).passes(&dial(SUB, "10220332123456F"));
+}
+
+#[test]
+fn a_landline_keeps_its_zero_where_it_would_be_another_number_without() {
+    for landline in ["03311234567F", "0899123456F", "0803123F", "0116000F"] {
+        between(6, 4).passes(&dial(NAT, landline));
+    }
+}
+
+#[test]
+fn a_repair_gives_only_a_number_that_is_valid_for_its_place() {
+    for impossible in ["6123F", "612345678901F", "3191234567890F"] {
+        between(0, 6).passes(&dial(NAT, impossible));
+    }
+    between(0, 3).passes(&dial(NAT, "033512345F"));
+    between(0, 6).releases(&dial(NAT, "033512345F"), "number-form", 28);
+    let hits = "leading-zero rewrite";
+    between(5, 6).rewrites(&dial(NAT, "3012345678F"), &dial(NAT, "03012345678F"), hits);
+    let routed = "18012301234567890F";
+    between(0, 6).rewrites(&dial(NAT, routed), &dial(NAT, &format!("0{routed}")), hits);
+
+    let from = |nature, digits| iam(&rome(), &calling(nature, digits));
+    let (voicemail, bare) = (dial(NAT, "033512345678F"), dial(NAT, "33512345678F"));
+    between(0, 6).rewrites(&voicemail, &bare, "mobile-zero rewrite");
+    between(0, 6).passes(&from(NAT, "033512345678"));
+    between(6, 6).passes(&from(UKN, "33512345678"));
+    between(6, 6).passes(&from(UKN, "3012345678"));
+    between(5, 6).passes(&dial(NAT, "33112345678F"));
+    between(5, 6).rewrites(&from(NAT, "33112345678"), &from(NAT, "033112345678"), hits);
 }
 
 /// The rows of tables A.4.1.1, A.4.4.1.1, A.4.2.2.1 and A.4.5.1.1: what is dialled, and what
@@ -149,7 +210,7 @@ fn dialled_forms_become_those_of_annex_a() {
     for phase in 0..7 {
         let rome = Some((NAT, if phase < 5 { "612345" } else { "0612345" }));
         let mobile = Some((NAT, "3351234567"));
-        let rows: [Row; 19] = [
+        let rows: [Row; 20] = [
             (dialled, "0612345", rome),
             (dialled, "03351234567", mobile.filter(|_| phase <= 3)),
             (dialled, "3351234567", mobile),
@@ -163,6 +224,7 @@ fn dialled_forms_become_those_of_annex_a() {
             (dialled, "800123456", Some((SUB, "800123456"))),
             (dialled, "4123", Some((SUB, "4123"))),
             (dialled, "2123", None),
+            (dialled, "3012345678", None),
             (dialled, "6123", None),
             (dialled, "9123", None),
             (&[INT], "442012", Some((INT, "442012"))),
@@ -205,21 +267,25 @@ fn a_roamers_calling_number_keeps_its_country_code() {
 #[test]
 fn an_iam_is_held_only_while_more_digits_could_change_its_rewrite() {
     for (from, to, nature, undecided, decided) in [
-        (0, 6, NAT, "", "6"),
+        (0, 6, NAT, "6123", "61234"),
         (0, 6, NAT, "33", "335"),
         (0, 6, NAT, "331123456", "3311234567"),
-        (0, 6, NAT, "80", "801"),
+        (0, 6, NAT, "391123456", "3911234567"),
+        (0, 6, NAT, "8012", "80123"),
         (0, 6, NAT, "803123", "8031234"),
-        (0, 6, NAT, "80012345", "800123456"),
+        (0, 6, NAT, "800123456", "8001234567"),
+        (0, 6, NAT, "033512345", "0335123456"),
         (0, 0, NAT, "", "33"),
-        (6, 0, NAT, "04", "041"),
+        (6, 0, NAT, "04123", "041234"),
+        (6, 0, NAT, "0331123456", "03311234567"),
         (6, 6, NAT, "033", "0331"),
         (6, 6, NAT, "0", "04"),
-        (6, 6, NAT, "4", "43"),
+        (6, 6, NAT, "", "4"),
+        (6, 6, NAT, "5", "55"),
         (6, 6, UKN, "0", "06"),
         (6, 6, UKN, "003", "0033"),
         (6, 6, INT, "3", "33"),
-        (6, 6, SUB, "10220", "102206"),
+        (3, 6, SUB, "10220", "102206"),
     ] {
         let bench = between(from, to);
         bench.holds(&dial(nature, undecided));
