@@ -28,7 +28,6 @@ pub struct MessageContext<'a> {
 /// Where a new call would be queued.
 #[derive(Clone, Copy, Debug)]
 pub struct Outlet {
-    #[expect(dead_code, reason = "the links do not yet share a queue by sender")]
     pub from: NeighbourId,
     pub to: NeighbourId,
     pub label: Label,

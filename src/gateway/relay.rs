@@ -13,12 +13,20 @@ use super::priority;
 use crate::circuit::{Arrival, CircuitStatus, Circuits, Fate, Generated, Loss, MessageContext};
 use crate::circuit::{Outlet, Report, Room};
 use crate::config::gateway::{Config, NeighbourId};
-use crate::link::{
-    ConnectionId, DestinationEvent, DiscardPriority, DropReason, ForeignLabel, Inbound, Links,
-};
+use crate::link::{ConnectionId, DestinationEvent, DropReason, ForeignLabel, Inbound, Links};
 use crate::rules::Hit;
 use crate::st763::{Action, Direction, Rule};
+use crate::wire::class::MessageClass;
 use crate::wire::mtp3::{Msu, PointCode, UserPartStatus};
+
+/// Where a message that is leaving has come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Source {
+    /// It has just arrived.
+    Link,
+    /// The circuits have made it, or have held it until now.
+    Circuits,
+}
 
 /// Call [`handle_frame`](Self::handle_frame) for each frame received and
 /// [`handle_timeout`](Self::handle_timeout) when [`poll_timeout`](Self::poll_timeout) says. After
@@ -185,10 +193,10 @@ impl Gateway {
             (circuits.handle(arrival, cx), cx.is_emergency)
         });
         match &fate {
-            Fate::Forward => self.send(arrival, is_emergency, now, observer),
+            Fate::Forward => self.send(arrival, Source::Link, is_emergency, now, observer),
             Fate::Rewritten(payload) => {
                 let msu = &Msu { payload, ..*arrival.msu };
-                self.send(&Arrival { msu, ..*arrival }, is_emergency, now, observer);
+                self.send(&Arrival { msu, ..*arrival }, Source::Link, is_emergency, now, observer);
             }
             Fate::Absorbed => observer.observe(Event::Absorbed { peer: arrival.from }),
             Fate::Discarded => observer.observe(Event::Discarded { peer: arrival.from }),
@@ -211,10 +219,15 @@ impl Gateway {
         work: impl FnOnce(&mut Circuits, &mut MessageContext) -> T,
     ) -> T {
         let Self { config, links, circuits, generated, .. } = self;
-        let room = &|Outlet { to, label, is_emergency, .. }| match () {
-            () if !links.has_route(to, label.dpc) => Room::NoRoute,
-            () if !is_emergency && links.is_congested(to, label) => Room::Congested,
-            () => Room::Free,
+        let room = &|Outlet { from, to, label, is_emergency }| match links.admits(
+            from,
+            to,
+            label,
+            priority::of(Some(MessageClass::Setup), is_emergency),
+        ) {
+            Ok(()) => Room::Free,
+            Err(DropReason::NoRoute) => Room::NoRoute,
+            Err(_) => Room::Congested,
         };
         let report = &mut |peer, report: Report| observer.observe(Event::Report { peer, report });
         let (today, timers) = (self.today, &config.timers);
@@ -228,7 +241,7 @@ impl Gateway {
             let (Generated { from, to, is_emergency, .. }, msu) = (&generated, &generated.msu());
             observer.observe(Event::Generated { peer: *to, msu });
             let arrival = Arrival { from: *from, to: *to, msu, is_foreign_network: false };
-            self.send(&arrival, *is_emergency, now, observer);
+            self.send(&arrival, Source::Circuits, *is_emergency, now, observer);
         }
     }
 
@@ -236,19 +249,25 @@ impl Gateway {
     fn send(
         &mut self,
         arrival: &Arrival,
+        source: Source,
         is_emergency: bool,
         now: Instant,
         observer: &mut impl Observer,
     ) {
-        let Arrival { to, msu, is_foreign_network, .. } = *arrival;
+        let Arrival { from, to, msu, is_foreign_network } = *arrival;
         // A wrong network indicator that no rule has stopped is not made to look right.
         let network = if is_foreign_network { msu.network } else { self.directory.network(to) };
         let msu = &Msu { network, ..*msu };
-        let priority = match self.circuits.point(to) {
-            Some(receiver) if !is_emergency => priority::of(msu, &receiver.dialect),
-            _ => DiscardPriority::Emergency,
+        let class = self.circuits.point(to).and_then(|it| priority::class_of(msu, &it.dialect));
+        let priority = priority::of(class, is_emergency);
+        // The circuits ask for room before an IAM seizes its circuit. The IAM in hand is the next
+        // message to be sent, so the answer still holds; a generated one may follow many others.
+        let queued = if source == Source::Circuits && class == Some(MessageClass::Setup) {
+            self.links.send_admitted(from, to, msu, priority, now)
+        } else {
+            self.links.send(from, to, msu, priority, now)
         };
-        match self.links.send(to, msu, priority, now) {
+        match queued {
             Ok(()) => observer.observe(Event::Sent { peer: to, msu }),
             Err(reason) => self.lose(arrival, reason, now, observer),
         }

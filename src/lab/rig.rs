@@ -18,6 +18,8 @@ pub struct Rig {
     /// One connection for each link, in the order of the configuration.
     connections: Vec<ConnectionId>,
     frame: Vec<u8>,
+    /// The last time that the gateway was told.
+    now: Instant,
 }
 
 /// What the gateway has said of the messages that it handled.
@@ -79,7 +81,7 @@ impl Rig {
         let connections = links.iter().map(connect).collect::<Option<_>>();
         let connections = connections.expect("a new link accepts a connection");
         let mut rig =
-            Self { gateway, accounts: Accounts::default(), connections, frame: Vec::new() };
+            Self { gateway, accounts: Accounts::default(), connections, frame: Vec::new(), now };
         for (link, _) in links.iter().enumerate().filter(|(_, (_, is_m3ua))| *is_m3ua) {
             for request in [MessageType::ASPUP, MessageType::ASPAC] {
                 let mut frame = Vec::new();
@@ -92,12 +94,14 @@ impl Rig {
 
     /// The neighbour on an M3UA link sends a message.
     pub fn send(&mut self, link: usize, msu: &Msu, now: Instant) {
+        self.now = now;
         self.frame.clear();
         Encoder::new(&mut self.frame, MessageType::DATA).protocol_data(&msu.into());
         self.gateway.handle_frame(self.connections[link], &self.frame, now, &mut self.accounts);
     }
 
     pub fn send_frame(&mut self, link: usize, frame: &[u8], now: Instant) {
+        self.now = now;
         self.gateway.handle_frame(self.connections[link], frame, now, &mut self.accounts);
     }
 
@@ -106,6 +110,7 @@ impl Rig {
     }
 
     pub fn handle_timeout(&mut self, now: Instant) {
+        self.now = now;
         self.gateway.handle_timeout(now, &mut self.accounts);
     }
 
@@ -119,7 +124,7 @@ impl Rig {
 
     pub fn drain_frames(&mut self, mut receive: impl FnMut(usize, &[u8])) {
         let links = self.gateway.links_mut();
-        while links.poll_event().is_some() || links.poll_writable().is_some() {}
+        while links.poll_event().is_some() || links.poll_writable(self.now).is_some() {}
         for (link, &connection) in self.connections.iter().enumerate() {
             if let Some(outbox) = links.outbox(connection) {
                 outbox.frames().for_each(|(_, frame)| receive(link, frame));

@@ -10,7 +10,7 @@ use super::event::LinkEvent;
 use super::id::{ConnectionId, LinkId};
 use super::m3ua::queued_traffic;
 use super::outbox::Outbox;
-use super::routing::{Advertiser, RouteTable};
+use super::routing::{Advertiser, Claim, Forwarder, RouteTable};
 use super::stacks::{Path, Stacks};
 use super::status::{LinkStatus, RouteSummary};
 use super::traffic::{DiscardPriority, DropReason, Inbound};
@@ -33,6 +33,7 @@ const MAX_DRAIN: Duration = Duration::from_secs(1);
 pub struct Links {
     stacks: Stacks,
     routes: RouteTable,
+    forwarder: Forwarder,
     advertiser: Advertiser,
 }
 
@@ -55,6 +56,7 @@ impl Links {
         }
         self.stacks.reconfigure(config, &renumbering, &retired);
         self.routes.reconfigure(config, &renumbering, &mut self.stacks.registry.agenda);
+        self.forwarder.reconfigure(&self.routes, &renumbering, &mut self.stacks.registry.agenda);
         self.advertiser.reconfigure(&renumbering);
         self.settle(now);
     }
@@ -110,8 +112,13 @@ impl Links {
         self.stacks.registry.agenda.events.pop_front()
     }
 
-    /// The next connection whose outbox has gone from empty to non-empty.
-    pub fn poll_writable(&mut self) -> Option<ConnectionId> {
+    /// The next connection whose outbox has gone from empty to non-empty. The room that has come
+    /// free in the links' queues is filled from the backlogs here, so the owner calls this after it
+    /// has taken anything from an outbox.
+    pub fn poll_writable(&mut self, now: Instant) -> Option<ConnectionId> {
+        if self.stacks.registry.agenda.writable.is_empty() {
+            self.forwarder.refill(&mut self.routes, &mut self.stacks, now);
+        }
         self.stacks.registry.agenda.writable.pop_front()
     }
 
@@ -120,29 +127,47 @@ impl Links {
         self.stacks.outbox(id)
     }
 
-    /// Queues a message for one of a neighbour's point codes.
+    /// Queues a message for one of the point codes of `to`, within the share that `from` has of
+    /// the queue.
     #[inline]
     pub fn send(
         &mut self,
+        from: NeighbourId,
         to: NeighbourId,
         msu: &Msu<'_>,
         priority: DiscardPriority,
         now: Instant,
     ) -> Result<(), DropReason> {
-        let route = self.routes.find_mut(to, msu.label.dpc).ok_or(DropReason::NoRoute)?;
-        route.send(&mut self.stacks, msu, priority, now)
+        let claim = Claim { sender: from, receiver: to, label: msu.label, priority };
+        self.forwarder.send(&mut self.routes, &mut self.stacks, (&claim, false), msu, now)
     }
 
-    /// Whether a new call with this label would be shed.
+    /// Whether a message would be queued if it were the next to be sent.
     #[inline]
-    pub fn is_congested(&self, to: NeighbourId, label: Label) -> bool {
-        let route = self.routes.find(to, label.dpc);
-        route.is_some_and(|route| route.is_congested(&self.stacks, label.sls))
+    pub fn admits(
+        &self,
+        from: NeighbourId,
+        to: NeighbourId,
+        label: Label,
+        priority: DiscardPriority,
+    ) -> Result<(), DropReason> {
+        let route = self.routes.find(to, label.dpc).ok_or(DropReason::NoRoute)?;
+        let claim = Claim { sender: from, receiver: to, label, priority };
+        self.forwarder.admits(route, &self.stacks, &claim)
     }
 
-    /// Whether a message for `code` would be sent, or held for a path that is expected back.
-    pub fn has_route(&self, to: NeighbourId, code: PointCode) -> bool {
-        self.routes.find(to, code).is_some_and(|route| route.takes_traffic())
+    /// Queues a message for which [`Self::admits`] has found room, even if others have taken that
+    /// room since.
+    pub fn send_admitted(
+        &mut self,
+        from: NeighbourId,
+        to: NeighbourId,
+        msu: &Msu<'_>,
+        priority: DiscardPriority,
+        now: Instant,
+    ) -> Result<(), DropReason> {
+        let claim = Claim { sender: from, receiver: to, label: msu.label, priority };
+        self.forwarder.send(&mut self.routes, &mut self.stacks, (&claim, true), msu, now)
     }
 
     /// Tells a neighbour why its traffic for `about` did not get through, at most once a second
@@ -192,7 +217,7 @@ impl Links {
     }
 
     pub fn link(&self, id: LinkId) -> Option<LinkStatus<'_>> {
-        LinkStatus::of(&self.stacks, id)
+        LinkStatus::of(&self.stacks, &self.routes, &self.forwarder, id)
     }
 
     /// The route to every point code, in the order of the configuration.
@@ -207,6 +232,10 @@ impl Links {
     fn set_locked(&mut self, id: LinkId, is_locked: bool, now: Instant) {
         let Some(link) = self.stacks.registry.links.get_mut(id) else { return };
         link.is_locked = is_locked;
+        let owner = link.owner;
+        if !self.stacks.registry.links_of(owner).any(|(_, link)| link.is_up && !link.is_locked) {
+            self.forwarder.flush(owner, &mut self.routes, &mut self.stacks, now);
+        }
         self.settle(now);
     }
 
@@ -233,12 +262,13 @@ impl Links {
             // Retrieved messages must be back on their routes before those change paths.
             self.handle_indications(now);
             self.routes.update(&mut self.stacks, now);
+            self.forwarder.follow(&self.routes, &mut self.stacks.registry.agenda);
             self.advertiser.advertise(&self.routes, &mut self.stacks, now);
         }
     }
 
     fn handle_indications(&mut self, now: Instant) {
-        let Self { stacks, routes, advertiser } = self;
+        let Self { stacks, routes, forwarder, advertiser } = self;
         while let Some(indication) = stacks.registry.agenda.indications.pop_front() {
             let agenda = &mut stacks.registry.agenda;
             match indication {
@@ -250,7 +280,7 @@ impl Links {
                 }
                 RoutingIndication::CongestionEnded(about) => routes.end_congestion(about),
                 RoutingIndication::Audit { from, association, asked } => {
-                    advertiser.answer_audit(routes, stacks, from, association, &asked);
+                    advertiser.answer_audit(routes, forwarder, stacks, from, association, &asked);
                 }
                 RoutingIndication::Retrieved { from, units } => {
                     let unsent = units.iter().flat_map(|unit| Msu::parse(unit));
@@ -265,9 +295,15 @@ impl Links {
         if let RunState::Draining { since } = registry.run_state {
             match self.routes.quiet_at(since).map(|quiet| quiet.min(since + MAX_DRAIN)) {
                 Some(end) if now < end => registry.agenda.wake_at(end),
-                _ => registry.run_state = RunState::StoppingAsps,
+                _ => {
+                    registry.run_state = RunState::StoppingAsps;
+                    for hop in registry.neighbour_ids() {
+                        self.forwarder.flush(hop, &mut self.routes, &mut self.stacks, now);
+                    }
+                }
             }
         }
+        let registry = &mut self.stacks.registry;
         if registry.run_state == RunState::StoppingAsps
             && !self.stacks.m3ua.is_active_as_asp(registry)
         {

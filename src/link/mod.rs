@@ -9,7 +9,7 @@
 //! | `mtp3` | A link set for each neighbour: load sharing, changeover, route management |
 //! | `m3ua` | Associations, and an application server for each neighbour |
 //! | `stacks` | The two protocol stacks behind one interface, in terms of paths |
-//! | `routing` | Which paths carry each point code's traffic, and what the neighbours are told |
+//! | `routing` | Which paths carry each point code's traffic, whose turn it is, and what the neighbours are told |
 //! | `links` | The coordinator, which passes indications from the stacks to the routes |
 //!
 //! The other files hold the small types that these parts share. A stack never calls the routes:
@@ -25,6 +25,7 @@ mod event;
 mod id;
 mod level2;
 mod links;
+mod load;
 mod m3ua;
 mod mtp3;
 mod outbox;

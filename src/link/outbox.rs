@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 
 use bytes::{Buf, BytesMut};
 
-use super::traffic::DiscardPriority;
 use crate::wire::m3ua::MAX_FRAME;
 
 /// Room beyond the limit for the link's own messages, so that traffic cannot crowd them out.
@@ -82,9 +81,13 @@ impl Outbox {
         self.frames.is_empty()
     }
 
-    /// Whether there is room for traffic of this priority.
-    pub fn admits(&self, priority: DiscardPriority) -> bool {
-        self.len() < priority.threshold(self.limit)
+    pub fn limit(&self) -> usize {
+        self.limit
+    }
+
+    /// Whether there is no more room for traffic.
+    pub fn is_full(&self) -> bool {
+        self.len() >= self.limit
     }
 
     /// Whether even the link's own messages have no room: the far end has stopped reading.

@@ -21,6 +21,11 @@ impl Renumbering {
         self.places[old.0]
     }
 
+    /// How many neighbours the new configuration has.
+    pub fn new_count(&self) -> usize {
+        self.new_count
+    }
+
     /// Rearranges a table with one entry for each neighbour. A new neighbour gets the default.
     pub fn rearrange<T: Default>(&self, table: &mut Vec<T>) {
         let defaults = std::iter::repeat_with(T::default).take(self.new_count).collect();

@@ -7,13 +7,14 @@ use super::destination::{DestinationEvent, RouteStatus};
 use super::error::LinkError;
 use super::event::LinkEvent;
 use super::id::{ConnectionId, LinkId};
+use super::load::QueueLoad;
 use super::m3ua::M3uaStack;
 use super::mtp3::MtpStack;
 use super::outbox::Outbox;
 use super::reason::DownReason;
 use super::registry::Registry;
 use super::renumbering::Renumbering;
-use super::traffic::{DiscardPriority, DropReason, Inbound};
+use super::traffic::{DropReason, Inbound};
 use crate::config::gateway::{Config, NeighbourId};
 use crate::config::link::Protocol;
 use crate::wire::mtp3::{Msu, PointCode};
@@ -145,34 +146,21 @@ impl Stacks {
         associations.chain(link_set)
     }
 
-    /// Queues a message on a path. A message without a priority has been admitted once already:
-    /// an association never discards it, and a link set only if its queue is full.
+    /// The queue that this SLS takes on a path, if the path still has one.
     #[inline]
-    pub fn send(
-        &mut self,
-        path: Path,
-        msu: &Msu<'_>,
-        priority: Option<DiscardPriority>,
-        now: Instant,
-    ) -> Result<(), DropReason> {
+    pub fn load(&self, path: Path, sls: u8) -> Option<QueueLoad> {
         match path {
-            Path::Association(id) => self.m3ua.send(&mut self.registry.agenda, id, msu, priority),
-            Path::LinkSet(hop) => {
-                let priority = priority.unwrap_or(DiscardPriority::Emergency);
-                self.mtp.send(&mut self.registry, hop, msu, priority, now)
-            }
+            Path::Association(id) => Some(self.m3ua.association(id)?.load(id)),
+            Path::LinkSet(hop) => self.mtp.link_set(hop)?.load(sls),
         }
     }
 
-    /// Whether a path would discard a new call with this SLS.
+    /// Queues a message on a path. The caller has looked at the path's [`Self::load`].
     #[inline]
-    pub fn is_congested(&self, path: Path, sls: u8) -> bool {
+    pub fn send(&mut self, path: Path, msu: &Msu<'_>, now: Instant) -> Result<(), DropReason> {
         match path {
-            Path::Association(id) => self
-                .m3ua
-                .association(id)
-                .is_some_and(|it| !it.outbox.admits(DiscardPriority::NewCall)),
-            Path::LinkSet(hop) => self.mtp.link_set(hop).is_some_and(|set| set.is_congested(sls)),
+            Path::Association(id) => self.m3ua.send(&mut self.registry.agenda, id, msu),
+            Path::LinkSet(hop) => self.mtp.send(&mut self.registry, hop, msu, now),
         }
     }
 
@@ -199,7 +187,7 @@ impl Stacks {
         event: DestinationEvent,
         now: Instant,
     ) {
-        self.m3ua.report(&mut self.registry.agenda, hop, concerned, about, event);
+        self.m3ua.report(&mut self.registry, hop, concerned, about, event);
         self.mtp.update(&mut self.registry, hop, now, |set| set.report(concerned, about, event));
     }
 }

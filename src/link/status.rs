@@ -2,7 +2,8 @@
 
 use super::destination::RouteStatus;
 use super::id::LinkId;
-use super::routing::RouteEntry;
+use super::load::QueueName;
+use super::routing::{Forwarder, RouteEntry, RouteTable};
 use super::stacks::Stacks;
 use crate::config::gateway::NeighbourId;
 use crate::config::link as config;
@@ -23,12 +24,22 @@ pub struct LinkStatus<'a> {
 }
 
 impl<'a> LinkStatus<'a> {
-    pub(super) fn of(stacks: &'a Stacks, id: LinkId) -> Option<Self> {
+    pub(super) fn of(
+        stacks: &'a Stacks,
+        routes: &RouteTable,
+        forwarder: &Forwarder,
+        id: LinkId,
+    ) -> Option<Self> {
         let link = stacks.registry.links.get(id)?;
         let (state, queued) = match stacks.mtp.link_set(link.owner).zip(link.slc()) {
             Some((set, slc)) => (set.state(slc), set.queued(slc)),
             None => (stacks.m3ua.state(link), stacks.m3ua.queued(link)),
         };
+        let backlog = forwarder.waiting(link.owner, routes, stacks, |queue| match queue {
+            QueueName::Association(id) => link.connections.contains(&id),
+            QueueName::SignallingLink(slc) => link.slc() == Some(slc),
+            QueueName::Held => false,
+        });
         Some(Self {
             id,
             neighbour: link.owner,
@@ -36,7 +47,7 @@ impl<'a> LinkStatus<'a> {
             state,
             up: link.is_up,
             locked: link.is_locked,
-            queued,
+            queued: queued + backlog,
         })
     }
 }

@@ -29,6 +29,18 @@ pub enum DiscardPriority {
 }
 
 impl DiscardPriority {
+    pub const COUNT: usize = 4;
+
+    /// The priority that is discarded just before this one.
+    pub fn lower(self) -> Option<Self> {
+        match self {
+            Self::NewCall => None,
+            Self::Call => Some(Self::NewCall),
+            Self::Release => Some(Self::Call),
+            Self::Emergency => Some(Self::Release),
+        }
+    }
+
     /// The length, in a queue with this limit, from which a message of this priority is discarded.
     pub fn threshold(self, limit: usize) -> usize {
         match self {
@@ -46,7 +58,8 @@ impl DiscardPriority {
 pub enum DropReason {
     /// No link leads to the destination.
     NoRoute,
-    /// The queue is too full for the message's priority, or the destination reported congestion.
+    /// The sender's share of the queue is too full for the message's priority, or the destination
+    /// reported congestion.
     Congestion,
     /// The link cannot carry so many octets.
     TooLong,

@@ -9,10 +9,14 @@ const A: &str = "interface = 'A'\n";
 const NUMBER: &str = "0612345678";
 const QUEUE_LIMIT: u64 = 64 * 1024;
 
+fn daemon() -> Daemon {
+    let setup = Setup::pair(Tcp, A).switch("roma", 1002, "").peer("borea", 3003, "", A);
+    setup.text("[gateway]\nqueue_limit = '64KiB'").start()
+}
+
 /// `home` and `acme`, and a second switch and peer that have nothing to do with them.
 fn start() -> (Daemon, [Peer; 4]) {
-    let setup = Setup::pair(Tcp, A).switch("roma", 1002, "").peer("borea", 3003, "", A);
-    let daemon = setup.text("[gateway]\nqueue_limit = '64KiB'").start();
+    let daemon = daemon();
     let (home, acme) = daemon.attach_pair();
     let peers = [home, acme, daemon.attach("roma", 1002, 3003), daemon.attach("borea", 3003, 1002)];
     (daemon, peers)
@@ -115,4 +119,48 @@ fn calls_beyond_the_agreed_rate_are_released_with_cause_42() {
     (0..refused).for_each(|_| assert_eq!(release_of(&acme.receive().payload).1, 42));
     daemon.expect_metric("varco_rule_hits_total", "rule=call-rate,action=release", refused);
     daemon.expect_balance(u64::from(CALLS) + 1);
+}
+
+/// `home` reads nothing while `acme` floods it with `flood` on every circuit, and `borea` places
+/// twenty calls and twenty to 112. Then `home` reads, and all forty must be there, in order.
+fn calls_survive(flood: impl Fn(u16) -> Vec<Vec<u8>>) {
+    let daemon = daemon();
+    let (mut home, mut acme) = daemon.attach_pair();
+    let mut borea = daemon.attach("borea", 3003, HOME);
+    let messages = (0..2000).flat_map(flood);
+    let batch: Vec<_> = messages.flat_map(|message| acme.data(&message).frame(&[])).collect();
+    let mut overflow = || {
+        let before = shed(&daemon);
+        let is_full = |_: &u32| {
+            acme.send_octets(&batch);
+            acme.send_frame(m3ua::BEAT, &[]);
+            while acme.next_frame().expect("an answer").kind() != m3ua::BEAT_ACK {}
+            shed(&daemon) > before + 1000
+        };
+        (0..2000).find(is_full).expect("the queue is bounded");
+    };
+    let call = |cic| iam(cic, if cic % 2 == 0 { NUMBER } else { "112F" }, "");
+    let calls: Vec<_> = (0..40).map(call).collect();
+    for some in calls.chunks(20) {
+        overflow();
+        some.iter().for_each(|call| borea.send(call));
+        borea.sync();
+    }
+    let arrivals = std::iter::repeat_with(|| home.receive()).filter(|data| data.opc == 3003);
+    assert_eq!(arrivals.take(40).map(|data| data.payload).collect::<Vec<_>>(), calls);
+}
+
+#[test]
+fn a_flooding_peer_does_not_cost_another_its_calls() {
+    calls_survive(|cic| vec![message(cic, "2c 01 00")]);
+}
+
+#[test]
+fn nor_does_a_flood_of_releases() {
+    calls_survive(|cic| vec![rel(cic, 16), rlc(cic)]);
+}
+
+#[test]
+fn nor_does_a_flood_of_emergency_calls() {
+    calls_survive(|cic| vec![iam(cic, "112F", ""), rsc(cic)]);
 }

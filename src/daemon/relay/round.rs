@@ -112,7 +112,7 @@ impl Relay {
     /// Writes each outbox that has been given frames, and handles each event of the links.
     fn drain(&mut self, now: Instant) {
         loop {
-            if let Some(connection) = self.gateway.links_mut().poll_writable() {
+            if let Some(connection) = self.gateway.links_mut().poll_writable(now) {
                 self.connections.flush(&mut self.gateway, connection, now);
             } else if let Some(event) = self.gateway.links_mut().poll_event() {
                 self.handle_link_event(event, now);

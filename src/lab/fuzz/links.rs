@@ -61,6 +61,7 @@ pub fn mtp3(input: &[u8]) {
         // An earlier step may have taken the link down.
         let _ = pair.far.gateway.links_mut().send(
             NeighbourId(0),
+            NeighbourId(0),
             &msu,
             DiscardPriority::Call,
             pair.now,

@@ -122,8 +122,15 @@ impl Association {
         self.send_states(states.iter().map(|&(code, status)| (code.into(), status)).chain(unknown));
     }
 
-    /// Tells `concerned` of an event at a destination. An ASP may send only SCON.
-    pub fn report(&mut self, concerned: PointCode, about: PointCode, event: DestinationEvent) {
+    /// Tells `concerned` of an event at a destination. An ASP may send only SCON. The
+    /// association `is_shared` if it carries other exchanges' traffic too.
+    pub fn report(
+        &mut self,
+        concerned: PointCode,
+        is_shared: bool,
+        about: PointCode,
+        event: DestinationEvent,
+    ) {
         let about = &[about.into()];
         match (self.settings.role, event) {
             _ if !self.can_send() => {}
@@ -133,6 +140,8 @@ impl Association {
                 })
             }
             (M3uaRole::Asp, _) => {}
+            // Only an ASP's SCON can name one sender (§3.4.4). Any other would throttle them all.
+            (_, DestinationEvent::Congested) if is_shared => {}
             (_, DestinationEvent::Congested) => self.send_about(MessageType::SCON, about, |_| {}),
             (_, DestinationEvent::Unreachable) => self.send_about(MessageType::DUNA, about, |_| {}),
             (_, DestinationEvent::UserPartUnavailable(status)) => {

@@ -15,9 +15,9 @@ use crate::link::destination::{DestinationEvent, RouteStatus};
 use crate::link::id::{ConnectionId, LinkId};
 use crate::link::outbox::Outbox;
 use crate::link::reason::DownReason;
-use crate::link::registry::{LinkEntry, Registry};
+use crate::link::registry::{LinkEntry, NeighbourEntry, Registry};
 use crate::link::renumbering::Renumbering;
-use crate::link::traffic::{DiscardPriority, DropReason, ForeignLabel};
+use crate::link::traffic::{DropReason, ForeignLabel};
 use crate::wire::m3ua::AffectedPointCode;
 use crate::wire::mtp3::{Msu, PointCode};
 
@@ -129,29 +129,26 @@ impl M3uaStack {
         agenda: &mut Agenda,
         id: ConnectionId,
         msu: &Msu<'_>,
-        priority: Option<DiscardPriority>,
     ) -> Result<(), DropReason> {
-        let sent = self.table.update(agenda, id, |it| it.send_data(msu, priority, None));
-        sent.unwrap_or(Err(DropReason::NoRoute))
+        let sent = self.table.update(agenda, id, |it| it.send_data(msu, None));
+        sent.ok_or(DropReason::NoRoute)
     }
 
     /// Sends a message to each of these ASPs, with a new correlation id if `correlate` is set.
-    /// Succeeds if any of them takes it.
+    /// An ASP that is a whole queue behind the fastest goes without. Succeeds if any takes it.
     pub fn broadcast(
         &mut self,
         agenda: &mut Agenda,
         asps: impl Iterator<Item = ConnectionId>,
         msu: &Msu<'_>,
-        priority: Option<DiscardPriority>,
         correlate: bool,
     ) -> Result<(), DropReason> {
         self.correlation = self.correlation.wrapping_add(correlate.into());
         let correlation = correlate.then_some(self.correlation);
         let mut result = Err(DropReason::Congestion);
         for id in asps {
-            if self.table.update(agenda, id, |asp| asp.send_data(msu, priority, correlation))
-                == Some(Ok(()))
-            {
+            if self.table.get(id).is_some_and(|asp| !asp.outbox.is_full()) {
+                self.table.update(agenda, id, |asp| asp.send_data(msu, correlation));
                 result = Ok(());
             }
         }
@@ -176,14 +173,18 @@ impl M3uaStack {
     /// Reports an event at a destination on each of a neighbour's associations.
     pub fn report(
         &mut self,
-        agenda: &mut Agenda,
+        registry: &mut Registry,
         to: NeighbourId,
         concerned: PointCode,
         about: PointCode,
         event: DestinationEvent,
     ) {
+        let NeighbourEntry { point_codes, audited, .. } = registry.neighbour(to);
+        let is_shared = audited.len() > 1 && !point_codes.contains(&concerned);
         for &id in &self.servers[to.0].members {
-            self.table.update(agenda, id, |it| it.report(concerned, about, event));
+            self.table.update(&mut registry.agenda, id, |it| {
+                it.report(concerned, is_shared, about, event)
+            });
         }
     }
 

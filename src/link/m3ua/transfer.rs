@@ -3,12 +3,21 @@
 use std::time::Instant;
 
 use super::association::Association;
-use super::data::{DataOptions, write_data};
+use super::data::{DataOptions, MAX_USER_DATA, write_data};
 use super::state::AspState;
 use crate::link::error::{M3uaError, RefusalCause};
-use crate::link::traffic::{DiscardPriority, DropReason, ForeignLabel};
+use crate::link::id::ConnectionId;
+use crate::link::load::{QueueLoad, QueueName};
+use crate::link::traffic::{DropReason, ForeignLabel};
 use crate::wire::m3ua::{Message, MessageType, Parameters, Tag, is_padding};
 use crate::wire::mtp3::{Msu, PointCode, ServiceIndicator};
+
+/// How far a backlog fills an outbox: enough for the cost of a write not to matter.
+const DEPTH: usize = 16 * 1024;
+
+/// What an outbox takes before a backlog begins: all that is read between two writes, so that the
+/// traffic for a neighbour that keeps up is copied only once.
+const BURST: usize = 256 * 1024;
 
 /// A frame that has no traffic for the gateway.
 #[derive(Clone, Copy, Debug)]
@@ -80,17 +89,22 @@ impl Association {
             || (self.streams > 1 && self.awaits(AspState::Active))
     }
 
-    /// Queues a message on the stream that its SLS selects. One without a priority is never shed.
+    /// How full the outbox is. `id` is the association's own connection.
     #[inline]
-    pub fn send_data(
-        &mut self,
-        msu: &Msu<'_>,
-        priority: Option<DiscardPriority>,
-        correlation: Option<u32>,
-    ) -> Result<(), DropReason> {
-        if priority.is_some_and(|priority| !self.outbox.admits(priority)) {
-            return Err(DropReason::Congestion);
+    pub fn load(&self, id: ConnectionId) -> QueueLoad {
+        QueueLoad {
+            name: QueueName::Association(id),
+            queued: self.outbox.len(),
+            limit: self.outbox.limit(),
+            depth: DEPTH,
+            burst: BURST,
+            max_payload: MAX_USER_DATA,
         }
+    }
+
+    /// Queues a message on the stream that its SLS selects.
+    #[inline]
+    pub fn send_data(&mut self, msu: &Msu<'_>, correlation: Option<u32>) {
         let stream = match self.streams {
             0 | 1 => 0,
             streams => 1 + u16::from(msu.label.sls) % (streams - 1),
@@ -98,6 +112,5 @@ impl Association {
         let (appearance, context) = (self.settings.network_appearance, self.context);
         let options = DataOptions { appearance, context, correlation };
         self.outbox.push_with(stream, |out| write_data(out, msu, options));
-        Ok(())
     }
 }

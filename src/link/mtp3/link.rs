@@ -13,10 +13,10 @@ use crate::config::link::{self as config, Protocol};
 use crate::link::deadline::earliest;
 use crate::link::error::Mtp3Error;
 use crate::link::level2::{Level2Protocol, Level2State, LinkControl, UnitQueue, m2pa, mtp2};
+use crate::link::load::{QueueLoad, QueueName};
 use crate::link::reason::DownReason;
-use crate::link::traffic::DiscardPriority;
 use crate::wire::mtp3::{
-    Label, Management, Msu, NetworkIndicator, PointCode, ServiceIndicator, Test,
+    Label, MAX_PAYLOAD, Management, Msu, NetworkIndicator, PointCode, ServiceIndicator, Test,
 };
 
 /// How long a locked link may take to deliver what it holds.
@@ -183,9 +183,18 @@ impl SignallingLink {
             + self.diversion.as_ref().map_or(0, LinkDiversion::cost)
     }
 
-    /// Whether the link's queue has room for traffic of this priority.
-    pub fn admits(&self, settings: &LinkSetSettings, priority: DiscardPriority) -> bool {
-        self.queued() < priority.threshold(settings.queue_limit.min(self.control.max_queue()))
+    /// How full the link's queue is. Its depth is a window of ordinary messages, which an MTP2 line
+    /// sends in less than a second.
+    pub fn load(&self, settings: &LinkSetSettings) -> QueueLoad {
+        let depth = if self.is_m2pa { 64 * 1024 } else { 8 * 1024 };
+        QueueLoad {
+            name: QueueName::SignallingLink(self.slc),
+            queued: self.queued(),
+            limit: settings.queue_limit.min(self.control.max_queue()),
+            depth,
+            burst: depth,
+            max_payload: MAX_PAYLOAD,
+        }
     }
 
     pub fn state(&self) -> &'static str {

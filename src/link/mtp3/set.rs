@@ -14,8 +14,9 @@ use crate::config::link as config;
 use crate::link::deadline::earliest;
 use crate::link::destination::{DestinationEvent, RouteStatus};
 use crate::link::error::Mtp3Error;
+use crate::link::load::QueueLoad;
 use crate::link::reason::DownReason;
-use crate::link::traffic::{DiscardPriority, DropReason};
+use crate::link::traffic::DropReason;
 use crate::wire::mtp3::{MAX_PAYLOAD, Management, Msu, PointCode};
 
 /// A frame for the connection of the link with this signalling link code.
@@ -147,15 +148,13 @@ impl LinkSet {
         self.network.members.notices.pop_front()
     }
 
-    /// Queues a user part's message for the link that its SLS selects.
-    pub fn send(&mut self, msu: &Msu, priority: DiscardPriority) -> Result<(), DropReason> {
+    /// Queues a user part's message for the link that its SLS selects. The caller has looked at
+    /// the link's [`Self::load`].
+    pub fn send(&mut self, msu: &Msu) -> Result<(), DropReason> {
         if msu.payload.len() > MAX_PAYLOAD {
             return Err(DropReason::TooLong);
         }
-        let link = self.link_for(msu.label.sls).ok_or(DropReason::NoRoute)?;
-        if !link.admits(&self.network.members.settings, priority) {
-            return Err(DropReason::Congestion);
-        }
+        self.network.priority.ok_or(DropReason::NoRoute)?;
         self.network
             .traffic
             .sharing
@@ -163,10 +162,9 @@ impl LinkSet {
             .ok_or(DropReason::NoRoute)
     }
 
-    /// Whether a new call with this SLS would be shed.
-    pub fn is_congested(&self, sls: u8) -> bool {
-        let settings = &self.network.members.settings;
-        self.link_for(sls).is_some_and(|link| !link.admits(settings, DiscardPriority::NewCall))
+    /// The queue of the link that this SLS selects, if the set takes traffic.
+    pub fn load(&self, sls: u8) -> Option<QueueLoad> {
+        Some(self.link_for(sls)?.load(&self.network.members.settings))
     }
 
     /// Whether a destination behind the neighbour can be reached over this set.

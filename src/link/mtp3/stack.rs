@@ -17,7 +17,7 @@ use crate::link::outbox::Outbox;
 use crate::link::reason::DownReason;
 use crate::link::registry::{LinkEntry, Registry};
 use crate::link::renumbering::Renumbering;
-use crate::link::traffic::{DiscardPriority, DropReason};
+use crate::link::traffic::DropReason;
 use crate::wire::mtp3::{Msu, PointCode};
 
 #[derive(Debug, Default)]
@@ -165,11 +165,9 @@ impl MtpStack {
         registry: &mut Registry,
         to: NeighbourId,
         msu: &Msu<'_>,
-        priority: DiscardPriority,
         now: Instant,
     ) -> Result<(), DropReason> {
-        self.update(registry, to, now, |set| set.send(msu, priority))
-            .unwrap_or(Err(DropReason::NoRoute))
+        self.update(registry, to, now, |set| set.send(msu)).unwrap_or(Err(DropReason::NoRoute))
     }
 
     /// Tells a neighbour how the routes that it may use have changed.

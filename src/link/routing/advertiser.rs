@@ -4,6 +4,8 @@ use std::time::{Duration, Instant};
 
 use arrayvec::ArrayVec;
 
+use super::backlog::Claim;
+use super::forwarder::Forwarder;
 use super::paths::SLS_VALUES;
 use super::route::RouteEntry;
 use super::table::RouteTable;
@@ -13,8 +15,9 @@ use crate::link::destination::{DestinationEvent, RouteStatus};
 use crate::link::id::ConnectionId;
 use crate::link::renumbering::Renumbering;
 use crate::link::stacks::Stacks;
+use crate::link::traffic::{DiscardPriority, DropReason};
 use crate::wire::m3ua::AffectedPointCode;
-use crate::wire::mtp3::PointCode;
+use crate::wire::mtp3::{Label, PointCode};
 
 /// How long before a neighbour is told again of the same event at the same destination.
 const REPORT_INTERVAL: Duration = Duration::from_secs(1);
@@ -95,6 +98,7 @@ impl Advertiser {
     pub fn answer_audit(
         &self,
         routes: &RouteTable,
+        forwarder: &Forwarder,
         stacks: &mut Stacks,
         from: NeighbourId,
         association: ConnectionId,
@@ -106,7 +110,7 @@ impl Advertiser {
             routes_for(routes, stacks, from).filter(|(route, _)| is_asked(route.point_code))
         {
             known.push((route.point_code, status));
-            if (0..SLS_VALUES).any(|sls| route.is_congested(stacks, sls)) {
+            if is_congested_for(forwarder, stacks, from, route) {
                 congested.push(route.point_code);
             }
         }
@@ -145,6 +149,23 @@ fn routes_for<'a>(
     routes.permitted(to).map(move |route| {
         let is_offered = is_running && route.via != Some(to);
         (route, if is_offered { route.status } else { RouteStatus::Prohibited })
+    })
+}
+
+/// Whether a new call from any of a neighbour's point codes might be shed on a route.
+fn is_congested_for(
+    forwarder: &Forwarder,
+    stacks: &Stacks,
+    sender: NeighbourId,
+    route: &RouteEntry,
+) -> bool {
+    let (receiver, dpc, priority) = (route.owner, route.point_code, DiscardPriority::NewCall);
+    let origins = stacks.registry.neighbour(sender).point_codes.iter();
+    let mut labels =
+        origins.flat_map(|&opc| (0..SLS_VALUES).map(move |sls| Label { opc, dpc, sls }));
+    labels.any(|label| {
+        let claim = Claim { sender, receiver, label, priority };
+        forwarder.admits(route, stacks, &claim) == Err(DropReason::Congestion)
     })
 }
 

@@ -6,7 +6,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::paths::{PathSet, SLS_VALUES};
+use super::paths::{PathSet, SLS_VALUES, SlsSet};
 use super::route::{Forwarding, RouteEntry};
 use crate::link::id::ConnectionId;
 use crate::link::m3ua::{hold, queued_traffic, traffic_in};
@@ -32,7 +32,7 @@ pub fn divert(route: &mut RouteEntry, paths: PathSet, stacks: &mut Stacks, now: 
 fn change_paths(route: &mut RouteEntry, new: PathSet, stacks: &mut Stacks, now: Instant) {
     let old = std::mem::replace(&mut route.paths, new.clone());
     if new.all.iter().any(|path| !old.all.contains(path)) {
-        route.uncorrelated = u16::MAX;
+        route.uncorrelated = SlsSet::ALL;
     }
     // A broadcast path that stays has a copy of every message.
     if old.is_broadcast && old.all.iter().any(|path| new.all.contains(path)) {
@@ -85,22 +85,12 @@ fn withdraw(route: &mut RouteEntry, stacks: &mut Stacks, id: ConnectionId) -> bo
     found
 }
 
-/// Opens a route, and sends the traffic that it held.
+/// Opens a route, and sends the traffic that it had taken back from other paths.
 fn release(route: &mut RouteEntry, stacks: &mut Stacks, now: Instant) {
     route.forwarding = Forwarding::Open;
     for msu in queued_traffic(&route.held.take()) {
-        // A held message was admitted once, and is shed now only if its path is swamped. Without
-        // that bound, an ASP that came and went without reading would gain a full queue each time.
-        if route.paths.for_sls(msu.label.sls).iter().any(|&path| is_swamped(stacks, path))
-            || route.transmit(stacks, &msu, None, now).is_err()
-        {
+        if route.transmit(stacks, &msu, now).is_err() {
             stacks.registry.agenda.lose(route.owner, DropReason::LinkLost, 1);
         }
     }
-}
-
-/// Whether a path is an association whose queue is twice as long as the limit.
-fn is_swamped(stacks: &Stacks, path: Path) -> bool {
-    let Path::Association(id) = path else { return false };
-    stacks.m3ua.association(id).is_some_and(|it| it.outbox.len() / 2 >= stacks.registry.queue_limit)
 }

@@ -1,11 +1,16 @@
 //! Routing: which paths carry the traffic for each point code, and what the neighbours are told.
 
 mod advertiser;
+mod backlog;
 mod diversion;
+mod forwarder;
+mod lanes;
 mod paths;
 mod route;
 mod table;
 
 pub use advertiser::Advertiser;
+pub use backlog::Claim;
+pub use forwarder::Forwarder;
 pub use route::RouteEntry;
 pub use table::RouteTable;

@@ -1,5 +1,7 @@
 //! Choosing the best paths to a destination, and sharing the load among them.
 
+use std::ops::{BitAnd, Not};
+
 use arrayvec::ArrayVec;
 
 use crate::config::gateway::NeighbourId;
@@ -9,6 +11,60 @@ use crate::wire::mtp3::PointCode;
 
 /// How many values of the SLS share the load: the four bits that every kind of link has.
 pub const SLS_VALUES: u8 = 16;
+
+/// A set of the SLS values that share the load.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SlsSet(u16);
+
+impl SlsSet {
+    pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(u16::MAX);
+
+    /// The values for which `is_member` holds.
+    pub fn of(is_member: impl Fn(u8) -> bool) -> Self {
+        Self((0..SLS_VALUES).map(|sls| u16::from(is_member(sls)) << sls).sum())
+    }
+
+    pub fn is_empty(self) -> bool {
+        self == Self::NONE
+    }
+
+    pub fn contains(self, sls: u8) -> bool {
+        self.0 & Self::bit(sls) != 0
+    }
+
+    pub fn insert(&mut self, sls: u8) {
+        self.0 |= Self::bit(sls);
+    }
+
+    pub fn remove(&mut self, sls: u8) {
+        self.0 &= !Self::bit(sls);
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = u8> {
+        (0..SLS_VALUES).filter(move |&sls| self.contains(sls))
+    }
+
+    fn bit(sls: u8) -> u16 {
+        1 << (sls % SLS_VALUES)
+    }
+}
+
+impl BitAnd for SlsSet {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl Not for SlsSet {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
 
 /// The equally good paths that share a route's load.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -2,12 +2,13 @@
 
 use std::time::Instant;
 
-use super::paths::{PathSet, SLS_VALUES};
+use super::paths::{PathSet, SlsSet};
 use crate::config::gateway::NeighbourId;
 use crate::link::agenda::Agenda;
 use crate::link::destination::RouteStatus;
 use crate::link::id::ConnectionId;
-use crate::link::m3ua::{MAX_USER_DATA, hold};
+use crate::link::load::{QueueLoad, QueueName};
+use crate::link::m3ua::MAX_USER_DATA;
 use crate::link::outbox::Outbox;
 use crate::link::renumbering::Renumbering;
 use crate::link::stacks::{Path, Stacks};
@@ -44,13 +45,14 @@ pub struct RouteEntry {
     /// The paths in use. A route that has lost its paths remembers the last ones, because they
     /// may still hold some of its traffic.
     pub(super) paths: PathSet,
-    /// The traffic that waits while the route is pending or diverting, as M3UA DATA messages.
+    /// The traffic that has been taken back from earlier paths, as M3UA DATA messages. It goes
+    /// ahead of the backlog when the route opens.
     pub(super) held: Outbox,
     pub(super) last_used: Option<Instant>,
     /// Until when the destination's own report of congestion holds.
     pub(super) congested_until: Option<Instant>,
-    /// A bit for each SLS whose next broadcast needs a correlation id.
-    pub(super) uncorrelated: u16,
+    /// The SLS values whose next broadcast needs a correlation id.
+    pub(super) uncorrelated: SlsSet,
 }
 
 impl RouteEntry {
@@ -65,50 +67,49 @@ impl RouteEntry {
             held: Outbox::new(0),
             last_used: None,
             congested_until: None,
-            uncorrelated: 0,
-        }
-    }
-
-    /// Sends a message, or holds it until the route can.
-    #[inline]
-    pub fn send(
-        &mut self,
-        stacks: &mut Stacks,
-        msu: &Msu<'_>,
-        priority: DiscardPriority,
-        now: Instant,
-    ) -> Result<(), DropReason> {
-        match self.forwarding {
-            Forwarding::Stopped => Err(DropReason::NoRoute),
-            _ if msu.payload.len() > MAX_USER_DATA => Err(DropReason::TooLong),
-            _ if priority == DiscardPriority::NewCall && self.congested_until.is_some() => {
-                Err(DropReason::Congestion)
-            }
-            Forwarding::Open => self.transmit(stacks, msu, Some(priority), now),
-            _ if !self.held.admits(priority) => Err(DropReason::Congestion),
-            Forwarding::Pending | Forwarding::Diverting { .. } => {
-                hold(&mut self.held, msu);
-                Ok(())
-            }
+            uncorrelated: SlsSet::NONE,
         }
     }
 
     /// Whether the route sends traffic, or holds it for a path that is expected back.
-    pub fn takes_traffic(&self) -> bool {
+    pub(super) fn takes_traffic(&self) -> bool {
         !matches!(self.forwarding, Forwarding::Stopped)
     }
 
-    /// Whether a new call with this SLS would be shed.
-    pub fn is_congested(&self, stacks: &Stacks, sls: u8) -> bool {
-        match self.forwarding {
-            Forwarding::Stopped => false,
-            _ if self.congested_until.is_some() => true,
-            Forwarding::Open => {
-                self.paths.for_sls(sls).iter().all(|&path| stacks.is_congested(path, sls))
+    /// Whether messages of this priority are shed because the destination has reported congestion.
+    #[inline]
+    pub(super) fn sheds(&self, priority: DiscardPriority) -> bool {
+        priority == DiscardPriority::NewCall && self.congested_until.is_some()
+    }
+
+    /// The queue to which this SLS leads, or `None` if it leads nowhere. A broadcast goes at the
+    /// pace of its fastest ASP.
+    #[inline]
+    pub(super) fn load(&self, stacks: &Stacks, sls: u8) -> Option<QueueLoad> {
+        match (self.forwarding, self.paths.for_sls(sls)) {
+            (Forwarding::Open, &[path]) => stacks.load(path, sls),
+            (Forwarding::Open, paths) => {
+                paths.iter().filter_map(|&path| stacks.load(path, sls)).min_by_key(|it| it.queued)
             }
-            Forwarding::Pending | Forwarding::Diverting { .. } => {
-                !self.held.admits(DiscardPriority::NewCall)
-            }
+            (Forwarding::Pending | Forwarding::Diverting { .. }, _) => Some(QueueLoad {
+                name: QueueName::Held,
+                queued: self.held.len(),
+                limit: stacks.registry.queue_limit,
+                depth: 0,
+                burst: 0,
+                max_payload: MAX_USER_DATA,
+            }),
+            (Forwarding::Stopped, _) => None,
+        }
+    }
+
+    /// The SLS values that lead to a queue which passes a test.
+    pub(super) fn lanes_where(&self, stacks: &Stacks, test: impl Fn(&QueueLoad) -> bool) -> SlsSet {
+        let passes = |sls| self.load(stacks, sls).is_some_and(|load| test(&load));
+        match (self.forwarding, &self.paths.all[..]) {
+            (Forwarding::Open, [Path::LinkSet(_)] | [_, _, ..]) => SlsSet::of(passes),
+            _ if passes(0) => SlsSet::ALL,
+            _ => SlsSet::NONE,
         }
     }
 
@@ -121,19 +122,18 @@ impl RouteEntry {
         self.via.unwrap_or(self.owner)
     }
 
-    /// Puts a message on the route's paths. A message without a priority was admitted earlier.
+    /// Puts a message on the route's paths, however long their queues are.
     #[inline]
     pub(super) fn transmit(
         &mut self,
         stacks: &mut Stacks,
         msu: &Msu<'_>,
-        priority: Option<DiscardPriority>,
         now: Instant,
     ) -> Result<(), DropReason> {
         self.last_used = Some(now);
         match *self.paths.for_sls(msu.label.sls) {
-            [path] if !self.paths.is_broadcast => stacks.send(path, msu, priority, now),
-            _ => self.broadcast(stacks, msu, priority),
+            [path] if !self.paths.is_broadcast => stacks.send(path, msu, now),
+            _ => self.broadcast(stacks, msu),
         }
     }
 
@@ -156,20 +156,14 @@ impl RouteEntry {
     /// Sends a message to every ASP, and succeeds if any takes it. After an ASP has joined, the
     /// first message of each SLS has a correlation id, by which the new ASP synchronises with the
     /// others (RFC 4666 §4.3.4.3).
-    fn broadcast(
-        &mut self,
-        stacks: &mut Stacks,
-        msu: &Msu<'_>,
-        priority: Option<DiscardPriority>,
-    ) -> Result<(), DropReason> {
-        let sls_bit = 1 << (msu.label.sls % SLS_VALUES);
+    fn broadcast(&mut self, stacks: &mut Stacks, msu: &Msu<'_>) -> Result<(), DropReason> {
         let asps = self.paths.all.iter().filter_map(|&path| match path {
             Path::Association(id) => Some(id),
             Path::LinkSet(_) => None,
         });
-        let correlate = self.uncorrelated & sls_bit != 0;
-        stacks.m3ua.broadcast(&mut stacks.registry.agenda, asps, msu, priority, correlate)?;
-        self.uncorrelated &= !sls_bit;
+        let correlate = self.uncorrelated.contains(msu.label.sls);
+        stacks.m3ua.broadcast(&mut stacks.registry.agenda, asps, msu, correlate)?;
+        self.uncorrelated.remove(msu.label.sls);
         Ok(())
     }
 }

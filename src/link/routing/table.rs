@@ -53,10 +53,8 @@ impl RouteTable {
         for id in config.neighbour_ids() {
             let first = self.routes.len();
             for &code in &config.neighbour(id).point_codes {
-                let mut route =
-                    old.remove(&(id, code)).unwrap_or_else(|| RouteEntry::new(id, code));
-                route.held.set_limit(config.queue_limit);
-                self.routes.push(route);
+                self.routes
+                    .push(old.remove(&(id, code)).unwrap_or_else(|| RouteEntry::new(id, code)));
             }
             self.neighbours
                 .push(NeighbourRoutes { own: first..self.routes.len(), permitted: Vec::new() });
@@ -163,7 +161,7 @@ impl RouteTable {
         self.neighbours[id.0].permitted.iter().map(|&at| &self.routes[at])
     }
 
-    fn get_mut(&mut self, code: PointCode) -> Option<&mut RouteEntry> {
+    pub(super) fn get_mut(&mut self, code: PointCode) -> Option<&mut RouteEntry> {
         Some(&mut self.routes[*self.by_point_code.get(&code)?])
     }
 }

@@ -82,7 +82,8 @@ fn held_traffic_is_counted_once_when_t_r_expires() {
     rig.expect(home, &["DUNA 12=2002"]);
     assert_eq!(rig.offer("acme", 4, DiscardPriority::Emergency), Err(DropReason::NoRoute));
     let acme = rig.activate("acme", 0, "");
-    assert_eq!((rig.numbers(acme), rig.losses()), (vec![], vec![(DropReason::LinkLost, 3)]));
+    let lost = vec![(DropReason::LinkLost, 2), (DropReason::LinkLost, 1)];
+    assert_eq!((rig.numbers(acme), rig.losses()), (vec![], lost));
     rig.expect(home, &["DAVA 12=2002"]);
 }
 
@@ -105,11 +106,11 @@ fn an_asp_that_comes_and_goes_without_reading_does_not_grow_its_queue() {
             accepted += 1;
         }
         rig.say(asp, "ASPAC");
+        while rig.links.poll_writable(rig.now).is_some() {}
     }
-    let queued = rig.links.outbox(asp).unwrap().len();
-    assert!(queued <= 2 * 64 * 1024 + 28, "{queued} octets wait");
-    let lost: u64 = rig.losses().iter().map(|loss| loss.1).sum();
-    assert_eq!(rig.numbers(asp).len() as u64 + lost, accepted);
+    let queued = rig.queued("acme", 0);
+    assert!(queued <= 64 * 1024 + 1024, "{queued} octets wait");
+    assert_eq!((rig.numbers(asp).len(), rig.losses()), (accepted, vec![]));
 }
 
 #[test]
@@ -191,7 +192,7 @@ fn a_full_queue_sheds_new_calls_first_and_emergency_calls_last() {
     let mut rig = LinksRig::new(&format!("[gateway]\nqueue_limit = '64KiB'\n{}", pair("", &[SGP])));
     let (acme, home) = (rig.activate("acme", 0, ""), rig.activate("home", 0, ""));
     let is_congested =
-        |rig: &LinksRig| rig.links.is_congested(rig.id("acme"), rig.label("acme", 0));
+        |rig: &LinksRig| rig.admits("home", "acme", 0, DiscardPriority::NewCall).is_err();
     assert!(!is_congested(&rig));
     for (priority, kibibytes) in [
         (DiscardPriority::NewCall, 32),
@@ -201,13 +202,13 @@ fn a_full_queue_sheds_new_calls_first_and_emergency_calls_last() {
     ] {
         let refusal = (0..).find_map(|number| rig.offer("acme", number, priority).err());
         assert_eq!(refusal, Some(DropReason::Congestion));
-        assert_eq!(rig.links.outbox(acme).unwrap().len() / 1024, kibibytes);
+        assert_eq!(rig.queued("acme", 0) / 1024, kibibytes);
         assert!(is_congested(&rig));
     }
     rig.send("home", [1]);
     rig.exchange(home, "DAUD 12=2002", &["DATA #1", "SCON 12=2002", "DAVA 12=2002"]);
     rig.say(acme, "BEAT");
-    assert_eq!(rig.read(acme).last().unwrap(), "BEAT-ACK");
+    assert!(rig.read(acme).contains(&"BEAT-ACK".into()));
     assert!(!is_congested(&rig));
 }
 

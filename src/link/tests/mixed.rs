@@ -14,14 +14,14 @@ pub struct Joined {
     pub arrived: Vec<u32>,
 }
 
-fn near_gateway(acme_links: &[&str]) -> String {
-    let far = neighbour("transfer_point", "far", 600, "", &[M2PA]);
-    format!("[gateway]\npoint_code = 500\n{}{far}", pair("via = ['far']", acme_links))
-}
-
 impl Joined {
+    pub fn near_gateway(acme_links: &[&str]) -> String {
+        let far = neighbour("transfer_point", "far", 600, "", &[M2PA]);
+        format!("[gateway]\npoint_code = 500\n{}{far}", pair("via = ['far']", acme_links))
+    }
+
     pub fn new(acme_links: &[&str]) -> Self {
-        let mut near = LinksRig::new(&near_gateway(acme_links));
+        let mut near = LinksRig::new(&Self::near_gateway(acme_links));
         let mut far = LinksRig::new(
             &[
                 "[gateway]\npoint_code = 600\n".to_owned(),
@@ -48,6 +48,7 @@ impl Joined {
 }
 
 fn carry(from: &mut LinksRig, to: &mut LinksRig, [out, into]: [ConnectionId; 2]) -> Vec<u32> {
+    while from.links.poll_writable(from.now).is_some() {}
     let Some(outbox) = from.links.outbox(out) else { return Vec::new() };
     let inbound =
         outbox.frames().filter_map(|(_, frame)| to.links.handle_frame(into, frame, to.now));
@@ -113,7 +114,7 @@ fn a_set_that_fails_accounts_for_all_that_it_held() {
 #[test]
 fn what_a_reload_loses_is_charged_to_the_neighbours_as_they_are_afterwards() {
     let new = neighbour("switch", "new", 1002, "", &[SGP]);
-    let changed = near_gateway(&[]).replace(M2PA, SGP) + &new;
+    let changed = Joined::near_gateway(&[]).replace(M2PA, SGP) + &new;
     let removed = new + &neighbour("peer", "other", 7, "", &[SGP]);
     for (gateway, charged) in [(removed, &[][..]), (changed, &[("far", 500)])] {
         let mut joined = Joined::new(&[]);
@@ -137,7 +138,9 @@ fn a_set_survives_a_reload_and_delivers_everything_before_it_shuts_down() {
     let mut joined = Joined::new(&[]);
     joined.far.activate("acme", 0, "");
     joined.run(100);
-    joined.near.reload(&(near_gateway(&[]) + &neighbour("switch", "new", 1002, "", &[SGP])));
+    joined
+        .near
+        .reload(&(Joined::near_gateway(&[]) + &neighbour("switch", "new", 1002, "", &[SGP])));
     joined.near.send("acme", (0..500).map(|number| number * 16));
     joined.near.links.shut_down(joined.near.now);
     joined.run(3000);

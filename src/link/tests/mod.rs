@@ -9,3 +9,4 @@ mod model;
 mod rig;
 mod routes;
 mod sgp;
+mod shares;

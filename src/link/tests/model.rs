@@ -64,7 +64,9 @@ fn step() -> impl Strategy<Value = ModelStep> {
 
 fn gateway(priority: u8) -> String {
     let changing = format!("{SGP}, registration = true, priority = {priority}");
-    pair("", &[SGP, &changing, ASP, &SGP.replace("sgp", "ipsp")])
+    let links = [SGP, &changing, ASP, &SGP.replace("sgp", "ipsp")];
+    // The limit is so low that much of the traffic passes through the backlog.
+    format!("gateway.queue_limit = '4KiB'\n{}", pair("", &links))
 }
 
 #[derive(Default)]

@@ -163,12 +163,23 @@ impl LinksRig {
         self.links.handle_frame(from, &frame(message), self.now).is_some()
     }
 
-    /// Empties a connection's outbox.
+    /// Empties a connection's outbox, and the backlog behind it.
     pub fn read(&mut self, id: ConnectionId) -> Vec<String> {
-        let outbox = self.links.outbox(id).unwrap();
-        let messages = outbox.frames().map(|(_, frame)| text(frame)).collect();
-        outbox.advance(outbox.len());
-        messages
+        let mut messages = Vec::new();
+        loop {
+            while self.links.poll_writable(self.now).is_some() {}
+            let outbox = self.links.outbox(id).unwrap();
+            if outbox.is_empty() {
+                return messages;
+            }
+            messages.extend(outbox.frames().map(|(_, frame)| text(frame)));
+            outbox.advance(outbox.len());
+        }
+    }
+
+    /// The octets that wait for one of a neighbour's links.
+    pub fn queued(&self, name: &str, place: usize) -> usize {
+        self.links.link(self.link(name, place)).unwrap().queued
     }
 
     /// Empties a connection's outbox, and returns the numbers of the traffic that was in it.
@@ -188,25 +199,49 @@ impl LinksRig {
         assert_eq!(self.read(id), answers, "in answer to {message}");
     }
 
-    /// Sends a numbered message, whose SLS is the number's low four bits.
+    /// Sends a numbered message from `home`.
     pub fn offer(
         &mut self,
         to: &str,
         number: u32,
         priority: DiscardPriority,
     ) -> Result<(), DropReason> {
-        let msu = Msu {
+        self.offer_from("home", to, number, priority)
+    }
+
+    pub fn offer_from(
+        &mut self,
+        from: &str,
+        to: &str,
+        number: u32,
+        priority: DiscardPriority,
+    ) -> Result<(), DropReason> {
+        let payload = number.to_be_bytes();
+        let msu = self.message(from, to, &payload);
+        self.links.send(self.id(from), self.id(to), &msu, priority, self.now)
+    }
+
+    pub fn admits(
+        &self,
+        from: &str,
+        to: &str,
+        number: u32,
+        priority: DiscardPriority,
+    ) -> Result<(), DropReason> {
+        let label = self.message(from, to, &number.to_be_bytes()).label;
+        self.links.admits(self.id(from), self.id(to), label, priority)
+    }
+
+    /// The message that carries a number. Its SLS is the number's low four bits.
+    pub fn message<'a>(&self, from: &str, to: &str, number: &'a [u8; 4]) -> Msu<'a> {
+        let [opc, dpc] = [from, to].map(|name| self.config.neighbour(self.id(name)).point_codes[0]);
+        Msu {
             network: NetworkIndicator::NATIONAL,
             priority: 0,
             service: ServiceIndicator::ISUP,
-            label: self.label(to, number as u8 % 16),
-            payload: &number.to_be_bytes(),
-        };
-        self.links.send(self.id(to), &msu, priority, self.now)
-    }
-
-    pub fn label(&self, to: &str, sls: u8) -> Label {
-        Label { dpc: self.config.neighbour(self.id(to)).point_codes[0], opc: code(HOME), sls }
+            label: Label { opc, dpc, sls: number[3] % 16 },
+            payload: number,
+        }
     }
 
     #[track_caller]

@@ -148,16 +148,10 @@ fn reports_are_limited_to_one_a_second_and_find_the_transfer_point() {
     let tup =
         DestinationEvent::UserPartUnavailable(UserPartStatus::unequipped(ServiceIndicator::TUP));
     for _ in 0..2 {
-        for event in [
-            DestinationEvent::Unreachable,
-            DestinationEvent::Congested,
-            tup,
-            DestinationEvent::Unreachable,
-            tup,
-        ] {
+        for event in [DestinationEvent::Unreachable, tup, DestinationEvent::Unreachable, tup] {
             rig.links.report(acme, code(HOME), event, rig.now);
         }
-        rig.expect(stp, &["DUNA 12=1001", "SCON 12=1001", "DUPU 12=1001 204=65540"]);
+        rig.expect(stp, &["DUNA 12=1001", "DUPU 12=1001 204=65540"]);
         rig.wait(1000);
     }
     (0..800).for_each(|about| {

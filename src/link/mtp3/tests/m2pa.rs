@@ -115,7 +115,7 @@ fn traffic_resumes_as_soon_as_a_long_outage_of_the_only_link_ends() {
     let mut rig = SetRig::in_service(1);
     rig.status(0, 5);
     rig.wait(10_000);
-    assert_eq!(rig.try_send(&traffic(0, 1), DiscardPriority::Call), Err(DropReason::NoRoute));
+    assert_eq!(rig.try_send(&traffic(0, 1)), Err(DropReason::NoRoute));
     rig.status(0, 6);
     rig.send(0, 2);
     assert_eq!(rig.take(0), [ours(0, "17"), traffic(0, 2)]);

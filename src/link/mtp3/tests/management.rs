@@ -51,7 +51,7 @@ fn a_restart_names_what_is_prohibited_and_then_allows_traffic() {
     rig.set.advertise(point(1002), RouteStatus::Prohibited);
     rig.activate(0);
     assert_eq!(rig.take(0), [ours(0, "14 ea03"), ours(0, "17")]);
-    assert_eq!(rig.try_send(&traffic(0, 1), DiscardPriority::Emergency), Err(DropReason::NoRoute));
+    assert_eq!(rig.try_send(&traffic(0, 1)), Err(DropReason::NoRoute));
     rig.receive(0, &theirs(0, "14 d307"));
     assert_eq!(rig.set.route_status(point(ADJACENT)), RouteStatus::Prohibited);
     rig.receive(0, &theirs(0, "17"));
@@ -152,21 +152,10 @@ fn a_neighbour_speaks_only_for_itself() {
 }
 
 #[test]
-fn a_filling_queue_sheds_new_calls_first_and_lets_management_by() {
+fn management_overtakes_the_traffic_that_waits() {
     let mut rig = SetRig::in_service(1);
     rig.status(0, 7);
-    for priority in [
-        DiscardPriority::NewCall,
-        DiscardPriority::Call,
-        DiscardPriority::Release,
-        DiscardPriority::Emergency,
-    ] {
-        assert_eq!(rig.set.is_congested(0), priority != DiscardPriority::NewCall);
-        assert_eq!(rig.try_send(&traffic(0, 1), priority), Ok(()));
-        let refusal = (0..10_000).find_map(|_| rig.try_send(&traffic(0, 1), priority).err());
-        assert_eq!(refusal, Some(DropReason::Congestion));
-    }
-    assert!((64_000..64_100).contains(&rig.set.queued(0)));
+    (0..2000).for_each(|_| rig.send(0, 1));
     rig.set.advertise(point(HOME), RouteStatus::Allowed);
     rig.status(0, 8);
     assert_eq!(rig.peek(0)[0], ours(0, "54 e903"));
@@ -176,8 +165,8 @@ fn a_filling_queue_sheds_new_calls_first_and_lets_management_by() {
 fn a_message_too_long_for_mtp_is_refused() {
     let mut rig = SetRig::in_service(1);
     let long = |octets| unit(3, HOME, ADJACENT, 0, &"00".repeat(octets));
-    assert_eq!(rig.try_send(&long(268), DiscardPriority::Call), Ok(()));
-    assert_eq!(rig.try_send(&long(269), DiscardPriority::Call), Err(DropReason::TooLong));
+    assert_eq!(rig.try_send(&long(268)), Ok(()));
+    assert_eq!(rig.try_send(&long(269)), Err(DropReason::TooLong));
     assert_eq!(rig.take(0), [long(268)]);
 }
 

@@ -15,8 +15,8 @@ use super::notice::Notice;
 use super::set::LinkSet;
 use super::settings::LinkSetSettings;
 use crate::config::link::{self as config, Endpoint, Mtp, Protocol};
+use crate::link::DropReason;
 use crate::link::reason::DownReason;
-use crate::link::{DiscardPriority, DropReason};
 use crate::testing::hex;
 use crate::wire::mtp3::{Msu, NetworkIndicator, PointCode};
 
@@ -171,12 +171,12 @@ impl SetRig {
         std::mem::take(&mut self.ends[usize::from(slc)].frames)
     }
 
-    fn try_send(&mut self, unit: &[u8], priority: DiscardPriority) -> Result<(), DropReason> {
-        self.with(|set, _| set.send(&Msu::parse(unit).unwrap(), priority))
+    fn try_send(&mut self, unit: &[u8]) -> Result<(), DropReason> {
+        self.with(|set, _| set.send(&Msu::parse(unit).unwrap()))
     }
 
     fn send(&mut self, sls: u8, mark: u8) {
-        self.try_send(&traffic(sls, mark), DiscardPriority::Call).unwrap();
+        self.try_send(&traffic(sls, mark)).unwrap();
     }
 
     fn notices(&mut self) -> Vec<Notice> {

@@ -141,7 +141,7 @@ impl Pair {
             PairStep::Send { side, sls } => {
                 let unit = unit(5, HOME, BEHIND, sls, &format!("{:04x}", self.sent + 1));
                 let msu = Msu::parse(&unit).unwrap();
-                let result = self.with(side, |set, _| set.send(&msu, DiscardPriority::Call));
+                let result = self.with(side, |set, _| set.send(&msu));
                 self.sent += 1;
                 self.given_up += u16::from(result.is_err());
             }
@@ -208,7 +208,7 @@ proptest! {
                 0 => _ = rig.frame(first % 3, &octets),
                 1 => rig.status(slc, first % 10),
                 2 => _ = rig.frame(2, &[first, 0xFF, 1, pause as u8 % 6, 0, 0]),
-                3 => _ = rig.try_send(&traffic(first % 16, 0), DiscardPriority::Call),
+                3 => _ = rig.try_send(&traffic(first % 16, 0)),
                 _ => {
                     let heading = vec![first & 0x77];
                     rig.receive(slc, &[theirs(pause as u8 % 3, ""), heading, octets].concat());
