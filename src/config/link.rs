@@ -8,7 +8,7 @@ use ipnet::IpNet;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::wire::mtp3::NetworkIndicator;
+use crate::wire::mtp3::{NetworkIndicator, PointCode};
 
 /// The longest path that fits in the address of a Unix socket.
 pub const MAX_SOCKET_PATH: usize = 107;
@@ -42,6 +42,8 @@ pub struct M3ua {
     pub heartbeat: Option<Duration>,
     /// Whether the neighbour may register routing keys.
     pub registration: bool,
+    /// The point codes that we register as an ASP. If there are any, there is no `routing_context`.
+    pub routing_keys: Vec<PointCode>,
 }
 
 /// The gateway's own role on an M3UA link.

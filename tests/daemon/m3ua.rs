@@ -173,3 +173,61 @@ fn every_example_in_the_manual_is_a_valid_gateway_file() {
         assert!(output.status.success() && !errors.contains("warning"), "{example}\n{errors}");
     }
 }
+
+#[test]
+fn no_heartbeat_comes_before_the_asp_is_up() {
+    let sgp = Listener::new(Tcp);
+    let _daemon = with_link(&format!("connect = '{}'\nheartbeat = '200ms'", sgp.address())).start();
+    let mut sgp = sgp.accept();
+    let kinds = [(); 2].map(|()| sgp.next_frame().map(|frame| frame.kind()));
+    assert_eq!(kinds, [Some(ASPUP); 2]);
+}
+
+#[test]
+fn a_routing_key_narrowed_to_some_circuits_is_refused() {
+    let daemon = with_link("listen = '127.0.0.1:0'\nregistration = true").start();
+    let mut asp = Peer::connect(Tcp, daemon.address("acme"));
+    asp.send_frame(ASPUP, &[]);
+    asp.expect_frame(ASPUP_ACK);
+    let key = hex("020a0008 00000001 020b0008 000007d2 020f000c 000003e9 0001000f");
+    asp.send_frame(REG_REQ, &[(ROUTING_KEY, &key)]);
+    let result = hex("0208001c 020a0008 00000001 02120008 00000009 00060008 00000000");
+    assert_eq!(asp.expect_frame(REG_RSP).0[8..], result);
+}
+
+#[test]
+fn the_surviving_asp_hears_that_the_other_has_failed() {
+    let daemon = Setup::pair(Tcp, PROFILE).start();
+    let [lost, mut left] = [11, 12].map(|identifier| {
+        let mut asp = Peer::connect(Tcp, daemon.address("home"));
+        asp.send_frame(ASPUP, &[(ASP_IDENTIFIER, &[0, 0, 0, identifier])]);
+        asp.send_frame(ASPAC, &[(TRAFFIC_MODE, &[0, 0, 0, 2])]);
+        [ASPUP_ACK, ASPAC_ACK].into_iter().for_each(|ack| _ = asp.expect_frame(ack));
+        asp
+    });
+    drop(lost);
+    let notice = left.next_frame().unwrap();
+    assert_eq!([STATUS, ASP_IDENTIFIER].map(|tag| notice.number(tag)), [Some(0x2_0003), Some(11)]);
+}
+
+#[test]
+fn an_asp_registers_its_routing_key_and_uses_the_context_that_it_is_given() {
+    let sgp = Listener::new(Tcp);
+    let daemon =
+        with_link(&format!("connect = '{}'\nrouting_keys = [{HOME}]", sgp.address())).start();
+    let mut sgp = sgp.accept();
+    sgp.expect_frame(ASPUP);
+    sgp.send_frame(ASPUP_ACK, &[]);
+    assert_eq!(
+        sgp.expect_frame(REG_REQ).0[8..],
+        hex("02070014 020a0008 000003e9 020b0008 000003e9")
+    );
+    sgp.send_octets(&hex(
+        "01000902 00000024 0208001c 020a0008 000003e9 02120008 00000000 00060008 0000002a",
+    ));
+    assert_eq!(sgp.expect_frame(ASPAC).number(ROUTING_CONTEXT), Some(42));
+    sgp.send_frame(ASPAC_ACK, &[]);
+    sgp.expect_frame(DAUD);
+    daemon.attach("home", HOME, ACME).send(&isup::marker());
+    assert_eq!(sgp.expect_frame(DATA).number(ROUTING_CONTEXT), Some(42));
+}

@@ -24,6 +24,8 @@ pub const ASPAC: Kind = [4, 1];
 pub const ASPIA: Kind = [4, 2];
 pub const ASPAC_ACK: Kind = [4, 3];
 pub const ASPIA_ACK: Kind = [4, 4];
+pub const REG_REQ: Kind = [9, 1];
+pub const REG_RSP: Kind = [9, 2];
 
 // Parameter tags (§3.2).
 pub const ROUTING_CONTEXT: u16 = 0x0006;
@@ -34,6 +36,7 @@ pub const STATUS: u16 = 0x000d;
 pub const ASP_IDENTIFIER: u16 = 0x0011;
 pub const AFFECTED_POINT_CODE: u16 = 0x0012;
 pub const NETWORK_APPEARANCE: u16 = 0x0200;
+pub const ROUTING_KEY: u16 = 0x0207;
 pub const PROTOCOL_DATA: u16 = 0x0210;
 
 /// A tag and its value.

@@ -1,5 +1,6 @@
 //! A `link` table of the gateway file.
 
+use std::collections::BTreeSet;
 use std::net::SocketAddr;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
@@ -11,7 +12,8 @@ use crate::config::link::{Endpoint, IpTransport, LinkConfig, M3ua, M3uaRole, Mtp
 use crate::config::read::{Checker, List, Setting, choose, from_text, integer};
 use crate::config::source::TextSpan;
 use crate::config::value::{
-    AddressValue, DurationValue, LocalAddressValue, NameValue, NetworkValue, PathValue, Within,
+    AddressValue, DurationValue, LocalAddressValue, NameValue, NetworkValue, PathValue,
+    PointCodeValue, Within,
 };
 use crate::wire::mtp3::NetworkIndicator;
 
@@ -62,6 +64,8 @@ pub struct LinkTable {
     heartbeat: Setting<DurationValue>,
     /// M3UA: whether the neighbour may register routing keys for its own point codes.
     registration: Setting<bool>,
+    /// M3UA, as "asp": the point codes whose traffic we ask for, by registering routing keys.
+    routing_keys: List<PointCodeValue>,
     /// M2PA and MTP2: the signalling link code.
     #[schemars(extend("default" = DEFAULT_SLC))]
     pub slc: Setting<Within<u8, 0, 15>>,
@@ -143,7 +147,7 @@ impl LinkTable {
             priority: self.priority.or(DEFAULT_PRIORITY),
             network_indicator: self.network_indicator.get().map_or(DEFAULT_NETWORK, |it| it.0),
             protocol: match protocol {
-                ProtocolValue::M3ua => Protocol::M3ua(self.m3ua()),
+                ProtocolValue::M3ua => Protocol::M3ua(self.m3ua(checker)),
                 ProtocolValue::M2pa => Protocol::M2pa(mtp()?),
                 ProtocolValue::Mtp2 => Protocol::Mtp2(mtp()?),
             },
@@ -151,11 +155,24 @@ impl LinkTable {
         })
     }
 
-    fn m3ua(&self) -> M3ua {
-        let usual = if self.connect.is_empty() { M3uaRoleValue::Sgp } else { M3uaRoleValue::Asp };
+    fn role(&self) -> M3uaRoleValue {
+        self.role.or(if self.connect.is_empty() { M3uaRoleValue::Sgp } else { M3uaRoleValue::Asp })
+    }
+
+    fn m3ua(&self, checker: &mut Checker<'_>) -> M3ua {
+        let keys = self.routing_keys.values().filter(|_| self.role() == M3uaRoleValue::Asp);
+        let routing_keys = Vec::from_iter(BTreeSet::from_iter(keys.map(|code| code.0)));
+        if let Some(span) = self.routing_context.span().filter(|_| !routing_keys.is_empty()) {
+            checker
+                .error(
+                    span,
+                    "a link with `routing_keys` is given its routing context by the neighbour",
+                )
+                .help("remove `routing_context`, or remove `routing_keys`");
+        }
         let double_exchange = self.exchange.or_default() == IpspExchangeValue::Double;
         M3ua {
-            role: match self.role.or(usual) {
+            role: match self.role() {
                 M3uaRoleValue::Sgp => M3uaRole::Sgp,
                 M3uaRoleValue::Asp => M3uaRole::Asp,
                 M3uaRoleValue::Ipsp => M3uaRole::Ipsp { double_exchange },
@@ -165,6 +182,7 @@ impl LinkTable {
             asp_identifier: self.asp_identifier.cloned(),
             heartbeat: self.heartbeat.get().map(|heartbeat| heartbeat.0),
             registration: self.registration.or_default(),
+            routing_keys,
         }
     }
 
@@ -268,6 +286,8 @@ impl LinkTable {
             self.registration.span(),
         ];
         only_for(is_m3ua, "an M3UA link", &m3ua);
+        let is_asp = is_m3ua && self.role() == M3uaRoleValue::Asp;
+        only_for(is_asp, "a link whose `role` is \"asp\"", &[self.routing_keys.span()]);
         let is_ipsp = is_m3ua && self.role.get() == Some(&M3uaRoleValue::Ipsp);
         only_for(is_ipsp, "an IPSP link", &[self.exchange.span()]);
         only_for(!is_m3ua, "an M2PA or MTP2 link", &[self.slc.span()]);

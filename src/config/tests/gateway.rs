@@ -83,6 +83,7 @@ fn every_key_of_an_m3ua_link_is_read() {
         asp_identifier: Some(9),
         heartbeat: Some(Duration::from_secs(5)),
         registration: true,
+        routing_keys: Vec::new(),
     };
     assert_eq!(link.protocol, Protocol::M3ua(m3ua));
     let rto = Duration::from_millis(200);
@@ -273,4 +274,20 @@ fn a_file_of_another_kind_is_one_error() {
     finds(gateway(&itself), Error, r#""varco.toml""#, "not a profile");
     let dialect = "interface = 'D1'\ndialect = 'profile.toml'";
     finds(parse_profile(dialect), Error, "'profile.toml'", "a profile, not a dialect");
+}
+
+#[test]
+fn routing_keys_are_for_an_asp_that_has_no_routing_context() {
+    let link =
+        |keys: &str| with_links("", &format!("{{ routing_keys = [7, '0-0-3', 7], {keys} }}"));
+    let config = clean(link("connect = '192.0.2.1:1'"));
+    let Protocol::M3ua(m3ua) = &config.neighbours[0].links[0].protocol else { panic!("not M3UA") };
+    assert_eq!(m3ua.routing_keys.iter().map(|code| code.value()).collect::<Vec<_>>(), [3, 7]);
+    finds(
+        link("connect = '192.0.2.1:1', routing_context = 55"),
+        Error,
+        "55",
+        "is given its routing",
+    );
+    finds(link("listen = '127.0.0.1:1'"), Warning, "[7, '0-0-3', 7]", "has no effect");
 }

@@ -1,6 +1,7 @@
 //! Faults in M3UA messages, and the error code that answers each (RFC 4666 §3.8.1).
 
-use crate::wire::m3ua::{DecodeError, ErrorCode, MessageType};
+use crate::wire::m3ua::{DecodeError, ErrorCode, MessageType, RegistrationStatus};
+use crate::wire::mtp3::PointCode;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum M3uaError {
@@ -10,6 +11,8 @@ pub enum M3uaError {
     Refused { kind: MessageType, cause: RefusalCause },
     #[error("the neighbour sent ERR: {0}")]
     Reported(ErrorCode),
+    #[error("the neighbour refused to register {code} of `routing_keys`: {status}")]
+    KeyRefused { code: PointCode, status: RegistrationStatus },
     #[error(
         "ignored a report on a point code that is not the neighbour's ({kind} for {received}, \
          expected one of its `point_codes` or one behind it)"
@@ -23,7 +26,7 @@ impl M3uaError {
         match self {
             Self::Malformed(error) => Some(error.code()),
             Self::Refused { cause, .. } => Some(cause.code()),
-            Self::Reported(_) | Self::ForeignDestination { .. } => None,
+            Self::Reported(_) | Self::KeyRefused { .. } | Self::ForeignDestination { .. } => None,
         }
     }
 }

@@ -117,7 +117,8 @@ impl Association {
     /// an acknowledgement that was not asked for (§4.3.4.4), and invites it back with a NTFY.
     pub(super) fn apply_admin_state(&mut self, now: Instant) {
         if self.admin == AdminState::Unlocked {
-            self.notified = None;
+            // AS-ACTIVE invites nobody, so it is not repeated.
+            self.notified.take_if(|status| *status != Status::AS_ACTIVE);
             self.is_standby = false;
         } else if self.serves() && self.remote == AspState::Active {
             self.send_in_context(MessageType::ASPIA_ACK);
@@ -134,10 +135,21 @@ impl Association {
     /// Tells an ASP that is up the state of its application server, if that has changed
     /// (§4.3.4.5), and the identifier of the ASP whose failure caused it.
     pub(super) fn notify(&mut self, status: Status, failed: Option<u32>) {
-        let is_listening = self.serves() && self.remote != AspState::Down;
-        if is_listening && self.notified.replace(status) != Some(status) {
+        if self.is_listening() && self.notified.replace(status) != Some(status) {
             self.send_notify(status, failed);
         }
+    }
+
+    /// Tells an ASP that is up that another has failed (§3.8.2).
+    pub(super) fn notify_failure(&mut self, identifier: Option<u32>) {
+        if self.is_listening() {
+            self.send_notify(Status::ASP_FAILURE, identifier);
+        }
+    }
+
+    /// Whether the far end is an ASP that is up, in an application server whose state we keep.
+    pub(super) fn is_listening(&self) -> bool {
+        self.serves() && self.remote != AspState::Down
     }
 
     fn send_notify(&mut self, status: Status, identifier: Option<u32>) {

@@ -36,6 +36,10 @@ pub struct Association {
     pub(super) span: Span,
     /// The configured routing context, or else the one that registration has given out.
     pub(super) context: Option<u32>,
+    /// The point codes among our own routing keys that were given another context than that.
+    pub(super) further_contexts: Vec<(PointCode, u32)>,
+    /// Our own routing keys whose registration has not been answered.
+    pub(super) unanswered_keys: BTreeSet<PointCode>,
     /// The point codes for which the far end has registered routing keys.
     pub(super) registered: BTreeSet<PointCode>,
 
@@ -88,6 +92,8 @@ impl Association {
             admin: AdminState::Unlocked,
             span,
             context: settings.routing_context,
+            further_contexts: Vec::new(),
+            unanswered_keys: BTreeSet::new(),
             registered: BTreeSet::new(),
             remote: AspState::Down,
             identifier: None,
@@ -122,9 +128,10 @@ impl Association {
         self.request.is_some_and(|request| request.ack == MessageType::ASPIA_ACK)
     }
 
-    /// The far end's identifier, if it gave one and is active.
-    pub fn active_identifier(&self) -> Option<u32> {
-        self.identifier.filter(|_| self.remote == AspState::Active)
+    /// Whether an ASP is up at either end. A double exchange may make do with one ASPUP for both
+    /// directions (§4.3).
+    pub(super) fn is_up(&self) -> bool {
+        self.remote.max(self.local) != AspState::Down
     }
 
     /// All the state that the routes and the timers depend on, to tell whether a message changed
@@ -160,13 +167,11 @@ impl Association {
     fn set_states(&mut self, local: AspState, remote: AspState, now: Instant) {
         self.log_transition(local, remote);
         let before = self.local.max(self.remote);
-        if remote != self.remote && remote != AspState::Inactive {
+        (self.local, self.remote) = (local, remote);
+        if self.state() == AspState::Down {
             self.notified = None;
-        }
-        if remote == AspState::Down {
             self.deregister();
         }
-        (self.local, self.remote) = (local, remote);
         match (before, local.max(remote)) {
             (AspState::Active, AspState::Active) => {}
             (AspState::Active, _) => {
@@ -214,53 +219,30 @@ impl Association {
             ErrorCode::INVALID_NETWORK_APPEARANCE => Tag::NETWORK_APPEARANCE,
             _ => Tag::ROUTING_CONTEXT,
         };
-        let own = self.context.filter(|_| code == ErrorCode::INVALID_ROUTING_CONTEXT);
+        let is_valid =
+            |value| code == ErrorCode::INVALID_ROUTING_CONTEXT && self.has_context(value);
         let quoted = parameters.and_then(|all| all.numbers(tag).ok()).into_iter().flatten();
+        let quoted: Vec<_> =
+            quoted.filter(|&value| !is_valid(value)).take(DIAGNOSTIC_LEN).collect();
         self.send(MessageType::ERR, |error| {
             error.number(Tag::ERROR_CODE, code.0);
-            error.numbers(tag, quoted.filter(|&value| Some(value) != own).take(DIAGNOSTIC_LEN));
+            error.numbers(tag, quoted);
             error.parameter(Tag::DIAGNOSTIC_INFORMATION, &frame[..frame.len().min(DIAGNOSTIC_LEN)]);
         });
     }
 
-    /// Checks that a message is for this link's application server and network. A message that
-    /// names neither passes, since a link serves only one of each.
-    pub(super) fn check_scope(
-        &self,
-        kind: MessageType,
-        parameters: Parameters<'_>,
-    ) -> Result<(), M3uaError> {
-        let mut contexts = parameters.numbers(Tag::ROUTING_CONTEXT)?;
-        if let Some((received, expected)) = contexts.clone().next().zip(self.context)
-            && contexts.all(|other| other != expected)
-        {
-            return Err(RefusalCause::RoutingContext { received, expected }.refuse(kind));
-        }
-        let appearance = parameters.number(Tag::NETWORK_APPEARANCE)?;
-        self.check_network(appearance).map_err(|cause| cause.refuse(kind))
+    pub(super) fn has_context(&self, context: u32) -> bool {
+        self.context == Some(context) || self.further_contexts.iter().any(|it| it.1 == context)
     }
 
-    pub(super) fn check_network(&self, appearance: Option<u32>) -> Result<(), RefusalCause> {
-        match appearance.zip(self.settings.network_appearance) {
-            Some((received, expected)) if received != expected => {
-                Err(RefusalCause::NetworkAppearance { received, expected })
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Checks that an ASP is up. A double exchange may make do with one ASPUP for both
-    /// directions (§4.3).
     pub(super) fn check_up(&self, kind: MessageType) -> Result<(), M3uaError> {
-        match self.remote.max(self.local) {
-            AspState::Down => Err(RefusalCause::AspDown.refuse(kind)),
-            AspState::Inactive | AspState::Active => Ok(()),
-        }
+        if self.is_up() { Ok(()) } else { Err(RefusalCause::AspDown.refuse(kind)) }
     }
 
-    /// Forgets the routing keys that the far end has registered.
+    /// Forgets the routing keys that either end has registered.
     pub(super) fn deregister(&mut self) {
         self.registered.clear();
+        self.further_contexts.clear();
         self.context = self.settings.routing_context;
     }
 

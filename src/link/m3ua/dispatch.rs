@@ -83,12 +83,15 @@ impl ManagementDispatch<'_> {
                 | MessageType::ASPIA_ACK
                     if association.initiates =>
                 {
-                    association.handle_ack(kind, now)?;
+                    association.handle_ack(kind, parameters, now)?;
                 }
                 MessageType::NTFY => association.handle_notify(parameters, now)?,
                 MessageType::BEAT => association.handle_beat(parameters),
                 MessageType::BEAT_ACK => {}
                 MessageType::REG_REQ => association.handle_registration(parameters, own, mode)?,
+                MessageType::REG_RSP if !association.settings.routing_keys.is_empty() => {
+                    association.handle_registration_response(parameters)?;
+                }
                 MessageType::DEREG_REQ => association.handle_deregistration(parameters)?,
                 MessageType::ERR => {
                     let code = parameters.required_number(Tag::ERROR_CODE)?;

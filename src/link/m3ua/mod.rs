@@ -2,19 +2,21 @@
 //!
 //! An `association` holds the ASP states of one connection. Its procedures have a file each:
 //! `answer` for the far end's requests, `request` for our own, `network` for destination state,
-//! `registration`, `transfer` for DATA, and `timers`. A neighbour's associations make up its
-//! application `server`. The `stack` owns them all, and has `dispatch` hand each management
-//! message to its procedure.
+//! `registration` for the far end's routing keys, `keys` for our own, `transfer` for DATA, `scope`
+//! for routing contexts, and `timers`. A neighbour's associations make up its application `server`.
+//! The `stack` owns them all, and has `dispatch` hand each management message to its procedure.
 
 mod answer;
 mod association;
 mod data;
 mod dispatch;
+mod keys;
 mod log;
 mod mode;
 mod network;
 mod registration;
 mod request;
+mod scope;
 mod server;
 mod stack;
 mod state;

@@ -1,4 +1,4 @@
-//! Routing key registration (§4.4).
+//! Answering the far end's registration of routing keys (§4.4).
 //!
 //! Routes come from the configuration alone. Registering only tells an ASP the routing context
 //! for point codes that its neighbour already has.
@@ -15,6 +15,16 @@ use crate::wire::mtp3::PointCode;
 
 /// The most results in one response, which then fits in one packet.
 const MAX_RESULTS: usize = 32;
+
+/// The fields of a routing key that we can honour. Any other, such as the circuit range of
+/// RFC 3332, asks for only a part of the traffic, and the ASP would be sent all of it.
+const KEY_FIELDS: [Tag; 5] = [
+    Tag::LOCAL_ROUTING_KEY_IDENTIFIER,
+    Tag::ROUTING_CONTEXT,
+    Tag::TRAFFIC_MODE_TYPE,
+    Tag::DESTINATION_POINT_CODE,
+    Tag::NETWORK_APPEARANCE,
+];
 
 impl Association {
     /// Answers REG REQ (§4.4.1). `own` holds the neighbour's point codes.
@@ -111,7 +121,7 @@ impl Association {
             .map(|field| PointCode::new(u32::from_be_bytes(field.value.try_into().ok()?)))
             .collect();
         let Some(codes) = destinations else { return Ok(Err(RegistrationStatus::INVALID_DPC)) };
-        let is_narrowed = has(Tag::SERVICE_INDICATORS) || has(Tag::ORIGINATING_POINT_CODE_LIST);
+        let is_narrowed = key.iter().any(|field| !KEY_FIELDS.contains(&field.tag));
         let is_other_mode = named_mode.is_some_and(|named| agreed_mode(named, mode).is_err());
         let faults = [
             (codes.is_empty(), RegistrationStatus::INVALID_ROUTING_KEY),

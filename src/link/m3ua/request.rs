@@ -12,7 +12,7 @@ use crate::link::admin::AdminState;
 use crate::link::error::{M3uaError, RefusalCause};
 use crate::wire::m3ua::{MessageType, Parameters, Status, Tag};
 
-/// T(ack): how long before an ASPUP or ASPAC is repeated (§4.3.4.1).
+/// T(ack): how long before an ASPUP, REG REQ or ASPAC is repeated (§4.3.4.1).
 const T_ACK: Duration = Duration::from_secs(2);
 
 /// How long before an ASPIA or ASPDN counts as acknowledged: nobody can refuse to let us leave.
@@ -43,7 +43,15 @@ impl Association {
             self.request = None;
             if is_descent {
                 self.set_local(target, now);
+            } else if target == Active && !self.settings.routing_keys.is_empty() {
+                // The SGP may not answer because it has forgotten our keys.
+                self.deregister();
             }
+        }
+        if (self.local, goal) == (Inactive, Active) && self.must_register() {
+            let (ack, until) = (MessageType::REG_RSP, now + T_ACK);
+            self.request = Some(PendingRequest { ack, target: Inactive, until });
+            return self.send_registration(mode);
         }
 
         let (kind, ack, target) = match (self.local, goal) {
@@ -53,14 +61,14 @@ impl Association {
             (Inactive, Down) => (MessageType::ASPDN, MessageType::ASPDN_ACK, Down),
             (Down, Down) | (Inactive, Inactive) | (Active, Active) => return,
         };
-        let (identifier, context) = (self.settings.asp_identifier, self.context);
+        let (identifier, contexts) = (self.settings.asp_identifier, self.contexts());
         self.send(kind, |request| {
             match kind {
                 MessageType::ASPUP => request.numbers(Tag::ASP_IDENTIFIER, identifier),
                 MessageType::ASPAC => request
                     .numbers(Tag::TRAFFIC_MODE_TYPE, mode.map(mode_code))
-                    .numbers(Tag::ROUTING_CONTEXT, context),
-                MessageType::ASPIA => request.numbers(Tag::ROUTING_CONTEXT, context),
+                    .numbers(Tag::ROUTING_CONTEXT, contexts),
+                MessageType::ASPIA => request.numbers(Tag::ROUTING_CONTEXT, contexts),
                 _ => request,
             };
         });
@@ -73,7 +81,15 @@ impl Association {
     /// An acknowledgement that we did not ask for puts us down or inactive, and we ask to come back
     /// (§4.3.4.1, §4.3.4.2, §4.3.4.4). A second answer to a repeated ASPUP or ASPAC changes
     /// nothing.
-    pub(super) fn handle_ack(&mut self, ack: MessageType, now: Instant) -> Result<(), M3uaError> {
+    pub(super) fn handle_ack(
+        &mut self,
+        ack: MessageType,
+        parameters: Parameters<'_>,
+        now: Instant,
+    ) -> Result<(), M3uaError> {
+        if let MessageType::ASPAC_ACK | MessageType::ASPIA_ACK = ack {
+            self.check_scope(ack, parameters)?;
+        }
         let is_active = self.local == AspState::Active;
         let state = match (self.request.take_if(|request| request.ack == ack), ack) {
             (Some(request), _) => request.target,
@@ -102,6 +118,7 @@ impl Association {
         parameters: Parameters<'_>,
         now: Instant,
     ) -> Result<(), M3uaError> {
+        self.check_scope(MessageType::NTFY, parameters)?;
         match Status(parameters.required_number(Tag::STATUS)?) {
             _ if !self.initiates => {}
             Status::ALTERNATE_ASP_ACTIVE if self.local == AspState::Active => {

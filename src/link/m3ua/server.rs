@@ -54,8 +54,15 @@ pub struct ApplicationServer {
     /// The traffic mode that the configuration prescribes, if any.
     pub configured_mode: Option<TrafficMode>,
     state: AsState,
-    /// The identifier of an active ASP that has just lost its connection.
-    failed_asp: Option<u32>,
+    /// The failures of which the remaining ASPs have yet to hear.
+    failures: Vec<AspFailure>,
+}
+
+/// An ASP that has lost its connection without going down first.
+#[derive(Clone, Copy, Debug)]
+struct AspFailure {
+    identifier: Option<u32>,
+    was_active: bool,
 }
 
 impl ApplicationServer {
@@ -66,8 +73,10 @@ impl ApplicationServer {
     /// Takes out an association whose connection is closing.
     pub fn remove(&mut self, id: ConnectionId, table: &AssociationTable) {
         self.members.retain(|&other| other != id);
-        self.failed_asp =
-            table.get(id).and_then(Association::active_identifier).or(self.failed_asp);
+        if let Some(asp) = table.get(id).filter(|asp| asp.is_listening()) {
+            let was_active = asp.remote == AspState::Active;
+            self.failures.push(AspFailure { identifier: asp.identifier, was_active });
+        }
     }
 
     /// Takes out an association, and asks for its connection to be closed.
@@ -114,10 +123,14 @@ impl ApplicationServer {
             let _neighbour = registry.neighbour(owner).span().entered();
             debug!(from = %before, to = %state, "AS state changed");
         }
-        let failed = self.failed_asp.take().filter(|_| before != state);
+        let failures = std::mem::take(&mut self.failures);
+        let cause = failures.iter().rfind(|failure| failure.was_active && before != state);
         let Some(status) = state.status() else { return };
         for &id in &self.members {
-            table.update(&mut registry.agenda, id, |asp| asp.notify(status, failed));
+            table.update(&mut registry.agenda, id, |asp| {
+                asp.notify(status, cause.and_then(|failure| failure.identifier));
+                failures.iter().for_each(|failure| asp.notify_failure(failure.identifier));
+            });
         }
     }
 

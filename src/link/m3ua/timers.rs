@@ -33,9 +33,12 @@ impl Association {
         Ok([self.up_by, beat_at, retry_at, self.audit_at].into_iter().flatten().min())
     }
 
-    /// Sends BEAT after T(beat) of silence, and gives up after as long again (§4.3.4.6).
+    /// Sends BEAT after T(beat) of silence, and gives up after as long again (§4.3.4.6). Some
+    /// stacks take a BEAT before ASPUP for an error, so none is sent while no ASP is up.
     fn keep_alive(&mut self, now: Instant) -> Result<Option<Instant>, DownReason> {
-        let Some(period) = self.settings.heartbeat else { return Ok(None) };
+        let Some(period) = self.settings.heartbeat.filter(|_| self.is_up()) else {
+            return Ok(None);
+        };
         match self.last_beat.filter(|&sent| sent > self.last_heard) {
             Some(sent) if sent + period <= now => Err(DownReason::HeartbeatUnanswered),
             Some(sent) => Ok(Some(sent + period)),

@@ -109,7 +109,8 @@ impl Association {
             0 | 1 => 0,
             streams => 1 + u16::from(msu.label.sls) % (streams - 1),
         };
-        let (appearance, context) = (self.settings.network_appearance, self.context);
+        let (appearance, context) =
+            (self.settings.network_appearance, self.context_of(msu.label.opc));
         let options = DataOptions { appearance, context, correlation };
         self.outbox.push_with(stream, |out| write_data(out, msu, options));
     }

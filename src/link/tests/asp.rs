@@ -74,6 +74,23 @@ fn an_overridden_asp_stands_by_until_the_server_needs_it() {
 }
 
 #[test]
+fn a_message_for_another_routing_context_leaves_ours_alone() {
+    let mut rig = LinksRig::new(&pair("", &[&format!("{ASP}, routing_context = 7")]));
+    let sgp = rig.connect("acme", 0);
+    rig.exchange(sgp, "ASPUP-ACK", &["ASPUP", "ASPAC 6=7"]);
+    rig.exchange(sgp, "ASPAC-ACK 6=8", &["ERR c=25 6=8"]);
+    assert_eq!(rig.route_status("acme"), RouteStatus::Prohibited);
+    rig.exchange(sgp, "ASPAC-ACK 6=8,7", &["DAUD 6=7 12=2002"]);
+    for message in ["NTFY alternate", "ASPIA-ACK", "DUNA 12=2002", "SCON 12=2002"] {
+        rig.exchange(sgp, &format!("{message} 6=8"), &["ERR c=25 6=8"]);
+        assert_eq!(rig.admits("home", "acme", 0, DiscardPriority::NewCall), Ok(()), "{message}");
+    }
+    rig.exchange(sgp, "NTFY alternate 6=7", &[]);
+    rig.exchange(sgp, "NTFY pending 6=8", &["ERR c=25 6=8"]);
+    rig.exchange(sgp, "NTFY pending 6=8,7", &["ASPAC 6=7"]);
+}
+
+#[test]
 fn a_locked_asp_holds_its_traffic_until_the_sgp_has_had_the_last() {
     let mut rig = LinksRig::new(&pair("", &[ASP, &ASP.replace("2905", "2906")]));
     let (first, second) = (rig.serve("acme", 0), rig.serve("acme", 1));

@@ -38,7 +38,7 @@ fn the_old_associations_late_close_spares_its_replacement() {
     rig.close(old);
     assert!(!rig.say(old, "ASPDN"));
     rig.send("acme", [1]);
-    rig.expect(new, &["DATA #1"]);
+    rig.expect(new, &["NTFY failure", "DATA #1"]);
     rig.exchange(in_its_slot, "BEAT", &["BEAT-ACK"]);
     assert_eq!(rig.events(), []);
 }
@@ -122,7 +122,7 @@ fn a_backup_carries_traffic_only_while_the_primary_is_down() {
     assert_eq!(rig.numbers(primary), [0, 1]);
     rig.close(primary);
     rig.send("acme", 2..4);
-    rig.expect(backup, &["DATA #2", "DATA #3"]);
+    rig.expect(backup, &["NTFY failure", "DATA #2", "DATA #3"]);
 
     // What the backup has sent gets a head start on what follows it by the primary.
     let primary = rig.activate("acme", 0, "");
@@ -144,7 +144,10 @@ fn a_broadcast_reaches_every_asp_once_and_marks_where_one_joined() {
     rig.expect(second, &["DATA #32 13=2", "DATA #48"]);
     rig.send("acme", [64]);
     rig.close(second);
-    rig.expect(first, &["DATA #0 13=1", "DATA #16", "DATA #32 13=2", "DATA #48", "DATA #64"]);
+    rig.expect(
+        first,
+        &["DATA #0 13=1", "DATA #16", "DATA #32 13=2", "DATA #48", "DATA #64", "NTFY failure"],
+    );
     assert_eq!(rig.losses(), []);
 }
 
@@ -162,7 +165,7 @@ fn a_locked_link_hands_over_its_traffic_and_refuses_until_unlocked() {
     assert_eq!(rig.numbers(second), [1, 0, 16]);
     assert!(rig.events().contains(&LinkEvent::Down(link, DownReason::AspLocked)));
     rig.links.unlock(link, rig.now);
-    rig.exchange(first, "ASPAC", &["NTFY active", "ASPAC-ACK", "NTFY active"]);
+    rig.exchange(first, "ASPAC", &["ASPAC-ACK"]);
 }
 
 #[test]

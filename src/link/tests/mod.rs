@@ -3,6 +3,7 @@
 mod asp;
 mod errors;
 mod failover;
+mod keys;
 mod log;
 mod mixed;
 mod model;

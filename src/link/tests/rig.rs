@@ -31,8 +31,13 @@ const NAMES: [(u8, &[&str]); 6] = [
 ];
 
 /// The status parameter of a NTFY (§3.8.2), which is written by name.
-const STATUSES: [(u32, &str); 4] =
-    [(0x1_0002, "inactive"), (0x1_0003, "active"), (0x1_0004, "pending"), (0x2_0002, "alternate")];
+const STATUSES: [(u32, &str); 5] = [
+    (0x1_0002, "inactive"),
+    (0x1_0003, "active"),
+    (0x1_0004, "pending"),
+    (0x2_0002, "alternate"),
+    (0x2_0003, "failure"),
+];
 
 /// A parameter's tag and length as one number, for writing those that are nested.
 pub const fn head(tag: u32) -> u32 {

@@ -36,7 +36,41 @@ fn the_notification_of_a_failure_names_the_asp_that_failed() {
     rig.read(standby);
     rig.close(failing);
     rig.wait(2000);
-    rig.expect(standby, &["NTFY pending 11=7", "NTFY inactive"]);
+    rig.expect(standby, &["NTFY pending 11=7", "NTFY failure 11=7", "NTFY inactive"]);
+}
+
+#[test]
+fn the_remaining_asps_hear_of_a_failure_but_not_of_an_orderly_exit() {
+    let mut rig = with_link("routing_context = 2");
+    let [failing, leaving, left] = [11, 12, 13].map(|identifier| {
+        let asp = rig.connect("acme", 0);
+        rig.say(asp, &format!("ASPUP 11={identifier}"));
+        rig.say(asp, "ASPAC b=2");
+        rig.read(asp);
+        asp
+    });
+    let never_up = rig.connect("acme", 0);
+    rig.say(leaving, "ASPDN");
+    [leaving, failing].into_iter().for_each(|asp| rig.close(asp));
+    rig.expect(never_up, &[]);
+    rig.close(never_up);
+    rig.expect(left, &["NTFY failure 11=11 6=2"]);
+}
+
+#[test]
+fn no_heartbeat_is_sent_while_no_asp_is_up() {
+    for (link, up, down) in [(SGP, "ASPUP", "ASPDN"), (ASP, "ASPUP-ACK", "ASPDN-ACK")] {
+        let mut rig = LinksRig::new(&pair("", &[&format!("{link}, heartbeat = '1s'")]));
+        let far = rig.connect("acme", 0);
+        for (message, milliseconds, beats) in
+            [("BEAT-ACK", 5000, 0), (up, 1000, 1), (down, 5000, 0)]
+        {
+            rig.say(far, message);
+            rig.wait(milliseconds);
+            assert_eq!(rig.read(far).iter().filter(|sent| *sent == "BEAT").count(), beats);
+        }
+        assert_eq!(rig.closing(), []);
+    }
 }
 
 #[test]
@@ -131,7 +165,7 @@ fn the_first_asp_sets_a_mode_that_is_not_configured() {
     let second = rig.connect("acme", 0);
     rig.exchange(second, "ASPUP", &["ASPUP-ACK", "NTFY active"]);
     rig.exchange(second, "ASPAC b=3", &["ERR c=5"]);
-    rig.exchange(second, "ASPAC b=2", &["ASPAC-ACK b=2", "NTFY active"]);
+    rig.exchange(second, "ASPAC b=2", &["ASPAC-ACK b=2"]);
 }
 
 #[test]
@@ -270,6 +304,8 @@ fn registration_never_goes_beyond_the_neighbours_own_point_codes() {
         (format!(",{dpc},{}", 8 << 24 | 2002), 2, 0),
         (String::new(), 4, 0),
         (format!(",{dpc},2002,{},{}", head(0x20C), 5 << 24), 9, 0),
+        (format!(",{dpc},2002,{},1001,{}", head(0x20F) + 4, 1 << 16 | 15), 9, 0),
+        (format!(",{dpc},2002,{},1", head(0x7777)), 9, 0),
         (format!(",{dpc},2002,{},4", head(0xB)), 10, 0),
         (format!(",{dpc},2002,{context},2"), 11, 0),
         (format!(",{dpc},2002"), 0, 2),

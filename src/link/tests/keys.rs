@@ -1,0 +1,92 @@
+//! The gateway registers routing keys as an ASP: RFC 4666 §3.6.1, §3.6.2 and §4.4.1.
+
+use super::rig::*;
+use crate::link::{ConnectionId, DiscardPriority, LinkEvent};
+
+const ROMA: u32 = 1002;
+
+/// A gateway that registers `home` and `roma`, and whose ASPUP has just been acknowledged.
+fn registering() -> (LinksRig, ConnectionId) {
+    let link = format!("{ASP}, routing_keys = [{HOME}, {ROMA}]");
+    let mut rig =
+        LinksRig::new(&(pair("", &[&link]) + &neighbour("switch", "roma", ROMA, "", &[SGP])));
+    let sgp = rig.connect("acme", 0);
+    rig.exchange(sgp, "ASPUP-ACK", &["ASPUP", &request()]);
+    (rig, sgp)
+}
+
+fn request() -> String {
+    let key = |code| format!("207={},{code},{},{code}", head(0x20A), head(0x20B));
+    format!("REG-REQ {} {}", key(HOME), key(ROMA))
+}
+
+/// A REG RSP with a result for each key, status and routing context.
+fn response(results: &[(u32, u32, u32)]) -> String {
+    let [name, status, context] = [0x20A, 0x212, 0x6].map(head);
+    let result = |(key, outcome, given): &_| {
+        format!(" 208={name},{key},{status},{outcome},{context},{given}")
+    };
+    results.iter().map(result).fold("REG-RSP".to_owned(), |all, one| all + &one)
+}
+
+#[test]
+fn a_key_names_the_traffic_mode_and_the_network_appearance() {
+    let link = format!("{ASP}, routing_keys = [{HOME}], network_appearance = 9");
+    let mut rig = LinksRig::new(&pair("traffic_mode = 'loadshare'", &[&link]));
+    let sgp = rig.connect("acme", 0);
+    let [name, mode, dpc, network] = [0x20A, 0xB, 0x20B, 0x200].map(head);
+    let request = format!("REG-REQ 207={name},1001,{mode},2,{dpc},1001,{network},9");
+    rig.exchange(sgp, "ASPUP-ACK", &["ASPUP", &request]);
+}
+
+#[test]
+fn each_point_code_uses_the_context_that_it_was_given() {
+    let (mut rig, sgp) = registering();
+    rig.exchange(sgp, &response(&[(ROMA, 0, 31), (77, 0, 99)]), &[]);
+    rig.exchange(sgp, &response(&[(HOME, 12, 30)]), &["ASPAC 6=30,31"]);
+    rig.exchange(sgp, "ASPAC-ACK 6=30,31", &["DAUD 6=31 12=2002"]);
+    for from in ["home", "roma"] {
+        rig.offer_from(from, "acme", 1, DiscardPriority::Call).unwrap();
+    }
+    rig.expect(sgp, &["DATA 6=30 #1", "DATA 6=31 #1"]);
+    let accepted =
+        [30, 31, 99].map(|context| rig.say(sgp, &format!("DATA 6={context} {}", traffic())));
+    assert_eq!(accepted, [true, true, false]);
+}
+
+#[test]
+fn registration_is_repeated_until_a_key_is_accepted() {
+    let (mut rig, sgp) = registering();
+    rig.wait(2000);
+    rig.exchange(sgp, &response(&[(HOME, 5, 0), (ROMA, 5, 0)]), &[&request()]);
+    rig.wait(2000);
+    rig.events();
+    rig.exchange(sgp, &response(&[(HOME, 0, 4), (ROMA, 7, 0)]), &[&request(), "ASPAC 6=4"]);
+    let [LinkEvent::Refused { why, .. }] = rig.events()[..] else { panic!("nothing is logged") };
+    assert!(
+        why.to_string().contains("1002 of `routing_keys`: routing key not currently provisioned"),
+        "{why}"
+    );
+}
+
+#[test]
+fn a_key_that_goes_unanswered_delays_the_others_only_for_t_ack() {
+    let (mut rig, sgp) = registering();
+    rig.exchange(sgp, &response(&[(HOME, 0, 4)]), &[]);
+    rig.wait(2000);
+    rig.exchange(sgp, &response(&[(ROMA, 0, 5)]), &["ASPAC 6=4"]);
+}
+
+#[test]
+fn the_keys_are_registered_again_when_the_sgp_may_have_forgotten_them() {
+    let (mut rig, sgp) = registering();
+    let both = |context| response(&[(HOME, 0, context), (ROMA, 0, context)]);
+    rig.exchange(sgp, &both(4), &["ASPAC 6=4"]);
+    rig.say(sgp, "ERR c=25 6=4");
+    rig.wait(2000);
+    rig.exchange(sgp, &both(5), &[&request(), "ASPAC 6=5"]);
+    rig.exchange(sgp, "ASPAC-ACK 6=5", &["DAUD 6=5 12=2002"]);
+    rig.exchange(sgp, "ASPIA-ACK 6=5", &["ASPAC 6=5"]);
+    rig.exchange(sgp, "ASPDN-ACK", &["ASPUP"]);
+    rig.exchange(sgp, "ASPUP-ACK", &[&request()]);
+}
