@@ -213,7 +213,7 @@ impl Transition<'_> {
     /// be. Until then the exchange would repeat its message, which outlives a restart.
     pub fn acknowledge_later(&mut self, side: Side, waiting: EndState) {
         match self.state(side.other()) {
-            EndState::Clearing(_) => self.enter_for(side, waiting, ACK_RELAY_TIME),
+            EndState::Clearing(_) if self.is_interworked() => self.enter_for(side, waiting, ACK_RELAY_TIME),
             _ => self.acknowledge(side),
         }
     }

@@ -30,9 +30,11 @@ impl Transition<'_> {
         match (event, self.state(from), self.state(to)) {
             // ── Seizure ──────────────────────────────────────────────────────────────────────
 
-            // The IAM has crossed a reset that the gateway relays. The reset will clear it, and
-            // the exchange that began the reset would ignore it.
-            (Event::Seizure { .. }, Clearing(it), Resetting) if it.is_reset() => {}
+            // The IAM has crossed our reset, which will clear it. If the reset or its answer was
+            // lost instead, another one has the call tried again.
+            (Event::Seizure { .. }, Clearing(it), _) if it.is_reset() && is_interworked => {
+                self.reset_unless_answered(from, it);
+            }
             // The IAM may have crossed the old call's, to which the exchange has then yielded, so
             // the release must go on. If it is not answered soon the IAM was a new one after all,
             // and a reset has it tried again.
@@ -254,12 +256,16 @@ impl Transition<'_> {
             (Event::Reset, _, receiver) => {
                 self.set_blocking(from, Blocking::Unblocked);
                 self.forget(from);
-                if !is_interworked {
-                    self.forget(to);
-                    return self.pass_release(from, Resetting);
-                }
-                if let Releasing | Resetting = receiver {
-                    self.acknowledge(to);
+                match receiver {
+                    Releasing | Resetting if is_interworked => self.acknowledge(to),
+                    // The sender may take our answer to its release for the answer to its reset,
+                    // and would then not repeat the reset. So the gateway goes on clearing.
+                    Clearing(_) | Superseded(_) => {}
+                    _ if is_interworked => {}
+                    _ => {
+                        self.forget(to);
+                        return self.pass_release(from, Resetting);
+                    }
                 }
                 self.reset(to);
                 self.acknowledge_later(from, Resetting);

@@ -95,6 +95,10 @@ impl ModelExchange {
         self.state == Idle && self.blocking == Unblocked && !self.is_remotely_blocked
     }
 
+    pub fn is_blocking(&self) -> bool {
+        matches!(self.blocking, AwaitingBla | Blocked)
+    }
+
     pub fn is_calling(&self) -> bool {
         matches!(self.state, Seizing(_) | AwaitingAnswer | Talking | Suspended)
     }
@@ -157,7 +161,7 @@ impl Reaction<'_> {
 
     pub fn receive(&mut self, Tagged { signal, call }: Tagged) {
         let exchange = *self.exchange;
-        let is_blocking = matches!(exchange.blocking, AwaitingBla | Blocked);
+        let is_blocking = exchange.is_blocking();
         match (signal, exchange.state) {
             // Blocking (Q.764 §2.8.2).
             (Signal::Block, state) => {
@@ -237,7 +241,7 @@ impl Reaction<'_> {
     fn reset(&mut self) {
         self.exchange.is_remotely_blocked = false;
         self.send(Signal::Reset, Resetting);
-        if matches!(self.exchange.blocking, AwaitingBla | Blocked) {
+        if self.exchange.is_blocking() {
             self.block();
         }
     }

@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use foldhash::quality::FixedState;
 
 use super::middle::Middle;
-use super::promises::{Breach, judge_at_rest};
+use super::promises::{Breach, Excuse, judge_at_rest};
 use super::world::{Bound, Move, World};
 use crate::circuit::machine::Side;
 
@@ -17,9 +17,8 @@ const AT_REST: u32 = u32::MAX;
 
 pub struct Findings {
     pub states: usize,
-    /// A shortest run to each kind of breach, and whether it lost a release of the gateway's own
-    /// at a restart.
-    pub breaches: BTreeMap<(Breach, bool), String>,
+    /// A shortest run to each kind of breach, with each excuse and with none.
+    pub breaches: BTreeMap<(Breach, Option<Excuse>), String>,
 }
 
 /// States are told apart by a 64-bit hash. With a hundred million of them, the chance that any two
@@ -39,13 +38,13 @@ pub fn explore(middle: &mut Middle, bound: Bound) -> Findings {
         let is_due = world.moves(&mut moves);
         fair_next.push(AT_REST);
         if let Some(breach) = judge_at_rest(&world.exchanges).filter(|_| !is_due) {
-            found.entry((breach, world.witness.has_lost_own_release)).or_insert((number, None));
+            found.entry((breach, world.excuse(breach))).or_insert((number, None));
         }
         for (choice, &step) in (0_u8..).zip(&moves) {
             let mut next = world.clone();
             if let Some(breach) = next.make(step, middle) {
                 found
-                    .entry((breach, next.witness.has_lost_own_release))
+                    .entry((breach, next.excuse(breach)))
                     .or_insert((number, Some(choice)));
             }
             let successor = match numbers.entry(hasher.hash_one(&next)) {
@@ -62,7 +61,7 @@ pub fn explore(middle: &mut Middle, bound: Bound) -> Findings {
         }
     }
     found.extend(
-        first_cycle(&mut fair_next).map(|state| ((Breach::NeverSettles, false), (state, None))),
+        first_cycle(&mut fair_next).map(|state| ((Breach::NeverSettles, None), (state, None))),
     );
 
     let breaches = found.into_iter().map(|(kind, (mut state, last))| {

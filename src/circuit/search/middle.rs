@@ -143,7 +143,8 @@ impl Middle {
             }
             _ => self.run(state, stimulus, unreachable),
         };
-        response.sent.retain(|&(to, _)| Some(to) != unreachable);
+        // A release for an exchange that is out of reach is all that the gateway can do for it.
+        response.sent.retain(|&(to, signal)| Some(to) != unreachable || signal.clears());
         Arc::clone(self.steps.entry((state, stimulus, unreachable)).or_insert(response.into()))
     }
 

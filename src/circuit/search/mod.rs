@@ -45,7 +45,7 @@ fn probe() {
             );
             if var("V") == "1" {
                 for (kind, trace) in found.breaches {
-                    if !kind.1 {
+                    if kind.1.is_none() || std::env::var("X").is_ok() {
                         println!("  {kind:?}\n{trace}");
                     }
                 }

@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 
 use super::exchange::{CallState, Deed, LocalBlocking, ModelExchange, Reaction};
 use super::middle::{Middle, Stimulus};
-use super::promises::{Breach, Witness};
+use super::promises::{Breach, Excuse, Witness};
 use super::signal::{CallKind, Signal, Tagged};
 use super::timers::{ModelTimer, RunningTimers};
 use crate::circuit::machine::Side;
@@ -75,7 +75,7 @@ pub struct World {
     /// What is left of the bound.
     left: Bound,
     phase: FaultPhase,
-    pub witness: Witness,
+    witness: Witness,
 }
 
 impl World {
@@ -170,7 +170,11 @@ impl World {
                 breach.filter(|_| is_in_vain)
             }
             Move::Expire(ModelTimer::Blocking(side)) => {
-                self.react(side, middle, |exchange| exchange.expire_blocking_timer())
+                // By now the earlier BLO has been answered or lost, so this one does not double it.
+                let witness = self.witness;
+                self.react(side, middle, |exchange| exchange.expire_blocking_timer());
+                self.witness = witness;
+                None
             }
             fault => {
                 self.fail(fault);
@@ -182,6 +186,10 @@ impl World {
             self.timers.ripen();
         }
         breach
+    }
+
+    pub fn excuse(&self, breach: Breach) -> Option<Excuse> {
+        self.witness.excuse(breach, self.phase == FaultPhase::Ahead)
     }
 
     fn fail(&mut self, step: Move) {
@@ -203,7 +211,7 @@ impl World {
             (Move::Restart, _) => {
                 (self.gateway, self.inbound) = (Middle::FRESH, Default::default());
                 self.timers.stop_gateway();
-                self.witness.note_restart();
+                self.witness.note_restart(&self.exchanges);
                 FaultPhase::Over
             }
             _ => FaultPhase::Over,
@@ -226,9 +234,13 @@ impl World {
             let is_reachable = self.unreachable().is_none();
             breach =
                 breach.or(self.witness.judge_sent(to, signal, &self.exchanges[to], is_reachable));
+            let is_own = middle.is_clearing(self.gateway, to);
+            if is_own && signal == Signal::Reset && self.left.fault == FaultKind::Restart {
+                self.witness.note_own_reset();
+            }
             if self.phase == FaultPhase::Dying {
                 self.witness
-                    .note_lost_at_restart(signal.clears() && middle.is_clearing(self.gateway, to));
+                    .note_lost_at_restart(signal.clears() && is_own);
             } else if !self.is_cut(to) {
                 self.outbound[to].push(Tagged { signal, call });
             }
@@ -267,6 +279,10 @@ impl World {
         if after.blocking != before.blocking || has_sent(&[Signal::Block, Signal::Unblock]) {
             self.timers
                 .set(ModelTimer::Blocking(side), after.blocking_timer(user_part).map(seconds));
+        }
+        let is_doubled = before.blocking == LocalBlocking::AwaitingBla && has_sent(&[Signal::Block]);
+        if is_doubled && self.left.fault != FaultKind::None {
+            self.witness.note_doubled_blocking();
         }
         if !self.is_cut(side) {
             self.inbound[side].extend(sent);
