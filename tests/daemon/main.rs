@@ -15,6 +15,7 @@ macro_rules! calls {
 mod allocations;
 mod audit;
 mod calls;
+mod circuits;
 mod config;
 mod control;
 mod corpus;

@@ -162,9 +162,12 @@ fn a_refusal_at_a_tup_border_reaches_the_isup_side_with_its_own_cause() {
     expect_tup(&mut acme, "55");
 }
 
-/// The refused call stops the release from being repeated, and never reaches the exchange itself.
 #[test]
-fn an_unanswered_release_becomes_a_reset_when_a_border_refuses_the_next_call() {
+fn an_unanswered_release_is_still_repeated_when_a_border_refuses_the_next_call() {
+    let start = |switch, profile| {
+        let setup = Setup::new(Tcp).switch("home", HOME, switch).peer("acme", ACME, "", profile);
+        setup.text("[timers]\nt1 = '2s'\ntup_repeat = '2s'").start()
+    };
     let daemon = start("", "interface = 'B1'");
     let (mut home, acme) = daemon.attach_pair();
     let mut acme = speaking_tup(acme);
@@ -175,7 +178,7 @@ fn an_unanswered_release_becomes_a_reset_when_a_border_refuses_the_next_call() {
     home.expect(&isup::rlc(CIC));
     home.send(&isup::iam(CIC, "06B2F", ""));
     assert_eq!(isup::release_of(&home.receive().payload), (CIC, 28));
-    expect_tup(&mut acme, "77");
+    expect_tup(&mut acme, CLF);
 
     let daemon = start("user_part = 'tup'", "interface = 'A'");
     let (home, mut acme) = daemon.attach_pair();
@@ -185,7 +188,7 @@ fn an_unanswered_release_becomes_a_reset_when_a_border_refuses_the_next_call() {
     expect_tup(&mut home, RLG);
     home.send(&tup("11 11 02 54 60 2b 0f"));
     expect_tup(&mut home, "45");
-    acme.expect(&isup("12"));
+    assert_eq!(isup::release_of(&acme.receive().payload), (CIC, 16));
 }
 
 #[test]

@@ -104,6 +104,12 @@ impl Transition<'_> {
         self.ends[side].state = EndState::Clearing(self.transmit(side, clearing.repeated()));
     }
 
+    /// Whether our release would end a call that the exchange places in a dual seizure. A TUP
+    /// exchange that wins one is the calling side, and ignores a CLF.
+    pub fn heeds_release(&self, side: Side) -> bool {
+        !self.speaks_tup(side) || self.terms.controlling != side
+    }
+
     /// Resets an exchange that is being cleared, unless it answers very soon.
     pub fn reset_unless_answered(&mut self, side: Side, clearing: Clearing) {
         let clearing = Clearing { escalation: Escalation::Doubt, ..clearing };
@@ -250,6 +256,14 @@ impl Transition<'_> {
     pub fn restore_blocking(&mut self, blocker: Side) {
         if self.ends[blocker].blocking == Blocking::Lifted {
             self.reblock(blocker, 0);
+        }
+    }
+
+    /// The gateway answers a reset in the name of an exchange that may never get it. If that
+    /// exchange has blocked the circuit, the answer must say so as its own would.
+    pub fn reblock_if_blocked(&mut self, side: Side) {
+        if self.ends[side].blocking != Blocking::Unblocked {
+            self.reblock(side, 0);
         }
     }
 

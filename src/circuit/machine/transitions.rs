@@ -26,7 +26,7 @@ impl Machine {
 impl Transition<'_> {
     fn handle(&mut self, from: Side, event: Event) {
         let to = from.other();
-        let (is_interworked, controls) = (self.is_interworked(), self.terms.controlling == from);
+        let is_interworked = self.is_interworked();
         match (event, self.state(from), self.state(to)) {
             // ── Seizure ──────────────────────────────────────────────────────────────────────
 
@@ -35,20 +35,20 @@ impl Transition<'_> {
             (Event::Seizure { .. }, Clearing(it), _) if it.is_reset() && is_interworked => {
                 self.reset_unless_answered(from, it);
             }
-            // The IAM may have crossed the old call's, to which the exchange has then yielded, so
-            // the release must go on. If it is not answered soon the IAM was a new one after all,
-            // and a reset has it tried again.
+            // The IAM may have crossed the old call's IAM and our release, which has then ended it.
+            // If the release is not answered soon the IAM was a new one after all, and a reset has
+            // it tried again.
             //
             //    exchange        gateway
             //       │── IAM ──╮╭─ IAM │
-            //       │◀────────┼╯      │  it yields
+            //       │◀────────┼╯      │  a dual seizure
             //       │◀────────┼── REL │
             //       │         ╰──────▶│  absorbed
             //       │── RLC ─────────▶│
-            (Event::Seizure { .. }, Clearing(it), _) if !it.is_heard && !controls => {
+            (Event::Seizure { .. }, Clearing(it), _) if !it.is_heard && self.heeds_release(from) => {
                 self.reset_unless_answered(from, it);
             }
-            (Event::Seizure { .. }, Superseded(it), _) if !controls => {
+            (Event::Seizure { .. }, Superseded(it), _) if self.heeds_release(from) => {
                 self.hear_superseded(from, it)
             }
             // An exchange that places a call is idle, so the answer to our release was lost. But if
@@ -191,6 +191,8 @@ impl Transition<'_> {
                     self.act(Action::Released(from, cause));
                 }
                 match receiver {
+                    // The held IAM may have crossed the first release, which has then ended it.
+                    Held(_) if sender == Releasing && !is_interworked => self.relay(),
                     Clearing(_) | Held(_) => self.end_call(from, event, cause),
                     _ if is_interworked => self.end_call(from, event, cause),
                     Releasing | Resetting => self.pass_release(from, Releasing),
@@ -268,6 +270,7 @@ impl Transition<'_> {
                     }
                 }
                 self.reset(to);
+                self.reblock_if_blocked(to);
                 self.acknowledge_later(from, Resetting);
             }
             (Event::GroupReset, _, receiver) => {
@@ -299,7 +302,10 @@ impl Transition<'_> {
             (Event::Blocking, ..) => self.set_blocking(from, Blocking::Blocked),
             (Event::Unblocking, ..) => self.set_blocking(from, Blocking::Unblocked),
             (Event::BlockingAck, ..) => {
-                if let Blocking::Reblocking(_) = self.ends[to].blocking {
+                // A BLA that comes before the answer to our reset belongs to a BLO from before it.
+                if let Blocking::Reblocking(_) = self.ends[to].blocking
+                    && self.ends[from].surplus_acks == 0
+                {
                     self.set_blocking(to, Blocking::Blocked);
                 }
             }

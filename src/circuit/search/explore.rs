@@ -8,7 +8,8 @@ use std::hash::BuildHasher;
 use foldhash::quality::FixedState;
 
 use super::middle::Middle;
-use super::promises::{Breach, Excuse, judge_at_rest};
+use super::excuses::Excuse;
+use super::promises::{Breach, judge_at_rest};
 use super::world::{Bound, Move, World};
 use crate::circuit::machine::Side;
 

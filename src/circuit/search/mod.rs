@@ -2,6 +2,7 @@
 //! model exchanges. docs/circuits.md says what it covers and what it assumes.
 
 mod exchange;
+mod excuses;
 mod explore;
 #[allow(dead_code)]
 mod middle;
@@ -34,7 +35,7 @@ fn probe() {
             let fault = [FaultKind::None, FaultKind::Loss, FaultKind::Outage, FaultKind::Restart]
                 [(f - b'0') as usize];
             let bound =
-                Bound { calls: var("C").parse().unwrap(), has_maintenance: var("M") == "1", fault };
+                Bound { calls: var("C").parse().unwrap(), has_maintenance: var("M") == "1", fault, in_flight: var("I").parse().unwrap() };
             let t = std::time::Instant::now();
             let found = explore(&mut Middle::new(arrangement, None), bound);
             println!(

@@ -22,18 +22,6 @@ pub enum Breach {
     EmergencyReleased,
 }
 
-/// Why a breach is not the gateway's fault. docs/circuits.md gives a run for each.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Excuse {
-    /// An exchange has had two BLOs unanswered at once, and a fault has followed. It takes the first
-    /// one's BLA for the second's, on a plain wire too.
-    StaleBla,
-    /// A restart has destroyed a release that the gateway had made, together with the memory of it.
-    ReleaseForgotten,
-    /// A restart has destroyed the memory of a blocking, which a reset by the gateway lifts.
-    BlockingForgotten,
-}
-
 /// What an observer on the gateway's links has seen of the latest IAM from one side.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 struct LatestIam {
@@ -49,37 +37,9 @@ struct LatestIam {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Witness {
     latest: [LatestIam; 2],
-    has_doubled_blocking: bool,
-    has_lost_own_release: bool,
-    has_sent_own_reset: bool,
-    has_restarted_while_blocked: bool,
 }
 
 impl Witness {
-    pub fn excuse(&self, breach: Breach, is_faultless: bool) -> Option<Excuse> {
-        match breach {
-            _ if is_faultless => None,
-            Breach::BlockedAtOneEnd if self.has_doubled_blocking => Some(Excuse::StaleBla),
-            Breach::BlockedAtOneEnd
-                if self.has_restarted_while_blocked && self.has_sent_own_reset =>
-            {
-                Some(Excuse::BlockingForgotten)
-            }
-            Breach::BusyAtOneEnd | Breach::WrongAnswer if self.has_lost_own_release => {
-                Some(Excuse::ReleaseForgotten)
-            }
-            _ => None,
-        }
-    }
-
-    pub fn note_doubled_blocking(&mut self) {
-        self.has_doubled_blocking = true;
-    }
-
-    pub fn note_own_reset(&mut self) {
-        self.has_sent_own_reset = true;
-    }
-
     pub fn latest_call(&self, side: Side) -> u8 {
         self.latest[side].call
     }
@@ -127,8 +87,10 @@ impl Witness {
         if signal.clears() || (matches!(signal, Signal::Iam(_)) && to == Side::Higher) {
             (latest.is_pending, latest.is_emergency) = (false, false);
         }
-        latest.is_contested =
-            to == Side::Higher && matches!(signal, Signal::Iam(_) | Signal::Sam(_));
+        if !signal.concerns_blocking() {
+            latest.is_contested =
+                to == Side::Higher && matches!(signal, Signal::Iam(_) | Signal::Sam(_));
+        }
         is_stopped.then_some(Breach::EmergencyReleased)
     }
 
@@ -149,13 +111,8 @@ impl Witness {
         }
     }
 
-    pub fn note_lost_at_restart(&mut self, is_own_release: bool) {
-        self.has_lost_own_release |= is_own_release;
-    }
-
     /// A held IAM is lost with the gateway, as one on a failing link would be.
-    pub fn note_restart(&mut self, exchanges: &[ModelExchange; 2]) {
-        self.has_restarted_while_blocked = exchanges.iter().any(ModelExchange::is_blocking);
+    pub fn note_restart(&mut self) {
         self.latest = Default::default();
     }
 }

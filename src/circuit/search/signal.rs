@@ -134,6 +134,10 @@ impl Signal {
         if user_part == UserPart::Isup { isup } else { tup }
     }
 
+    pub fn concerns_blocking(self) -> bool {
+        matches!(self, Self::Block | Self::BlockAck | Self::Unblock | Self::UnblockAck)
+    }
+
     /// Whether it ends a call, or asks for that.
     pub fn clears(self) -> bool {
         matches!(self, Self::Release | Self::Failure | Self::ClearBack | Self::Reset)

@@ -6,13 +6,12 @@ use arrayvec::ArrayVec;
 
 use super::exchange::{CallState, Deed, LocalBlocking, ModelExchange, Reaction};
 use super::middle::{Middle, Stimulus};
-use super::promises::{Breach, Excuse, Witness};
+use super::excuses::{Circumstances, Excuse};
+use super::promises::{Breach, Witness};
 use super::signal::{CallKind, Signal, Tagged};
 use super::timers::{ModelTimer, RunningTimers};
 use crate::circuit::machine::Side;
-
-/// An exchange starts nothing new while this many of its messages are on their way.
-const MAX_IN_FLIGHT: usize = 3;
+use crate::st763::UserPart;
 
 /// How much may happen in one run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +21,8 @@ pub struct Bound {
     /// Whether either exchange may reset the circuit once, or block it and perhaps unblock it.
     pub has_maintenance: bool,
     pub fault: FaultKind,
+    /// An exchange starts nothing new while this many of its messages are on their way.
+    pub in_flight: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -76,13 +77,14 @@ pub struct World {
     left: Bound,
     phase: FaultPhase,
     witness: Witness,
+    circumstances: Circumstances,
 }
 
 impl World {
     pub fn new(bound: Bound) -> Self {
-        let (exchanges, inbound, outbound, timers, witness) = Default::default();
+        let (exchanges, inbound, outbound, timers, witness, circumstances) = Default::default();
         let (gateway, phase) = (Middle::FRESH, FaultPhase::Ahead);
-        Self { exchanges, inbound, outbound, gateway, timers, left: bound, phase, witness }
+        Self { exchanges, inbound, outbound, gateway, timers, left: bound, phase, witness, circumstances }
     }
 
     /// Puts every possible move in `moves`, and says whether the first is one that must come in
@@ -111,7 +113,7 @@ impl World {
             FaultPhase::Dying => Some(Move::Restart),
             FaultPhase::Ahead | FaultPhase::Over => None,
         });
-        let has_room = senders().all(|side| self.inbound[side].len() < MAX_IN_FLIGHT);
+        let has_room = senders().all(|side| self.has_room(side));
         moves.extend(self.timers.enabled().filter(|_| has_room).map(Move::Expire));
         let is_due = !moves.is_empty();
 
@@ -124,9 +126,13 @@ impl World {
         is_due
     }
 
+    fn has_room(&self, side: Side) -> bool {
+        self.inbound[side].len() < usize::from(self.left.in_flight)
+    }
+
     fn add_deeds(&self, side: Side, moves: &mut Vec<Move>) {
         let exchange = &self.exchanges[side];
-        if self.inbound[side].len() >= MAX_IN_FLIGHT {
+        if !self.has_room(side) {
             return;
         }
         let mut add = |deed| moves.push(Move::Act(side, deed));
@@ -147,7 +153,11 @@ impl World {
             Move::Arrive(from) => {
                 let message = self.inbound[from].remove(0);
                 self.witness.note_arrival(from, message, self.unreachable());
-                self.stimulate(Stimulus::Message(from, message.signal), message.call, middle)
+                let breach = self.stimulate(Stimulus::Message(from, message.signal), message.call, middle);
+                if message.signal == Signal::Reset && middle.is_clearing(self.gateway, from.other()) {
+                    self.note_heard(from, message.signal);
+                }
+                breach
             }
             Move::Expire(timer @ ModelTimer::Gateway(side, own)) => {
                 self.timers.set(timer, None);
@@ -155,6 +165,11 @@ impl World {
             }
             Move::Deliver(to) => {
                 let message = self.outbound[to].remove(0);
+                self.note_heard(to.other(), message.signal);
+                self.circumstances.has_ignored_clear_forward |= message.signal == Signal::Release
+                    && middle.user_parts[to] == UserPart::Tup
+                    && self.exchanges[to].is_calling()
+                    && !middle.is_clearing(self.gateway, to);
                 self.react(to, middle, |exchange| exchange.receive(message))
             }
             Move::Act(side, deed) => {
@@ -170,11 +185,7 @@ impl World {
                 breach.filter(|_| is_in_vain)
             }
             Move::Expire(ModelTimer::Blocking(side)) => {
-                // By now the earlier BLO has been answered or lost, so this one does not double it.
-                let witness = self.witness;
-                self.react(side, middle, |exchange| exchange.expire_blocking_timer());
-                self.witness = witness;
-                None
+                self.react(side, middle, |exchange| exchange.expire_blocking_timer())
             }
             fault => {
                 self.fail(fault);
@@ -189,7 +200,13 @@ impl World {
     }
 
     pub fn excuse(&self, breach: Breach) -> Option<Excuse> {
-        self.witness.excuse(breach, self.phase == FaultPhase::Ahead)
+        self.circumstances.excuse(breach, self.phase == FaultPhase::Ahead)
+    }
+
+    fn note_heard(&mut self, sender: Side, signal: Signal) {
+        if self.inbound[sender].iter().all(|later| later.signal != signal) {
+            self.circumstances.note_signal(sender, signal, false);
+        }
     }
 
     fn fail(&mut self, step: Move) {
@@ -211,7 +228,8 @@ impl World {
             (Move::Restart, _) => {
                 (self.gateway, self.inbound) = (Middle::FRESH, Default::default());
                 self.timers.stop_gateway();
-                self.witness.note_restart(&self.exchanges);
+                self.witness.note_restart();
+                self.circumstances.has_restarted_while_blocked = self.exchanges.iter().any(ModelExchange::is_blocking);
                 FaultPhase::Over
             }
             _ => FaultPhase::Over,
@@ -236,11 +254,10 @@ impl World {
                 breach.or(self.witness.judge_sent(to, signal, &self.exchanges[to], is_reachable));
             let is_own = middle.is_clearing(self.gateway, to);
             if is_own && signal == Signal::Reset && self.left.fault == FaultKind::Restart {
-                self.witness.note_own_reset();
+                self.circumstances.has_sent_own_reset = true;
             }
             if self.phase == FaultPhase::Dying {
-                self.witness
-                    .note_lost_at_restart(signal.clears() && is_own);
+                self.circumstances.has_lost_own_release |= signal.clears() && is_own;
             } else if !self.is_cut(to) {
                 self.outbound[to].push(Tagged { signal, call });
             }
@@ -280,9 +297,13 @@ impl World {
             self.timers
                 .set(ModelTimer::Blocking(side), after.blocking_timer(user_part).map(seconds));
         }
-        let is_doubled = before.blocking == LocalBlocking::AwaitingBla && has_sent(&[Signal::Block]);
-        if is_doubled && self.left.fault != FaultKind::None {
-            self.witness.note_doubled_blocking();
+        if self.left.fault != FaultKind::None {
+            sent.iter().for_each(|it| self.circumstances.note_signal(side, it.signal, true));
+            self.circumstances.note_reaction(side, &after);
+            let mut on_their_way = self.inbound[side.other()].iter().chain(&self.outbound[side]);
+            self.circumstances.has_mistaken_answer |= before.state == CallState::Resetting
+                && after.state != CallState::Resetting
+                && on_their_way.any(|it| it.signal == Signal::Ack);
         }
         if !self.is_cut(side) {
             self.inbound[side].extend(sent);

@@ -104,7 +104,6 @@ fn either_answer_to_our_reset_ends_it() {
 fn a_reset_or_a_new_call_ends_a_refusal() {
     for next in [
         &[(In, RSC), (Out, RLG)][..],
-        &[(Out, RSC), (In, CLF)],
         &[(Out, "98 01")],
         &[(In, IAM)],
         &[(In, ACM)],
@@ -113,6 +112,11 @@ fn a_reset_or_a_new_call_ends_a_refusal() {
         rig.relays(next);
         rig.stays_quiet();
     }
+
+    let mut rig = refusing();
+    rig.gives(Out, RSC, &[(Out, RSC), (In, RLG)]);
+    rig.gives(In, CLF, &[(Out, RLG)]);
+    rig.stays_quiet();
 }
 
 #[test]
@@ -130,19 +134,12 @@ fn a_call_from_the_other_side_waits_briefly_for_the_refused_one_to_clear() {
     rig.gives(In, CLF, &[(Out, RLG), (Out, IAM), (Out, "32")]);
     rig.stays_quiet();
 
+    // An exchange that has not sent CLF would ignore the IAM, so the call is sent elsewhere.
     let mut rig = refusing();
     rig.gives(Out, IAM, &[]);
-    assert_eq!(rig.wait(1), sent(&[(Out, IAM)]));
-    rig.relays(&[(In, ACM)]);
-    rig.stays_quiet();
-
-    // A late CLF shows that the exchange was in no state to take the call.
-    let mut rig = refusing();
-    rig.gives(Out, IAM, &[]);
-    rig.wait(1);
-    rig.gives(In, "41 07", &[]);
-    rig.relays(&[(Out, "32")]);
-    rig.gives(In, CLF, &[(Out, RLG), (Out, IAM), (Out, "32")]);
+    assert_eq!(rig.wait(3), sent(&[(Out, CFL), (In, "25")]));
+    rig.gives(Out, CLF, &[(In, RLG)]);
+    rig.gives(In, CLF, &[(Out, RLG)]);
     rig.stays_quiet();
 }
 

@@ -203,7 +203,7 @@ fn the_exchanges_settle_a_dual_seizure() {
 #[test]
 fn the_loser_of_a_dual_seizure_is_reset_for_a_winner_that_cannot_go_on() {
     Rig::after(FROM_TUP)
-        .step(&isup_iam("00 20 01 0A 02", "03 10"), &format!("tup 77, {}", rel(65)));
+        .step(&isup_iam("00 20 01 0A 02", "03 10"), &format!("{}, tup 77", rel(65)));
 }
 
 #[test]

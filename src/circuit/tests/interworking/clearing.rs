@@ -82,12 +82,13 @@ fn a_backward_release_is_cfl_after_acm_and_cbk_after_the_answer() {
 }
 
 #[test]
-fn an_unanswered_release_is_repeated_then_reset_then_given_up() {
+fn an_unanswered_release_is_repeated_then_reset_until_it_is_answered() {
     Rig::answered_by_tup()
         .step(REL, CLF)
         .wait(500, RLC)
         .wait(59_000, &[CLF; 5].join(","))
-        .wait(600_000, &["tup 77"; 3].join(","))
+        .wait(600_000, &["tup 77"; 10].join(","))
+        .step(RLG, "")
         .stays_quiet();
     Rig::answered_by_isup()
         .step(CLF, &rel(16))
@@ -100,7 +101,7 @@ fn an_unanswered_release_is_repeated_then_reset_then_given_up() {
 
 #[test]
 fn releases_that_cross_are_each_answered() {
-    Rig::answered_by_isup().step(CLF, &rel(16)).step(REL, RLC).step(RLC, RLG).stays_quiet();
+    Rig::answered_by_isup().step(CLF, &rel(16)).step(REL, &and(RLC, RLG)).step(RLC, "").stays_quiet();
     Rig::after(FROM_ISUP).step(REL, CLF).step("tup 65", "").step(RLG, RLC).stays_quiet();
     Rig::answered_by_isup().step(CLF, &rel(16)).step("isup 12", &and(RLG, "tup 77"));
 }
@@ -113,16 +114,17 @@ fn a_new_call_waits_briefly_until_the_old_one_is_cleared() {
         rig
     };
     waiting().step("tup 32", "").step(RLC, &and(FROM_TUP[1], "isup 05 01")).stays_quiet();
-    waiting().wait(500, FROM_TUP[1]).step("isup 06 16 14 00", "tup 14 25").stays_quiet();
-    waiting().step(CLF, "").step(RLC, RLG).stays_quiet();
+    waiting().wait(500, &rel(16)).step(RLC, FROM_TUP[1]).stays_quiet();
+    waiting().wait(500, &rel(16)).wait(2_500, "tup 25");
+    waiting().step(CLF, RLG).step(RLC, "").stays_quiet();
 }
 
 #[test]
-fn a_new_call_is_sent_again_if_a_late_clf_shows_that_it_was_ignored() {
+fn a_new_call_is_not_sent_to_a_tup_caller_who_has_not_cleared() {
     Rig::after(FROM_TUP)
         .step(REL, &and(RLC, "tup 55"))
         .step(FROM_ISUP[0], "")
-        .wait(500, FROM_ISUP[1])
+        .wait(500, "tup 55")
         .step("tup 41 07", "")
         .step(CLF, &and(RLG, FROM_ISUP[1]))
         .stays_quiet();
@@ -144,8 +146,8 @@ fn a_reset_and_its_answer_go_from_end_to_end() {
     Rig::answered_by_isup().step("isup 12", "tup 77").step(CLF, &and(RLG, RLC)).stays_quiet();
     Rig::new()
         .step("isup 12", "tup 77")
-        .step("tup 77", "isup 12")
-        .step(RLG, RLC)
+        .step("tup 77", &format!("{RLG}, {RLC}, isup 12"))
+        .step(RLG, "")
         .step(RLC, RLG)
         .stays_quiet();
 }
@@ -166,10 +168,12 @@ fn a_reset_that_is_slow_to_be_answered_is_answered_here_and_repeated() {
 
 #[test]
 fn an_iam_that_crosses_a_reset_goes_no_further_but_a_later_one_does() {
+    // If the reset is not answered, the caller may not have had it.
+    Rig::new().step("tup 77", "isup 12").step(FROM_ISUP[0], "").wait(1_000, &and(RLG, "isup 12"));
     Rig::new()
         .step("tup 77", "isup 12")
         .step(FROM_ISUP[0], "")
-        .wait(500, RLG)
+        .step(RLC, RLG)
         .step(FROM_ISUP[0], FROM_ISUP[1])
         .stays_quiet();
 }
@@ -178,8 +182,8 @@ fn an_iam_that_crosses_a_reset_goes_no_further_but_a_later_one_does() {
 fn a_call_taken_after_a_reset_that_crossed_it_is_cleared_too() {
     Rig::after(FROM_ISUP)
         .step("tup 77", "isup 12")
-        .step("tup 14 25", CLF)
-        .step(RLC, RLG)
+        .step("tup 14 25", &and(RLG, CLF))
+        .step(RLC, "")
         .step(RLG, "")
         .stays_quiet();
 }

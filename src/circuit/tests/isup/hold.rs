@@ -1,4 +1,5 @@
 use super::*;
+use crate::circuit::Room;
 
 fn held() -> Rig {
     let mut rig = old_peer();
@@ -98,4 +99,29 @@ fn a_barred_number_is_refused_however_slowly_it_is_dialled() {
     rig.absorbs(In, &national("89"));
     assert_eq!(rig.wait(4), [(In, national("89"))]);
     assert_eq!(rig.send(In, &sam("9123456F")), [(Out, rel(21, "")), (In, rel(21, ""))]);
+}
+
+#[test]
+fn a_held_call_for_which_there_is_no_room_is_released() {
+    for (room, cause) in [(Room::Congested, 42), (Room::NoRoute, 41)] {
+        let mut rig = held();
+        rig.room = room;
+        rig.answers(In, &sam("5"), &rel(cause, ""));
+
+        let mut rig = held();
+        rig.absorbs(In, &sam("1123456"));
+        rig.room = room;
+        assert_eq!(rig.wait(4), [(Out, rel(cause, ""))]);
+    }
+}
+
+#[test]
+fn a_call_that_may_become_an_emergency_call_is_sent_as_one() {
+    let mut rig = Rig::new("A", "");
+    rig.room = Room::Congested;
+    rig.passes(In, &iam(&called(SUB, "11"), ""));
+    rig.passes(In, &sam("4"));
+    rig.passes(Out, &acm(""));
+    assert_eq!(rig.emergencies, [true; 3]);
+    rig.answers(In, &on(2, &ordinary()), &on(2, &rel(42, "")));
 }

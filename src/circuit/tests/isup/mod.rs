@@ -1,5 +1,6 @@
 //! All on circuit 1, which the switch controls, unless a test moves a message to another.
 
+mod ageing;
 mod calls;
 mod hold;
 mod refusal;

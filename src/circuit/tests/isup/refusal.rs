@@ -61,14 +61,29 @@ fn a_crossing_rel_is_answered_and_goes_no_further() {
 }
 
 #[test]
-fn a_reset_from_either_side_crosses_and_so_does_its_answer() {
-    for direction in [In, Out] {
-        for reset in [RSC, GRS, HARDWARE_BLOCK] {
-            let mut rig = refused();
-            rig.passes(direction, reset);
-            rig.passes(direction.reversed(), RLC);
-            rig.stays_quiet();
-        }
+fn a_reset_by_the_refused_side_crosses_and_so_does_its_answer() {
+    for reset in [RSC, GRS, HARDWARE_BLOCK] {
+        let mut rig = refused();
+        rig.passes(In, reset);
+        rig.passes(Out, RLC);
+        rig.stays_quiet();
+    }
+}
+
+#[test]
+fn a_reset_for_the_refused_side_takes_the_place_of_the_refusal() {
+    let mut rig = refused();
+    assert_eq!(rig.send(Out, RSC), [(Out, RSC.to_vec()), (In, RLC.to_vec())]);
+    rig.absorbs(In, RLC);
+    assert_eq!(rig.wait(15), [(Out, RSC.to_vec())]);
+    rig.absorbs(In, RLC);
+    rig.stays_quiet();
+
+    for group_reset in [GRS, HARDWARE_BLOCK] {
+        let mut rig = refused();
+        rig.passes(Out, group_reset);
+        rig.absorbs(In, RLC);
+        rig.stays_quiet();
     }
 }
 
@@ -84,25 +99,18 @@ fn blocking_and_resets_of_other_circuits_leave_a_refusal_running() {
 }
 
 #[test]
-fn a_seizure_from_the_other_side_stops_the_repeats_and_is_spared_the_old_calls_messages() {
+fn a_call_from_the_other_side_waits_for_the_rlc_and_is_spared_the_old_calls_messages() {
     let mut rig = refused();
-    rig.passes(Out, &ordinary());
+    rig.absorbs(Out, &ordinary());
     rig.absorbs(In, &sam("1"));
-    rig.absorbs(In, RLC);
+    rig.answers(In, RLC, &ordinary());
     rig.passes(In, &acm(""));
     rig.stays_quiet();
 }
 
 #[test]
 fn any_sign_of_a_new_call_stops_the_repeats_since_the_rlc_may_have_crossed_a_mate() {
-    let signs = [
-        (In, ordinary()),
-        (In, acm("")),
-        (In, anm("")),
-        (Out, ordinary()),
-        (Out, acm("")),
-        (Out, sam("1")),
-    ];
+    let signs = [(In, ordinary()), (In, acm("")), (In, anm("")), (Out, acm(""))];
     for (direction, sign) in signs {
         let mut rig = refused();
         rig.passes(direction, &sign);
@@ -126,32 +134,60 @@ fn a_call_refused_after_its_iam_is_released_both_ways_and_both_rlcs_are_absorbed
 }
 
 #[test]
-fn a_new_call_may_follow_before_the_called_side_has_answered_our_release() {
+fn a_new_call_waits_until_the_called_side_has_answered_our_release() {
     let mut rig = released_both_ways();
     rig.absorbs(In, RLC);
-    rig.passes(In, &ordinary());
+    rig.absorbs(In, &ordinary());
+    rig.absorbs(Out, &acm(""));
+    rig.absorbs(Out, &anm(""));
+    rig.answers(Out, RLC, &ordinary());
+    rig.passes(Out, &acm(""));
+    rig.stays_quiet();
+}
+
+#[test]
+fn a_new_call_goes_to_an_exchange_whose_answers_may_cross_a_mate() {
+    let mut rig = released_both_ways();
+    rig.absorbs(In, RLC);
+    rig.absorbs(In, &ordinary());
+    assert_eq!(rig.wait_millis(500), [(In, ordinary())]);
+    rig.stays_quiet();
+}
+
+#[test]
+fn an_answer_that_comes_before_the_old_calls_rlc_never_reaches_the_new_caller() {
+    let mut rig = released_both_ways();
+    rig.absorbs(In, RLC);
+    rig.absorbs(In, &ordinary());
+    rig.wait_millis(500);
+    rig.absorbs(Out, &acm(""));
+    rig.absorbs(Out, &anm(""));
     rig.absorbs(Out, RLC);
     rig.passes(Out, &acm(""));
     rig.stays_quiet();
 }
 
 #[test]
-fn a_new_call_is_answered_though_the_rlc_of_the_old_one_was_never_seen() {
-    let mut rig = released_both_ways();
-    rig.absorbs(In, RLC);
-    rig.passes(In, &ordinary());
-    rig.passes(Out, &acm(""));
-    rig.passes(Out, &anm(""));
+fn a_new_call_has_the_release_repeated_and_is_turned_back_if_that_is_not_answered() {
+    let mut rig = refused();
+    rig.absorbs(Out, &ordinary());
+    assert_eq!(rig.wait_millis(500), [(Out, rel(29, ""))]);
+    assert_eq!(rig.wait_millis(2500), [(In, rel(34, ""))]);
 }
 
 #[test]
-fn a_rel_that_cannot_have_crossed_ours_belongs_to_the_new_call() {
+fn an_emergency_call_waits_for_one_second_and_then_goes_ahead() {
     let mut rig = refused();
-    rig.passes(Out, &ordinary());
-    rig.answers(In, &rel(16, ""), RLC);
+    let emergency = iam(&called(SUB, "112F"), "");
+    rig.absorbs(Out, &emergency);
+    assert_eq!(rig.wait(1), [(Out, rel(29, "")), (Out, emergency)]);
+}
 
+#[test]
+fn an_rlc_that_the_gateway_is_owed_is_never_relayed() {
     let mut rig = refused();
-    rig.wait(2);
-    rig.passes(Out, &ordinary());
-    rig.passes(In, &rel(17, ""));
+    rig.absorbs(Out, &ordinary());
+    rig.answers(Out, &rel(16, ""), RLC);
+    rig.absorbs(In, RLC);
+    rig.stays_quiet();
 }
