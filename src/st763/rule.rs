@@ -196,7 +196,7 @@ rules! {
     EasyAccessLength "easy-access-length" ANY [Release] Clause("Easy Access district calls §7"),
         "A call to a C11… number of over 16 signals is released with cause 28†. Numbers have grown since, so the default is to monitor†.";
     CircuitRange "circuit-range" ANY [Discard] Agreement,
-        "A message is discarded if it is for a switch or a circuit that the peer's `circuits` do not list†. Releases and resets always cross, so that no circuit is stranded.";
+        "A message is discarded if it is for a switch that the peer's `circuits` do not list, or if it seizes, blocks or queries a circuit that they do not list†. The rest of a call, unblockings and resets always cross, so that no circuit is stranded.";
     NumberBarred "number-barred" ANY [Release] Agreement,
         "A call is released if the longest prefix that matches its called or calling number is denied. The cause is 21 unless configured†.";
     CallRate "call-rate" ANY [Release] Agreement,

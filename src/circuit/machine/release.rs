@@ -36,6 +36,8 @@ impl Transition<'_> {
         let (is_caller, progress) = match self.state(side) {
             EndState::Clearing(_) => return,
             EndState::Releasing | EndState::Resetting => return self.acknowledge(side),
+            // Its own IAM has been absorbed. A reset has that call tried again.
+            EndState::Superseded(_) if self.ends[side].is_emergency => return self.reset(side),
             EndState::Held(_) => {
                 self.act(CircuitAction::Withdraw(side));
                 (true, Seized)
@@ -99,9 +101,10 @@ impl Transition<'_> {
         clearing
     }
 
-    /// Sends a clearing's signal again now, without waiting for its timer.
+    /// Sends a clearing's signal again now, and starts its timer again.
     pub fn prompt(&mut self, side: Side, clearing: Clearing) {
-        self.ends[side].state = EndState::Clearing(self.transmit(side, clearing.repeated()));
+        let clearing = self.transmit(side, clearing.repeated());
+        self.enter_for(side, EndState::Clearing(clearing), self.interval(side, &clearing));
     }
 
     /// Whether our release would end a call that the exchange places in a dual seizure. A TUP
@@ -219,7 +222,9 @@ impl Transition<'_> {
     /// be. Until then the exchange would repeat its message, which outlives a restart.
     pub fn acknowledge_later(&mut self, side: Side, waiting: EndState) {
         match self.state(side.other()) {
-            EndState::Clearing(_) if self.is_interworked() => self.enter_for(side, waiting, ACK_RELAY_TIME),
+            EndState::Clearing(_) if self.is_interworked() => {
+                self.enter_for(side, waiting, ACK_RELAY_TIME)
+            }
             _ => self.acknowledge(side),
         }
     }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::event::{Admission, CallProgress, CircuitAction, OwnSignal, Resumption, Side};
-use super::state::{Clearing, EndState, SEIZURE_LIFETIME, Wait};
+use super::state::{Clearing, EndState, Escalation, SEIZURE_LIFETIME, Wait};
 use super::step::Transition;
 use crate::wire::isup::Cause;
 
@@ -143,7 +143,10 @@ impl Transition<'_> {
     fn go_ahead(&mut self, caller: Side, clearing: Clearing) {
         let is_due = self.ends[caller].is_emergency || self.may_answer_by_mate(&clearing);
         self.enter(caller, EndState::Outgoing(CallProgress::Seized));
-        if is_due && !clearing.awaits_clear_forward() {
+        // An exchange that may be the calling side of another call would ignore the IAM.
+        let may_be_calling =
+            clearing.awaits_clear_forward() || clearing.escalation == Escalation::Doubt;
+        if is_due && !may_be_calling {
             let superseded = EndState::Superseded(Clearing { is_heard: false, ..clearing });
             self.enter_for(caller.other(), superseded, SEIZURE_LIFETIME);
             self.restore_blocking(caller);

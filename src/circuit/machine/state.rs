@@ -101,8 +101,19 @@ pub(super) struct End {
     /// How many RLCs or RLGs the exchange still owes for signals that the gateway no longer
     /// repeats. They come before any other, since a link keeps its order.
     pub surplus_acks: u8,
-    /// Whether its latest IAM was, or might have become, an emergency call.
+    /// Whether it is placing what is, or may become, an emergency call.
     pub is_emergency: bool,
+}
+
+impl End {
+    /// Changes the state, and returns the old one.
+    #[inline]
+    pub fn replace(&mut self, state: EndState) -> EndState {
+        use EndState::*;
+        self.is_emergency &=
+            matches!(state, Held(_) | Outgoing(CallProgress::Seized) | Superseded(_));
+        std::mem::replace(&mut self.state, state)
+    }
 }
 
 /// The state of one circuit.

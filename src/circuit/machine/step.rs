@@ -33,7 +33,7 @@ impl Transition<'_> {
     /// Changes a side's state, and stops the timer of the state that it leaves.
     #[inline]
     pub fn enter(&mut self, side: Side, state: EndState) {
-        let has_timer = match std::mem::replace(&mut self.ends[side].state, state) {
+        let has_timer = match self.ends[side].replace(state) {
             EndState::Held(_) | EndState::Clearing(_) | EndState::Superseded(_) => true,
             EndState::Releasing | EndState::Resetting => self.is_interworked(),
             _ => false,
@@ -45,7 +45,7 @@ impl Transition<'_> {
 
     /// Enters a state that ends after `time` at the latest.
     pub fn enter_for(&mut self, side: Side, state: EndState, time: Duration) {
-        self.ends[side].state = state;
+        self.ends[side].replace(state);
         self.act(CircuitAction::StartTimer(side, CircuitTimer::State, time));
     }
 

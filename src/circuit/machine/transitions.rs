@@ -45,11 +45,16 @@ impl Transition<'_> {
             //       │◀────────┼── REL │
             //       │         ╰──────▶│  absorbed
             //       │── RLC ─────────▶│
-            (Event::Seizure { .. }, Clearing(it), _) if !it.is_heard && self.heeds_release(from) => {
+            (Event::Seizure { .. }, Clearing(it), _)
+                if !it.is_heard && self.heeds_release(from) =>
+            {
                 self.reset_unless_answered(from, it);
             }
-            (Event::Seizure { .. }, Superseded(it), _) if self.heeds_release(from) => {
-                self.hear_superseded(from, it)
+            (Event::Seizure { is_emergency, .. }, Superseded(it), _)
+                if self.heeds_release(from) =>
+            {
+                self.ends[from].is_emergency = is_emergency;
+                self.hear_superseded(from, it);
             }
             // An exchange that places a call is idle, so the answer to our release was lost. But if
             // it has not spoken in the old call, or is being reset, the IAM may have crossed our

@@ -7,8 +7,8 @@ use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
 
-use super::middle::Middle;
 use super::excuses::Excuse;
+use super::middle::Middle;
 use super::promises::{Breach, judge_at_rest};
 use super::world::{Bound, Move, World};
 use crate::circuit::machine::Side;
@@ -44,9 +44,7 @@ pub fn explore(middle: &mut Middle, bound: Bound) -> Findings {
         for (choice, &step) in (0_u8..).zip(&moves) {
             let mut next = world.clone();
             if let Some(breach) = next.make(step, middle) {
-                found
-                    .entry((breach, next.excuse(breach)))
-                    .or_insert((number, Some(choice)));
+                found.entry((breach, next.excuse(breach))).or_insert((number, Some(choice)));
             }
             let successor = match numbers.entry(hasher.hash_one(&next)) {
                 Entry::Occupied(known) => *known.get(),

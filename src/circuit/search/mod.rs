@@ -4,53 +4,120 @@
 mod exchange;
 mod excuses;
 mod explore;
-#[allow(dead_code)]
 mod middle;
 mod promises;
 mod signal;
 mod timers;
 mod world;
 
-use crate::st763::UserPart::{Isup, Tup};
-use explore::explore;
-use middle::{Arrangement, Middle};
+use std::collections::BTreeMap;
+
+use excuses::Excuse;
+use explore::{Findings, explore};
+use middle::{Arrangement, Middle, OldFault};
+use promises::Breach;
 use world::{Bound, FaultKind};
 
+use crate::st763::UserPart::{Isup, Tup};
+
+const WIRES: [Arrangement; 2] = [Arrangement::Wire(Isup), Arrangement::Wire(Tup)];
+
+const GATEWAYS: [Arrangement; 5] = [
+    Arrangement::SwitchAndPeer(Isup, Isup),
+    Arrangement::SwitchAndPeer(Tup, Tup),
+    Arrangement::SwitchAndPeer(Isup, Tup),
+    Arrangement::SwitchAndPeer(Tup, Isup),
+    Arrangement::Transit,
+];
+
+/// A run without a fault is a part of every run with one, so these cover it.
+const FAULTS: [FaultKind; 3] = [FaultKind::Loss, FaultKind::Outage, FaultKind::Restart];
+
+const fn bound(calls: u8, has_maintenance: bool, fault: FaultKind) -> Bound {
+    Bound { calls, has_maintenance, fault, in_flight: 2 }
+}
+
+/// Searches the code as it is, and fails on any breach that has no excuse.
+#[track_caller]
+fn prove(arrangement: Arrangement, bound: Bound) -> Findings {
+    let findings = explore(&mut Middle::new(arrangement, None), bound);
+    let mut unexcused = findings.breaches.iter().filter(|((_, excuse), _)| excuse.is_none());
+    if let Some(((breach, _), run)) = unexcused.next() {
+        panic!("{breach:?} in {arrangement:?} within {bound:?}:\n{run}");
+    }
+    findings
+}
+
+/// Requires the search to find a fault that has been put back, and prints the run.
+#[track_caller]
+fn expect_found(fault: OldFault, bound: Bound, breach: Breach) {
+    let findings = explore(&mut Middle::new(GATEWAYS[0], Some(fault)), bound);
+    let run = findings.breaches.get(&(breach, None));
+    let run = run.unwrap_or_else(|| panic!("found only {:?}", findings.breaches.keys()));
+    println!("{fault:?} leads to {breach:?}:\n{run}");
+    assert!(run.lines().count() <= 25);
+}
+
 #[test]
-#[ignore]
-fn probe() {
-    let var = |name| std::env::var(name).unwrap();
-    let all = [
-        Arrangement::Wire(Isup),
-        Arrangement::Wire(Tup),
-        Arrangement::SwitchAndPeer(Isup, Isup),
-        Arrangement::SwitchAndPeer(Tup, Tup),
-        Arrangement::SwitchAndPeer(Isup, Tup),
-        Arrangement::SwitchAndPeer(Tup, Isup),
-        Arrangement::Transit,
-    ];
-    for a in var("A").bytes() {
-        for f in var("F").bytes() {
-            let arrangement = all[(a - b'0') as usize];
-            let fault = [FaultKind::None, FaultKind::Loss, FaultKind::Outage, FaultKind::Restart]
-                [(f - b'0') as usize];
-            let bound =
-                Bound { calls: var("C").parse().unwrap(), has_maintenance: var("M") == "1", fault, in_flight: var("I").parse().unwrap() };
-            let t = std::time::Instant::now();
-            let found = explore(&mut Middle::new(arrangement, None), bound);
-            println!(
-                "== {arrangement:?} {bound:?}: {} states {:?} {:?}",
-                found.states,
-                t.elapsed(),
-                found.breaches.keys()
-            );
-            if var("V") == "1" {
-                for (kind, trace) in found.breaches {
-                    if kind.1.is_none() || std::env::var("X").is_ok() {
-                        println!("  {kind:?}\n{trace}");
-                    }
-                }
+fn two_calls_break_no_promise() {
+    for arrangement in GATEWAYS {
+        prove(arrangement, bound(2, false, FaultKind::None));
+    }
+}
+
+#[test]
+fn a_call_with_a_reset_or_a_blocking_breaks_no_promise() {
+    for arrangement in GATEWAYS {
+        prove(arrangement, bound(1, true, FaultKind::None));
+    }
+}
+
+#[test]
+fn a_call_with_a_fault_breaks_no_promise() {
+    for arrangement in WIRES.into_iter().chain(GATEWAYS) {
+        for fault in FAULTS {
+            prove(arrangement, bound(1, false, fault));
+        }
+    }
+}
+
+#[test]
+fn the_search_finds_that_an_undelivered_iam_must_seize_nothing() {
+    let outage = Bound { in_flight: 1, ..bound(2, false, FaultKind::Outage) };
+    expect_found(OldFault::UndeliveredIamSeizes, outage, Breach::IamVanished);
+}
+
+#[test]
+fn the_search_finds_that_a_blocking_must_not_overtake_a_held_iam() {
+    let blocking = bound(1, true, FaultKind::None);
+    expect_found(OldFault::BlockingOvertakes, blocking, Breach::BlockedAtOneEnd);
+}
+
+#[test]
+fn the_search_finds_that_a_new_call_must_wait_for_the_old_one_to_clear() {
+    let two_calls = bound(2, false, FaultKind::None);
+    expect_found(OldFault::NewCallDoesNotWait, two_calls, Breach::WrongAnswer);
+}
+
+#[test]
+#[ignore = "it takes many minutes, and needs --release"]
+fn full_search() {
+    let (mut states, mut shortest) = (0, BTreeMap::<Excuse, (Arrangement, String)>::new());
+    for arrangement in WIRES.into_iter().chain(GATEWAYS) {
+        for fault in FAULTS {
+            let findings = prove(arrangement, bound(3, true, fault));
+            println!("{arrangement:?}, {fault:?}: {} states", findings.states);
+            states += findings.states;
+            for ((_, excuse), run) in findings.breaches {
+                shortest.entry(excuse.unwrap()).or_insert((arrangement, run));
             }
         }
     }
+    for (excuse, (arrangement, run)) in shortest {
+        println!("{excuse:?}, first in {arrangement:?}:\n{run}");
+        // A wire has no state to lose, and must show each of the other excuses by itself.
+        let needs_state = matches!(excuse, Excuse::ReleaseForgotten | Excuse::BlockingForgotten);
+        assert_eq!(WIRES.contains(&arrangement), !needs_state);
+    }
+    println!("{states} states in all");
 }

@@ -54,7 +54,10 @@ impl Witness {
                 (latest.call, latest.is_pending) = (message.call, !is_exempt);
                 latest.is_emergency = kind == CallKind::Emergency && !is_exempt;
             }
-            Signal::Ack | Signal::Acm => *latest = LatestIam::default(),
+            Signal::Ack => {
+                *latest = LatestIam { is_contested: latest.is_contested, ..Default::default() }
+            }
+            Signal::Acm => *latest = LatestIam::default(),
             signal if signal.clears() => {
                 *latest = LatestIam::default();
                 let other = &mut self.latest[from.other()];

@@ -5,8 +5,8 @@ use std::time::Duration;
 use arrayvec::ArrayVec;
 
 use super::exchange::{CallState, Deed, LocalBlocking, ModelExchange, Reaction};
-use super::middle::{Middle, Stimulus};
 use super::excuses::{Circumstances, Excuse};
+use super::middle::{Middle, Stimulus};
 use super::promises::{Breach, Witness};
 use super::signal::{CallKind, Signal, Tagged};
 use super::timers::{ModelTimer, RunningTimers};
@@ -84,7 +84,17 @@ impl World {
     pub fn new(bound: Bound) -> Self {
         let (exchanges, inbound, outbound, timers, witness, circumstances) = Default::default();
         let (gateway, phase) = (Middle::FRESH, FaultPhase::Ahead);
-        Self { exchanges, inbound, outbound, gateway, timers, left: bound, phase, witness, circumstances }
+        Self {
+            exchanges,
+            inbound,
+            outbound,
+            gateway,
+            timers,
+            left: bound,
+            phase,
+            witness,
+            circumstances,
+        }
     }
 
     /// Puts every possible move in `moves`, and says whether the first is one that must come in
@@ -153,8 +163,10 @@ impl World {
             Move::Arrive(from) => {
                 let message = self.inbound[from].remove(0);
                 self.witness.note_arrival(from, message, self.unreachable());
-                let breach = self.stimulate(Stimulus::Message(from, message.signal), message.call, middle);
-                if message.signal == Signal::Reset && middle.is_clearing(self.gateway, from.other()) {
+                let breach =
+                    self.stimulate(Stimulus::Message(from, message.signal), message.call, middle);
+                if message.signal == Signal::Reset && middle.is_clearing(self.gateway, from.other())
+                {
                     self.note_heard(from, message.signal);
                 }
                 breach
@@ -229,7 +241,8 @@ impl World {
                 (self.gateway, self.inbound) = (Middle::FRESH, Default::default());
                 self.timers.stop_gateway();
                 self.witness.note_restart();
-                self.circumstances.has_restarted_while_blocked = self.exchanges.iter().any(ModelExchange::is_blocking);
+                self.circumstances.has_restarted_while_blocked =
+                    self.exchanges.iter().any(ModelExchange::is_blocking);
                 FaultPhase::Over
             }
             _ => FaultPhase::Over,

@@ -102,12 +102,7 @@ fn either_answer_to_our_reset_ends_it() {
 
 #[test]
 fn a_reset_or_a_new_call_ends_a_refusal() {
-    for next in [
-        &[(In, RSC), (Out, RLG)][..],
-        &[(Out, "98 01")],
-        &[(In, IAM)],
-        &[(In, ACM)],
-    ] {
+    for next in [&[(In, RSC), (Out, RLG)][..], &[(Out, "98 01")], &[(In, IAM)], &[(In, ACM)]] {
         let mut rig = refusing();
         rig.relays(next);
         rig.stays_quiet();

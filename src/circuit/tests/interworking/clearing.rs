@@ -101,7 +101,11 @@ fn an_unanswered_release_is_repeated_then_reset_until_it_is_answered() {
 
 #[test]
 fn releases_that_cross_are_each_answered() {
-    Rig::answered_by_isup().step(CLF, &rel(16)).step(REL, &and(RLC, RLG)).step(RLC, "").stays_quiet();
+    Rig::answered_by_isup()
+        .step(CLF, &rel(16))
+        .step(REL, &and(RLC, RLG))
+        .step(RLC, "")
+        .stays_quiet();
     Rig::after(FROM_ISUP).step(REL, CLF).step("tup 65", "").step(RLG, RLC).stays_quiet();
     Rig::answered_by_isup().step(CLF, &rel(16)).step("isup 12", &and(RLG, "tup 77"));
 }
