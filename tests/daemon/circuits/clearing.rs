@@ -32,7 +32,8 @@ fn a_group_blocking_that_has_crossed_can_be_acknowledged_and_lifted() {
 
 #[test]
 fn a_lost_clear_forward_is_repeated_after_an_abandoned_call() {
-    let profile = format!("{C1}[[barring]]\ndirection = 'out'\nnumber = 'called'\ndeny = ['33512']");
+    let profile =
+        format!("{C1}[[barring]]\ndirection = 'out'\nnumber = 'called'\ndeny = ['33512']");
     let timers = "[timers]\noverlap = '15s'\ntup_repeat = '2s'\ntup_reset = '5m'";
     let (_daemon, mut home, mut acme) = interworked_call(Setup::pair(Tcp, &profile).text(timers));
     home.send(&rel(1, 16));
@@ -49,7 +50,9 @@ fn the_answer_to_a_refusal_is_not_taken_for_the_next_calls() {
     let (_daemon, mut home, mut acme) = start(Setup::pair(Tcp, A));
     acme.send(&iam(1, NUMBER, CUG));
     expect_release(&mut acme, 29);
-    home.send_octets(&[iam(1, NUMBER, ""), rel(1, 16)].map(|it| home.data(&it).frame(&[])).concat());
+    home.send_octets(
+        &[iam(1, NUMBER, ""), rel(1, 16)].map(|it| home.data(&it).frame(&[])).concat(),
+    );
     home.expect(&rlc(1));
     acme.send(&rlc(1));
     acme.nothing_reached(&mut home);

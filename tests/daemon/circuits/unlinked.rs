@@ -14,7 +14,8 @@ fn a_reset_that_crosses_the_mate_drops_a_held_iam() {
 #[test]
 fn a_malicious_call_record_never_names_an_earlier_caller() {
     let profile = "interface = 'A'\nagreed.services = ['mcid']";
-    let (daemon, mut home, mut acme) = start(Setup::pair(Tcp, profile).text("[audit]\npath = 'audit'"));
+    let (daemon, mut home, mut acme) =
+        start(Setup::pair(Tcp, profile).text("[audit]\npath = 'audit'"));
     acme.passes(&mut home, &iam(1, NUMBER, &calling("0211111111")));
     acme.passes(&mut home, &rel(1, 16));
     // The RLC and the switch's next IAM cross the mate.
