@@ -45,7 +45,8 @@ fn an_ordinary_call_that_meets_congestion_is_refused() {
     let release = (1..31).find_map(|cic| {
         report_congestion(&mut home);
         acme.send(&iam(cic, NUMBER, ""));
-        acme.sync();
+        acme.send(&marker());
+        while home.receive().payload != marker() {}
         home.send(&marker());
         Some(acme.receive().payload).filter(|first| *first != marker())
     });

@@ -152,7 +152,7 @@ fn a_reset_and_its_answer_go_from_end_to_end() {
         .step("isup 12", "tup 77")
         .step("tup 77", &format!("{RLG}, {RLC}, isup 12"))
         .step(RLG, "")
-        .step(RLC, RLG)
+        .step(RLC, "")
         .stays_quiet();
 }
 
