@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::link::{LinkConfig, TrafficMode};
+use super::mtp_timers::MtpTimers;
 use super::profile::PeerProfile;
 use crate::numbering::Phase;
 use crate::st763::UserPart;
@@ -66,6 +67,7 @@ pub struct NeighbourConfig {
     pub via: Vec<NeighbourId>,
     /// How its M3UA links share traffic. `None` leaves the choice to its ASPs.
     pub traffic_mode: Option<TrafficMode>,
+    pub mtp_timers: MtpTimers,
 }
 
 #[derive(Clone, Debug, PartialEq)]

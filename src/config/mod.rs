@@ -17,6 +17,7 @@ pub mod gateway;
 mod kind;
 pub mod link;
 mod load;
+pub mod mtp_timers;
 pub mod profile;
 mod read;
 mod schema;

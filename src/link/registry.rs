@@ -14,6 +14,7 @@ use super::reason::DownReason;
 use super::renumbering::Renumbering;
 use crate::config::gateway::{Config, NeighbourId, NeighbourKind};
 use crate::config::link::{self as config, M3ua, M3uaRole, Protocol, TrafficMode};
+use crate::config::mtp_timers::MtpTimers;
 use crate::wire::mtp3::{NetworkIndicator, PointCode};
 
 /// What the protocol stacks and the routes share.
@@ -44,6 +45,7 @@ pub struct NeighbourEntry {
     /// The transfer points that lead to this neighbour, best first.
     pub via: Vec<NeighbourId>,
     pub traffic_mode: Option<TrafficMode>,
+    pub mtp_timers: MtpTimers,
     /// The neighbour's links, in the order of the configuration.
     pub links: Vec<LinkId>,
 }
@@ -199,6 +201,7 @@ impl NeighbourEntry {
             audited: exchanges.flat_map(|one| one.point_codes.clone()).collect(),
             via: neighbour.via.clone(),
             traffic_mode: neighbour.traffic_mode,
+            mtp_timers: neighbour.mtp_timers,
             links: Vec::new(),
         }
     }

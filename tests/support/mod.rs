@@ -13,6 +13,7 @@
 
 mod daemon;
 pub mod isup;
+mod level2;
 pub mod m3ua;
 mod metrics;
 pub mod mtp;

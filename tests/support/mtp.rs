@@ -1,14 +1,16 @@
 //! A scripted MTP3 neighbour, over M2PA (RFC 4165) or MTP2 (Q.703).
 
-use std::io::{Read, Write};
+use std::io::Read;
 use std::net::{Shutdown, SocketAddr};
 use std::path::Path;
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
 
 use socket2::{Domain, SockAddr, Socket, Type};
 
-use super::{PATIENCE, Peer, Setup, Tcp, Transport, hex, to_hex};
+use super::level2::{Line, Medium};
+use super::{Daemon, PATIENCE, Peer, Setup, Transport, eventually, hex, to_hex};
 
 /// The gateway's own point code in [`Setup::transfer_point`].
 pub const GATEWAY: u32 = 500;
@@ -44,28 +46,45 @@ pub fn unit(service: u8, opc: u32, dpc: u32, sls: u8, payload: &[u8]) -> Vec<u8>
     [&[0x80 | service][..], &label.to_le_bytes(), payload].concat()
 }
 
-/// One link. A thread of its own aligns it, acknowledges, and answers the link test; every other
-/// message waits for the test to look at it.
-pub struct MtpPeer {
-    line: Arc<Mutex<Line>>,
-    messages: Receiver<Vec<u8>>,
-    /// The adjacent point code.
+/// How a scripted neighbour behaves on one link.
+#[derive(Clone, Copy)]
+pub struct Script {
+    /// The neighbour's point code.
     pub own: u32,
+    /// The point code that it takes for adjacent.
+    pub adjacent: u32,
     /// The signalling link code.
     pub slc: u8,
+    pub manner: Manner,
 }
 
-impl MtpPeer {
-    /// Brings up an M2PA link on which the gateway listens.
-    pub fn m2pa(transport: Transport, address: SocketAddr, own: u32, slc: u8) -> Self {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Manner {
+    /// It tests the link as soon as the gateway does.
+    Prompt,
+    /// It never tests the link.
+    Trusting,
+    /// As Yate does on M2PA, it opens with a NTFY, ignores link status for a while and then says
+    /// Out of Service, tests the link late, and discards all but tests until its own has passed.
+    Yate,
+}
+
+impl Script {
+    /// A prompt neighbour of the gateway of [`Setup::transfer_point`].
+    pub fn new(own: u32, slc: u8) -> Self {
+        Self { own, adjacent: GATEWAY, slc, manner: Manner::Prompt }
+    }
+
+    /// Connects to an M2PA link on which the gateway listens.
+    pub fn m2pa(self, transport: Transport, address: SocketAddr) -> MtpPeer {
         let association = Peer::connect(transport, address);
         let mut reader = association.duplicate();
         let read = move || reader.next_frame().map(|frame| frame.0);
-        Self::start(Medium::M2pa(association, transport), read, own, slc)
+        self.start(Medium::M2pa(association, transport), read)
     }
 
-    /// Brings up an MTP2 link.
-    pub fn mtp2(path: &Path, own: u32, slc: u8) -> Self {
+    /// Connects to an MTP2 link.
+    pub fn mtp2(self, path: &Path) -> MtpPeer {
         let socket = Socket::new(Domain::UNIX, Type::SEQPACKET, None).unwrap();
         socket.connect(&SockAddr::unix(path).unwrap()).expect("the gateway listens");
         let mut reader = socket.try_clone().unwrap();
@@ -74,41 +93,115 @@ impl MtpPeer {
             let length = reader.read(&mut packet).ok().filter(|&length| length > 0)?;
             Some(packet[..length].to_vec())
         };
-        Self::start(Medium::Mtp2(socket), read, own, slc)
+        self.start(Medium::Mtp2(socket), read)
     }
 
-    /// Returns once the gateway's link test has been answered.
+    /// Connects to the link with this script's code that [`Setup::mtp`] gave a neighbour.
+    pub fn connect(self, daemon: &Daemon, name: &str, protocol: &str) -> MtpPeer {
+        match protocol {
+            "m2pa" => self.m2pa(daemon.setup.transport, daemon.addresses(name)[self.slc as usize]),
+            _ => self.mtp2(&daemon.setup.path(&format!("{name}-{}.sock", self.slc))),
+        }
+    }
+
     fn start(
+        self,
         medium: Medium,
         mut read: impl FnMut() -> Option<Vec<u8>> + Send + 'static,
-        own: u32,
-        slc: u8,
-    ) -> Self {
-        let last = if let Medium::Mtp2(_) = medium { 0x7f } else { 0xff_ffff };
-        let line = Line { medium, last, bsn: last, fsn: last, deaf: false, heard: Vec::new() };
-        let line = Arc::new(Mutex::new(line));
-        let (shared, (sender, messages), (tested, test)) = (line.clone(), channel(), channel());
+    ) -> MtpPeer {
+        let line = Arc::new(Mutex::new(Line::new(medium, self.manner != Manner::Yate)));
+        if self.manner == Manner::Yate {
+            line.lock().unwrap().write_frame(1, &hex("01000001 00000008"));
+            later(&line, 1100, Line::begin_to_listen);
+        }
+        let (shared, (sender, messages)) = (line.clone(), channel());
         std::thread::spawn(move || {
             while let Some(frame) = read() {
                 let mut line = shared.lock().unwrap();
-                match line.handle(frame).as_deref() {
-                    Some([0x81, _, _, _, _, 0x11, pattern @ ..]) => {
-                        line.send(&unit(1, own, GATEWAY, slc, &[&[0x21], pattern].concat()));
-                        let _ = tested.send(());
+                let Some(message) = line.handle(frame) else { continue };
+                match &message[..] {
+                    [0x81, _, _, _, _, 0x11, pattern @ ..] => {
+                        assert_eq!(message[..5], unit(1, self.adjacent, self.own, self.slc, &[]));
+                        self.answer_test(pattern, &mut line, &shared);
                     }
-                    Some(message) => _ = sender.send(message.to_vec()),
-                    None => {}
+                    [0x81, _, _, _, _, 0x21, ..] => line.is_tested = true,
+                    _ if self.manner == Manner::Yate && !line.is_tested => {}
+                    _ => _ = sender.send(message),
                 }
             }
         });
-        test.recv_timeout(PATIENCE).expect("the link aligns, and the gateway tests it");
-        Self { line, messages, own, slc }
+        MtpPeer { line, messages, own: self.own, adjacent: self.adjacent, slc: self.slc }
+    }
+
+    fn answer_test(self, pattern: &[u8], line: &mut Line, shared: &Arc<Mutex<Line>>) {
+        let test = move |payload: &[u8]| unit(1, self.own, self.adjacent, self.slc, payload);
+        line.send(&test(&[&[0x21], pattern].concat()));
+        let own_test = move |line: &mut Line| line.send(&test(b"\x11\x40test"));
+        match self.manner {
+            _ if line.is_tested => {}
+            Manner::Prompt => own_test(line),
+            Manner::Trusting => line.is_tested = true,
+            Manner::Yate => later(shared, 280, own_test),
+        }
+    }
+}
+
+fn later(line: &Arc<Mutex<Line>>, milliseconds: u64, act: impl FnOnce(&mut Line) + Send + 'static) {
+    let line = line.clone();
+    std::thread::spawn(move || {
+        std::thread::sleep(Duration::from_millis(milliseconds));
+        act(&mut line.lock().unwrap());
+    });
+}
+
+/// One link. A thread of its own aligns it whenever the gateway does, acknowledges, and sees to
+/// the link tests; every other message waits for the test to look at it.
+pub struct MtpPeer {
+    line: Arc<Mutex<Line>>,
+    messages: Receiver<Vec<u8>>,
+    /// The neighbour's point code.
+    pub own: u32,
+    /// The point code that it takes for adjacent.
+    pub adjacent: u32,
+    /// The signalling link code.
+    pub slc: u8,
+}
+
+impl MtpPeer {
+    /// Brings up an M2PA link on which the gateway listens.
+    pub fn m2pa(transport: Transport, address: SocketAddr, own: u32, slc: u8) -> Self {
+        Script::new(own, slc).m2pa(transport, address).tested()
+    }
+
+    /// Brings up an MTP2 link.
+    pub fn mtp2(path: &Path, own: u32, slc: u8) -> Self {
+        Script::new(own, slc).mtp2(path).tested()
+    }
+
+    /// Returns once the link is in service.
+    #[track_caller]
+    pub fn tested(self) -> Self {
+        self.expect_in_service(true);
+        self
+    }
+
+    /// Waits until the link has aligned and passed its tests, or until it has failed.
+    #[track_caller]
+    pub fn expect_in_service(&self, wanted: bool) {
+        let what = if wanted { "the link to be tested" } else { "the link to fail" };
+        eventually(what, || (self.line().is_tested == wanted).then_some(()));
     }
 
     /// Exchanges TRA, and gives the management messages that came before the gateway's.
     #[track_caller]
     pub fn restart(&self) -> Vec<String> {
         self.manage(self.slc, "17");
+        self.expect_restart()
+    }
+
+    /// Waits for the gateway's TRA, and gives the management messages that came before it.
+    #[track_caller]
+    pub fn expect_restart(&self) -> Vec<String> {
         let payloads = std::iter::repeat_with(|| to_hex(&self.receive()[5..]));
         payloads.take_while(|payload| payload != "17").collect()
     }
@@ -120,7 +213,7 @@ impl MtpPeer {
 
     /// Sends the gateway a management message about the link with code `slc`.
     pub fn manage(&self, slc: u8, payload: &str) {
-        self.send(&unit(0, self.own, GATEWAY, slc, &hex(payload)));
+        self.send(&unit(0, self.own, self.adjacent, slc, &hex(payload)));
     }
 
     /// The next message, from its service octet on.
@@ -144,7 +237,7 @@ impl MtpPeer {
     /// The next message must be this management message about the link with code `slc`.
     #[track_caller]
     pub fn expect_management(&self, slc: u8, payload: &str) {
-        self.expect(&unit(0, GATEWAY, self.own, slc, &hex(payload)));
+        self.expect(&unit(0, self.adjacent, self.own, slc, &hex(payload)));
     }
 
     /// From now on takes no message, as if the line were cut. Gives the last number accepted.
@@ -174,87 +267,6 @@ impl Drop for MtpPeer {
         if let Ok(line) = self.line.lock() {
             let (Medium::M2pa(Peer { socket, .. }, _) | Medium::Mtp2(socket)) = &line.medium;
             let _ = socket.shutdown(Shutdown::Both);
-        }
-    }
-}
-
-enum Medium {
-    M2pa(Peer, Transport),
-    Mtp2(Socket),
-}
-
-struct Line {
-    medium: Medium,
-    /// The highest sequence number.
-    last: u32,
-    bsn: u32,
-    fsn: u32,
-    deaf: bool,
-    heard: Vec<Vec<u8>>,
-}
-
-impl Line {
-    /// Follows the gateway through alignment, asking for emergency proving, and gives a message.
-    fn handle(&mut self, frame: Vec<u8>) -> Option<Vec<u8>> {
-        self.heard.push(frame.clone());
-        let (fsn, message) = match (&self.medium, &frame[..]) {
-            (Medium::M2pa(..), [1, 0, 11, 1, _, _, _, _, _, _, _, _, 0, a, b, c, 0, data @ ..]) => {
-                (u32::from_be_bytes([0, *a, *b, *c]), data)
-            }
-            (Medium::Mtp2(_), [_, forward, 3..=63, data @ .., _, _]) => {
-                (u32::from(forward & 0x7f), data)
-            }
-            (Medium::M2pa(..), [1, 0, 11, 2, .., 1]) => return self.statuses(&[9, 1, 3]),
-            (Medium::M2pa(..), [1, 0, 11, 2, .., 4]) => return self.statuses(&[4]),
-            (Medium::Mtp2(_), [_, _, 1, 0..=2, _, _]) => return self.statuses(&[2]),
-            (Medium::Mtp2(_), [_, _, 0, _, _]) => {
-                self.write(None, &[]);
-                return None;
-            }
-            _ => return None,
-        };
-        if self.deaf {
-            return None;
-        }
-        self.bsn = (self.bsn + 1) & self.last;
-        assert_eq!(fsn, self.bsn, "the gateway's forward sequence number");
-        self.write(None, &[]);
-        Some(message.to_vec())
-    }
-
-    fn statuses(&mut self, codes: &[u8]) -> Option<Vec<u8>> {
-        codes.iter().for_each(|&code| self.write(Some(code), &[]));
-        None
-    }
-
-    fn send(&mut self, unit: &[u8]) {
-        self.fsn = (self.fsn + 1) & self.last;
-        self.write(None, unit);
-    }
-
-    /// A status, a message, or with neither an acknowledgement. The gateway may have closed.
-    fn write(&mut self, status: Option<u8>, unit: &[u8]) {
-        match &mut self.medium {
-            Medium::M2pa(association, transport) => {
-                let (kind, stream, body) = match (status, unit) {
-                    (Some(code), _) => (2, 0, vec![0, 0, 0, code]),
-                    (None, []) => (1, 1, vec![]),
-                    (None, _) => (1, 1, [&[0], unit].concat()),
-                };
-                let numbers = [16 + body.len() as u32, self.bsn, self.fsn].map(u32::to_be_bytes);
-                let frame = [&[1, 0, 11, kind], numbers.as_flattened(), &body].concat();
-                if *transport == Tcp {
-                    let _ = association.socket.write_all(&frame);
-                } else {
-                    association.send_on_stream(stream, 5, &frame);
-                }
-            }
-            Medium::Mtp2(socket) => {
-                let body = [status.as_slice(), unit].concat();
-                let header = [0x80 | self.bsn, 0x80 | self.fsn, body.len().min(63) as u32];
-                let _ =
-                    socket.send(&[&header.map(|field| field as u8)[..], &body, &[0; 2]].concat());
-            }
         }
     }
 }

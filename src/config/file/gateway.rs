@@ -174,13 +174,7 @@ impl TimersTable {
         let mut timer = |timer: &Setting<DurationValue>, default, seconds: RangeInclusive<u64>| {
             let Some(timer) = timer.spanned() else { return default };
             let [min, max] = [*seconds.start(), *seconds.end()].map(Duration::from_secs);
-            if !(min..=max).contains(&timer.get_ref().0) {
-                let [min, max] = [min, max].map(humantime::format_duration);
-                checker
-                    .warn(timer.span(), "this is outside the range that exchanges expect")
-                    .help(format!("outside the lab, keep it from {min} to {max}"));
-            }
-            timer.get_ref().0
+            DurationValue::expect_within(timer, min..=max, checker)
         };
         // Each range spans that of the Blue Book and that of the later editions.
         let default = Timers::default();

@@ -5,6 +5,7 @@ mod codes;
 mod digits;
 mod gateway;
 mod link;
+mod mtp_timers;
 mod neighbour;
 mod neighbourhood;
 mod numbering;

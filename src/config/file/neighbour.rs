@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
 
 use super::link::LinkTable;
+use super::mtp_timers::MtpTimersTable;
 use super::numbering::PhaseValue;
 use crate::config::dialect::DialectValue;
 use crate::config::gateway::Switch;
@@ -31,6 +32,8 @@ pub struct NeighbourTable {
     pub point_codes: List<PointCodeValue>,
     /// How the neighbour's M3UA links share traffic. By default its ASPs choose.
     pub traffic_mode: Setting<TrafficMode>,
+    /// The level 2 and level 3 timers of the neighbour's M2PA and MTP2 links.
+    pub mtp_timers: Setting<MtpTimersTable>,
     /// The neighbour's signalling links.
     pub link: List<LinkTable>,
 }

@@ -115,6 +115,8 @@ impl<'a> Neighbourhood<'a> {
             .filter_map(|name| self.find(name, "transfer point", is_transfer_point, checker))
             .collect();
         let links = self.links(table, checker);
+        warn_of_idle_mtp_keys(table, &links, checker);
+        let mtp_timers = table.mtp_timers.get().map(|timers| timers.check(checker));
         Some(NeighbourConfig {
             name: table.name.get()?.0.clone(),
             point_codes: table.point_codes.values().map(|code| code.0).collect(),
@@ -122,6 +124,7 @@ impl<'a> Neighbourhood<'a> {
             links,
             via,
             traffic_mode: table.traffic_mode.cloned(),
+            mtp_timers: mtp_timers.unwrap_or_default(),
         })
     }
 
@@ -225,5 +228,22 @@ impl<'a> Neighbourhood<'a> {
                 .help(suggest(&name.0, fitting.map(|(_, name)| name.0.as_str())));
         }
         found.map(|(id, _)| NeighbourId(id))
+    }
+}
+
+fn warn_of_idle_mtp_keys(
+    neighbour: &NeighbourTable,
+    links: &[LinkConfig],
+    checker: &mut Checker<'_>,
+) {
+    // A link that has been refused may have been meant for MTP.
+    let is_m3ua = |link: &LinkConfig| matches!(link.protocol, Protocol::M3ua(_));
+    if links.len() < neighbour.link.items().count() || !links.iter().all(is_m3ua) {
+        return;
+    }
+    for span in [neighbour.mtp_timers.span()].into_iter().flatten() {
+        checker
+            .warn(span, "this has no effect but on a neighbour with an M2PA or MTP2 link")
+            .help("remove it");
     }
 }

@@ -1,4 +1,5 @@
 mod gateway;
+mod mtp;
 mod profile;
 mod saved;
 mod schema;

@@ -76,8 +76,8 @@ fn the_manual_has_every_key() {
         for (key, schema) in table["properties"].as_object().into_iter().flatten() {
             let forms = [format!("`{key}`"), format!("{key}]")];
             assert!(forms.iter().any(|form| manual.contains(form)), "`{key}` is not in the manual");
-            // The rules have a page of their own.
-            if key != "rules" {
+            // The rules and the MTP timers have pages of their own.
+            if key != "rules" && key != "mtp_timers" {
                 visit(schema, manual);
             }
         }

@@ -1,6 +1,7 @@
 //! Numbers, names, paths, durations, dates and sizes.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -89,6 +90,23 @@ impl<'de> Deserialize<'de> for PathValue {
 
 #[derive(Clone, Copy, JsonSchema)]
 pub struct DurationValue(#[schemars(with = "String")] pub Duration);
+
+impl DurationValue {
+    /// The value of a timer, with a warning if it is outside the usual range.
+    pub fn expect_within(
+        timer: &Spanned<Self>,
+        usual: RangeInclusive<Duration>,
+        checker: &mut Checker<'_>,
+    ) -> Duration {
+        if !usual.contains(&timer.get_ref().0) {
+            let [min, max] = [*usual.start(), *usual.end()].map(humantime::format_duration);
+            checker
+                .warn(timer.span(), "this is outside the range that exchanges expect")
+                .help(format!("outside the lab, keep it from {min} to {max}"));
+        }
+        timer.get_ref().0
+    }
+}
 
 impl<'de> Deserialize<'de> for DurationValue {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {

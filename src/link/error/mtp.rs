@@ -30,7 +30,7 @@ fn m2pa_fault(error: &m2pa::DecodeError) -> &'static str {
     }
 }
 
-/// Why a link set discards a frame, or the message in it.
+/// What a link set finds wrong with its neighbour: mostly, why it discards a frame or a message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Mtp3Error {
     #[error(transparent)]
@@ -74,6 +74,11 @@ pub enum Mtp3Error {
         "the link test came back with another pattern (received {received}, expected {expected})"
     )]
     TestPattern { received: PatternOctets, expected: PatternOctets },
+    #[error(
+        "the neighbour sent no TRA, so its traffic was held back for all of T21; if it never sends \
+         one, give it `mtp_timers = {{ q704_t21 = \"500ms\" }}`"
+    )]
+    NoRestartAllowed,
 }
 
 impl Mtp3Error {

@@ -1,35 +1,23 @@
 //! Link state control and initial alignment (Q.703 §7, §8 and §9; RFC 4165 §4.1).
 
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use tracing::{Span, debug};
 
 use super::buffer::TransmitBuffer;
 use super::parameters::Level2Parameters;
 use super::state::{Level2State, StatusIndication};
+use crate::config::mtp_timers::{MtpTimer, MtpTimers};
 use crate::link::deadline::earliest;
 use crate::link::reason::DownReason;
-
-/// How long to wait for the far end to finish proving, once we have.
-const T1_READY: Duration = Duration::from_secs(45);
-/// How long to wait for the far end to start aligning.
-const T2_NOT_ALIGNED: Duration = Duration::from_secs(20);
-/// How long to wait for the far end to start proving.
-const T3_ALIGNED: Duration = Duration::from_secs(2);
-const T4_NORMAL: Duration = Duration::from_millis(8200);
-const T4_EMERGENCY: Duration = Duration::from_millis(500);
-/// How long to wait for the far end to stop being busy.
-const T6_BUSY: Duration = Duration::from_secs(6);
-/// The pause between a failure and the next alignment, so that a bad link does not spin (Q.704
-/// T17).
-const T17_RESTART: Duration = Duration::from_secs(1);
 
 #[derive(Debug)]
 pub struct LinkControl {
     pub buffer: TransmitBuffer,
     /// Names the link in the debug log.
     pub span: Span,
+    pub timers: MtpTimers,
     parameters: Level2Parameters,
     state: Level2State,
     /// Whichever of T1 to T4 and T17 belongs to the state.
@@ -53,10 +41,11 @@ pub struct LinkControl {
 }
 
 impl LinkControl {
-    pub fn new(parameters: Level2Parameters, span: Span) -> Self {
+    pub fn new(parameters: Level2Parameters, timers: MtpTimers, span: Span) -> Self {
         Self {
             buffer: TransmitBuffer::new(parameters),
             span,
+            timers,
             parameters,
             state: Level2State::OutOfService,
             timer: None,
@@ -94,10 +83,10 @@ impl LinkControl {
         *self = Self {
             indications,
             emergency: self.emergency,
-            ..Self::new(self.parameters, self.span.clone())
+            ..Self::new(self.parameters, self.timers, self.span.clone())
         };
         self.started = Some(now);
-        self.enter(Level2State::NotAligned, Some(now + T2_NOT_ALIGNED));
+        self.enter(Level2State::NotAligned, Some(now + self.timers[MtpTimer::NotAligned]));
     }
 
     /// Takes the link out of service until [`Self::start`].
@@ -109,7 +98,7 @@ impl LinkControl {
     /// Takes the link out of service, to align again shortly.
     pub fn fail(&mut self, reason: DownReason, now: Instant) {
         self.stop(reason);
-        self.timer = Some(now + T17_RESTART);
+        self.timer = Some(now + self.timers[MtpTimer::Realignment]);
     }
 
     pub fn handle_closed(&mut self) {
@@ -161,15 +150,20 @@ impl LinkControl {
             (_, StatusIndication::OutOfService) => self.fail(DownReason::RemoteOutOfService, now),
             (NotAligned | Proving, StatusIndication::Alignment) => {
                 self.after_proving = AlignedReady;
-                self.enter(Aligned, Some(now + T3_ALIGNED));
+                self.enter(Aligned, Some(now + self.timers[MtpTimer::Aligned]));
             }
             (NotAligned | Aligned | Proving, StatusIndication::Proving { emergency }) => {
+                // An MTP2 far end that is still proving cannot have meant a unit that said it had
+                // finished. M2PA's Processor Outage may overtake Proving, and is not repeated.
+                if !self.parameters.may_omit_proving {
+                    self.after_proving = AlignedReady;
+                }
                 self.prove(now);
                 if emergency {
                     self.shorten_proving(now);
                 }
             }
-            // Proving may be omitted (RFC 4165 §4.1.3).
+            (Aligned, StatusIndication::Ready) if !self.parameters.may_omit_proving => {}
             (Aligned | Proving, StatusIndication::Ready) => {
                 self.prove(now);
                 self.after_proving = InService;
@@ -187,10 +181,10 @@ impl LinkControl {
 
     /// A message has come. If the far end is ready and sends traffic, there is no more to prove.
     pub fn handle_traffic(&mut self) {
-        if matches!(
-            (self.state, self.after_proving),
-            (Level2State::AlignedReady, _) | (Level2State::Proving, Level2State::InService)
-        ) {
+        let ends_proving = self.state == Level2State::Proving
+            && self.after_proving == Level2State::InService
+            && self.parameters.may_omit_proving;
+        if ends_proving || self.state == Level2State::AlignedReady {
             self.enter(Level2State::InService, None);
         }
     }
@@ -213,7 +207,7 @@ impl LinkControl {
     }
 
     pub fn set_busy(&mut self, busy: bool, now: Instant) {
-        if busy {
+        if busy && self.is_in_service() {
             self.busy_since.get_or_insert(now);
         } else if self.busy_since.take().is_some() {
             self.restart_t7(now);
@@ -261,7 +255,10 @@ impl LinkControl {
             }
             Level2State::Proving => {
                 let waits = self.after_proving == Level2State::AlignedReady;
-                self.enter(self.after_proving, waits.then(|| now + T1_READY));
+                self.enter(
+                    self.after_proving,
+                    waits.then(|| now + self.timers[MtpTimer::AlignmentReady]),
+                );
             }
             Level2State::InService | Level2State::ProcessorOutage if self.is_busy() => {
                 self.fail(DownReason::RemoteBusy, now);
@@ -276,27 +273,32 @@ impl LinkControl {
     fn acknowledgement_deadline(&self) -> Option<Instant> {
         let oldest = self.buffer.oldest().filter(|_| self.state == Level2State::InService)?;
         Some(match self.busy_since {
-            Some(since) => since + T6_BUSY,
-            None => self.t7_restarted.max(Some(oldest))? + self.parameters.acknowledgement,
+            Some(since) => since + self.timers[MtpTimer::RemoteBusy],
+            None => {
+                self.t7_restarted.max(Some(oldest))? + self.timers[self.parameters.acknowledgement]
+            }
         })
     }
 
     /// An M2PA peer says each thing once, so one that aligns is not made to wait for T17. But two
     /// ends whose failures cross would then restart each other without pause.
     fn may_restart(&self, now: Instant) -> bool {
-        self.timer.is_some() && self.started.is_none_or(|started| started + T17_RESTART <= now)
+        let pause = self.timers[MtpTimer::Realignment];
+        self.timer.is_some() && self.started.is_none_or(|started| started + pause <= now)
     }
 
     fn prove(&mut self, now: Instant) {
         if self.state != Level2State::Proving {
-            let period = if self.emergency { T4_EMERGENCY } else { T4_NORMAL };
-            self.enter(Level2State::Proving, Some(now + period));
+            let period =
+                if self.emergency { MtpTimer::EmergencyProving } else { MtpTimer::NormalProving };
+            self.enter(Level2State::Proving, Some(now + self.timers[period]));
         }
     }
 
     fn shorten_proving(&mut self, now: Instant) {
         if self.state == Level2State::Proving {
-            self.timer = earliest([self.timer, Some(now + T4_EMERGENCY)]);
+            self.timer =
+                earliest([self.timer, Some(now + self.timers[MtpTimer::EmergencyProving])]);
         }
     }
 

@@ -8,16 +8,17 @@ use super::control::LinkControl;
 use super::parameters::Level2Parameters;
 use super::protocol::Level2Protocol;
 use super::state::{Level2State, StatusIndication};
+use crate::config::mtp_timers::MtpTimer;
 use crate::link::deadline::earliest;
 use crate::link::error::Level2Error;
-use crate::wire::m2pa::{Body, Message, Status};
+use crate::wire::m2pa::{Body, DecodeError, Message, Status};
 
-/// T7 is longer than MTP2's, to outlast SCTP's move to another path.
 pub const PARAMETERS: Level2Parameters = Level2Parameters {
     name: "M2PA",
     last_number: 0xFF_FFFF,
     window: 1024,
-    acknowledgement: Duration::from_secs(5),
+    acknowledgement: MtpTimer::M2paAcknowledgement,
+    may_omit_proving: true,
     max_queue: usize::MAX,
 };
 
@@ -25,6 +26,16 @@ const STATUS_STREAM: u16 = 0;
 const DATA_STREAM: u16 = 1;
 
 const PROVING_INTERVAL: Duration = Duration::from_millis(100);
+
+/// Alignment is repeated for a far end that was not listening, but not continuously (§4.1.3).
+const ALIGNMENT_INTERVAL: Duration = Duration::from_secs(1);
+
+/// Out of Service is answered with Alignment no sooner than this after the last one, so that a far
+/// end which answers Alignment with Out of Service starts no endless exchange.
+const MIN_ALIGNMENT_INTERVAL: Duration = Duration::from_millis(100);
+
+/// The NTFY of the other SIGTRAN layers. Yate sends an empty one to open an SCTP association.
+const NOTIFY: DecodeError = DecodeError::Kind { class: 0, kind: 1 };
 
 /// This delay is just long enough for one acknowledgement to cover the messages that arrived
 /// together.
@@ -34,7 +45,10 @@ const ACKNOWLEDGEMENT_DELAY: Duration = Duration::from_millis(1);
 pub struct M2paProtocol {
     /// A status to send that is no change of our own state, and its stream.
     notice: Option<(u16, Status)>,
-    next_proving: Instant,
+    /// When we last told the far end our state.
+    indicated_at: Instant,
+    /// Whether the far end has said Out of Service since then, and so may have missed it.
+    is_indication_missed: bool,
     acknowledge_at: Option<Instant>,
     /// The last status in each direction, so that the log leaves out repetitions.
     last_received: Option<Status>,
@@ -46,7 +60,8 @@ impl M2paProtocol {
         Self {
             // A new association begins with Out of Service (§4.1.3).
             notice: Some((STATUS_STREAM, Status::OutOfService)),
-            next_proving: now,
+            indicated_at: now,
+            is_indication_missed: false,
             acknowledge_at: None,
             last_received: None,
             last_sent: None,
@@ -57,6 +72,7 @@ impl M2paProtocol {
         if self.last_received.replace(status) != Some(status) {
             control.span.in_scope(|| debug!("received link status {status}"));
         }
+        self.is_indication_missed |= status == Status::OutOfService;
         let indication = match status {
             Status::OutOfService => StatusIndication::OutOfService,
             Status::Alignment => StatusIndication::Alignment,
@@ -87,7 +103,7 @@ impl M2paProtocol {
         if let Some(notice) = self.notice.take() {
             return Some(notice);
         }
-        let repeats = control.state() == Level2State::Proving && self.next_proving <= now;
+        let repeats = self.next_repetition(control).is_some_and(|due| due <= now);
         let status = match control.poll_indication().or(repeats.then(|| control.indication()))? {
             StatusIndication::OutOfService => Status::OutOfService,
             StatusIndication::Alignment => Status::Alignment,
@@ -95,8 +111,19 @@ impl M2paProtocol {
             StatusIndication::Proving { emergency: true } => Status::ProvingEmergency,
             StatusIndication::Ready => Status::Ready,
         };
-        self.next_proving = now + PROVING_INTERVAL;
+        (self.indicated_at, self.is_indication_missed) = (now, false);
         Some((STATUS_STREAM, status))
+    }
+
+    /// When to tell the far end our state again, if it is one that is repeated.
+    fn next_repetition(&self, control: &LinkControl) -> Option<Instant> {
+        let interval = match control.indication() {
+            StatusIndication::Alignment if self.is_indication_missed => MIN_ALIGNMENT_INTERVAL,
+            StatusIndication::Alignment => ALIGNMENT_INTERVAL,
+            StatusIndication::Proving { .. } => PROVING_INTERVAL,
+            StatusIndication::OutOfService | StatusIndication::Ready => return None,
+        };
+        Some(self.indicated_at + interval)
     }
 }
 
@@ -107,7 +134,10 @@ impl Level2Protocol for M2paProtocol {
         frame: &'a [u8],
         now: Instant,
     ) -> Result<Option<&'a [u8]>, Level2Error> {
-        let Message { bsn, fsn, body } = Message::parse(frame)?;
+        let Message { bsn, fsn, body } = match Message::parse(frame) {
+            Err(NOTIFY) => return Ok(None),
+            parsed => parsed?,
+        };
         let data = match body {
             Body::Status(status) => {
                 // The RFC names no first number, so ours is the one that the far end expects.
@@ -167,7 +197,6 @@ impl Level2Protocol for M2paProtocol {
     }
 
     fn poll_timeout(&self, control: &LinkControl) -> Option<Instant> {
-        let proving = (control.state() == Level2State::Proving).then_some(self.next_proving);
-        earliest([proving, self.acknowledge_at])
+        earliest([self.next_repetition(control), self.acknowledge_at])
     }
 }

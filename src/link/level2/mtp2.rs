@@ -9,6 +9,7 @@ use super::control::LinkControl;
 use super::parameters::Level2Parameters;
 use super::protocol::Level2Protocol;
 use super::state::{Level2State, StatusIndication};
+use crate::config::mtp_timers::MtpTimer;
 use crate::link::deadline::earliest;
 use crate::link::error::Level2Error;
 use crate::link::reason::DownReason;
@@ -20,7 +21,8 @@ pub const PARAMETERS: Level2Parameters = Level2Parameters {
     name: "MTP2",
     last_number: 127,
     window: 127,
-    acknowledgement: Duration::from_secs(2),
+    acknowledgement: MtpTimer::Mtp2Acknowledgement,
+    may_omit_proving: false,
     max_queue: 256 << 10,
 };
 

@@ -1,6 +1,6 @@
 //! What sets MTP2 and M2PA apart, as far as their shared procedures go.
 
-use std::time::Duration;
+use crate::config::mtp_timers::MtpTimer;
 
 /// The numbers in which the two protocols differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,8 +11,10 @@ pub struct Level2Parameters {
     pub last_number: u32,
     /// The most messages that may await acknowledgement.
     pub window: usize,
-    /// How long a message may await its acknowledgement (T7).
-    pub acknowledgement: Duration,
+    /// The protocol's T7.
+    pub acknowledgement: MtpTimer,
+    /// Whether the far end may be ready without proving (RFC 4165 §4.1.3).
+    pub may_omit_proving: bool,
     /// The most octets worth queueing, whatever limit is configured.
     pub max_queue: usize,
 }

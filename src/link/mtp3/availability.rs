@@ -9,6 +9,9 @@ pub enum Availability {
     Down,
     /// The first link test has yet to pass.
     Testing,
+    /// Our test has passed. The neighbour may discard all else until its own has, so the link
+    /// waits for the neighbour's SLTM until this time.
+    AwaitingTest(Instant),
     Available,
     /// The far end's processor is out. Traffic waits for its return until this time.
     Outage(Instant),
@@ -16,11 +19,26 @@ pub enum Availability {
     Blocked,
 }
 
+impl Availability {
+    /// Whether level 2 is in service, and the link is still being tested by either end.
+    pub fn is_under_test(self) -> bool {
+        matches!(self, Self::Testing | Self::AwaitingTest(_))
+    }
+
+    pub fn deadline(self) -> Option<Instant> {
+        match self {
+            Self::AwaitingTest(deadline) | Self::Outage(deadline) => Some(deadline),
+            Self::Down | Self::Testing | Self::Available | Self::Blocked => None,
+        }
+    }
+}
+
 impl fmt::Display for Availability {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Down => "down",
             Self::Testing => "testing",
+            Self::AwaitingTest(_) => "awaiting-test",
             Self::Available => "available",
             Self::Outage(_) => "processor-outage",
             Self::Blocked => "blocked",

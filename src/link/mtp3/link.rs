@@ -10,6 +10,7 @@ use super::diversion::LinkDiversion;
 use super::link_test::LinkTest;
 use super::settings::LinkSetSettings;
 use crate::config::link::{self as config, Protocol};
+use crate::config::mtp_timers::{MtpTimer, MtpTimers};
 use crate::link::deadline::earliest;
 use crate::link::error::Mtp3Error;
 use crate::link::level2::{Level2Protocol, Level2State, LinkControl, UnitQueue, m2pa, mtp2};
@@ -21,8 +22,6 @@ use crate::wire::mtp3::{
 
 /// How long a locked link may take to deliver what it holds.
 const LOCK_GRACE: Duration = Duration::from_secs(2);
-/// The time between checks that the neighbour still means the link to be inhibited.
-const T23_INHIBIT_TEST: Duration = Duration::from_secs(180);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum LockState {
@@ -59,7 +58,7 @@ pub struct SignallingLink {
 }
 
 impl SignallingLink {
-    pub fn new(config: &config::LinkConfig, span: Span) -> Option<Self> {
+    pub fn new(config: &config::LinkConfig, timers: MtpTimers, span: Span) -> Option<Self> {
         let (mtp, parameters) = match &config.protocol {
             Protocol::M3ua(_) => return None,
             Protocol::M2pa(mtp) => (mtp, m2pa::PARAMETERS),
@@ -70,7 +69,7 @@ impl SignallingLink {
             priority: config.priority,
             network: config.network_indicator,
             is_m2pa: matches!(config.protocol, Protocol::M2pa(_)),
-            control: LinkControl::new(parameters, span),
+            control: LinkControl::new(parameters, timers, span),
             protocol: None,
             availability: Availability::Down,
             test: LinkTest::default(),
@@ -151,7 +150,8 @@ impl SignallingLink {
     }
 
     pub fn inhibit(&mut self, now: Instant) {
-        if self.inhibit_test.replace(now + T23_INHIBIT_TEST).is_none() {
+        let next_test = now + self.control.timers[MtpTimer::InhibitTest];
+        if self.inhibit_test.replace(next_test).is_none() {
             self.span().in_scope(|| debug!("MTP3 link inhibited"));
         }
     }
@@ -172,9 +172,11 @@ impl SignallingLink {
         self.is_usable() && self.lock == LockState::Unlocked && !self.is_inhibited()
     }
 
-    /// Whether an acknowledgement from the far end could end a diversion or a lock.
-    pub fn awaits_acknowledgement(&self) -> bool {
-        self.diversion.is_some() || matches!(self.lock, LockState::Emptying(_))
+    /// Whether any frame from the far end could end a test, a diversion or a lock.
+    pub fn awaits_far_end(&self) -> bool {
+        self.availability.is_under_test()
+            || self.diversion.is_some()
+            || matches!(self.lock, LockState::Emptying(_))
     }
 
     pub fn queued(&self) -> usize {
@@ -204,7 +206,7 @@ impl SignallingLink {
             (_, Level2State::NotAligned | Level2State::Aligned) => "aligning",
             (_, Level2State::Proving | Level2State::AlignedReady) => "proving",
             (_, Level2State::ProcessorOutage) => "processor-outage",
-            (Availability::Testing, _) => "testing",
+            _ if self.availability.is_under_test() => "testing",
             _ if self.is_inhibited() => "inhibited",
             _ => "in-service",
         }
@@ -227,7 +229,10 @@ impl SignallingLink {
     ) -> Result<Option<Msu<'a>>, Mtp3Error> {
         let Some(protocol) = &mut self.protocol else { return Ok(None) };
         let unit = protocol.handle_frame(&mut self.control, frame, now)?;
-        Ok(unit.map(Msu::parse).transpose()?)
+        let msu = unit.map(Msu::parse).transpose()?;
+        self.test.is_accepted_by_neighbour |=
+            msu.is_some_and(|it| it.service != ServiceIndicator::TEST);
+        Ok(msu)
     }
 
     pub fn poll_transmit(&mut self, now: Instant, out: &mut Vec<u8>) -> Option<u16> {
@@ -258,18 +263,14 @@ impl SignallingLink {
             self.test_deadline(),
             self.inhibit_test,
             self.diversion.as_ref().and_then(LinkDiversion::deadline),
-            if let Availability::Outage(deadline) = self.availability {
-                Some(deadline)
-            } else {
-                None
-            },
+            self.availability.deadline(),
             if let LockState::Emptying(deadline) = self.lock { Some(deadline) } else { None },
         ])
     }
 
     /// Sends SLTM, or fails the link if two have gone unanswered.
     pub fn run_test(&mut self, settings: &LinkSetSettings, now: Instant) {
-        match self.test.run(self.slc, now) {
+        match self.test.run(self.slc, &settings.timers, now) {
             Some(pattern) => self.send_test(settings, Test::Message(&pattern)),
             None => self.control.fail(DownReason::LinkTestUnanswered, now),
         }

@@ -1,14 +1,11 @@
 //! The signalling link test (Q.707 §2.2), which shows that a link reaches the point and has the
 //! code that both ends believe.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
+use crate::config::mtp_timers::{MtpTimer, MtpTimers};
 use crate::link::error::Mtp3Error;
 
-/// How long to wait for the acknowledgement.
-const T1_ANSWER: Duration = Duration::from_secs(6);
-/// The time between tests.
-const T2_PERIOD: Duration = Duration::from_secs(60);
 const MAX_ATTEMPTS: u8 = 2;
 
 type TestPattern = [u8; 6];
@@ -17,6 +14,9 @@ type TestPattern = [u8; 6];
 pub struct LinkTest {
     deadline: Option<Instant>,
     unanswered: u8,
+    /// Whether the neighbour has tested the link in its turn, or has shown by using the link that
+    /// it needs no test.
+    pub is_accepted_by_neighbour: bool,
 }
 
 impl LinkTest {
@@ -26,17 +26,23 @@ impl LinkTest {
 
     /// Starts a test, or repeats one that went unanswered, and returns the pattern to send.
     /// Returns `None` if the test has failed.
-    pub fn run(&mut self, slc: u8, now: Instant) -> Option<TestPattern> {
+    pub fn run(&mut self, slc: u8, timers: &MtpTimers, now: Instant) -> Option<TestPattern> {
         if self.unanswered == MAX_ATTEMPTS {
             return None;
         }
         self.unanswered += 1;
-        self.deadline = Some(now + T1_ANSWER);
+        self.deadline = Some(now + timers[MtpTimer::LinkTestAck]);
         Some(pattern(slc))
     }
 
     /// Passes the test of link `slc` if an acknowledgement has the right pattern.
-    pub fn handle_ack(&mut self, slc: u8, echoed: &[u8], now: Instant) -> Result<(), Mtp3Error> {
+    pub fn handle_ack(
+        &mut self,
+        slc: u8,
+        echoed: &[u8],
+        timers: &MtpTimers,
+        now: Instant,
+    ) -> Result<(), Mtp3Error> {
         let expected = &pattern(slc)[..];
         if echoed != expected {
             return Err(Mtp3Error::TestPattern {
@@ -44,7 +50,7 @@ impl LinkTest {
                 expected: expected.into(),
             });
         }
-        *self = Self { deadline: Some(now + T2_PERIOD), unanswered: 0 };
+        (self.deadline, self.unanswered) = (Some(now + timers[MtpTimer::LinkTestInterval]), 0);
         Ok(())
     }
 }

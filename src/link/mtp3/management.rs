@@ -11,6 +11,7 @@ use super::notice::Notice;
 use super::settings::LinkSetSettings;
 use super::supervision::NetworkManagement;
 use super::traffic::LastAccepted;
+use crate::config::mtp_timers::MtpTimer;
 use crate::link::destination::{DestinationEvent, RouteStatus};
 use crate::link::error::Mtp3Error;
 use crate::link::reason::DownReason;
@@ -79,14 +80,18 @@ fn handle_test(
 ) -> Result<(), Mtp3Error> {
     match test {
         // The answer bears our own code for the link, so that the far end sees a mismatch.
-        Test::Message(pattern) => link.send_test(settings, Test::Ack(pattern)),
+        Test::Message(pattern) => {
+            link.send_test(settings, Test::Ack(pattern));
+            link.test.is_accepted_by_neighbour = true;
+        }
         Test::Ack(_) if slc != link.slc => {
             return Err(Mtp3Error::TestSlc { received: slc, expected: link.slc });
         }
         Test::Ack(pattern) => {
-            link.test.handle_ack(slc, pattern, now)?;
+            link.test.handle_ack(slc, pattern, &settings.timers, now)?;
             if link.availability() == Availability::Testing {
-                link.enter(Availability::Available);
+                let until = now + settings.timers[MtpTimer::NeighbourTest];
+                link.enter(Availability::AwaitingTest(until));
             }
         }
     }
@@ -104,7 +109,7 @@ fn handle_adjacent(
     use RouteStatus::*;
     let NetworkManagement { members, restart, routes, traffic, .. } = network;
     match message {
-        RestartAllowed => restart.neighbour_restarted = true,
+        RestartAllowed => restart.handle_restart_allowed(now),
         TransferProhibited { about } => routes.handle_transfer(members, about, Prohibited, now)?,
         TransferRestricted { about } => routes.handle_transfer(members, about, Restricted, now)?,
         TransferAllowed { about } => routes.handle_transfer(members, about, Allowed, now)?,

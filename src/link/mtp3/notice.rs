@@ -16,7 +16,7 @@ pub enum Notice {
     RoutesChanged,
     /// The neighbour tells `to` that its traffic for `about` has met with an event.
     Destination { to: PointCode, about: PointCode, event: DestinationEvent },
-    /// Something that came on the link with this code was discarded.
+    /// Something that came on the link with this code was discarded, or failed to come.
     Refused(u8, Mtp3Error),
     /// So many user messages were given up.
     Lost(DropReason, u64),

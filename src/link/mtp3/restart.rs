@@ -2,20 +2,22 @@
 //! have said which routes they have.
 
 use std::fmt;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use tracing::{Span, debug};
 
-/// How long to wait for the neighbour's TRA. Q.704 allows a minute (T21), but many exchanges never
-/// send one, and those that do send it at once.
-const T21_RESTART: Duration = Duration::from_millis(500);
+use super::members::MemberLinks;
+use super::notice::Notice;
+use crate::config::mtp_timers::MtpTimer;
+use crate::link::error::Mtp3Error;
+use crate::wire::mtp3::Management;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum RestartState {
     /// The set has no usable link.
     #[default]
     Unavailable,
-    /// We have sent TRA, and wait for the neighbour's.
+    /// The set has a usable link, and waits for the neighbour's TRA.
     Restarting {
         until: Instant,
     },
@@ -37,6 +39,8 @@ pub struct Restart {
     state: RestartState,
     /// Whether the neighbour has sent TRA, or traffic, since the set was last unavailable.
     pub neighbour_restarted: bool,
+    /// Once we have sent TRA: when T19 runs out.
+    announced: Option<Instant>,
 }
 
 impl Restart {
@@ -51,20 +55,52 @@ impl Restart {
         }
     }
 
-    /// Starts T21. The caller sends the state of the routes, and then TRA.
-    pub fn begin(&mut self, span: &Span, now: Instant) {
-        self.enter(RestartState::Restarting { until: now + T21_RESTART }, span);
+    /// Starts T21 if the set was unavailable: it has a usable link now.
+    pub fn begin(&mut self, members: &MemberLinks, now: Instant) {
+        if self.state == RestartState::Unavailable {
+            let until = now + members.settings.timers[MtpTimer::NeighbourRestart];
+            self.enter(RestartState::Restarting { until }, &members.span);
+        }
+    }
+
+    /// Whether the neighbour has had our routes and our TRA, and is owed no others.
+    pub fn is_announced(&self) -> bool {
+        self.announced.is_some()
+    }
+
+    /// Sends TRA. The caller has sent the state of the routes.
+    pub fn announce(&mut self, members: &mut MemberLinks, now: Instant) {
+        members.send(Management::RestartAllowed);
+        self.announced = Some(now + members.settings.timers[MtpTimer::RepeatedRestart]);
+    }
+
+    /// An unexpected TRA means that the neighbour has restarted unseen, and waits for our routes
+    /// and our TRA. T19 keeps two points from answering each other for ever (§9.5).
+    pub fn handle_restart_allowed(&mut self, now: Instant) {
+        if std::mem::replace(&mut self.neighbour_restarted, true) {
+            self.announced.take_if(|t19| *t19 <= now);
+        }
     }
 
     /// Makes the set available if the neighbour has restarted, or T21 has run out.
-    pub fn advance(&mut self, span: &Span, now: Instant) {
-        if self.deadline().is_some_and(|until| self.neighbour_restarted || until <= now) {
-            self.enter(RestartState::Available, span);
+    pub fn advance(&mut self, members: &mut MemberLinks, now: Instant) {
+        if !self.deadline().is_some_and(|until| self.neighbour_restarted || until <= now) {
+            return;
+        }
+        self.enter(RestartState::Available, &members.span);
+        // An operator who has changed T21 needs no advice about it.
+        let t21 = MtpTimer::NeighbourRestart;
+        if !self.neighbour_restarted
+            && members.settings.timers[t21] == t21.definition().default
+            && let Some(link) = members.links.iter().find(|link| link.is_usable())
+        {
+            members.notices.push_back(Notice::Refused(link.slc, Mtp3Error::NoRestartAllowed));
         }
     }
 
     /// Notes that the set has no usable link.
     pub fn stop(&mut self, span: &Span) {
+        self.announced = None;
         self.enter(RestartState::Unavailable, span);
     }
 

@@ -2,16 +2,14 @@
 //! and what it tells us of those behind it.
 
 use std::collections::BTreeMap;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::members::MemberLinks;
 use super::notice::Notice;
+use crate::config::mtp_timers::MtpTimer;
 use crate::link::destination::RouteStatus;
 use crate::link::error::Mtp3Error;
 use crate::wire::mtp3::{Management, Msu, PointCode, ServiceIndicator};
-
-/// The time between route-set tests.
-const T10_ROUTE_TEST: Duration = Duration::from_secs(30);
 
 #[derive(Debug, Default)]
 pub struct RouteManagement {
@@ -96,7 +94,7 @@ impl RouteManagement {
         if status == RouteStatus::Allowed {
             self.received.remove(&about);
         } else {
-            self.next_test.get_or_insert(now + T10_ROUTE_TEST);
+            self.next_test.get_or_insert(now + members.settings.timers[MtpTimer::RouteSetTest]);
             self.received.insert(about, status);
         }
         Ok(())
@@ -126,7 +124,7 @@ impl RouteManagement {
                 RouteStatus::Restricted => Management::TestRestricted { about },
                 _ => Management::TestProhibited { about },
             });
-            self.next_test = Some(now + T10_ROUTE_TEST);
+            self.next_test = Some(now + members.settings.timers[MtpTimer::RouteSetTest]);
         }
     }
 

@@ -8,6 +8,7 @@ use super::link::SignallingLink;
 use super::management;
 use super::members::{MemberLinks, is_user_part};
 use super::notice::Notice;
+use super::restart::RestartState;
 use super::settings::LinkSetSettings;
 use super::supervision::NetworkManagement;
 use crate::config::link as config;
@@ -48,12 +49,14 @@ impl LinkSet {
 
     pub fn configure(&mut self, settings: LinkSetSettings) {
         self.network.routes.retain(&settings.speaks_for);
+        self.network.members.links.iter_mut().for_each(|it| it.control.timers = settings.timers);
         self.network.members.settings = settings;
     }
 
     /// Adds an MTP2 or M2PA link, and ignores any other kind.
     pub fn add_link(&mut self, config: &config::LinkConfig, span: Span) {
-        let Some(link) = SignallingLink::new(config, span) else { return };
+        let timers = self.network.members.settings.timers;
+        let Some(link) = SignallingLink::new(config, timers, span) else { return };
         let links = &mut self.network.members.links;
         match links.binary_search_by_key(&link.slc, |link| link.slc) {
             Ok(at) => links[at].replace(link),
@@ -108,7 +111,7 @@ impl LinkSet {
         let before = link.control.state();
         let received = link.handle_frame(frame, now);
         // Most frames change nothing that MTP3 need look at.
-        if link.control.state() != before || link.awaits_acknowledgement() {
+        if link.control.state() != before || link.awaits_far_end() {
             self.network.settle(now);
         }
         received.and_then(|msu| self.distribute(slc, msu, now)).unwrap_or_else(|error| {
@@ -201,7 +204,9 @@ impl LinkSet {
 
     /// A link's state in a word, for the operator.
     pub fn state(&self, slc: u8) -> &'static str {
-        self.network.members.link(slc).map_or("down", SignallingLink::state)
+        let Some(link) = self.network.members.link(slc) else { return "down" };
+        let is_restarting = self.network.restart.state() != RestartState::Available;
+        if is_restarting && link.carries() { "restarting" } else { link.state() }
     }
 
     /// The octets that wait to be sent on a link, or to be acknowledged.

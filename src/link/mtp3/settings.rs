@@ -1,5 +1,6 @@
 //! What a link set needs from the configuration.
 
+use crate::config::mtp_timers::MtpTimers;
 use crate::link::error::Mtp3Error;
 use crate::wire::mtp3::{Label, PointCode};
 
@@ -11,6 +12,7 @@ pub struct LinkSetSettings {
     pub speaks_for: Vec<PointCode>,
     /// The most octets that may wait for one link, or for its acknowledgement.
     pub queue_limit: usize,
+    pub timers: MtpTimers,
 }
 
 impl LinkSetSettings {

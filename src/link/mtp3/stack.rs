@@ -256,6 +256,7 @@ fn settings_of(registry: &Registry, owner: NeighbourId) -> Option<LinkSetSetting
         adjacent: *neighbour.point_codes.first()?,
         speaks_for: neighbour.speaks_for.clone(),
         queue_limit: registry.queue_limit,
+        timers: neighbour.mtp_timers,
     })
 }
 

@@ -1,7 +1,7 @@
 //! Signalling network management for one link set: it keeps link availability (Q.704 §3), restart,
 //! routes and traffic in step with what level 2 says of each link.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::availability::Availability;
 use super::link::SignallingLink;
@@ -11,12 +11,9 @@ use super::notice::Notice;
 use super::restart::{Restart, RestartState};
 use super::routes::RouteManagement;
 use super::traffic::TrafficManagement;
+use crate::config::mtp_timers::MtpTimer;
 use crate::link::level2::Level2State;
 use crate::wire::mtp3::Management;
-
-/// How long traffic waits for the end of a processor outage before it goes elsewhere: the
-/// longest that Q.704 allows, since what is unacknowledged by then is lost.
-const T1_OUTAGE: Duration = Duration::from_millis(1200);
 
 #[derive(Debug)]
 pub struct NetworkManagement {
@@ -64,6 +61,7 @@ impl NetworkManagement {
         let link = &mut self.members.links[at];
         link.enter(Availability::Down);
         link.accepted_at_failure = Some(link.control.accepted());
+        link.test = LinkTest::default();
         self.traffic.begin_changeover(&mut self.members, &self.routes, at, now);
     }
 
@@ -72,8 +70,17 @@ impl NetworkManagement {
         match (link.availability(), link.control.state()) {
             (Availability::Down, Level2State::InService) => {
                 link.enter(Availability::Testing);
-                (link.accepted_at_failure, link.test) = (None, LinkTest::default());
+                link.accepted_at_failure = None;
                 link.run_test(&self.members.settings, now);
+            }
+            (Availability::AwaitingTest(until), Level2State::InService)
+                if link.test.is_accepted_by_neighbour || until <= now =>
+            {
+                link.enter(Availability::Available);
+            }
+            // A link that has carried nothing needs no changeover.
+            (Availability::AwaitingTest(_), Level2State::ProcessorOutage) => {
+                link.enter(Availability::Blocked);
             }
             (Availability::Outage(_) | Availability::Blocked, Level2State::InService) => {
                 link.enter(Availability::Available);
@@ -81,7 +88,8 @@ impl NetworkManagement {
                 self.restart.neighbour_restarted = true;
             }
             (Availability::Available, Level2State::ProcessorOutage) => {
-                link.enter(Availability::Outage(now + T1_OUTAGE));
+                let until = now + self.members.settings.timers[MtpTimer::ProcessorOutage];
+                link.enter(Availability::Outage(until));
             }
             // A time-controlled changeover (§5.6.2): an order would take the link out of service.
             (Availability::Outage(deadline), Level2State::ProcessorOutage) if deadline <= now => {
@@ -108,22 +116,22 @@ impl NetworkManagement {
     fn follow_links(&mut self, now: Instant) {
         let Self { members, restart, routes, .. } = self;
         if !members.links.iter().any(SignallingLink::is_usable) {
-            // The neighbour's restart can be ahead of our own link test.
-            let is_testing =
-                members.links.iter().any(|link| link.availability() == Availability::Testing);
+            // While another link is under test, the neighbour may be ahead of us: it may have sent
+            // its TRA already, or have seen no break that calls for one.
+            let is_testing = members.links.iter().any(|link| link.availability().is_under_test());
+            restart.neighbour_restarted &= is_testing;
             if restart.state() != RestartState::Unavailable || !is_testing {
-                restart.neighbour_restarted = false;
                 routes.reset();
                 members.links.iter_mut().for_each(SignallingLink::uninhibit);
             }
             return restart.stop(&members.span);
         }
-        if restart.state() == RestartState::Unavailable {
-            restart.begin(&members.span, now);
+        restart.begin(members, now);
+        if !restart.is_announced() {
             routes.advertise_all(members);
-            members.send(Management::RestartAllowed);
+            restart.announce(members, now);
         }
-        restart.advance(&members.span, now);
+        restart.advance(members, now);
     }
 
     /// Inhibiting must never cut the neighbour off (§10.3). An inhibited link still delivers, so

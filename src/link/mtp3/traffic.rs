@@ -2,7 +2,7 @@
 //! change of order. Changeover (Q.704 §5) leaves a link that has failed, and changeback (§6) leaves
 //! one that still works.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use tracing::debug;
 
@@ -13,13 +13,9 @@ use super::notice::Notice;
 use super::restart::RestartState;
 use super::routes::RouteManagement;
 use super::sharing::LoadSharing;
+use crate::config::mtp_timers::MtpTimer;
 use crate::link::traffic::DropReason;
 use crate::wire::mtp3::{Management, Msu};
-
-/// How long to wait for the answer to a changeover order.
-const T2_CHANGEOVER: Duration = Duration::from_secs(2);
-/// How long to wait for the answer to a changeback declaration, and to its repetition (T5).
-const T4_CHANGEBACK: Duration = Duration::from_millis(500);
 
 /// The last message that the neighbour accepted from a failed link.
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +49,8 @@ impl TrafficManagement {
         self.sharing.hold(link.slc);
         // With no message in doubt, there is no need to wait for the neighbour.
         let in_doubt = user_messages(buffer.unacknowledged()).next().is_some();
-        let deadline = if in_doubt { now + T2_CHANGEOVER } else { now };
+        let deadline =
+            if in_doubt { now + members.settings.timers[MtpTimer::ChangeoverAck] } else { now };
         routes.advertise_again(members, buffer.unacknowledged().chain(buffer.unsent()));
         members.links[at].diversion = Some(LinkDiversion::Changeover { buffer, deadline });
     }
@@ -104,7 +101,8 @@ impl TrafficManagement {
             let code = self.next_changeback_code;
             self.next_changeback_code = code.wrapping_add(1);
             link.send_management(&members.settings, to, Management::ChangebackDeclaration { code });
-            PendingDeclaration { to, code, deadline: now + T4_CHANGEBACK, repeated: false }
+            let deadline = now + members.settings.timers[MtpTimer::ChangebackAck];
+            PendingDeclaration { to, code, deadline, repeated: false }
         });
         if moved.is_held {
             link.span().in_scope(|| debug!(to_slc = moved.to, "changeback began"));
@@ -141,7 +139,7 @@ impl TrafficManagement {
                 let expired = declaration.take_if(|sent| sent.deadline <= now);
                 if let Some(sent) = expired.filter(|sent| !sent.repeated) {
                     let PendingDeclaration { to, code, .. } = sent;
-                    let deadline = now + T4_CHANGEBACK;
+                    let deadline = now + members.settings.timers[MtpTimer::SecondChangebackAck];
                     *declaration = Some(PendingDeclaration { deadline, repeated: true, ..sent });
                     link.send_management(
                         &members.settings,

@@ -42,6 +42,7 @@ fn links_share_by_sls_and_a_failure_moves_only_its_own_share() {
 fn a_backup_carries_traffic_only_while_the_primary_is_down() {
     let mut rig = SetRig::new(&[link(Protocol::M2pa, 0, 5), link(Protocol::M2pa, 1, 2)]);
     (0..2).for_each(|slc| rig.activate(slc));
+    rig.receive(0, &theirs(0, "17"));
     rig.take(0);
     rig.send(0, 1);
     assert_eq!((rig.take(1), rig.set.priority()), (vec![traffic(0, 1)], Some(2)));
@@ -187,8 +188,7 @@ fn the_neighbour_may_inhibit_any_link_but_the_last() {
     rig.send(1, 1);
     assert_eq!((rig.take(0), rig.set.state(1)), (marked(&[1]), "inhibited"));
     rig.receive(0, &theirs(1, "26"));
-    // Code 0 was used when the link first came into service.
-    assert_eq!(rig.take(0), [ours(1, "46"), ours(1, "51 01")]);
+    assert_eq!(rig.take(0), [ours(1, "46"), ours(1, "51 00")]);
 }
 
 #[test]
@@ -237,4 +237,90 @@ fn a_link_that_a_reload_replaces_still_changes_over() {
     rig.take(0);
     rig.receive(0, &theirs(1, "41 020000"));
     assert_eq!((rig.take(0), lost(&mut rig)), (marked(&[3]), 0));
+}
+
+#[test]
+fn an_order_that_crosses_ours_stands_for_the_answer() {
+    for (order, retrieved, given_up) in [("31 010000", &[2, 3][..], 0), ("12", &[], 3)] {
+        let mut rig = three_in_doubt();
+        rig.close(1);
+        assert_eq!(rig.take(0), [ours(1, "31 000000")]);
+        rig.receive(0, &theirs(1, order));
+        assert_eq!(rig.take(0), [vec![ours(1, "41 000000")], marked(retrieved)].concat());
+        assert_eq!(lost(&mut rig), given_up);
+    }
+}
+
+#[test]
+fn a_repeated_order_is_answered_again_and_retrieves_nothing_twice() {
+    let mut rig = three_in_doubt();
+    rig.receive(0, &theirs(1, "31 020000"));
+    assert_eq!(rig.take(0), [ours(1, "41 000000"), traffic(1, 3)]);
+    rig.receive(0, &theirs(1, "31 000000"));
+    assert_eq!(rig.take(0), [ours(1, "41 000000")]);
+}
+
+#[test]
+fn an_answer_to_nothing_changes_nothing() {
+    for answer in ["21 01", "41 010000", "22", "61 00", "36", "46", "56"] {
+        let mut rig = three_in_doubt();
+        rig.receive(0, &theirs(1, answer));
+        rig.send(1, 4);
+        assert_eq!((rig.take(0), rig.peek(1), rig.notices()), (vec![], marked(&[4]), vec![]));
+    }
+}
+
+#[test]
+fn a_link_that_returns_during_its_changeover_carries_nothing_out_of_order() {
+    let mut rig = three_in_doubt();
+    rig.close(1);
+    rig.activate(1);
+    rig.send(1, 4);
+    assert_eq!(rig.take(1), NOTHING);
+    rig.receive(0, &theirs(1, "41 010000"));
+    assert_eq!((rig.take(1), lost(&mut rig)), (marked(&[2, 3, 4]), 0));
+}
+
+#[test]
+fn two_links_that_fail_together_both_change_over_to_the_third() {
+    let mut rig = SetRig::in_service(3);
+    [1, 2].into_iter().for_each(|sls| rig.send(sls, sls));
+    [1, 2].into_iter().for_each(|slc| rig.close(slc));
+    assert_eq!(rig.take(0), [ours(1, "31 000000"), ours(2, "31 000000")]);
+    [2, 1].into_iter().for_each(|slc| _ = rig.receive(0, &theirs(slc, "41 000000")));
+    assert_eq!((rig.take(0), lost(&mut rig)), (vec![traffic(2, 2), traffic(1, 1)], 0));
+}
+
+#[test]
+fn a_changeback_from_two_links_is_declared_and_ended_on_each() {
+    let mut rig = SetRig::in_service(3);
+    rig.close(2);
+    [2, 5].into_iter().for_each(|sls| rig.send(sls, 1));
+    (0..2).for_each(|slc| drop(rig.take(slc)));
+    rig.activate(2);
+    [2, 5].into_iter().for_each(|sls| rig.send(sls, 2));
+    let codes = [0, 1].map(|slc| {
+        let [declaration] = &rig.take(slc)[..] else { panic!("link {slc} has no one CBD") };
+        assert_eq!(declaration[..6], ours(2, "51"));
+        declaration[6]
+    });
+    for (code, sls) in [(codes[1], 5), (codes[0], 2)] {
+        rig.receive(0, &theirs(2, &format!("61 {code:02x}")));
+        assert_eq!(rig.take(2), [traffic(sls, 2)]);
+    }
+}
+
+#[test]
+fn a_link_that_is_inhibited_while_down_returns_inhibited_and_is_tested_every_t23() {
+    let mut rig = SetRig::in_service(2);
+    rig.set_timers(&[(MtpTimer::NeighbourTest, 0), (MtpTimer::InhibitTest, 10_000)]);
+    rig.close(1);
+    rig.receive(0, &theirs(1, "16"));
+    rig.activate(1);
+    rig.send(1, 1);
+    assert_eq!(rig.take(0), [ours(1, "31 000000"), ours(1, "36"), traffic(1, 1)]);
+    for _ in 0..2 {
+        rig.wait(10_000);
+        assert_eq!((rig.take(1), rig.set.state(1)), (vec![ours(1, "86")], "inhibited"));
+    }
 }

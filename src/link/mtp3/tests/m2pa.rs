@@ -9,7 +9,7 @@ fn statuses(rig: &mut SetRig) -> Vec<(u16, u8)> {
 }
 
 fn connected() -> SetRig {
-    let mut rig = SetRig::new(&[link(Protocol::M2pa, 0, 0)]);
+    let mut rig = SetRig::m2pa(1);
     rig.connect(0);
     rig
 }
@@ -128,4 +128,32 @@ fn other_versions_and_protocols_are_refused_without_aligning() {
     rig.frame(0, &hex("01000301 00000008"));
     assert!(matches!(rig.notices()[..], [Notice::Refused(0, _), Notice::Refused(0, _)]));
     assert_eq!(statuses(&mut rig), [(0, 9), (0, 1)]);
+}
+
+#[test]
+fn alignment_is_repeated_every_second_until_the_far_end_aligns() {
+    let mut rig = connected();
+    rig.wait(2999);
+    assert_eq!(statuses(&mut rig), [(0, 9), (0, 1), (0, 1), (0, 1)]);
+    rig.status(0, 1);
+    rig.wait(1000);
+    assert!(statuses(&mut rig).iter().all(|&status| status == (0, 3)));
+}
+
+#[test]
+fn a_late_out_of_service_is_answered_with_alignment_but_not_without_pause() {
+    let mut rig = connected();
+    rig.wait(700);
+    rig.frames(0);
+    (0..50).for_each(|_| rig.status(0, 9));
+    assert_eq!(statuses(&mut rig), [(0, 1)]);
+    rig.wait(1099);
+    assert_eq!(statuses(&mut rig), [(0, 1)]);
+}
+
+#[test]
+fn the_ntfy_with_which_yate_opens_an_association_is_ignored() {
+    let mut rig = connected();
+    rig.frame(0, &hex("01000001 00000008"));
+    assert_eq!((rig.notices(), rig.set.state(0)), (vec![], "aligning"));
 }

@@ -4,13 +4,9 @@ use super::*;
 use crate::link::{DestinationEvent, RouteStatus};
 use crate::wire::mtp3::{ServiceIndicator, UserPartStatus};
 
-fn one_link() -> SetRig {
-    SetRig::new(&[link(Protocol::M2pa, 0, 0)])
-}
-
 #[test]
 fn a_link_test_is_answered_with_its_pattern() {
-    let mut rig = one_link();
+    let mut rig = SetRig::m2pa(1);
     rig.align(0);
     rig.receive(0, &unit(1, ADJACENT, OWN, 0, "11 30 010203"));
     assert_eq!(rig.take(0), [unit(1, OWN, ADJACENT, 0, "21 30 010203")]);
@@ -24,7 +20,7 @@ fn a_link_whose_test_comes_back_wrong_twice_is_restarted() {
         unit(1, ADJACENT, OWN, 1, pattern),
         unit(1, BEHIND, OWN, 0, pattern),
     ] {
-        let mut rig = one_link();
+        let mut rig = SetRig::m2pa(1);
         rig.align(0);
         rig.receive(0, &wrong);
         rig.wait(6000);
@@ -46,7 +42,7 @@ fn the_link_test_is_repeated_every_minute() {
 
 #[test]
 fn a_restart_names_what_is_prohibited_and_then_allows_traffic() {
-    let mut rig = one_link();
+    let mut rig = SetRig::m2pa(1);
     rig.set.advertise(point(HOME), RouteStatus::Allowed);
     rig.set.advertise(point(1002), RouteStatus::Prohibited);
     rig.activate(0);
@@ -60,20 +56,18 @@ fn a_restart_names_what_is_prohibited_and_then_allows_traffic() {
 
     rig.close(0);
     rig.activate(0);
-    rig.wait(499);
-    assert_eq!(rig.set.priority(), None);
-    rig.wait(1);
+    rig.receive(0, &theirs(0, "17"));
     assert_eq!(
         rig.set.route_status(point(BEHIND)),
         RouteStatus::Allowed,
-        "without TRA, and with a clean slate"
+        "a restart begins with a clean slate"
     );
 }
 
 #[test]
 fn a_restart_or_traffic_ahead_of_our_link_test_saves_the_wait() {
     for early in [theirs(0, "17"), unit(5, ADJACENT, HOME, 0, "01 00 12")] {
-        let mut rig = one_link();
+        let mut rig = SetRig::m2pa(1);
         rig.align(0);
         rig.receive(0, &early);
         rig.receive(0, &slta(0));
@@ -179,4 +173,33 @@ fn a_neighbour_that_asks_without_reading_cannot_grow_the_queue() {
         rig.set.queued(0)
     };
     assert_eq!(flood(), flood());
+}
+
+#[test]
+fn a_link_in_service_survives_one_unanswered_test_but_not_two() {
+    let mut rig = SetRig::in_service(1);
+    for is_answered in [true, false] {
+        for wait in [60_000, 6000] {
+            rig.wait(wait);
+            assert_eq!(rig.take(0), [sltm(0)]);
+        }
+        if is_answered {
+            (0..2).for_each(|_| _ = rig.receive(0, &slta(0)));
+        }
+        assert_eq!(rig.notices(), []);
+    }
+    rig.wait(6000);
+    assert!(rig.notices().contains(&Notice::Down(0, DownReason::LinkTestUnanswered)));
+}
+
+#[test]
+fn an_unassigned_heading_or_a_message_cut_short_is_discarded() {
+    let mut rig = SetRig::in_service(2);
+    let management = ["", "00", "71", "ff 00", "11", "31 00", "51", "54 d3", "1a d307"];
+    let tests = ["", "31 00", "11", "11 40 0102"].map(|text| unit(1, ADJACENT, OWN, 0, text));
+    for message in management.map(|text| theirs(1, text)).into_iter().chain(tests) {
+        rig.receive(0, &message);
+        assert!(matches!(rig.notices()[..], [Notice::Refused(0, _)]), "{message:02x?}");
+        assert_eq!((rig.take(0), rig.set.state(1)), (vec![], "in-service"));
+    }
 }

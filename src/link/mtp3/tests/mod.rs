@@ -1,11 +1,13 @@
 //! A link set on a fake clock, facing a neighbour whose octets are written out by hand.
 
+mod alignment;
 mod diversion;
 mod errors;
 mod m2pa;
 mod management;
 mod mtp2;
 mod pair;
+mod restart;
 
 use std::time::{Duration, Instant};
 
@@ -15,6 +17,7 @@ use super::notice::Notice;
 use super::set::LinkSet;
 use super::settings::LinkSetSettings;
 use crate::config::link::{self as config, Endpoint, Mtp, Protocol};
+use crate::config::mtp_timers::{MtpTimer, MtpTimers};
 use crate::link::DropReason;
 use crate::link::reason::DownReason;
 use crate::testing::hex;
@@ -41,12 +44,16 @@ fn link(kind: LinkKind, slc: u8, priority: u8) -> config::LinkConfig {
     }
 }
 
+/// The scripted neighbour sends no SLTM unless a test says so, and none is awaited.
 fn settings(own: u32, adjacent: u32) -> LinkSetSettings {
+    let mut timers = MtpTimers::default();
+    timers[MtpTimer::NeighbourTest] = Duration::ZERO;
     LinkSetSettings {
         own: point(own),
         adjacent: point(adjacent),
         speaks_for: vec![point(adjacent), point(BEHIND)],
         queue_limit: 64_000,
+        timers,
     }
 }
 
@@ -119,16 +126,27 @@ impl SetRig {
         }
     }
 
+    /// So many M2PA links of one priority, of which none is connected.
+    fn m2pa(count: u8) -> Self {
+        Self::new(&(0..count).map(|slc| link(Protocol::M2pa, slc, 0)).collect::<Vec<_>>())
+    }
+
     /// So many M2PA links of one priority, all carrying traffic, with nothing outstanding.
     fn in_service(count: u8) -> Self {
-        let links: Vec<_> = (0..count).map(|slc| link(Protocol::M2pa, slc, 0)).collect();
-        let mut rig = Self::new(&links);
+        let mut rig = Self::m2pa(count);
         (0..count).for_each(|slc| rig.activate(slc));
         rig.receive(0, &theirs(0, "17"));
         (0..count).for_each(|slc| drop(rig.take(slc)));
         assert_eq!(rig.set.priority(), Some(0));
         rig.notices.clear();
         rig
+    }
+
+    /// Reloads with the default timers, but for these, which are given in milliseconds.
+    fn set_timers(&mut self, changes: &[(MtpTimer, u64)]) {
+        let mut timers = MtpTimers::default();
+        changes.iter().for_each(|&(timer, time)| timers[timer] = Duration::from_millis(time));
+        self.set.configure(LinkSetSettings { timers, ..settings(OWN, ADJACENT) });
     }
 
     /// Calls the set, and drains it as its owner must.

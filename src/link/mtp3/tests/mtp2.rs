@@ -209,3 +209,52 @@ fn a_slow_line_is_congested_long_before_a_large_configured_limit() {
     rig.set.configure(LinkSetSettings { queue_limit: usize::MAX, ..settings(OWN, ADJACENT) });
     assert_eq!(rig.set.load(0).unwrap().limit, 256 * 1024);
 }
+
+#[test]
+fn a_unit_that_is_too_short_or_too_long_is_discarded_and_the_link_stays_up() {
+    let mut rig = in_service();
+    let long = [hex("81 82 3f"), unit(5, ADJACENT, HOME, 1, &"00".repeat(269)), vec![0; 2]];
+    for bad in [packet("81 81"), long.concat()] {
+        assert!(!rig.frame(0, &bad));
+        assert!(matches!(rig.notices()[..], [Notice::Refused(0, _)]));
+    }
+    assert!(rig.frame(0, &message("81 82", &unit(5, ADJACENT, HOME, 1, "01 00 12"))));
+}
+
+#[test]
+fn a_message_with_an_abnormal_fib_or_bsn_is_discarded_and_asked_for_again() {
+    let call = unit(5, ADJACENT, HOME, 1, "01 00 09 00");
+    for abnormal in ["81 02", "90 82"] {
+        let mut rig = in_service();
+        assert!(!rig.frame(0, &message(abnormal, &call)));
+        rig.frame(0, &packet("81 82 00"));
+        assert_eq!(sent(&mut rig, 0), [packet("01 81 00")]);
+        assert!(rig.frame(0, &message("81 02", &call)));
+        assert_eq!(failure(&mut rig), None);
+    }
+}
+
+#[test]
+fn an_acknowledgement_ends_the_busy_state_and_t7_runs_again() {
+    let mut rig = in_service();
+    (1..=2).for_each(|mark| rig.send(0, mark));
+    rig.frame(0, &packet("81 81 01 05"));
+    rig.wait(5000);
+    rig.frame(0, &packet("82 81 00"));
+    rig.wait(1999);
+    assert_eq!(failure(&mut rig), None);
+    rig.wait(1);
+    assert_eq!(failure(&mut rig), Some("a message was not acknowledged in time (T7)"));
+}
+
+#[test]
+fn a_status_may_have_two_octets_and_a_message_may_end_the_alignment() {
+    let mut rig = SetRig::new(&[link(Protocol::Mtp2, 0, 0)]);
+    rig.connect(0);
+    ["ff ff 02 00 00", "ff ff 02 01 00"]
+        .into_iter()
+        .for_each(|text| _ = rig.frame(0, &packet(text)));
+    rig.wait(500);
+    assert!(rig.frame(0, &message("ff 80", &unit(5, ADJACENT, HOME, 1, "01 00 12"))));
+    assert_eq!(rig.set.state(0), "testing");
+}

@@ -80,12 +80,17 @@ impl Pair {
     fn new() -> Self {
         let links =
             [link(Protocol::Mtp2, 0, 0), link(Protocol::Mtp2, 1, 0), link(Protocol::M2pa, 2, 0)];
-        let sides = [(OWN, ADJACENT), (ADJACENT, OWN)].map(|(own, adjacent)| PairSide {
+        let ends = [(OWN, ADJACENT), (ADJACENT, OWN)];
+        let sides = ends.map(|(own, adjacent)| PairSide {
             set: link_set(own, adjacent, &links),
             incoming: Default::default(),
             latest: [0; 16],
         });
         let mut pair = Self { sides, now: Instant::now(), sent: 0, received: 0, given_up: 0 };
+        for (side, (own, adjacent)) in pair.sides.iter_mut().zip(ends) {
+            let timers = MtpTimers::default();
+            side.set.configure(LinkSetSettings { timers, ..settings(own, adjacent) });
+        }
         (0..LINKS).for_each(|slc| pair.apply(&PairStep::Cut { slc }));
         pair.run(1000);
         assert!((0..LINKS).all(|slc| pair.sides[0].set.state(slc) == "in-service"));

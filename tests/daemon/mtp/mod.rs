@@ -1,7 +1,9 @@
 //! MTP3 links, over M2PA and MTP2, to a peer whose switch is on M3UA.
 
+mod other_stacks;
+
 use crate::support::m3ua::{AFFECTED_POINT_CODE, DAVA, DUNA, DUPU, Kind, SCON};
-use crate::support::mtp::{GATEWAY, MtpPeer, call, unit};
+use crate::support::mtp::{GATEWAY, Manner, MtpPeer, Script, call, unit};
 use crate::support::*;
 
 /// The peer's second point code.
@@ -12,21 +14,26 @@ struct Bench {
     daemon: Daemon,
     home: Peer,
     protocol: &'static str,
+    manner: Manner,
 }
 
 impl Bench {
     /// `home` is active, and `acme` has `count` links, of which none is connected.
     fn new(protocol: &'static str, count: usize) -> Self {
+        Self::with(protocol, count, Manner::Prompt, "")
+    }
+
+    /// The same, where `acme` has this manner and these `mtp_timers`.
+    fn with(protocol: &'static str, count: usize, manner: Manner, timers: &str) -> Self {
         let setup = Setup::transfer_point(Tcp).switch("home", HOME, "");
-        let daemon = setup.mtp("peer", "acme", &[ACME, BEHIND], &vec![protocol; count]).start();
-        Self { home: daemon.attach("home", HOME, ACME), daemon, protocol }
+        let setup = setup.mtp("peer", "acme", &[ACME, BEHIND], &vec![protocol; count]);
+        let daemon = setup.text(&format!("[peer.mtp_timers]\n{timers}")).start();
+        Self { home: daemon.attach("home", HOME, ACME), daemon, protocol, manner }
     }
 
     fn connect(&self, slc: u8) -> MtpPeer {
-        match self.protocol {
-            "m2pa" => MtpPeer::m2pa(Tcp, self.daemon.addresses("acme")[slc as usize], ACME, slc),
-            _ => MtpPeer::mtp2(&self.daemon.setup.path(&format!("acme-{slc}.sock")), ACME, slc),
-        }
+        let script = Script { manner: self.manner, ..Script::new(ACME, slc) };
+        script.connect(&self.daemon, "acme", self.protocol).tested()
     }
 
     /// Link 0, once `home` has been told that both point codes are available.
