@@ -16,7 +16,7 @@ use crate::wire::tup::Dialect;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Config {
-    /// The gateway's own point code, which is present whenever there is an MTP3 link.
+    /// The gateway's own point code, which is present whenever a link set is not a proxy.
     pub point_code: Option<PointCode>,
     pub metrics_listen: SocketAddr,
     /// The path of the control socket, or `None` for the default one.
@@ -40,6 +40,14 @@ impl Config {
 
     pub fn find(&self, name: &str) -> Option<NeighbourId> {
         self.neighbour_ids().find(|&id| self.neighbour(id).name == name)
+    }
+
+    /// The point code that the gateway has on a neighbour's MTP links.
+    pub fn point_code_towards(&self, id: NeighbourId) -> Option<PointCode> {
+        match self.neighbour(id).proxy_for {
+            Some(far) => self.neighbour(far).point_codes.first().copied(),
+            None => self.point_code,
+        }
     }
 
     /// Whether traffic from one neighbour may go to another.
@@ -68,6 +76,8 @@ pub struct NeighbourConfig {
     /// How its M3UA links share traffic. `None` leaves the choice to its ASPs.
     pub traffic_mode: Option<TrafficMode>,
     pub mtp_timers: MtpTimers,
+    /// The neighbour that the gateway stands in for on this one's MTP links, if it has any.
+    pub proxy_for: Option<NeighbourId>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -31,6 +31,13 @@ pub enum Protocol {
     Mtp2(Mtp),
 }
 
+impl Protocol {
+    /// Whether the link belongs to its neighbour's MTP3 link set.
+    pub fn is_mtp(&self) -> bool {
+        matches!(self, Self::M2pa(_) | Self::Mtp2(_))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct M3ua {
     pub role: M3uaRole,

@@ -10,7 +10,7 @@ use super::event::LinkEvent;
 use super::id::{ConnectionId, LinkId};
 use super::m3ua::queued_traffic;
 use super::outbox::Outbox;
-use super::routing::{Advertiser, Claim, Forwarder, RouteTable};
+use super::routing::{Advertiser, Claim, Forwarder, RouteTable, follow_proxied};
 use super::stacks::{Path, Stacks};
 use super::status::{LinkStatus, RouteSummary};
 use super::traffic::{DiscardPriority, DropReason, Inbound};
@@ -264,6 +264,9 @@ impl Links {
             self.routes.update(&mut self.stacks, now);
             self.forwarder.follow(&self.routes, &mut self.stacks.registry.agenda);
             self.advertiser.advertise(&self.routes, &mut self.stacks, now);
+            for near in self.stacks.registry.neighbour_ids() {
+                follow_proxied(&self.routes, &mut self.stacks, near, now);
+            }
         }
     }
 

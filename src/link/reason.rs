@@ -34,6 +34,7 @@ pub enum DownReason {
     ChangeoverOrdered,
     RemoteProcessorOutage,
     RemoteInhibit,
+    ProxiedOutOfReach,
 }
 
 impl DownReason {
@@ -63,6 +64,7 @@ impl DownReason {
             Self::ChangeoverOrdered => "the far end ordered a changeover",
             Self::RemoteProcessorOutage => "the far end has a processor outage",
             Self::RemoteInhibit => "the far end inhibited it",
+            Self::ProxiedOutOfReach => "the neighbour named in `proxy_for` is out of reach",
         }
     }
 }

@@ -46,6 +46,10 @@ pub struct NeighbourEntry {
     pub via: Vec<NeighbourId>,
     pub traffic_mode: Option<TrafficMode>,
     pub mtp_timers: MtpTimers,
+    /// The neighbour that the gateway stands in for on this one's MTP links.
+    pub proxy_for: Option<NeighbourId>,
+    /// The point code that the gateway has on those links.
+    pub gateway_point_code: Option<PointCode>,
     /// The neighbour's links, in the order of the configuration.
     pub links: Vec<LinkId>,
 }
@@ -139,7 +143,16 @@ impl Registry {
         let mut retired = Vec::new();
         for old in self.neighbour_ids() {
             let wanted = renumbering.get(old).map_or(&[][..], |new| &config.neighbour(new).links);
-            let is_stale = |id: &mut LinkId| !wanted.contains(&self.links[*id].config);
+            // An MTP link that now joins other signalling points must be tested and restarted.
+            let entry = &self.neighbours[old.0];
+            let has_same_ends = renumbering.get(old).is_some_and(|new| {
+                entry.gateway_point_code == config.point_code_towards(new)
+                    && entry.point_codes.first() == config.neighbour(new).point_codes.first()
+            });
+            let is_stale = |id: &mut LinkId| {
+                let link = &self.links[*id].config;
+                !wanted.contains(link) || (link.protocol.is_mtp() && !has_same_ends)
+            };
             retired.extend(self.neighbours[old.0].links.extract_if(.., is_stale));
         }
         retired
@@ -202,6 +215,8 @@ impl NeighbourEntry {
             via: neighbour.via.clone(),
             traffic_mode: neighbour.traffic_mode,
             mtp_timers: neighbour.mtp_timers,
+            proxy_for: neighbour.proxy_for,
+            gateway_point_code: config.point_code_towards(id),
             links: Vec::new(),
         }
     }

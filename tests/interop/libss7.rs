@@ -11,6 +11,16 @@ struct Exchange(Process);
 impl Exchange {
     /// Each call is `CALLED,CALLING` or `CALLED,CALLING,CUG_INDICATOR`.
     fn start(daemon: &Daemon, name: &str, own: u32, far: u32, calls: &[&str]) -> Self {
+        Self::adjacent_to(GATEWAY, daemon, name, [own, far], calls)
+    }
+
+    fn adjacent_to(
+        adjacent: u32,
+        daemon: &Daemon,
+        name: &str,
+        [own, far]: [u32; 2],
+        calls: &[&str],
+    ) -> Self {
         let program = daemon.setup.path("libss7-switch");
         if !program.exists() {
             let source = format!("{PROJECT}/tests/tools/libss7-switch.c");
@@ -21,7 +31,7 @@ impl Exchange {
         command
             .current_dir(daemon.setup.folder())
             .args(["connect", &format!("{name}-0.sock")])
-            .args([own, GATEWAY, far, PATIENCE.as_secs() as u32].map(|number| number.to_string()))
+            .args([own, adjacent, far, PATIENCE.as_secs() as u32].map(|number| number.to_string()))
             .args(calls);
         Self(Process::logged_whole(&mut command, daemon.setup.path(&format!("{name}.out"))))
     }
@@ -90,5 +100,20 @@ fn an_exchange_answers_a_burst_of_calls_from_an_m3ua_switch() {
         }
         (1..=CALLS).for_each(|cic| home.send(&isup::rel(cic, 16)));
         (1..=CALLS).for_each(|cic| home.expect(&isup::rlc(cic)));
+    }
+}
+
+#[test]
+#[ignore = "needs libss7-dev"]
+fn two_exchanges_that_take_each_other_for_adjacent_complete_a_call_before_and_after_a_cut() {
+    let setup = Setup::new(Tcp).proxy("switch", "home", &[HOME], "acme", &["mtp2"]);
+    let daemon = setup.proxy("peer", "acme", &[ACME], "home", &["mtp2"]).start();
+    let home = Exchange::adjacent_to(ACME, &daemon, "home", [HOME, ACME], &[]);
+    for called in ["0612345678", "0612345679"] {
+        let status = || String::from_utf8(daemon.command(&["status"]).stdout).unwrap();
+        eventually("home's link to be withheld", || status().contains("withheld").then_some(()));
+        let call = format!("{called},0298765432");
+        Exchange::adjacent_to(HOME, &daemon, "acme", [ACME, HOME], &[&call]).expect_all_cleared();
+        home.expect(&format!("IAM cic=1 called={called}# calling=0298765432"));
     }
 }

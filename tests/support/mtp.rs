@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::net::{Shutdown, SocketAddr};
 use std::path::Path;
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
@@ -23,8 +23,25 @@ impl Setup {
 
     /// Adds a `switch`, or a `peer` on interface A, with a link of each of these protocols. Their
     /// codes count from 0, and an MTP2 link's socket is `NAME-CODE.sock`.
-    pub fn mtp(mut self, kind: &str, name: &str, point_codes: &[u32], protocols: &[&str]) -> Self {
-        self = self.text(&format!("[[{kind}]]\nname = '{name}'\npoint_codes = {point_codes:?}"));
+    pub fn mtp(self, kind: &str, name: &str, point_codes: &[u32], protocols: &[&str]) -> Self {
+        self.with_mtp_links(kind, name, &format!("point_codes = {point_codes:?}"), protocols)
+    }
+
+    /// The same, where the gateway stands in for the neighbour `far`.
+    pub fn proxy(
+        self,
+        kind: &str,
+        name: &str,
+        point_codes: &[u32],
+        far: &str,
+        protocols: &[&str],
+    ) -> Self {
+        let keys = format!("point_codes = {point_codes:?}\nproxy_for = '{far}'");
+        self.with_mtp_links(kind, name, &keys, protocols)
+    }
+
+    fn with_mtp_links(mut self, kind: &str, name: &str, keys: &str, protocols: &[&str]) -> Self {
+        self = self.text(&format!("[[{kind}]]\nname = '{name}'\n{keys}"));
         if kind == "peer" {
             self = self.file("a.toml", "interface = 'A'").text("profile = 'a.toml'");
         }
@@ -190,6 +207,14 @@ impl MtpPeer {
     pub fn expect_in_service(&self, wanted: bool) {
         let what = if wanted { "the link to be tested" } else { "the link to fail" };
         eventually(what, || (self.line().is_tested == wanted).then_some(()));
+    }
+
+    /// Waits until the gateway has closed the connection, passing over any messages.
+    #[track_caller]
+    pub fn expect_closed(&self) {
+        let end =
+            std::iter::repeat_with(|| self.messages.recv_timeout(PATIENCE)).find_map(Result::err);
+        assert_eq!(end, Some(RecvTimeoutError::Disconnected));
     }
 
     /// Exchanges TRA, and gives the management messages that came before the gateway's.

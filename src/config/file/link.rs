@@ -73,13 +73,30 @@ pub struct LinkTable {
     socket: Setting<PathValue>,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "lowercase", expecting = "a link protocol")]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
 enum ProtocolValue {
     #[default]
     M3ua,
     M2pa,
     Mtp2,
+}
+
+impl<'de> Deserialize<'de> for ProtocolValue {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        from_text(deserializer, "a link protocol that varco speaks", |text| {
+            // M2UA is no slip for M2PA: it carries a remote MTP2's service, and is another protocol.
+            if choose(text, [("m2ua", ())].into_iter()).is_ok() {
+                return Err("M2UA is not supported; set the media gateway to M2PA or M3UA, and \
+                            write that protocol here"
+                    .into());
+            }
+            choose(
+                text,
+                [("m3ua", Self::M3ua), ("m2pa", Self::M2pa), ("mtp2", Self::Mtp2)].into_iter(),
+            )
+        })
+    }
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]

@@ -11,6 +11,7 @@ mod neighbourhood;
 mod numbering;
 mod overlap;
 mod profile;
+mod proxy;
 mod sctp;
 
 pub use gateway::GatewayFile;

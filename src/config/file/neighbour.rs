@@ -32,6 +32,9 @@ pub struct NeighbourTable {
     pub point_codes: List<PointCodeValue>,
     /// How the neighbour's M3UA links share traffic. By default its ASPs choose.
     pub traffic_mode: Setting<TrafficMode>,
+    /// Another neighbour, whose first point code the gateway uses as its own on this neighbour's
+    /// M2PA and MTP2 links.
+    pub proxy_for: Setting<NameValue>,
     /// The level 2 and level 3 timers of the neighbour's M2PA and MTP2 links.
     pub mtp_timers: Setting<MtpTimersTable>,
     /// The neighbour's signalling links.

@@ -5,6 +5,7 @@ use toml::Spanned;
 use super::neighbour::{ExchangeTable, NeighbourTable, PeerTable, SwitchTable};
 use super::overlap::{Sockets, Unique};
 use super::profile::ProfileFile;
+use super::proxy;
 use crate::config::diagnostic::suggest;
 use crate::config::gateway::{CircuitRange, NeighbourConfig, NeighbourId, NeighbourKind, Peer};
 use crate::config::kind::FileKind;
@@ -74,7 +75,13 @@ impl<'a> Neighbourhood<'a> {
         }
         // The results are collected twice, so that a bad neighbour does not hide the next's faults.
         let checked: Vec<_> = entries.iter().map(|entry| all.neighbour(entry, checker)).collect();
-        checked.into_iter().collect()
+        let neighbours: Vec<_> = checked.into_iter().collect::<Option<_>>()?;
+        // A link that has been refused would look like one that is missing.
+        let mut both = entries.iter().zip(&neighbours);
+        if both.all(|(entry, checked)| checked.links.len() == entry.table.link.items().count()) {
+            proxy::check(&neighbours, entries.iter().map(|it| it.table.proxy_for.span()), checker);
+        }
+        Some(neighbours)
     }
 
     fn claim_point_code(&mut self, code: &Spanned<PointCodeValue>, checker: &mut Checker<'_>) {
@@ -116,6 +123,9 @@ impl<'a> Neighbourhood<'a> {
             .collect();
         let links = self.links(table, checker);
         warn_of_idle_mtp_keys(table, &links, checker);
+        let proxy_for = table.proxy_for.spanned();
+        let proxy_for = proxy_for.and_then(|name| self.find(name, "neighbour", |_| true, checker));
+        let proxy_for = proxy_for.filter(|_| links.iter().any(|link| link.protocol.is_mtp()));
         let mtp_timers = table.mtp_timers.get().map(|timers| timers.check(checker));
         Some(NeighbourConfig {
             name: table.name.get()?.0.clone(),
@@ -125,6 +135,7 @@ impl<'a> Neighbourhood<'a> {
             via,
             traffic_mode: table.traffic_mode.cloned(),
             mtp_timers: mtp_timers.unwrap_or_default(),
+            proxy_for,
         })
     }
 
@@ -143,10 +154,10 @@ impl<'a> Neighbourhood<'a> {
             if let Protocol::M2pa(mtp) | Protocol::Mtp2(mtp) = &link.protocol {
                 let span = table.slc.span().unwrap_or(item.span());
                 codes.claim(mtp.slc, format!("signalling link code {}", mtp.slc), span, checker);
-                if self.own_point_code.is_absent() {
+                if self.own_point_code.is_absent() && neighbour.proxy_for.is_absent() {
                     checker
                         .error(item.span(), "an MTP3 link needs the gateway's own point code")
-                        .help("add `point_code` under `[gateway]`");
+                        .help("add `point_code` under `[gateway]`, or give this neighbour a `proxy_for`");
                 }
             }
             links.push(link);
@@ -237,11 +248,10 @@ fn warn_of_idle_mtp_keys(
     checker: &mut Checker<'_>,
 ) {
     // A link that has been refused may have been meant for MTP.
-    let is_m3ua = |link: &LinkConfig| matches!(link.protocol, Protocol::M3ua(_));
-    if links.len() < neighbour.link.items().count() || !links.iter().all(is_m3ua) {
+    if links.len() < neighbour.link.items().count() || links.iter().any(|it| it.protocol.is_mtp()) {
         return;
     }
-    for span in [neighbour.mtp_timers.span()].into_iter().flatten() {
+    for span in [neighbour.mtp_timers.span(), neighbour.proxy_for.span()].into_iter().flatten() {
         checker
             .warn(span, "this has no effect but on a neighbour with an M2PA or MTP2 link")
             .help("remove it");

@@ -37,3 +37,60 @@ fn the_manual_gives_each_timer_its_default_and_its_range() {
         assert!(manual.contains(&row), "docs/mtp.md lacks the row\n{row}");
     }
 }
+
+/// Switches named `a`, `b` and so on with these keys, where `MTP2` and `M3UA` stand for a link.
+fn switches(keys: &[&str]) -> String {
+    let switch = |(name, keys): (char, &&str)| {
+        let code = u32::from(name);
+        let mtp2 = MTP2.replace("'s'", &format!("'{name}.sock'"));
+        let keys = keys.replace("MTP2", &mtp2).replace("M3UA", &M3UA.replace(":1'", ":0'"));
+        format!("[[switch]]\nname = '{name}'\npoint_codes = [{code}, 1{code}]\n{keys}\n")
+    };
+    ('a'..).zip(keys).map(switch).collect()
+}
+
+#[test]
+fn a_proxy_needs_no_point_code_of_the_gateways_own() {
+    let config = clean(gateway(&switches(&["MTP2\nproxy_for = 'B'", "MTP2\nproxy_for = 'a'"])));
+    let codes = config.neighbour_ids().map(|id| config.point_code_towards(id).unwrap().value());
+    assert_eq!(codes.collect::<Vec<_>>(), [98, 97]);
+    clean(gateway(&switches(&["MTP2\nproxy_for = 'b'", "MTP2\nproxy_for = 'c'", "M3UA"])));
+    let one_sided = gateway(&switches(&["MTP2\nproxy_for = 'b'", "MTP2"]));
+    finds(one_sided, Error, "{ protocol = 'mtp2', socket = 'b.sock' }", "a `proxy_for`");
+}
+
+#[test]
+fn a_transfer_point_may_be_either_end_of_a_proxy() {
+    let stp = format!("[[transfer_point]]\nname = 'stp'\npoint_codes = 9\nproxy_for = 'a'\n{MTP2}");
+    for far in ["stp", "b"] {
+        clean(gateway(&(switches(&[&format!("MTP2\nproxy_for = '{far}'"), "via = 'stp'"]) + &stp)));
+    }
+    let behind_itself = gateway(&(switches(&["via = 'stp'"]) + &stp));
+    finds(behind_itself, Error, "'a'", "a `via` that does not depend on `stp`");
+}
+
+#[test]
+fn a_proxy_that_cannot_work_is_refused() {
+    for (keys, severity, text, words) in [
+        ("MTP2\nproxy_for = 'z'", Error, "'z'", "no neighbour is named `z`"),
+        ("MTP2\nproxy_for = 'A'", Error, "'A'", "own links"),
+        ("M3UA\nproxy_for = 'b'", Warning, "'b'", "no effect"),
+    ] {
+        finds(gateway(&switches(&[keys, "M3UA"])), severity, text, words);
+    }
+    let peers = switches(&["MTP2\nproxy_for = 'b'", "M3UA"]);
+    let peers = peers.replace("[[switch]]", "[[peer]]\nprofile = 'a.toml'");
+    finds(gateway(&peers), Error, "'b'", "add `b` to the `transit_to` of `a`");
+
+    let ring = ["MTP2\nproxy_for = 'b'", "MTP2\nproxy_for = 'c'", "MTP2\nproxy_for = 'a'"];
+    for keys in [&ring[..], &[ring[0], ""]] {
+        let found = gateway(&switches(keys)).unwrap_err().to_string();
+        assert!(found.contains("`b` can never be reached"), "{found}");
+    }
+}
+
+#[test]
+fn m2ua_is_refused_with_what_to_use_in_its_place() {
+    let link = "link = [{ protocol = 'M2UA', connect = '[::1]:2904' }]";
+    finds(gateway(&switches(&[link])), Error, "'M2UA'", "set the media gateway to M2PA or M3UA");
+}

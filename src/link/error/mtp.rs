@@ -57,6 +57,11 @@ pub enum Mtp3Error {
     )]
     Destination { received: PointCode, expected: PointCode },
     #[error(
+        "an MTP3 message is not addressed to the first point code of the neighbour named in \
+         `proxy_for` (received {received}, expected {expected})"
+    )]
+    ProxiedDestination { received: PointCode, expected: PointCode },
+    #[error(
         "an MTP3 message speaks for a point code that is not the neighbour's (received \
          {received}, expected one of its `point_codes` or one behind it)"
     )]

@@ -28,6 +28,8 @@ pub struct LinkControl {
     indications: VecDeque<StatusIndication>,
     /// Whether we ask for the short proving period.
     emergency: bool,
+    /// Whether the link must not leave proving.
+    is_withheld: bool,
     /// The state to enter when proving ends, which depends on what the far end has said.
     after_proving: Level2State,
     /// The sequence number of the last message accepted, once there is one.
@@ -52,6 +54,7 @@ impl LinkControl {
             started: None,
             indications: VecDeque::new(),
             emergency: false,
+            is_withheld: false,
             after_proving: Level2State::AlignedReady,
             accepted: None,
             busy_since: None,
@@ -73,6 +76,19 @@ impl LinkControl {
         matches!(self.state, Level2State::InService | Level2State::ProcessorOutage)
     }
 
+    /// Whether the far end has been told that our proving is over.
+    pub fn has_said_ready(&self) -> bool {
+        self.indication() == StatusIndication::Ready
+    }
+
+    /// Whether the link has proved, and its far end has no processor outage.
+    pub fn is_proved(&self) -> bool {
+        match self.state {
+            Level2State::Withheld => self.after_proving != Level2State::ProcessorOutage,
+            state => matches!(state, Level2State::AlignedReady | Level2State::InService),
+        }
+    }
+
     pub fn failure(&self) -> DownReason {
         self.failure
     }
@@ -83,6 +99,7 @@ impl LinkControl {
         *self = Self {
             indications,
             emergency: self.emergency,
+            is_withheld: self.is_withheld,
             ..Self::new(self.parameters, self.timers, self.span.clone())
         };
         self.started = Some(now);
@@ -106,11 +123,19 @@ impl LinkControl {
         self.indications.clear();
     }
 
+    /// Keeps the link from leaving proving, or lets it. A link that has left it is not affected.
+    pub fn set_withheld(&mut self, is_withheld: bool, now: Instant) {
+        self.is_withheld = is_withheld;
+        if self.state == Level2State::Withheld {
+            self.end_proving(now);
+        }
+    }
+
     pub fn set_emergency(&mut self, emergency: bool, now: Instant) {
         // A request for the short period is not withdrawn while the far end may be acting on it.
-        if !matches!(self.state, Level2State::Aligned | Level2State::Proving) {
+        if !matches!(self.indication(), StatusIndication::Proving { .. }) {
             self.emergency = emergency;
-        } else if emergency && !self.emergency {
+        } else if emergency && !self.emergency && self.state != Level2State::Withheld {
             self.emergency = true;
             self.indications.push_back(self.indication());
             self.shorten_proving(now);
@@ -122,7 +147,7 @@ impl LinkControl {
         match self.state {
             Level2State::OutOfService => StatusIndication::OutOfService,
             Level2State::NotAligned => StatusIndication::Alignment,
-            Level2State::Aligned | Level2State::Proving => {
+            Level2State::Aligned | Level2State::Proving | Level2State::Withheld => {
                 StatusIndication::Proving { emergency: self.emergency }
             }
             Level2State::AlignedReady | Level2State::InService | Level2State::ProcessorOutage => {
@@ -148,11 +173,14 @@ impl LinkControl {
             (OutOfService, _)
             | (NotAligned, StatusIndication::OutOfService | StatusIndication::Ready) => {}
             (_, StatusIndication::OutOfService) => self.fail(DownReason::RemoteOutOfService, now),
-            (NotAligned | Proving, StatusIndication::Alignment) => {
+            (NotAligned | Proving | Withheld, StatusIndication::Alignment) => {
                 self.after_proving = AlignedReady;
                 self.enter(Aligned, Some(now + self.timers[MtpTimer::Aligned]));
             }
-            (NotAligned | Aligned | Proving, StatusIndication::Proving { emergency }) => {
+            (
+                NotAligned | Aligned | Proving | Withheld,
+                StatusIndication::Proving { emergency },
+            ) => {
                 // An MTP2 far end that is still proving cannot have meant a unit that said it had
                 // finished. M2PA's Processor Outage may overtake Proving, and is not repeated.
                 if !self.parameters.may_omit_proving {
@@ -164,7 +192,7 @@ impl LinkControl {
                 }
             }
             (Aligned, StatusIndication::Ready) if !self.parameters.may_omit_proving => {}
-            (Aligned | Proving, StatusIndication::Ready) => {
+            (Aligned | Proving | Withheld, StatusIndication::Ready) => {
                 self.prove(now);
                 self.after_proving = InService;
             }
@@ -183,7 +211,8 @@ impl LinkControl {
     pub fn handle_traffic(&mut self) {
         let ends_proving = self.state == Level2State::Proving
             && self.after_proving == Level2State::InService
-            && self.parameters.may_omit_proving;
+            && self.parameters.may_omit_proving
+            && !self.is_withheld;
         if ends_proving || self.state == Level2State::AlignedReady {
             self.enter(Level2State::InService, None);
         }
@@ -191,7 +220,9 @@ impl LinkControl {
 
     pub fn handle_outage(&mut self) {
         match self.state {
-            Level2State::Proving => self.after_proving = Level2State::ProcessorOutage,
+            Level2State::Proving | Level2State::Withheld => {
+                self.after_proving = Level2State::ProcessorOutage
+            }
             Level2State::AlignedReady | Level2State::InService => {
                 self.enter(Level2State::ProcessorOutage, None)
             }
@@ -253,13 +284,7 @@ impl LinkControl {
             Level2State::NotAligned | Level2State::Aligned | Level2State::AlignedReady => {
                 self.fail(DownReason::AlignmentTimeout, now);
             }
-            Level2State::Proving => {
-                let waits = self.after_proving == Level2State::AlignedReady;
-                self.enter(
-                    self.after_proving,
-                    waits.then(|| now + self.timers[MtpTimer::AlignmentReady]),
-                );
-            }
+            Level2State::Proving | Level2State::Withheld => self.end_proving(now),
             Level2State::InService | Level2State::ProcessorOutage if self.is_busy() => {
                 self.fail(DownReason::RemoteBusy, now);
             }
@@ -288,11 +313,17 @@ impl LinkControl {
     }
 
     fn prove(&mut self, now: Instant) {
-        if self.state != Level2State::Proving {
+        if !matches!(self.state, Level2State::Proving | Level2State::Withheld) {
             let period =
                 if self.emergency { MtpTimer::EmergencyProving } else { MtpTimer::NormalProving };
             self.enter(Level2State::Proving, Some(now + self.timers[period]));
         }
+    }
+
+    fn end_proving(&mut self, now: Instant) {
+        let next = if self.is_withheld { Level2State::Withheld } else { self.after_proving };
+        let t1 = self.timers[MtpTimer::AlignmentReady];
+        self.enter(next, (next == Level2State::AlignedReady).then(|| now + t1));
     }
 
     fn shorten_proving(&mut self, now: Instant) {

@@ -143,7 +143,10 @@ impl Level2Protocol for M2paProtocol {
                 // The RFC names no first number, so ours is the one that the far end expects.
                 if matches!(
                     control.state(),
-                    Level2State::Aligned | Level2State::Proving | Level2State::AlignedReady
+                    Level2State::Aligned
+                        | Level2State::Proving
+                        | Level2State::Withheld
+                        | Level2State::AlignedReady
                 ) {
                     control.buffer.number_after(bsn);
                 }

@@ -8,6 +8,8 @@ pub enum Level2State {
     NotAligned,
     Aligned,
     Proving,
+    /// Proving is over, but level 3 withholds the link, so the far end is told that it goes on.
+    Withheld,
     AlignedReady,
     InService,
     /// The link is in service, but the far end's level 3 takes no messages.
@@ -21,6 +23,7 @@ impl fmt::Display for Level2State {
             Self::NotAligned => "not-aligned",
             Self::Aligned => "aligned",
             Self::Proving => "proving",
+            Self::Withheld => "withheld",
             Self::AlignedReady => "aligned-ready",
             Self::InService => "in-service",
             Self::ProcessorOutage => "processor-outage",

@@ -1,13 +1,14 @@
 //! One signalling link, as MTP3 sees it.
 
 use std::fmt::Display;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use tracing::{Span, debug};
 
 use super::availability::Availability;
 use super::diversion::LinkDiversion;
 use super::link_test::LinkTest;
+use super::lock::LockState;
 use super::settings::LinkSetSettings;
 use crate::config::link::{self as config, Protocol};
 use crate::config::mtp_timers::{MtpTimer, MtpTimers};
@@ -20,17 +21,6 @@ use crate::wire::mtp3::{
     Label, MAX_PAYLOAD, Management, Msu, NetworkIndicator, PointCode, ServiceIndicator, Test,
 };
 
-/// How long a locked link may take to deliver what it holds.
-const LOCK_GRACE: Duration = Duration::from_secs(2);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum LockState {
-    Unlocked,
-    /// The link goes out of service once it is empty, and at this time at the latest.
-    Emptying(Instant),
-    Locked,
-}
-
 #[derive(Debug)]
 pub struct SignallingLink {
     pub slc: u8,
@@ -42,8 +32,7 @@ pub struct SignallingLink {
     protocol: Option<Box<dyn Level2Protocol>>,
     availability: Availability,
     pub test: LinkTest,
-    lock: LockState,
-    lock_reason: DownReason,
+    pub lock: LockState,
     /// While the neighbour has the link inhibited: when to ask whether it still does.
     inhibit_test: Option<Instant>,
     pub diversion: Option<LinkDiversion>,
@@ -74,7 +63,6 @@ impl SignallingLink {
             availability: Availability::Down,
             test: LinkTest::default(),
             lock: LockState::Unlocked,
-            lock_reason: DownReason::Locked,
             inhibit_test: None,
             diversion: None,
             held: UnitQueue::default(),
@@ -120,29 +108,23 @@ impl SignallingLink {
         self.control.handle_closed();
     }
 
-    pub fn lock(&mut self, reason: DownReason, now: Instant) {
-        if self.lock == LockState::Unlocked {
-            (self.lock, self.lock_reason) = (LockState::Emptying(now + LOCK_GRACE), reason);
-        }
-    }
-
     pub fn unlock(&mut self, now: Instant) {
         let was = std::mem::replace(&mut self.lock, LockState::Unlocked);
-        if was == LockState::Locked && self.protocol.is_some() {
+        if matches!(was, LockState::Locked(_)) && self.protocol.is_some() {
             self.control.start(now);
         }
     }
 
-    /// Stops a locked link as soon as that loses nothing.
+    /// Takes a locked or withdrawn link out of service as soon as that loses nothing.
     pub fn finish_locking(&mut self, now: Instant) {
-        if let LockState::Emptying(deadline) = self.lock
-            && (self.availability != Availability::Available
-                || self.control.buffer.cost() == 0
-                || deadline <= now)
-        {
-            self.lock = LockState::Locked;
-            self.control.stop(self.lock_reason);
-        }
+        let is_empty =
+            self.availability != Availability::Available || self.control.buffer.cost() == 0;
+        self.lock.advance(&mut self.control, is_empty, now);
+    }
+
+    /// Whether the link is in service, or would be if neither end withheld it.
+    pub fn is_proved(&self) -> bool {
+        self.control.is_proved() && self.lock == LockState::Unlocked
     }
 
     pub fn is_inhibited(&self) -> bool {
@@ -176,7 +158,7 @@ impl SignallingLink {
     pub fn awaits_far_end(&self) -> bool {
         self.availability.is_under_test()
             || self.diversion.is_some()
-            || matches!(self.lock, LockState::Emptying(_))
+            || self.lock.deadline().is_some()
     }
 
     pub fn queued(&self) -> usize {
@@ -205,6 +187,7 @@ impl SignallingLink {
             (_, Level2State::OutOfService) => "out-of-service",
             (_, Level2State::NotAligned | Level2State::Aligned) => "aligning",
             (_, Level2State::Proving | Level2State::AlignedReady) => "proving",
+            (_, Level2State::Withheld) => "withheld",
             (_, Level2State::ProcessorOutage) => "processor-outage",
             _ if self.availability.is_under_test() => "testing",
             _ if self.is_inhibited() => "inhibited",
@@ -218,7 +201,7 @@ impl SignallingLink {
             Availability::Down => self.control.failure(),
             Availability::Blocked => DownReason::RemoteProcessorOutage,
             _ if self.is_inhibited() => DownReason::RemoteInhibit,
-            _ => self.lock_reason,
+            _ => self.lock.reason().unwrap_or(self.control.failure()),
         }
     }
 
@@ -264,7 +247,7 @@ impl SignallingLink {
             self.inhibit_test,
             self.diversion.as_ref().and_then(LinkDiversion::deadline),
             self.availability.deadline(),
-            if let LockState::Emptying(deadline) = self.lock { Some(deadline) } else { None },
+            self.lock.deadline(),
         ])
     }
 

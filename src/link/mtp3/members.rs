@@ -8,6 +8,7 @@ use super::availability::Availability;
 use super::link::SignallingLink;
 use super::notice::Notice;
 use super::settings::LinkSetSettings;
+use crate::link::destination::RouteStatus;
 use crate::wire::mtp3::{Management, Msu, PointCode, ServiceIndicator};
 
 #[derive(Debug)]
@@ -50,6 +51,17 @@ impl MemberLinks {
     /// Sends the adjacent point a message that concerns no link.
     pub fn send(&mut self, message: Management) {
         self.send_to(self.settings.adjacent, message);
+    }
+
+    /// Sends TFA, TFR or TFP. No point sends these about itself, and so neither does its proxy.
+    pub fn send_route_status(&mut self, about: PointCode, status: RouteStatus) {
+        if about != self.settings.own {
+            self.send(match status {
+                RouteStatus::Allowed => Management::TransferAllowed { about },
+                RouteStatus::Restricted => Management::TransferRestricted { about },
+                RouteStatus::Prohibited => Management::TransferProhibited { about },
+            });
+        }
     }
 
     /// Sends the adjacent point a message about the link with code `slc`, over any usable link.

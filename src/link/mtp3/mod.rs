@@ -4,10 +4,11 @@
 //!
 //! | File | Job |
 //! |---|---|
-//! | `availability`, `link_test`, `diversion`, `link` | One signalling link and its states |
+//! | `availability`, `link_test`, `diversion`, `lock`, `link` | One signalling link and its states |
 //! | `members` | The links of one set, and sending management messages over them |
 //! | `restart`, `routes`, `sharing` | Restart (§9), route management (§13), load sharing (§2.3) |
 //! | `traffic` | Changeover (§5) and changeback (§6) |
+//! | `proxy` | What a set that stands in for another point withholds |
 //! | `supervision` | Keeps all of these in step with the links |
 //! | `management` | Screens the neighbour's management messages, and hands them on |
 //! | `set` | One link set, as its owner drives it |
@@ -17,9 +18,11 @@ mod availability;
 mod diversion;
 mod link;
 mod link_test;
+mod lock;
 mod management;
 mod members;
 mod notice;
+mod proxy;
 mod restart;
 mod routes;
 mod set;
@@ -31,4 +34,5 @@ mod supervision;
 mod tests;
 mod traffic;
 
+pub use proxy::ProxiedStatus;
 pub use stack::MtpStack;

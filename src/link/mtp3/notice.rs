@@ -12,7 +12,8 @@ pub enum Notice {
     Up(u8),
     /// The link with this code can no longer carry traffic.
     Down(u8, DownReason),
-    /// The set's priority, or the status of a route over it, has changed.
+    /// The set's priority, or the status of a route over it, has changed. A proxy also says this when
+    /// it gains its first proved link or loses its last, for which another proxy may be waiting.
     RoutesChanged,
     /// The neighbour tells `to` that its traffic for `about` has met with an event.
     Destination { to: PointCode, about: PointCode, event: DestinationEvent },

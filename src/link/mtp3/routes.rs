@@ -42,10 +42,15 @@ impl RouteManagement {
         self.next_test = None;
     }
 
-    /// Sets what the neighbour is told of a destination: now if that is a change, at each restart,
-    /// and whenever it asks.
-    pub fn advertise(&mut self, members: &mut MemberLinks, about: PointCode, status: RouteStatus) {
-        match self.advertised.insert(about, status) {
+    /// Sets what the neighbour is told of a destination at each restart, and whenever it asks.
+    /// Returns the status that the destination had before, if it had one.
+    pub fn advertise(&mut self, about: PointCode, status: RouteStatus) -> Option<RouteStatus> {
+        self.advertised.insert(about, status)
+    }
+
+    /// Sends a destination's status, unless it is the one that the neighbour had been told.
+    pub fn announce(&self, members: &mut MemberLinks, about: PointCode, told: Option<RouteStatus>) {
+        match told {
             Some(believed) => self.correct(members, about, believed),
             None => self.send_status(members, about),
         }
@@ -107,7 +112,7 @@ impl RouteManagement {
         let status = self.advertised(about);
         // TFR is a national option. A neighbour that ignores it must still use the route.
         if (believed, status) == (RouteStatus::Prohibited, RouteStatus::Restricted) {
-            members.send(Management::TransferAllowed { about });
+            members.send_route_status(about, RouteStatus::Allowed);
         }
         if status != believed {
             self.send_status(members, about);
@@ -133,10 +138,6 @@ impl RouteManagement {
     }
 
     fn send_status(&self, members: &mut MemberLinks, about: PointCode) {
-        members.send(match self.advertised(about) {
-            RouteStatus::Allowed => Management::TransferAllowed { about },
-            RouteStatus::Restricted => Management::TransferRestricted { about },
-            RouteStatus::Prohibited => Management::TransferProhibited { about },
-        });
+        members.send_route_status(about, self.advertised(about));
     }
 }

@@ -8,6 +8,7 @@ use super::link::SignallingLink;
 use super::management;
 use super::members::{MemberLinks, is_user_part};
 use super::notice::Notice;
+use super::proxy::ProxiedStatus;
 use super::restart::RestartState;
 use super::settings::LinkSetSettings;
 use super::supervision::NetworkManagement;
@@ -74,7 +75,7 @@ impl LinkSet {
 
     /// Moves a link's traffic to the other links, and then takes the link out of service.
     pub fn lock(&mut self, slc: u8, now: Instant) {
-        self.update(slc, now, |link| link.lock(DownReason::Locked, now));
+        self.update(slc, now, |link| link.lock.lock(DownReason::Locked, now));
     }
 
     pub fn unlock(&mut self, slc: u8, now: Instant) {
@@ -87,12 +88,26 @@ impl LinkSet {
             .members
             .links
             .iter_mut()
-            .for_each(|link| link.lock(DownReason::ShuttingDown, now));
+            .for_each(|link| link.lock.lock(DownReason::ShuttingDown, now));
         self.network.settle(now);
     }
 
     pub fn is_shut_down(&self) -> bool {
         self.network.members.links.iter().all(|link| !link.control.is_in_service())
+    }
+
+    pub fn proxied(&self) -> ProxiedStatus {
+        self.network.proxied
+    }
+
+    pub fn set_proxied(&mut self, status: ProxiedStatus, now: Instant) {
+        self.network.proxied = status;
+        self.network.settle(now);
+    }
+
+    /// Whether some link has proved, and waits at most for the set to release it.
+    pub fn is_proved(&self) -> bool {
+        self.network.is_proved
     }
 
     pub fn handle_connected(&mut self, slc: u8, now: Instant) {
@@ -108,10 +123,11 @@ impl LinkSet {
     pub fn handle_frame<'a>(&mut self, slc: u8, frame: &'a [u8], now: Instant) -> Option<Msu<'a>> {
         let at = self.network.members.position(slc)?;
         let link = &mut self.network.members.links[at];
-        let before = link.control.state();
+        let level2 = |link: &SignallingLink| (link.control.state(), link.control.is_proved());
+        let before = level2(link);
         let received = link.handle_frame(frame, now);
         // Most frames change nothing that MTP3 need look at.
-        if link.control.state() != before || link.awaits_far_end() {
+        if level2(link) != before || link.awaits_far_end() {
             self.network.settle(now);
         }
         received.and_then(|msu| self.distribute(slc, msu, now)).unwrap_or_else(|error| {
@@ -180,14 +196,21 @@ impl LinkSet {
 
     /// Sets what the neighbour is told of a destination beyond us.
     pub fn advertise(&mut self, about: PointCode, status: RouteStatus) {
-        self.network.routes.advertise(&mut self.network.members, about, status);
+        let NetworkManagement { members, restart, routes, .. } = &mut self.network;
+        let believed = routes.advertise(about, status);
+        // Until our restart, which gives the state of every route, the neighbour is told nothing.
+        if restart.is_announced() {
+            routes.announce(members, about, believed);
+        }
     }
 
     /// Tells `to` why its traffic for `about` does not get through.
     pub fn report(&mut self, to: PointCode, about: PointCode, event: DestinationEvent) {
         let members = &mut self.network.members;
         match event {
-            DestinationEvent::Unreachable => members.send(Management::TransferProhibited { about }),
+            DestinationEvent::Unreachable => {
+                members.send_route_status(about, RouteStatus::Prohibited)
+            }
             DestinationEvent::Congested => {
                 members.send_to(to, Management::TransferControlled { about })
             }
@@ -205,7 +228,8 @@ impl LinkSet {
     /// A link's state in a word, for the operator.
     pub fn state(&self, slc: u8) -> &'static str {
         let Some(link) = self.network.members.link(slc) else { return "down" };
-        let is_restarting = self.network.restart.state() != RestartState::Available;
+        let is_restarting = self.network.restart.state() != RestartState::Available
+            || !self.network.restart.is_announced();
         if is_restarting && link.carries() { "restarting" } else { link.state() }
     }
 

@@ -7,6 +7,8 @@ use crate::wire::mtp3::{Label, PointCode};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LinkSetSettings {
     pub own: PointCode,
+    /// Whether `own` is the point code of another neighbour.
+    pub is_proxy: bool,
     pub adjacent: PointCode,
     /// The neighbour's point codes and those behind it: all that its management may concern.
     pub speaks_for: Vec<PointCode>,
@@ -30,7 +32,12 @@ impl LinkSetSettings {
             return Err(Mtp3Error::Origin { received: label.opc, expected: self.adjacent });
         }
         if label.dpc != self.own {
-            return Err(Mtp3Error::Destination { received: label.dpc, expected: self.own });
+            let (received, expected) = (label.dpc, self.own);
+            return Err(if self.is_proxy {
+                Mtp3Error::ProxiedDestination { received, expected }
+            } else {
+                Mtp3Error::Destination { received, expected }
+            });
         }
         Ok(())
     }

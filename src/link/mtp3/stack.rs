@@ -252,7 +252,8 @@ fn settings_of(registry: &Registry, owner: NeighbourId) -> Option<LinkSetSetting
     let neighbour = registry.neighbour(owner);
     registry.links_of(owner).find_map(|(_, link)| link.slc())?;
     Some(LinkSetSettings {
-        own: registry.point_code?,
+        own: neighbour.gateway_point_code?,
+        is_proxy: neighbour.proxy_for.is_some(),
         adjacent: *neighbour.point_codes.first()?,
         speaks_for: neighbour.speaks_for.clone(),
         queue_limit: registry.queue_limit,

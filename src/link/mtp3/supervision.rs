@@ -8,6 +8,7 @@ use super::link::SignallingLink;
 use super::link_test::LinkTest;
 use super::members::MemberLinks;
 use super::notice::Notice;
+use super::proxy::ProxiedStatus;
 use super::restart::{Restart, RestartState};
 use super::routes::RouteManagement;
 use super::traffic::TrafficManagement;
@@ -23,16 +24,20 @@ pub struct NetworkManagement {
     pub traffic: TrafficManagement,
     /// The priority of the links that carry the traffic, or `None` while the set takes none.
     pub priority: Option<u8>,
+    pub proxied: ProxiedStatus,
+    /// Whether any link has proved.
+    pub is_proved: bool,
 }
 
 impl NetworkManagement {
     pub fn new(members: MemberLinks) -> Self {
-        let (restart, routes, traffic) = Default::default();
-        Self { members, restart, routes, traffic, priority: None }
+        let (restart, routes, traffic, proxied) = Default::default();
+        Self { members, restart, routes, traffic, priority: None, proxied, is_proved: false }
     }
 
     /// Draws every consequence of whatever has just happened.
     pub fn settle(&mut self, now: Instant) {
+        self.follow_proxied(now);
         let places = 0..self.members.links.len();
         for at in places.clone() {
             self.members.links[at].finish_locking(now);
@@ -63,6 +68,22 @@ impl NetworkManagement {
         link.accepted_at_failure = Some(link.control.accepted());
         link.test = LinkTest::default();
         self.traffic.begin_changeover(&mut self.members, &self.routes, at, now);
+    }
+
+    /// Withholds the links while the point that the set stands in for is out of reach. Once the
+    /// neighbour has had our TRA, only a failure of the links will stop its traffic.
+    fn follow_proxied(&mut self, now: Instant) {
+        let is_withheld = match self.proxied {
+            ProxiedStatus::OutOfReach => true,
+            ProxiedStatus::ComingUp => self.restart.is_announced(),
+            ProxiedStatus::Reachable => false,
+        };
+        for link in &mut self.members.links {
+            link.control.set_withheld(is_withheld, now);
+            if is_withheld && link.control.has_said_ready() {
+                link.lock.withdraw(now);
+            }
+        }
     }
 
     fn follow_level2(&mut self, at: usize, now: Instant) {
@@ -127,7 +148,7 @@ impl NetworkManagement {
             return restart.stop(&members.span);
         }
         restart.begin(members, now);
-        if !restart.is_announced() {
+        if !restart.is_announced() && self.proxied == ProxiedStatus::Reachable {
             routes.advertise_all(members);
             restart.announce(members, now);
         }
@@ -151,7 +172,9 @@ impl NetworkManagement {
     fn report_changes(&mut self) {
         let is_available = self.restart.state() == RestartState::Available;
         let priority = self.members.best_priority().filter(|_| is_available);
-        let MemberLinks { links, notices, .. } = &mut self.members;
+        let MemberLinks { links, notices, settings, .. } = &mut self.members;
+        let is_proved = links.iter().any(SignallingLink::is_proved);
+        let was_proved = std::mem::replace(&mut self.is_proved, is_proved);
         for link in links {
             let is_up = is_available && link.carries();
             match (std::mem::replace(&mut link.reported_up, is_up), is_up) {
@@ -160,7 +183,9 @@ impl NetworkManagement {
                 _ => {}
             }
         }
-        if std::mem::replace(&mut self.priority, priority) != priority {
+        if std::mem::replace(&mut self.priority, priority) != priority
+            || (settings.is_proxy && was_proved != is_proved)
+        {
             // This notice goes first, so that no message is rerouted to a set that has just failed.
             notices.push_front(Notice::RoutesChanged);
         }

@@ -6,11 +6,13 @@ mod diversion;
 mod forwarder;
 mod lanes;
 mod paths;
+mod proxy;
 mod route;
 mod table;
 
 pub use advertiser::Advertiser;
 pub use backlog::Claim;
 pub use forwarder::Forwarder;
+pub use proxy::follow_proxied;
 pub use route::RouteEntry;
 pub use table::RouteTable;

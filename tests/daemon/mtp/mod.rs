@@ -1,6 +1,7 @@
 //! MTP3 links, over M2PA and MTP2, to a peer whose switch is on M3UA.
 
 mod other_stacks;
+mod proxy;
 
 use crate::support::m3ua::{AFFECTED_POINT_CODE, DAVA, DUNA, DUPU, Kind, SCON};
 use crate::support::mtp::{GATEWAY, Manner, MtpPeer, Script, call, unit};

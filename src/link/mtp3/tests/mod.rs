@@ -7,6 +7,7 @@ mod m2pa;
 mod management;
 mod mtp2;
 mod pair;
+mod proxy;
 mod restart;
 
 use std::time::{Duration, Instant};
@@ -50,6 +51,7 @@ fn settings(own: u32, adjacent: u32) -> LinkSetSettings {
     timers[MtpTimer::NeighbourTest] = Duration::ZERO;
     LinkSetSettings {
         own: point(own),
+        is_proxy: false,
         adjacent: point(adjacent),
         speaks_for: vec![point(adjacent), point(BEHIND)],
         queue_limit: 64_000,
