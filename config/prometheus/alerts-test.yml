@@ -47,6 +47,20 @@ tests:
 
   - interval: 1m
     input_series:
+      - { series: 'varco_mate_up{instance="a"}', values: 1x4 0x10 }
+      - { series: 'varco_mate_up{instance="b"}', values: 1x4 0 1x10 }
+    alert_rule_test:
+      - { alertname: VarcoMateDown, eval_time: 5m }
+      - alertname: VarcoMateDown
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a }
+            exp_annotations:
+              summary: "a has no link to its mate."
+              runbook: docs/operations.md#varcomatedown
+
+  - interval: 1m
+    input_series:
       - { series: 'varco_link_up{peer="acme", link="0"}', values: 1 0 1 0 1 0 1 }
       - { series: 'varco_link_up{peer="acme", link="1"}', values: 1 0 1x4 }
     alert_rule_test:

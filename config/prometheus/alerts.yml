@@ -27,6 +27,14 @@ groups:
           summary: "Link {{ $labels.link }} to {{ $labels.peer }} is down."
           runbook: docs/operations.md#varcolinkdown
 
+      - alert: VarcoMateDown
+        expr: varco_mate_up == 0
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} has no link to its mate."
+          runbook: docs/operations.md#varcomatedown
+
       - alert: VarcoLinkFlapping
         expr: changes(varco_link_up[15m]) > 4
         labels: { severity: warning }

@@ -115,6 +115,13 @@ impl Circuits {
         self.abandon_held(|_| true, cx);
     }
 
+    /// Delivers or releases every held IAM, and forgets every circuit.
+    pub fn forget(&mut self, cx: &mut MessageContext) {
+        self.abandon_held(|_| true, cx);
+        self.deadlines = Deadlines::default();
+        self.trunks.clear();
+    }
+
     /// Finds the trunk groups that outlast a change to the signalling points `points`, and delivers
     /// or releases the held IAMs of the others. `owners` gives the new neighbours at the ends of a
     /// trunk group, if they may still reach each other.

@@ -63,7 +63,7 @@ impl SignallingPoint {
                 });
                 Some(Self::peer(id, &peer.profile, circuits.collect()))
             }
-            NeighbourKind::TransferPoint => None,
+            NeighbourKind::TransferPoint | NeighbourKind::Mate => None,
         }
     }
 

@@ -25,7 +25,7 @@ pub struct Config {
     pub timers: Timers,
     /// The most octets that may wait to be sent on one connection.
     pub queue_limit: usize,
-    /// No two neighbours share a name or a point code.
+    /// No two neighbours share a name or a point code. The mate, if there is one, is the last.
     pub neighbours: Vec<NeighbourConfig>,
 }
 
@@ -50,10 +50,17 @@ impl Config {
         }
     }
 
+    /// The neighbour that stands for the other gateway of the pair, if there is a `[mate]`.
+    pub fn mate(&self) -> Option<NeighbourId> {
+        let last = self.neighbours.len().checked_sub(1).map(NeighbourId);
+        last.filter(|&id| self.neighbour(id).kind == NeighbourKind::Mate)
+    }
+
     /// Whether traffic from one neighbour may go to another.
     pub fn may_reach(&self, from: NeighbourId, to: NeighbourId) -> bool {
         match (&self.neighbour(from).kind, &self.neighbour(to).kind) {
-            (NeighbourKind::TransferPoint, _) | (_, NeighbourKind::TransferPoint) => false,
+            (NeighbourKind::TransferPoint | NeighbourKind::Mate, _)
+            | (_, NeighbourKind::TransferPoint | NeighbourKind::Mate) => false,
             (NeighbourKind::Peer(peer), NeighbourKind::Peer(_)) => peer.transit_to.contains(&to),
             (NeighbourKind::Switch(_), _) | (_, NeighbourKind::Switch(_)) => from != to,
         }
@@ -67,7 +74,7 @@ pub struct NeighbourId(pub usize);
 #[derive(Clone, Debug, PartialEq)]
 pub struct NeighbourConfig {
     pub name: String,
-    /// There is at least one point code. The first is the adjacent point of its MTP3 links.
+    /// Only the mate has no point code. The first is the adjacent point of its MTP3 links.
     pub point_codes: Vec<PointCode>,
     pub kind: NeighbourKind,
     pub links: Vec<LinkConfig>,
@@ -88,6 +95,8 @@ pub enum NeighbourKind {
     Peer(Box<Peer>),
     /// A signal transfer point with switches or peers behind it. It sends no calls of its own.
     TransferPoint,
+    /// The other gateway of the pair. It is the last in every exchange's `via`.
+    Mate,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -29,6 +29,8 @@ pub enum Protocol {
     M3ua(M3ua),
     M2pa(Mtp),
     Mtp2(Mtp),
+    /// The link between the two gateways of a pair.
+    Mate,
 }
 
 impl Protocol {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::config::gateway::{NeighbourId, NeighbourKind};
 use crate::config::link::{Endpoint, IpTransport, Protocol};
-use crate::gateway::Gateway;
+use crate::gateway::{Gateway, PairStatus, Role};
 use crate::link::LinkStatus;
 use crate::observe::HitRecord;
 use crate::observe::metrics::{DirectionCounters, NeighbourCounters};
@@ -23,7 +23,20 @@ pub struct GatewayReport {
     pub uptime_seconds: u64,
     pub ready: bool,
     pub last_reload_successful: bool,
+    /// A gateway without `[mate]` has none.
+    pub mate: Option<MateReport>,
     pub neighbours: Vec<NeighbourReport>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct MateReport {
+    pub up: bool,
+    /// This gateway's own role.
+    pub role: String,
+    /// The release that the mate runs.
+    pub version: Option<String>,
+    /// The parts in which the two configurations differ.
+    pub differences: Vec<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -98,6 +111,17 @@ pub struct CircuitReport {
     pub direction: Option<String>,
 }
 
+impl From<PairStatus<'_>> for MateReport {
+    fn from(PairStatus { role, version, differences }: PairStatus<'_>) -> Self {
+        Self {
+            up: role != Role::Alone,
+            role: role.name().into(),
+            version: version.map(Into::into),
+            differences: differences.into(),
+        }
+    }
+}
+
 impl NeighbourReport {
     pub fn new(
         gateway: &Gateway,
@@ -111,6 +135,7 @@ impl NeighbourReport {
             NeighbourKind::Switch(_) => ("switch", None),
             NeighbourKind::Peer(peer) => ("peer", Some(&peer.profile)),
             NeighbourKind::TransferPoint => ("transfer-point", None),
+            NeighbourKind::Mate => ("mate", None),
         };
         let both_ways = |count: fn(&DirectionCounters) -> u64| BothWays {
             r#in: count(counters.direction(Direction::In)),
@@ -172,6 +197,7 @@ impl LinkReport {
             Protocol::M3ua(_) => "m3ua",
             Protocol::M2pa(_) => "m2pa",
             Protocol::Mtp2(_) => "mtp2",
+            Protocol::Mate => "mate",
         };
         Self {
             name: link.config.name.clone(),

@@ -1,5 +1,6 @@
 //! The slow parts of a change of configuration, which any thread can do.
 
+use super::digest::ConfigDigests;
 use super::directory::Directory;
 use crate::circuit::{SignallingPoint, TrunkGroup};
 use crate::config::gateway::Config;
@@ -9,6 +10,7 @@ pub struct CompiledConfig {
     pub(super) config: Config,
     pub(super) directory: Directory,
     pub(super) points: Vec<Option<SignallingPoint>>,
+    pub(super) digests: ConfigDigests,
 }
 
 /// What a gateway no longer needs after a change of configuration. Freeing it takes time, so it is
@@ -20,7 +22,12 @@ pub struct RetiredConfig {
 
 impl CompiledConfig {
     pub fn new(config: Config) -> Self {
-        Self { directory: Directory::new(&config), points: SignallingPoint::all(&config), config }
+        Self {
+            directory: Directory::new(&config),
+            points: SignallingPoint::all(&config),
+            digests: ConfigDigests::of(&config),
+            config,
+        }
     }
 
     pub fn config(&self) -> &Config {

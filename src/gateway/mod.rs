@@ -2,8 +2,11 @@
 //! events come out.
 
 mod compiled;
+mod digest;
 mod directory;
 mod event;
+mod handler;
+mod pair;
 mod priority;
 mod relay;
 #[cfg(test)]
@@ -11,4 +14,5 @@ mod tests;
 
 pub use compiled::{CompiledConfig, RetiredConfig};
 pub use event::{Event, Observer};
+pub use pair::{PairEvent, PairStatus, Role};
 pub use relay::Gateway;

@@ -9,6 +9,7 @@ use super::destination::DestinationEvent;
 use super::event::LinkEvent;
 use super::id::{ConnectionId, LinkId};
 use super::m3ua::queued_traffic;
+use super::mate::{MateIndication, MateSession};
 use super::outbox::Outbox;
 use super::routing::{Advertiser, Claim, Forwarder, RouteTable, follow_proxied};
 use super::stacks::{Path, Stacks};
@@ -40,6 +41,7 @@ pub struct Links {
 impl Links {
     pub fn new(config: &Config, now: Instant) -> Self {
         let mut links = Self::default();
+        links.stacks.mate.start(now);
         links.reconfigure(config, now);
         links
     }
@@ -98,6 +100,7 @@ impl Links {
 
     pub fn handle_timeout(&mut self, now: Instant) {
         self.stacks.mtp.handle_timeout(&mut self.stacks.registry, now);
+        self.stacks.mate.handle_timeout(&mut self.stacks.registry, now);
         let agenda = &mut self.stacks.registry.agenda;
         agenda.is_unsettled |= agenda.deadline.is_some_and(|deadline| deadline <= now);
         self.settle_if_needed(now);
@@ -105,7 +108,8 @@ impl Links {
 
     /// When to call [`Self::handle_timeout`] next.
     pub fn poll_timeout(&self) -> Option<Instant> {
-        earliest([self.stacks.registry.agenda.deadline, self.stacks.mtp.poll_timeout()])
+        let Stacks { registry, mtp, mate, .. } = &self.stacks;
+        earliest([registry.agenda.deadline, mtp.poll_timeout(), mate.poll_timeout()])
     }
 
     pub fn poll_event(&mut self) -> Option<LinkEvent> {
@@ -119,7 +123,12 @@ impl Links {
         if self.stacks.registry.agenda.writable.is_empty() {
             self.forwarder.refill(&mut self.routes, &mut self.stacks, now);
         }
-        self.stacks.registry.agenda.writable.pop_front()
+        self.stacks
+            .registry
+            .agenda
+            .writable
+            .pop_front()
+            .or_else(|| self.stacks.mate.poll_writable())
     }
 
     /// The frames that wait to be sent on a connection.
@@ -180,6 +189,36 @@ impl Links {
         now: Instant,
     ) {
         self.advertiser.report(&self.routes, &mut self.stacks, to, about, event, now);
+    }
+
+    #[inline]
+    pub fn mate(&self) -> &MateSession {
+        &self.stacks.mate.session
+    }
+
+    pub fn mate_mut(&mut self) -> &mut MateSession {
+        &mut self.stacks.mate.session
+    }
+
+    #[inline]
+    pub fn poll_mate(&mut self) -> Option<MateIndication> {
+        self.stacks.mate.poll_indication()
+    }
+
+    /// Whether traffic for one of a neighbour's point codes goes to the mate.
+    pub fn is_via_mate(&self, to: NeighbourId, code: PointCode) -> bool {
+        let via = self.routes.find(to, code).and_then(|route| route.via);
+        via.is_some_and(|hop| self.stacks.registry.is_mate(hop))
+    }
+
+    /// Counts a message that the mate had queued for `to`, and that can go no further.
+    pub fn count_lost(&mut self, to: NeighbourId) {
+        self.stacks.registry.agenda.lose(to, DropReason::LinkLost, 1);
+    }
+
+    /// When all that has been sent or passed to the mate will have had time to arrive.
+    pub fn quiet_at(&self, now: Instant) -> Instant {
+        self.routes.all_arrived_at(self.mate().last_used()).unwrap_or(now)
     }
 
     /// Takes a link out of service, and keeps it out. Its traffic moves to the other links.
@@ -259,6 +298,9 @@ impl Links {
             self.stacks.registry.agenda.deadline = None;
             self.advance_shutdown(now);
             self.stacks.advance(now);
+            let is_drained =
+                !self.is_running() && self.forwarder.is_empty() && !self.routes.holds_traffic();
+            self.stacks.mate.advance(&mut self.stacks.registry, is_drained, now);
             // Retrieved messages must be back on their routes before those change paths.
             self.handle_indications(now);
             self.routes.update(&mut self.stacks, now);
@@ -294,9 +336,15 @@ impl Links {
     }
 
     fn advance_shutdown(&mut self, now: Instant) {
+        // The traffic that arrives at a standby takes none of its routes.
+        let passed = if self.mate().is_keeping() { Some(now) } else { self.mate().last_used() };
         let registry = &mut self.stacks.registry;
         if let RunState::Draining { since } = registry.run_state {
-            match self.routes.quiet_at(since).map(|quiet| quiet.min(since + MAX_DRAIN)) {
+            match self
+                .routes
+                .quiet_at(since.max(passed.unwrap_or(since)))
+                .map(|quiet| quiet.min(since + MAX_DRAIN))
+            {
                 Some(end) if now < end => registry.agenda.wake_at(end),
                 _ => {
                     registry.run_state = RunState::StoppingAsps;

@@ -8,7 +8,8 @@
 //! | `registry` | The configured neighbours and links, and their connections |
 //! | `mtp3` | A link set for each neighbour: load sharing, changeover, route management |
 //! | `m3ua` | Associations, and an application server for each neighbour |
-//! | `stacks` | The two protocol stacks behind one interface, in terms of paths |
+//! | `mate` | The link to the other gateway of a pair |
+//! | `stacks` | The protocol stacks behind one interface, in terms of paths |
 //! | `routing` | Which paths carry each point code's traffic, whose turn it is, and what the neighbours are told |
 //! | `links` | The coordinator, which passes indications from the stacks to the routes |
 //!
@@ -27,6 +28,7 @@ mod level2;
 mod links;
 mod load;
 mod m3ua;
+mod mate;
 mod mtp3;
 mod outbox;
 mod reason;
@@ -43,6 +45,7 @@ pub use destination::{DestinationEvent, RouteStatus};
 pub use event::LinkEvent;
 pub use id::{ConnectionId, LinkId};
 pub use links::Links;
+pub use mate::{KeptMessage, MAX_NUMBERS, MateIndication, MateNotice, MateSession, RoleSignal};
 pub use outbox::Outbox;
 pub use status::LinkStatus;
-pub use traffic::{DiscardPriority, DropReason, ForeignLabel, Inbound};
+pub use traffic::{DiscardPriority, DropReason, Envelope, ForeignLabel, Inbound};

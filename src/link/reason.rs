@@ -35,6 +35,14 @@ pub enum DownReason {
     RemoteProcessorOutage,
     RemoteInhibit,
     ProxiedOutOfReach,
+
+    // The mate link.
+    NoMate,
+    NoGreeting,
+    MateProtocol,
+    MateRefused,
+    MateLeft,
+    Stalled,
 }
 
 impl DownReason {
@@ -65,6 +73,12 @@ impl DownReason {
             Self::RemoteProcessorOutage => "the far end has a processor outage",
             Self::RemoteInhibit => "the far end inhibited it",
             Self::ProxiedOutOfReach => "the neighbour named in `proxy_for` is out of reach",
+            Self::NoMate => "the far end is no mate; check the address in `[mate]`",
+            Self::NoGreeting => "no mate greeted in time; check the address in `[mate]`",
+            Self::MateProtocol => "the mate's release speaks another version of the mate link",
+            Self::MateRefused => "what the far end sent was refused; the log says why",
+            Self::MateLeft => "the mate has stopped, or has locked or changed its link",
+            Self::Stalled => "this gateway was kept from running for longer than its mate waits",
         }
     }
 }

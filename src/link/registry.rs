@@ -26,6 +26,8 @@ pub struct Registry {
     pub connections: SlotMap<ConnectionId, ConnectionEntry>,
     /// The gateway's own point code.
     pub point_code: Option<PointCode>,
+    /// The neighbour that stands for the other gateway of the pair.
+    pub mate: Option<NeighbourId>,
     pub queue_limit: usize,
     /// T(r): how long traffic waits for an application server to become active again.
     pub recovery: Duration,
@@ -83,6 +85,11 @@ impl Registry {
 
     pub fn neighbour_ids(&self) -> impl Iterator<Item = NeighbourId> + use<> {
         (0..self.neighbours.len()).map(NeighbourId)
+    }
+
+    #[inline]
+    pub fn is_mate(&self, id: NeighbourId) -> bool {
+        self.mate == Some(id)
     }
 
     /// A neighbour's links, in the order of the configuration.
@@ -166,6 +173,7 @@ impl Registry {
         retired: &[LinkId],
     ) -> Vec<LinkId> {
         self.point_code = config.point_code;
+        self.mate = config.mate();
         self.queue_limit = config.queue_limit;
         self.recovery = config.timers.recovery;
         self.agenda.renumber(renumbering);
@@ -247,7 +255,7 @@ impl LinkEntry {
     /// The signalling link code, if this is an MTP2 or M2PA link.
     pub fn slc(&self) -> Option<u8> {
         match &self.config.protocol {
-            Protocol::M3ua(_) => None,
+            Protocol::M3ua(_) | Protocol::Mate => None,
             Protocol::M2pa(mtp) | Protocol::Mtp2(mtp) => Some(mtp.slc),
         }
     }

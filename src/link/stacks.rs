@@ -1,4 +1,4 @@
-//! The M3UA and MTP stacks behind one interface, so that the routes need not tell them apart.
+//! The M3UA, MTP and mate stacks behind one interface, so that the routes need not tell them apart.
 
 use std::time::Instant;
 
@@ -9,12 +9,13 @@ use super::event::LinkEvent;
 use super::id::{ConnectionId, LinkId};
 use super::load::QueueLoad;
 use super::m3ua::M3uaStack;
+use super::mate::{MateNotice, MateStack};
 use super::mtp3::MtpStack;
 use super::outbox::Outbox;
 use super::reason::DownReason;
 use super::registry::Registry;
 use super::renumbering::Renumbering;
-use super::traffic::{DropReason, Inbound};
+use super::traffic::{DiscardPriority, DropReason, Inbound};
 use crate::config::gateway::{Config, NeighbourId};
 use crate::config::link::Protocol;
 use crate::wire::mtp3::{Msu, PointCode};
@@ -28,6 +29,8 @@ pub enum Path {
     Association(ConnectionId),
     /// A neighbour's MTP3 link set, which shares the load among its links by itself.
     LinkSet(NeighbourId),
+    /// The other gateway of the pair.
+    Mate,
 }
 
 /// A working path to an adjacent neighbour, as a candidate for one destination's traffic.
@@ -45,6 +48,7 @@ pub struct Stacks {
     pub registry: Registry,
     pub m3ua: M3uaStack,
     pub mtp: MtpStack,
+    pub mate: MateStack,
 }
 
 impl Stacks {
@@ -66,6 +70,7 @@ impl Stacks {
             Protocol::M2pa(mtp) | Protocol::Mtp2(mtp) => {
                 self.mtp.connect(registry, id, mtp.slc, streams, now)
             }
+            Protocol::Mate => self.mate.connect(registry, id, now)?,
         })
     }
 
@@ -73,6 +78,7 @@ impl Stacks {
     /// sent; a link set retrieves its own messages.
     pub fn handle_closed(&mut self, id: ConnectionId, now: Instant) -> Option<Outbox> {
         self.mtp.handle_closed(&mut self.registry, id, now);
+        self.mate.handle_closed(&mut self.registry, id, now);
         let unsent = self.m3ua.handle_closed(&mut self.registry, id);
         self.registry.agenda.is_unsettled |= self.registry.connections.remove(id).is_some();
         unsent
@@ -89,19 +95,28 @@ impl Stacks {
         let (from, expected_network) = (connection.owner?, connection.network);
         let msu = if self.m3ua.association(id).is_some() {
             self.m3ua.handle_frame(&mut self.registry, id, from, frame, now)?
+        } else if self.mate.owns(id) {
+            let (envelope, msu) = self.mate.handle_frame(&mut self.registry, id, frame, now)?;
+            return Some(Inbound {
+                from,
+                expected_network,
+                msu: Ok(msu),
+                envelope: Some(envelope),
+            });
         } else {
             Ok(self.mtp.handle_frame(&mut self.registry, id, from, frame, now)?)
         };
-        Some(Inbound { from, expected_network, msu })
+        Some(Inbound { from, expected_network, msu, envelope: None })
     }
 
     pub fn outbox(&mut self, id: ConnectionId) -> Option<&mut Outbox> {
-        self.m3ua.outbox(id).or_else(|| self.mtp.outbox(id))
+        self.m3ua.outbox(id).or_else(|| self.mtp.outbox(id)).or_else(|| self.mate.outbox(id))
     }
 
     /// Brings every link set, association and application server up to date.
     pub fn advance(&mut self, now: Instant) {
-        for neighbour in self.registry.neighbour_ids() {
+        let mate = self.registry.mate;
+        for neighbour in self.registry.neighbour_ids().filter(|&id| Some(id) != mate) {
             self.mtp.advance(&mut self.registry, neighbour, now);
             self.m3ua.advance(&mut self.registry, neighbour, now);
         }
@@ -111,6 +126,9 @@ impl Stacks {
     pub fn remove_link(&mut self, id: LinkId, now: Instant) {
         match self.registry.links[id].slc() {
             Some(slc) => self.mtp.remove_link(&mut self.registry, id, slc, now),
+            None if self.registry.is_mate(self.registry.links[id].owner) => {
+                self.mate.remove_link(&mut self.registry, id, now);
+            }
             None => self.m3ua.remove_link(&mut self.registry, id, now),
         }
         self.registry.set_link_state(id, Err(DownReason::Reconfigured));
@@ -143,7 +161,14 @@ impl Stacks {
             let (status, priority) = (set.route_status(to), set.priority()?);
             Some(PathOffer { path: Path::LinkSet(hop), status, priority })
         });
-        associations.chain(link_set)
+        // The mate comes last in every `via`, so a path through it is the worst that can be used.
+        let mate =
+            (self.registry.is_mate(hop) && self.mate.session.reaches(to)).then_some(PathOffer {
+                path: Path::Mate,
+                status: RouteStatus::Restricted,
+                priority: 0,
+            });
+        associations.chain(link_set).chain(mate)
     }
 
     /// The queue that this SLS takes on a path, if the path still has one.
@@ -152,15 +177,24 @@ impl Stacks {
         match path {
             Path::Association(id) => Some(self.m3ua.association(id)?.load(id)),
             Path::LinkSet(hop) => self.mtp.link_set(hop)?.load(sls),
+            Path::Mate => self.mate.session.load(self.registry.queue_limit),
         }
     }
 
-    /// Queues a message on a path. The caller has looked at the path's [`Self::load`].
+    /// Queues a message on a path. The caller has looked at the path's [`Self::load`]. The
+    /// priority is for the mate, which queues the message once more.
     #[inline]
-    pub fn send(&mut self, path: Path, msu: &Msu<'_>, now: Instant) -> Result<(), DropReason> {
+    pub fn send(
+        &mut self,
+        path: Path,
+        msu: &Msu<'_>,
+        priority: DiscardPriority,
+        now: Instant,
+    ) -> Result<(), DropReason> {
         match path {
             Path::Association(id) => self.m3ua.send(&mut self.registry.agenda, id, msu),
             Path::LinkSet(hop) => self.mtp.send(&mut self.registry, hop, msu, now),
+            Path::Mate => self.mate.session.send(msu, priority, now),
         }
     }
 
@@ -171,6 +205,9 @@ impl Stacks {
         mut routes: Vec<(PointCode, RouteStatus)>,
         now: Instant,
     ) {
+        if self.registry.is_mate(to) {
+            return self.mate.session.set_routes(&routes);
+        }
         // MTP3 takes a destination for available until it hears otherwise; an ASP does not.
         self.mtp.advertise(&mut self.registry, to, &routes, now);
         routes.retain(|&(_, status)| status != RouteStatus::Prohibited);
@@ -187,6 +224,9 @@ impl Stacks {
         event: DestinationEvent,
         now: Instant,
     ) {
+        if self.registry.is_mate(hop) {
+            return self.mate.session.tell(MateNotice::Report { concerned, about, event });
+        }
         self.m3ua.report(&mut self.registry, hop, concerned, about, event);
         self.mtp.update(&mut self.registry, hop, now, |set| set.report(concerned, about, event));
     }

@@ -33,6 +33,9 @@ impl<'a> LinkStatus<'a> {
         let link = stacks.registry.links.get(id)?;
         let (state, queued) = match stacks.mtp.link_set(link.owner).zip(link.slc()) {
             Some((set, slc)) => (set.state(slc), set.queued(slc)),
+            None if stacks.registry.is_mate(link.owner) => {
+                (stacks.mate.state(), stacks.mate.queued())
+            }
             None => (stacks.m3ua.state(link), stacks.m3ua.queued(link)),
         };
         let backlog = forwarder.waiting(link.owner, routes, stacks, |queue| match queue {

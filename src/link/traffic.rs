@@ -1,7 +1,7 @@
 //! The user parts' messages as the link layer sees them: arriving, being shed and being lost.
 
 use crate::config::gateway::NeighbourId;
-use crate::wire::mtp3::{Msu, NetworkIndicator};
+use crate::wire::mtp3::{Msu, NetworkIndicator, PointCode};
 
 /// A user part's message that has arrived.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,6 +10,22 @@ pub struct Inbound<'a> {
     pub from: NeighbourId,
     pub expected_network: NetworkIndicator,
     pub msu: Result<Msu<'a>, ForeignLabel>,
+    /// Only a message from the mate has one.
+    pub envelope: Option<Envelope>,
+}
+
+/// What one gateway of a pair says of a message that it sends to the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Envelope {
+    /// The receiver is to screen the message.
+    Unscreened {
+        /// The first point code of the exchange that was found to have sent it.
+        sender: PointCode,
+        /// Its network indicator is not that of the link that it came on.
+        is_foreign_network: bool,
+    },
+    /// The receiver is to deliver the message.
+    Screened(DiscardPriority),
 }
 
 /// Which point code of an M3UA message is wider than 14 bits.

@@ -43,7 +43,7 @@ impl Subject {
             NeighbourKind::Switch(switch) => {
                 (None, Some(switch.user_part), Arc::clone(&switch.dialect))
             }
-            NeighbourKind::TransferPoint => (None, None, Arc::default()),
+            NeighbourKind::TransferPoint | NeighbourKind::Mate => (None, None, Arc::default()),
         };
         let modes = std::array::from_fn(|place| match (profile, Rule::ALL[place]) {
             (Some(profile), rule) => profile.mode_of(rule),

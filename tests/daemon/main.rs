@@ -24,6 +24,7 @@ mod framing;
 mod limits;
 mod m3ua;
 mod m3ua_failover;
+mod mate_link;
 mod mated;
 mod metrics;
 mod mtp;

@@ -67,7 +67,8 @@ fn every_message_is_counted_once_and_unnamed_types_share_a_series() {
 
 #[test]
 fn the_manual_lists_every_metric_and_drop_reason() {
-    let daemon = Setup::pair(Tcp, A).start();
+    let mate = "[mate]\ntransport = 'tcp'\nlisten = '127.0.0.1:0'";
+    let daemon = Setup::pair(Tcp, A).text(mate).start();
     let page = http_get(daemon.metrics_address(), "/metrics").1;
     let manual = fs::read_to_string(format!("{PROJECT}/docs/metrics.md")).unwrap();
     let names = page.lines().filter_map(|line| line.strip_prefix("# TYPE ")?.split(' ').next());

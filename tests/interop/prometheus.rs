@@ -68,8 +68,12 @@ fn the_demo_gives_valid_metrics_and_data_for_every_panel_and_alert() {
     demo.env("XDG_RUNTIME_DIR", folder.path()).env("TMPDIR", folder.path());
     let (_demo, metrics) = serve(&mut demo, &path("demo.log"), "/metrics", "http://");
 
-    let job =
-        format!("job_name: varco, scrape_interval: 1s, static_configs: [targets: ['{metrics}']]");
+    // The demo has no mate, and so none of the series of a pair.
+    let mated = Setup::pair(Tcp, "interface = 'A'");
+    let mated = mated.text("[mate]\ntransport = 'tcp'\nlisten = '127.0.0.1:0'").start();
+
+    let targets = format!("targets: ['{metrics}', '{}']", mated.metrics_address());
+    let job = format!("job_name: varco, scrape_interval: 1s, static_configs: [{targets}]");
     fs::write(path("prometheus.yml"), format!("scrape_configs: [{{ {job} }}]")).unwrap();
     let mut prometheus = Command::new("prometheus");
     prometheus.current_dir(&folder).args(["--config.file", "prometheus.yml"]);

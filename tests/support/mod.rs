@@ -17,6 +17,7 @@ mod level2;
 pub mod m3ua;
 mod metrics;
 pub mod mtp;
+mod pair;
 mod peer;
 mod process;
 mod setup;
@@ -27,6 +28,7 @@ use std::time::{Duration, Instant};
 
 pub use daemon::{Daemon, varco};
 pub use metrics::{Metrics, http_get};
+pub use pair::LinkedPair;
 pub use peer::{Listener, Peer, Transport, Transport::*};
 pub use process::Process;
 pub use setup::Setup;

@@ -9,7 +9,7 @@ use crate::cli::arguments::GatewayArgs;
 use crate::cli::outcome::Outcome;
 use crate::cli::terminal::{self, BufferedStdout, Palette};
 use crate::daemon::control::ControlRequest;
-use crate::daemon::status::{BothWays, GatewayReport, LinkReport, NeighbourReport};
+use crate::daemon::status::{BothWays, GatewayReport, LinkReport, MateReport, NeighbourReport};
 
 /// How many rule hits the table of a whole gateway shows.
 const TOP_HITS: usize = 10;
@@ -45,6 +45,7 @@ pub fn run(StatusArgs { peer, circuits, json, gateway }: StatusArgs) -> Outcome 
     } else {
         let mut printer = StatusPrinter { out: &mut out, palette, neighbours: &status.neighbours };
         printer.heading(&status)?;
+        status.mate.iter().try_for_each(|mate| printer.mate(mate))?;
         printer.links()?;
         printer.routes()?;
         printer.traffic()?;
@@ -71,6 +72,27 @@ impl<'a> StatusPrinter<'a> {
         writeln!(self.out, "varco {version}, process {pid}, up {uptime}, {style}{state}{style:#}")?;
         if !status.last_reload_successful {
             writeln!(self.out, "{bad}The last reload failed{bad:#}; `varco reload` says why.")?;
+        }
+        Ok(())
+    }
+
+    fn mate(
+        &mut self,
+        MateReport { role, version, differences, .. }: &MateReport,
+    ) -> io::Result<()> {
+        let Palette { bad, notice, .. } = self.palette;
+        match version {
+            Some(version) => {
+                writeln!(self.out, "This gateway is {role}; its mate runs {version}.")?
+            }
+            None => writeln!(
+                self.out,
+                "{bad}The mate link is down{bad:#}, so this gateway works alone."
+            )?,
+        }
+        if !differences.is_empty() {
+            let parts = differences.join(", ");
+            writeln!(self.out, "{notice}The two configurations differ in:{notice:#} {parts}")?;
         }
         Ok(())
     }

@@ -8,6 +8,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::endpoint::EndpointTable;
 use super::neighbour::{ExchangeTable, NeighbourTable, PeerTable, SwitchTable};
 use super::neighbourhood::{Neighbourhood, WrittenNeighbour};
 use super::overlap::Sockets;
@@ -36,6 +37,8 @@ pub struct GatewayFile {
     audit: Setting<AuditTable>,
     /// The timers of the procedures that the gateway runs itself.
     timers: Setting<TimersTable>,
+    /// The link to the other gateway of a mated pair. One listens, and the other connects.
+    mate: Setting<EndpointTable>,
     /// Our own exchanges, which are trusted.
     switch: List<ExchangeTable<SwitchTable>>,
     /// Other operators' exchanges, each screened by its profile.
@@ -129,7 +132,8 @@ impl GatewayFile {
         let entries: Vec<_> = switches.chain(peers).chain(transfer_points).collect();
         let no_table = GatewayTable::default();
         let gateway = self.gateway.get().unwrap_or(&no_table);
-        let neighbours = Neighbourhood::check(&entries, &gateway.point_code, &mut sockets, checker);
+        let neighbours =
+            Neighbourhood::check(&entries, &gateway.point_code, &self.mate, &mut sockets, checker);
 
         Some(Config {
             point_code: gateway.point_code.get().map(|code| code.0),

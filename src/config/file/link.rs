@@ -1,29 +1,41 @@
 //! A `link` table of the gateway file.
 
 use std::collections::BTreeSet;
-use std::net::SocketAddr;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::endpoint::{EndpointTable, warn_unless};
 use super::overlap::Sockets;
-use super::sctp::SctpTable;
-use crate::config::link::{Endpoint, IpTransport, LinkConfig, M3ua, M3uaRole, Mtp, Protocol, Sctp};
+use crate::config::link::{Endpoint, LinkConfig, M3ua, M3uaRole, Mtp, Protocol};
 use crate::config::read::{Checker, List, Setting, choose, from_text, integer};
 use crate::config::source::TextSpan;
-use crate::config::value::{
-    AddressValue, DurationValue, LocalAddressValue, NameValue, NetworkValue, PathValue,
-    PointCodeValue, Within,
-};
+use crate::config::value::{DurationValue, NameValue, PathValue, PointCodeValue, Within};
 use crate::wire::mtp3::NetworkIndicator;
 
 const DEFAULT_PRIORITY: u8 = 0;
 const DEFAULT_NETWORK: NetworkIndicator = NetworkIndicator::NATIONAL;
 const DEFAULT_SLC: u8 = 0;
 
+/// The keys of a link: those of any connection over IP, and its own.
+#[derive(JsonSchema)]
+pub struct LinkTable {
+    #[schemars(flatten)]
+    pub own: LinkKeys,
+    #[schemars(flatten)]
+    pub ip: EndpointTable,
+}
+
+impl<'de> Deserialize<'de> for LinkTable {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        // Our deserializer gives the same table to each member of a tuple.
+        Deserialize::deserialize(deserializer).map(|(own, ip)| Self { own, ip })
+    }
+}
+
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default)]
-pub struct LinkTable {
+pub struct LinkKeys {
     /// The link's name in metrics and commands. The default is its place among the neighbour's
     /// links, from 0.
     pub name: Setting<NameValue>,
@@ -36,19 +48,6 @@ pub struct LinkTable {
     /// The network indicator of the link's messages, by name or code.
     #[schemars(extend("default" = NETWORKS[usize::from(DEFAULT_NETWORK.0)]))]
     network_indicator: Setting<NetworkIndicatorValue>,
-    /// M3UA and M2PA: the transport protocol.
-    #[schemars(extend("default" = TransportValue::default()))]
-    transport: Setting<TransportValue>,
-    /// The address to accept a connection on; over SCTP, a list for multihoming.
-    listen: List<AddressValue>,
-    /// The addresses and networks that may connect. Required unless `listen` is loopback.
-    allow: List<NetworkValue>,
-    /// The address to connect to; over SCTP, a list for multihoming.
-    connect: List<AddressValue>,
-    /// Our own addresses for `connect`, with or without a port.
-    bind: List<LocalAddressValue>,
-    /// The association's streams, timers and limits.
-    sctp: Setting<SctpTable>,
     /// M3UA: the gateway's own role. The default is "sgp" if it listens, "asp" if it connects.
     role: Setting<M3uaRoleValue>,
     /// M3UA, as "ipsp": whether one side or both send ASPUP and ASPAC.
@@ -99,14 +98,6 @@ impl<'de> Deserialize<'de> for ProtocolValue {
     }
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "lowercase", expecting = "a transport")]
-enum TransportValue {
-    #[default]
-    Sctp,
-    Tcp,
-}
-
 #[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase", expecting = "an M3UA role")]
 enum M3uaRoleValue {
@@ -143,20 +134,24 @@ impl<'de> Deserialize<'de> for NetworkIndicatorValue {
     }
 }
 
-impl LinkTable {
+impl LinkKeys {
     /// `index` is the link's place within its neighbour, and `span` that of this table in the file.
     pub fn check(
         &self,
+        ip: &EndpointTable,
         index: usize,
         span: TextSpan,
         sockets: &mut Sockets,
         checker: &mut Checker<'_>,
     ) -> Option<LinkConfig> {
         let protocol = self.protocol.if_absent(ProtocolValue::default())?;
-        self.warn_of_idle_keys(protocol, checker);
+        self.warn_of_idle_keys(protocol, ip, checker);
         let endpoint = match protocol {
             ProtocolValue::Mtp2 => self.unix_endpoint(span, sockets, checker),
-            _ => self.ip_endpoint(span, sockets, checker),
+            _ => {
+                let help = self.socket.span().map(|_| r#"add `protocol = "mtp2"` to use `socket`"#);
+                ip.check(span, help, sockets, checker)
+            }
         };
         let mtp = || self.slc.if_absent(Within(DEFAULT_SLC)).map(|slc| Mtp { slc: slc.0 });
         Some(LinkConfig {
@@ -164,7 +159,7 @@ impl LinkTable {
             priority: self.priority.or(DEFAULT_PRIORITY),
             network_indicator: self.network_indicator.get().map_or(DEFAULT_NETWORK, |it| it.0),
             protocol: match protocol {
-                ProtocolValue::M3ua => Protocol::M3ua(self.m3ua(checker)),
+                ProtocolValue::M3ua => Protocol::M3ua(self.m3ua(ip, checker)),
                 ProtocolValue::M2pa => Protocol::M2pa(mtp()?),
                 ProtocolValue::Mtp2 => Protocol::Mtp2(mtp()?),
             },
@@ -172,12 +167,12 @@ impl LinkTable {
         })
     }
 
-    fn role(&self) -> M3uaRoleValue {
-        self.role.or(if self.connect.is_empty() { M3uaRoleValue::Sgp } else { M3uaRoleValue::Asp })
+    fn role(&self, ip: &EndpointTable) -> M3uaRoleValue {
+        self.role.or(if ip.connects() { M3uaRoleValue::Asp } else { M3uaRoleValue::Sgp })
     }
 
-    fn m3ua(&self, checker: &mut Checker<'_>) -> M3ua {
-        let keys = self.routing_keys.values().filter(|_| self.role() == M3uaRoleValue::Asp);
+    fn m3ua(&self, ip: &EndpointTable, checker: &mut Checker<'_>) -> M3ua {
+        let keys = self.routing_keys.values().filter(|_| self.role(ip) == M3uaRoleValue::Asp);
         let routing_keys = Vec::from_iter(BTreeSet::from_iter(keys.map(|code| code.0)));
         if let Some(span) = self.routing_context.span().filter(|_| !routing_keys.is_empty()) {
             checker
@@ -189,7 +184,7 @@ impl LinkTable {
         }
         let double_exchange = self.exchange.or_default() == IpspExchangeValue::Double;
         M3ua {
-            role: match self.role() {
+            role: match self.role(ip) {
                 M3uaRoleValue::Sgp => M3uaRole::Sgp,
                 M3uaRoleValue::Asp => M3uaRole::Asp,
                 M3uaRoleValue::Ipsp => M3uaRole::Ipsp { double_exchange },
@@ -219,81 +214,14 @@ impl LinkTable {
         Some(Endpoint::Socket(socket.into_inner()))
     }
 
-    fn ip_endpoint(
+    fn warn_of_idle_keys(
         &self,
-        span: TextSpan,
-        sockets: &mut Sockets,
+        protocol: ProtocolValue,
+        ip: &EndpointTable,
         checker: &mut Checker<'_>,
-    ) -> Option<Endpoint> {
-        let transport = match self.transport.if_absent(TransportValue::default())? {
-            TransportValue::Tcp => IpTransport::Tcp,
-            TransportValue::Sctp => {
-                IpTransport::Sctp(self.sctp.get().map_or_else(Sctp::default, |t| t.check(checker)))
-            }
-        };
-        match (self.listen.is_empty(), self.connect.is_empty()) {
-            (false, true) => Some(self.listener(transport, sockets, checker)),
-            (true, false) => Some(self.connector(transport, checker)),
-            (neither, _) => {
-                let help = match self.socket.span() {
-                    Some(_) if neither => r#"add `protocol = "mtp2"` to use `socket`"#,
-                    _ => r#"give one of the two, as in `listen = "127.0.0.1:2905"`"#,
-                };
-                let span = self.connect.span().unwrap_or(span);
-                checker.error(span, "a link needs either `listen` or `connect`").help(help);
-                None
-            }
-        }
-    }
-
-    fn listener(
-        &self,
-        transport: IpTransport,
-        sockets: &mut Sockets,
-        checker: &mut Checker<'_>,
-    ) -> Endpoint {
-        let is_tcp = transport == IpTransport::Tcp;
-        for address in self.listen.items() {
-            sockets.claim_port(address.get_ref().0, is_tcp, address.span(), checker);
-        }
-        let is_exposed = |address: SocketAddr| !address.ip().to_canonical().is_loopback();
-        if let Some(address) = self.listen.items().find(|address| is_exposed(address.get_ref().0))
-            && self.allow.is_empty()
-        {
-            checker
-                .error(address.span(), "this address is not loopback, so the link needs `allow`")
-                .help(r#"list who may connect, as in `allow = ["192.0.2.7"]`"#);
-        }
-        Endpoint::Listen {
-            transport,
-            addresses: one_endpoint(&self.listen, |address| address.0, transport, checker),
-            allow: self.allow.values().map(|network| network.0).collect(),
-        }
-    }
-
-    fn connector(&self, transport: IpTransport, checker: &mut Checker<'_>) -> Endpoint {
-        for item in self.connect.items() {
-            let address = item.get_ref().0;
-            if address.port() == 0 || address.ip().is_unspecified() {
-                checker
-                    .error(item.span(), format!("nothing can be reached at {address}"))
-                    .help("write the address and port that the neighbour listens on");
-            }
-        }
-        Endpoint::Connect {
-            transport,
-            addresses: one_endpoint(&self.connect, |address| address.0, transport, checker),
-            bind: one_endpoint(&self.bind, |address| address.0, transport, checker),
-        }
-    }
-
-    fn warn_of_idle_keys(&self, protocol: ProtocolValue, checker: &mut Checker<'_>) {
+    ) {
         let (is_m3ua, is_ip) = (protocol == ProtocolValue::M3ua, protocol != ProtocolValue::Mtp2);
-        let mut only_for = |applies: bool, what: &str, spans: &[Option<TextSpan>]| {
-            for span in spans.iter().flatten().filter(|_| !applies).cloned() {
-                checker.warn(span, format!("this has no effect but on {what}")).help("remove it");
-            }
-        };
+        let mut only_for = |applies, what, spans: &[_]| warn_unless(applies, what, spans, checker);
         let m3ua = [
             self.role.span(),
             self.routing_context.span(),
@@ -303,39 +231,12 @@ impl LinkTable {
             self.registration.span(),
         ];
         only_for(is_m3ua, "an M3UA link", &m3ua);
-        let is_asp = is_m3ua && self.role() == M3uaRoleValue::Asp;
+        let is_asp = is_m3ua && self.role(ip) == M3uaRoleValue::Asp;
         only_for(is_asp, "a link whose `role` is \"asp\"", &[self.routing_keys.span()]);
         let is_ipsp = is_m3ua && self.role.get() == Some(&M3uaRoleValue::Ipsp);
         only_for(is_ipsp, "an IPSP link", &[self.exchange.span()]);
         only_for(!is_m3ua, "an M2PA or MTP2 link", &[self.slc.span()]);
         only_for(!is_ip, "an MTP2 link", &[self.socket.span()]);
-        let ip = [self.transport.span(), self.listen.span(), self.connect.span()];
-        only_for(is_ip, "an M3UA or M2PA link", &ip);
-        let is_sctp = is_ip && self.transport.or_default() == TransportValue::Sctp;
-        only_for(is_sctp, "a link over SCTP", &[self.sctp.span()]);
-        only_for(is_ip && self.connect.is_empty(), "a link that listens", &[self.allow.span()]);
-        only_for(is_ip && self.listen.is_empty(), "a link that connects", &[self.bind.span()]);
+        only_for(is_ip, "an M3UA or M2PA link", &ip.spans());
     }
-}
-
-/// The addresses of one end of a connection: one, or over SCTP several with the same port.
-fn one_endpoint<T>(
-    list: &List<T>,
-    address: fn(&T) -> SocketAddr,
-    transport: IpTransport,
-    checker: &mut Checker<'_>,
-) -> Vec<SocketAddr> {
-    let addresses: Vec<_> = list.values().map(address).collect();
-    for (item, address) in list.items().zip(&addresses).skip(1) {
-        if transport == IpTransport::Tcp {
-            checker
-                .error(item.span(), "only SCTP can use several addresses for one link")
-                .help("keep one address, and write another link for the other");
-        } else if address.port() != addresses[0].port() {
-            checker
-                .error(item.span(), "the addresses of an SCTP endpoint share one port")
-                .help(format!("use port {} here too", addresses[0].port()));
-        }
-    }
-    addresses
 }

@@ -3,8 +3,10 @@
 mod agreed;
 mod codes;
 mod digits;
+mod endpoint;
 mod gateway;
 mod link;
+mod mate;
 mod mtp_timers;
 mod neighbour;
 mod neighbourhood;

@@ -2,6 +2,9 @@
 
 use toml::Spanned;
 
+use super::endpoint::EndpointTable;
+use super::link::LinkTable;
+use super::mate::{MATE_NAME, add_mate, check_mate};
 use super::neighbour::{ExchangeTable, NeighbourTable, PeerTable, SwitchTable};
 use super::overlap::{Sockets, Unique};
 use super::profile::ProfileFile;
@@ -55,6 +58,7 @@ impl<'a> WrittenNeighbour<'a> {
 pub struct Neighbourhood<'a> {
     entries: &'a [WrittenNeighbour<'a>],
     own_point_code: &'a Setting<PointCodeValue>,
+    mate: &'a Setting<EndpointTable>,
     sockets: &'a mut Sockets,
     names: Unique<String>,
     point_codes: Unique<PointCode>,
@@ -64,22 +68,27 @@ impl<'a> Neighbourhood<'a> {
     pub fn check(
         entries: &'a [WrittenNeighbour<'a>],
         own_point_code: &'a Setting<PointCodeValue>,
+        mate: &'a Setting<EndpointTable>,
         sockets: &'a mut Sockets,
         checker: &mut Checker<'_>,
     ) -> Option<Vec<NeighbourConfig>> {
         let names = Unique::new("give each switch, peer and transfer point its own name");
         let point_codes = Unique::new("a point code belongs to one neighbour, or to the gateway");
-        let mut all = Self { entries, own_point_code, sockets, names, point_codes };
+        let mut all = Self { entries, own_point_code, mate, sockets, names, point_codes };
         if let Some(code) = own_point_code.spanned() {
             all.claim_point_code(code, checker);
         }
         // The results are collected twice, so that a bad neighbour does not hide the next's faults.
         let checked: Vec<_> = entries.iter().map(|entry| all.neighbour(entry, checker)).collect();
-        let neighbours: Vec<_> = checked.into_iter().collect::<Option<_>>()?;
+        let mate = mate.spanned().and_then(|table| check_mate(table, all.sockets, checker));
+        let mut neighbours: Vec<_> = checked.into_iter().collect::<Option<_>>()?;
         // A link that has been refused would look like one that is missing.
         let mut both = entries.iter().zip(&neighbours);
         if both.all(|(entry, checked)| checked.links.len() == entry.table.link.items().count()) {
             proxy::check(&neighbours, entries.iter().map(|it| it.table.proxy_for.span()), checker);
+        }
+        if let Some(mate) = mate {
+            add_mate(&mut neighbours, mate);
         }
         Some(neighbours)
     }
@@ -97,6 +106,11 @@ impl<'a> Neighbourhood<'a> {
         let table = entry.table;
         if let Some(name) = table.name.spanned() {
             let (span, name) = (name.span(), name.get_ref());
+            if name.key() == MATE_NAME && !self.mate.is_absent() {
+                checker
+                    .error(span.clone(), "with `[mate]`, this is the name of the other gateway")
+                    .help("give this neighbour another name");
+            }
             self.names.claim(name.key(), format!("the name `{}`", name.0), span, checker);
         }
         if let Some(span) = table.point_codes.span().filter(|_| table.point_codes.is_empty()) {
@@ -111,7 +125,9 @@ impl<'a> Neighbourhood<'a> {
             }
             OwnKeys::TransferPoint => Some(NeighbourKind::TransferPoint),
         };
-        if table.link.is_empty() && entry.via.is_none_or(List::is_empty) {
+        let is_behind_another =
+            entry.via.is_some_and(|via| !via.is_empty() || !self.mate.is_absent());
+        if table.link.is_empty() && !is_behind_another {
             checker
                 .warn(entry.span.clone(), "this neighbour has no link, so nothing reaches it")
                 .help("add a `link` table under it, or name a transfer point in `via`");
@@ -144,8 +160,8 @@ impl<'a> Neighbourhood<'a> {
         let mut codes = Unique::new("give each link of a link set its own `slc`");
         let mut links = Vec::new();
         for (index, item) in neighbour.link.items().enumerate() {
-            let table = item.get_ref();
-            let Some(link) = table.check(index, item.span(), self.sockets, checker) else {
+            let LinkTable { own: table, ip } = item.get_ref();
+            let Some(link) = table.check(ip, index, item.span(), self.sockets, checker) else {
                 continue;
             };
             let what = format!("the link name `{}`", link.name);

@@ -253,12 +253,7 @@ fn a_socket_s_path_must_fit_in_its_address_with_the_folder_of_the_file() {
 fn a_key_under_the_wrong_header_is_shown_its_place() {
     let switch = |keys: &str| gateway(&GATEWAY.replace("numbering_phase = 6", keys));
     // `transport` is not a slip for the switch's `traffic_mode`.
-    finds(
-        switch("transport = 'tcp'"),
-        Error,
-        "transport",
-        "under `[[peer.link]]`, `[[switch.link]]` or",
-    );
+    finds(switch("transport = 'tcp'"), Error, "transport", "`[[peer.link]]`, `[[switch.link]]` or");
     finds(switch("queue_limit = '1MiB'"), Error, "queue_limit", "belongs under `[gateway]`");
     finds(with_links("[[link]]", LINK), Error, "link", "`[[switch.link]]`");
     finds(parse_profile("interface = 'A'\nphase = 4"), Error, "phase", "under `[numbering]`");

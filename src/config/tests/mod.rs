@@ -1,4 +1,5 @@
 mod gateway;
+mod mate;
 mod mtp;
 mod profile;
 mod saved;

@@ -114,6 +114,13 @@ impl OpenConnections {
         waker
     }
 
+    /// Gives a turn to a connection that was not read while the mate was behind with its traffic.
+    pub fn wake(&self, id: ConnectionId) {
+        if let Some(connection) = self.open.get(&id) {
+            connection.waker.wake_by_ref();
+        }
+    }
+
     /// Gives a connection that has been woken its turn in this `round`: one read, whose frames go
     /// to the gateway, and a write if its outbox was waiting for room. Returns the octets read.
     pub fn serve(
@@ -129,6 +136,10 @@ impl OpenConnections {
             return 0;
         };
         connection.last_round = round;
+        if !gateway.links().mate().may_read(id) {
+            self.flush(gateway, id, now);
+            return 0;
+        }
         let OpenConnection { socket, waker, link, peer, link_name, .. } = connection;
         // After an SCTP restart the socket carries a new association, which the link may refuse.
         let mut current = Some(id);

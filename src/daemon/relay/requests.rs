@@ -8,7 +8,7 @@ use tracing::info;
 use super::round::Relay;
 use crate::config::gateway::NeighbourId;
 use crate::daemon::error::DaemonError;
-use crate::daemon::status::{GatewayReport, LinkReport, NeighbourReport};
+use crate::daemon::status::{GatewayReport, LinkReport, MateReport, NeighbourReport};
 use crate::gateway::{CompiledConfig, RetiredConfig};
 use crate::link::{LinkStatus, RouteStatus};
 use crate::observe::Telemetry;
@@ -90,10 +90,12 @@ impl Relay {
     /// Copies the counters and the state of the links, for a scrape.
     pub fn snapshot(&mut self) -> MetricsSnapshot {
         let (config, links) = (self.gateway.config(), self.gateway.links());
-        let mut routes_up = vec![true; config.neighbours.len()];
-        links
-            .routes()
-            .for_each(|it| routes_up[it.neighbour.0] &= it.status != RouteStatus::Prohibited);
+        let mut routes_up = vec![None; config.neighbours.len()];
+        for route in links.routes() {
+            *routes_up[route.neighbour.0].get_or_insert(true) &=
+                route.status != RouteStatus::Prohibited;
+        }
+        let role = self.gateway.pair_status().map(|status| status.role);
         let links = links.links().map(|link| LinkGauges {
             peer: config.neighbour(link.neighbour).name.clone(),
             link: link.config.name.clone(),
@@ -102,7 +104,7 @@ impl Relay {
             queued: link.queued,
         });
         let (counters, audit_lost) = (self.telemetry.counters.clone(), self.telemetry.audit.lost());
-        MetricsSnapshot { counters, links: links.collect(), routes_up, audit_lost }
+        MetricsSnapshot { counters, links: links.collect(), routes_up, role, audit_lost }
     }
 
     /// The state of one neighbour, or of all. `circuits` adds the circuits that are not idle.
@@ -123,6 +125,7 @@ impl Relay {
             uptime_seconds: self.started.elapsed().as_secs(),
             ready: self.is_ready(),
             last_reload_successful: !self.telemetry.counters.last_reload_failed,
+            mate: self.gateway.pair_status().map(MateReport::from),
             neighbours: neighbours.collect(),
         })
     }

@@ -14,7 +14,7 @@ use super::problems::link_names;
 use crate::clock::today;
 use crate::config::gateway::Config;
 use crate::daemon::error::DaemonError;
-use crate::gateway::Gateway;
+use crate::gateway::{Gateway, PairEvent, Role};
 use crate::link::{ConnectionId, LinkEvent, RouteStatus};
 use crate::observe::Telemetry;
 
@@ -116,6 +116,10 @@ impl Relay {
                 self.connections.flush(&mut self.gateway, connection, now);
             } else if let Some(event) = self.gateway.links_mut().poll_event() {
                 self.handle_link_event(event, now);
+            } else if let Some(connection) = self.gateway.links_mut().mate_mut().poll_reopened() {
+                self.connections.wake(connection);
+            } else if let Some(event) = self.gateway.poll_pair_event() {
+                log_pair_event(event);
             } else {
                 return self.telemetry.counters.count_transit(|| now.elapsed());
             }
@@ -159,6 +163,23 @@ impl Relay {
             LinkEvent::Refused { link, why } => {
                 connections.problems.report(gateway, link, why.to_string());
             }
+        }
+    }
+}
+
+fn log_pair_event(event: PairEvent) {
+    match event {
+        PairEvent::Role(Role::Alone) => warn!("the mate link is down, so this gateway works alone"),
+        PairEvent::Role(role) => info!("this gateway is {}", role.name()),
+        PairEvent::Configurations(parts) if parts.is_empty() => {
+            info!("the two gateways' configurations agree again");
+        }
+        PairEvent::Configurations(parts) => {
+            let parts = parts.join(", ");
+            warn!(parts, "the two gateways' configurations differ; make them alike and reload");
+        }
+        PairEvent::OtherRelease(version) => {
+            warn!(version, "the mate runs another release, so the configurations are not compared");
         }
     }
 }

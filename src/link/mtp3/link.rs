@@ -49,7 +49,7 @@ pub struct SignallingLink {
 impl SignallingLink {
     pub fn new(config: &config::LinkConfig, timers: MtpTimers, span: Span) -> Option<Self> {
         let (mtp, parameters) = match &config.protocol {
-            Protocol::M3ua(_) => return None,
+            Protocol::M3ua(_) | Protocol::Mate => return None,
             Protocol::M2pa(mtp) => (mtp, m2pa::PARAMETERS),
             Protocol::Mtp2(mtp) => (mtp, mtp2::PARAMETERS),
         };

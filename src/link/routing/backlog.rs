@@ -107,13 +107,13 @@ impl Backlog {
 
     /// Offers the messages to `take`, in turn, until it will have no more. When it refuses one, it
     /// names the SLS values that are blocked for the same destination.
-    pub fn serve(&mut self, mut take: impl FnMut(&Msu<'_>) -> Result<(), SlsSet>) {
+    pub fn serve(&mut self, mut take: impl FnMut(&Msu<'_>, DiscardPriority) -> Result<(), SlsSet>) {
         self.flows.iter_mut().for_each(|flow| flow.movable = flow.lanes.occupied());
         while let Some(at) = self.next_in_turn() {
             let flow = &mut self.flows[at];
-            let Some(msu) = flow.lanes.oldest(flow.movable) else { return };
+            let Some((msu, priority)) = flow.lanes.oldest(flow.movable) else { return };
             let sls = msu.label.sls;
-            match take(&msu) {
+            match take(&msu, priority) {
                 Ok(()) => self.end_turn(at, sls),
                 Err(blocked) => {
                     flow.movable = flow.movable & !blocked;

@@ -11,7 +11,7 @@ use super::route::{Forwarding, RouteEntry};
 use crate::link::id::ConnectionId;
 use crate::link::m3ua::{hold, queued_traffic, traffic_in};
 use crate::link::stacks::{Path, Stacks};
-use crate::link::traffic::DropReason;
+use crate::link::traffic::{DiscardPriority, DropReason};
 
 /// How long a message that has been sent is given to arrive: several times the delay across a
 /// national network, and too short for a caller or an ISUP timer to notice.
@@ -55,6 +55,7 @@ fn change_paths(route: &mut RouteEntry, new: PathSet, stacks: &mut Stacks, now: 
             }
             // An association that has closed delivers nothing more that could be overtaken.
             Path::Association(_) => {}
+            Path::Mate => needs_guard |= was_busy,
             Path::LinkSet(hop) => {
                 let still_works =
                     stacks.mtp.link_set(hop).is_some_and(|set| set.priority().is_some());
@@ -89,7 +90,8 @@ fn withdraw(route: &mut RouteEntry, stacks: &mut Stacks, id: ConnectionId) -> bo
 fn release(route: &mut RouteEntry, stacks: &mut Stacks, now: Instant) {
     route.forwarding = Forwarding::Open;
     for msu in queued_traffic(&route.held.take()) {
-        if route.transmit(stacks, &msu, now).is_err() {
+        // It was admitted once, so a mate is to shed it last.
+        if route.transmit(stacks, &msu, DiscardPriority::Emergency, now).is_err() {
             stacks.registry.agenda.lose(route.owner, DropReason::LinkLost, 1);
         }
     }

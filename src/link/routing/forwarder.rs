@@ -76,7 +76,7 @@ impl Forwarder {
         }
         let hop = route.next_hop();
         if load.takes_burst() && self.backlogs[hop.0].is_empty() && !route.sheds(claim.priority) {
-            return route.transmit(stacks, msu, now);
+            return route.transmit(stacks, msu, claim.priority, now);
         }
         if !is_admitted {
             self.admits(route, stacks, claim)?;
@@ -86,6 +86,11 @@ impl Forwarder {
             self.serve(hop, routes, stacks, QueueLoad::is_running_low, now);
         }
         Ok(())
+    }
+
+    /// Whether nothing waits in any backlog.
+    pub fn is_empty(&self) -> bool {
+        self.busy.iter().all(|hop| self.backlogs[hop.0].is_empty())
     }
 
     /// Tops up every link's queue from its backlog.
@@ -146,12 +151,12 @@ impl Forwarder {
         has_room: fn(&QueueLoad) -> bool,
         now: Instant,
     ) {
-        self.backlogs[hop.0].serve(|msu| {
+        self.backlogs[hop.0].serve(|msu, priority| {
             let route = routes.get_mut(msu.label.dpc).ok_or(SlsSet::ALL)?;
             if !route.load(stacks, msu.label.sls).is_some_and(|load| has_room(&load)) {
                 return Err(!route.lanes_where(stacks, has_room));
             }
-            if let Err(reason) = route.transmit(stacks, msu, now) {
+            if let Err(reason) = route.transmit(stacks, msu, priority, now) {
                 stacks.registry.agenda.lose(route.owner, reason, 1);
             }
             Ok(())

@@ -82,11 +82,12 @@ impl Lanes {
     }
 
     /// The oldest message with one of these SLS values.
-    pub fn oldest(&self, among: SlsSet) -> Option<Msu<'_>> {
+    pub fn oldest(&self, among: SlsSet) -> Option<(Msu<'_>, DiscardPriority)> {
         let lanes = (among & self.occupied).iter().map(|sls| &self.lanes[usize::from(sls)]);
         let firsts = lanes.filter_map(|lane| Some((lane, lane.messages.front()?)));
         let (lane, first) = firsts.min_by_key(|(_, first)| first.arrival)?;
-        Some(Msu { payload: &lane.payloads[..first.length as usize], ..first.header })
+        let payload = &lane.payloads[..first.length as usize];
+        Some((Msu { payload, ..first.header }, first.priority))
     }
 
     /// Removes the first message with this SLS, and returns the octets that it counted for.

@@ -113,6 +113,14 @@ impl RouteEntry {
         }
     }
 
+    /// When the route last sent a message or, if it is diverting, will send those that it holds.
+    pub(super) fn busy_until(&self) -> Option<Instant> {
+        match self.forwarding {
+            Forwarding::Diverting { until, .. } => Some(until),
+            _ => self.last_used,
+        }
+    }
+
     pub(super) fn is_reachable(&self) -> bool {
         self.status != RouteStatus::Prohibited
     }
@@ -128,11 +136,12 @@ impl RouteEntry {
         &mut self,
         stacks: &mut Stacks,
         msu: &Msu<'_>,
+        priority: DiscardPriority,
         now: Instant,
     ) -> Result<(), DropReason> {
         self.last_used = Some(now);
         match *self.paths.for_sls(msu.label.sls) {
-            [path] if !self.paths.is_broadcast => stacks.send(path, msu, now),
+            [path] if !self.paths.is_broadcast => stacks.send(path, msu, priority, now),
             _ => self.broadcast(stacks, msu),
         }
     }
@@ -147,7 +156,7 @@ impl RouteEntry {
         self.owner = renumbering.get(self.owner)?;
         self.via = self.via.and_then(|old| renumbering.get(old));
         self.paths.all.retain(|path| match path {
-            Path::Association(_) => true,
+            Path::Association(_) | Path::Mate => true,
             Path::LinkSet(hop) => renumbering.get(*hop).map(|new| *hop = new).is_some(),
         });
         Some(self)
@@ -159,7 +168,7 @@ impl RouteEntry {
     fn broadcast(&mut self, stacks: &mut Stacks, msu: &Msu<'_>) -> Result<(), DropReason> {
         let asps = self.paths.all.iter().filter_map(|&path| match path {
             Path::Association(id) => Some(id),
-            Path::LinkSet(_) => None,
+            Path::LinkSet(_) | Path::Mate => None,
         });
         let correlate = self.uncorrelated.contains(msu.label.sls);
         stacks.m3ua.broadcast(&mut stacks.registry.agenda, asps, msu, correlate)?;

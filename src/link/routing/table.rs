@@ -101,6 +101,17 @@ impl RouteTable {
         reachable.map(|route| route.last_used.unwrap_or(since).max(since) + GUARD_TIME).max()
     }
 
+    /// When the last message that any route has taken will have had the guard time to arrive.
+    /// `elsewhere` is when a message last took some other way.
+    pub fn all_arrived_at(&self, elsewhere: Option<Instant>) -> Option<Instant> {
+        Some(self.iter().filter_map(RouteEntry::busy_until).chain(elsewhere).max()? + GUARD_TIME)
+    }
+
+    /// Whether any route holds traffic that it has taken back from a path.
+    pub fn holds_traffic(&self) -> bool {
+        self.iter().any(|route| !route.held.is_empty())
+    }
+
     /// Moves every route to the best paths that there are now.
     pub fn update(&mut self, stacks: &mut Stacks, now: Instant) {
         self.routes.iter_mut().for_each(|route| update_route(route, stacks, now));
@@ -166,6 +177,16 @@ impl RouteTable {
     }
 }
 
+/// Whether T(r) is running for a route that has lost its paths. An exchange that loses its links to
+/// both gateways of a pair is first tried through the mate, and is waited for all the same.
+fn is_expected_back(route: &RouteEntry, stacks: &Stacks) -> bool {
+    if !stacks.registry.is_mate(route.next_hop()) {
+        return stacks.m3ua.is_pending(route.next_hop());
+    }
+    let hops = stacks.registry.neighbour(route.owner).via.iter().chain([&route.owner]);
+    hops.copied().any(|hop| stacks.m3ua.is_pending(hop))
+}
+
 fn update_route(route: &mut RouteEntry, stacks: &mut Stacks, now: Instant) {
     let before = route.status;
     match BestPaths::find(stacks, route.owner, route.point_code) {
@@ -177,7 +198,7 @@ fn update_route(route: &mut RouteEntry, stacks: &mut Stacks, now: Instant) {
             divert(route, paths, stacks, now);
         }
         // While T(r) runs, the route keeps its status and holds its traffic (RFC 4666 §4.3.2).
-        None if route.is_reachable() && stacks.m3ua.is_pending(route.next_hop()) => {
+        None if route.is_reachable() && is_expected_back(route, stacks) => {
             route.forwarding = Forwarding::Pending;
         }
         None => {

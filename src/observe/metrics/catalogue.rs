@@ -4,6 +4,7 @@ use super::counters::{DirectionCounters, NeighbourCounters};
 use super::page::{MetricsPage, SeriesLabels, labels};
 use super::process;
 use super::snapshot::{LinkGauges, MetricsSnapshot};
+use crate::gateway::Role;
 use crate::link::DropReason;
 use crate::observe::audit::Loss;
 use crate::st763::{Direction, UserPart};
@@ -27,6 +28,7 @@ pub fn render(snapshot: &MetricsSnapshot) -> String {
     traffic(&mut page, snapshot);
     calls(&mut page, snapshot);
     links(&mut page, snapshot);
+    pair(&mut page, snapshot);
     daemon(&mut page, snapshot);
     process::publish(&mut page);
     page.render()
@@ -113,7 +115,20 @@ fn links(page: &mut MetricsPage, snapshot: &MetricsSnapshot) {
         "varco_route_up",
         "Whether every point code of a neighbour can be reached.",
         (snapshot.counters.neighbours.iter().zip(&snapshot.routes_up))
-            .map(|(neighbour, &up)| (labels([peer(neighbour)]), up)),
+            .filter_map(|(neighbour, &up)| Some((labels([peer(neighbour)]), up?))),
+    );
+}
+
+fn pair(page: &mut MetricsPage, MetricsSnapshot { role, .. }: &MetricsSnapshot) {
+    page.gauge(
+        "varco_mate_up",
+        "Whether the link to the other gateway of the pair is up.",
+        role.map(|role| (labels([]), role != Role::Alone)),
+    );
+    page.gauge(
+        "varco_mate_active",
+        "Whether this gateway screens, as the active one or alone.",
+        role.map(|role| (labels([]), role != Role::Standby)),
     );
 }
 

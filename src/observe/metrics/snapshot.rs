@@ -1,14 +1,17 @@
 //! All that one scrape shows of the relay, copied at one instant.
 
 use super::counters::Counters;
+use crate::gateway::Role;
 use crate::observe::audit::Loss;
 
 /// The relay's counters and the state of its links, as they were between two rounds.
 pub struct MetricsSnapshot {
     pub counters: Counters,
     pub links: Vec<LinkGauges>,
-    /// For each neighbour, whether all its point codes can be reached.
-    pub routes_up: Vec<bool>,
+    /// For each neighbour, whether all its point codes can be reached. The mate has none.
+    pub routes_up: Vec<Option<bool>>,
+    /// The gateway's role, if it has a mate.
+    pub role: Option<Role>,
     /// For each reason, how many records have not reached the audit log.
     pub audit_lost: [u64; Loss::ALL.len()],
 }

@@ -31,7 +31,9 @@ impl Framing {
         };
         match (transport, protocol) {
             (IpTransport::Tcp, _) => Self::Stream,
-            (_, Protocol::M3ua(_)) => Self::Sctp { payload_protocol: m3ua::PAYLOAD_PROTOCOL },
+            (_, Protocol::M3ua(_) | Protocol::Mate) => {
+                Self::Sctp { payload_protocol: m3ua::PAYLOAD_PROTOCOL }
+            }
             (_, _) => Self::Sctp { payload_protocol: m2pa::PAYLOAD_PROTOCOL },
         }
     }
