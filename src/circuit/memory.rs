@@ -2,12 +2,13 @@
 
 use std::time::Instant;
 
+use super::adapter::UserMessage;
 use super::held::HeldCall;
-use super::interworking::InterworkingMemory;
+use super::interworking::{InterworkingMemory, calling_number_in_isup};
 use super::machine::{EndState, Machine, Side};
 use crate::numbering::{Emergency, EmergencyWatch};
-use crate::rules::CallFacts;
-use crate::wire::isup::{self, Cause, Number, ParameterCode};
+use crate::rules::{CallFacts, strictest_copy};
+use crate::wire::isup::{Cause, Number, ParameterCode};
 
 /// Two header octets and 26 signals.
 const CALLING_NUMBER_OCTETS: usize = 15;
@@ -41,8 +42,8 @@ pub struct CallMemory {
     pub calling_number: CallingNumber,
 }
 
-/// The calling party number of an IAM as it was received, for the record of a malicious call
-/// (ST 763-16 A.2.9.2).
+/// A calling number as it was received, for the record of a malicious call (ST 763-16 A.2.9.2). It
+/// is coded as in ISUP, whichever user part it came in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct CallingNumber {
     octets: [u8; CALLING_NUMBER_OCTETS],
@@ -67,14 +68,18 @@ impl CircuitSlot {
 }
 
 impl CallingNumber {
-    /// Keeps the first that it is given: in transit, the one that the gateway received.
-    pub fn remember(&mut self, iam: &isup::Message) {
-        if self.len == 0 {
-            let received = iam.get(ParameterCode::CALLING_NUMBER).unwrap_or_default();
-            let kept = &received[..received.len().min(CALLING_NUMBER_OCTETS)];
-            self.octets[..kept.len()].copy_from_slice(kept);
-            self.len = kept.len() as u8;
-        }
+    /// The calling number that a message bears. It is empty if there is none.
+    pub fn of(message: &UserMessage) -> Self {
+        let kept = |content: &[u8]| {
+            let (mut octets, len) = ([0; _], content.len().min(CALLING_NUMBER_OCTETS));
+            octets[..len].copy_from_slice(&content[..len]);
+            Self { octets, len: len as u8 }
+        };
+        let number = match message {
+            UserMessage::Isup(it) => strictest_copy(it, ParameterCode::CALLING_NUMBER).map(kept),
+            UserMessage::Tup(it) => calling_number_in_isup(it).as_deref().map(kept),
+        };
+        number.unwrap_or_default()
     }
 
     pub fn number(&self) -> Option<Number<'_>> {

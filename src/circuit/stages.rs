@@ -12,7 +12,7 @@ use super::border::Border;
 use super::context::{MsuHeader, header_of};
 use super::interworking::{Conversion, InterworkingMemory, Obstacle, Toward};
 use super::machine::{Reason, Side};
-use super::memory::CallMemory;
+use super::memory::{CallMemory, CallingNumber};
 use super::point::SignallingPoint;
 use crate::numbering::Emergency;
 use crate::rules::{
@@ -94,6 +94,11 @@ impl Stages<'_> {
     /// Takes a message that has arrived from side `from` through every stage.
     #[inline]
     pub fn run(&mut self, from: Side, msu: &Msu, message: &UserMessage) -> Result<(), Halt> {
+        if message.class() == MessageClass::Setup
+            && self.points.iter().flat_map(|point| &point.border).any(|it| it.screen.records_mcid())
+        {
+            self.call.calling_number = CallingNumber::of(message);
+        }
         self.output.is_unchanged = self.pass(Stage::SenderBorder, from, msu, message)?;
         Ok(())
     }
@@ -157,6 +162,8 @@ impl Stages<'_> {
         };
         let context = ScreeningContext {
             direction,
+            is_transit: sender.border.is_some() && receiver.border.is_some(),
+            is_interworked: direction == Direction::Out && sender.user_part != receiver.user_part,
             from: phase,
             to: receiver.phase,
             today: self.today,
@@ -169,12 +176,7 @@ impl Stages<'_> {
         };
         let call = self.call.borders[side];
         let screening = match message {
-            UserMessage::Isup(message) => {
-                if is_setup && border.screen.records_mcid() {
-                    self.call.calling_number.remember(message);
-                }
-                border.screen.isup(message, &context, call)
-            }
+            UserMessage::Isup(message) => border.screen.isup(message, &context, call),
             UserMessage::Tup(message) => border.screen.tup(message, msu.payload, &context, call),
         };
         self.call.borders[side] = screening.call;

@@ -84,10 +84,4 @@ impl TelephoneNumber {
         let phase = if national.digits.starts_with('0') { Phase::CURRENT } else { self.phase };
         Ok(Some(Self { phase, ..national }))
     }
-
-    /// A national number of today's plan, as an international one.
-    #[must_use]
-    pub fn with_country_code(&self) -> Self {
-        Self { nature: Nature::International, ..self.spliced(0, 0, ITALY) }
-    }
 }

@@ -13,6 +13,8 @@ pub struct CallFacts {
     /// The first rule that would have stopped the call, had it not been taken for an emergency call.
     pub(super) spared: Option<SparedStop>,
     pub(super) diverted: bool,
+    /// A TUP exchange has asked who is making a malicious call, and has not been answered.
+    pub(super) awaits_identification: bool,
     /// The called number so far, or `None` if the gateway did not see the IAM.
     pub(super) dialling: Option<Dialling>,
 }

@@ -9,6 +9,10 @@ use crate::st763::Direction;
 #[derive(Clone, Copy, Debug)]
 pub struct ScreeningContext {
     pub direction: Direction,
+    /// The message goes from one peer to another, and none of our switches is on its way.
+    pub is_transit: bool,
+    /// The gateway itself has made the message, from one of the other user part.
+    pub is_interworked: bool,
     /// The sender's numbering phase, by which numbers are read.
     pub from: Phase,
     /// The receiver's numbering phase, for which numbers are written.
@@ -32,6 +36,8 @@ impl ScreeningContext {
         let more_digits = MoreDigits::MayFollow;
         Self {
             direction,
+            is_transit: false,
+            is_interworked: false,
             from,
             to,
             today,

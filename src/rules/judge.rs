@@ -6,7 +6,7 @@ use super::verdict::Hits;
 use super::{CallFacts, Hit, MoreDigits, RuleVerdict, ScreeningContext, ScreeningResult};
 use crate::config::profile::PeerProfile;
 use crate::numbering::{Digits, Emergency, Reading, Undecided};
-use crate::st763::{Action, Mode, Rule};
+use crate::st763::{Action, Direction, Mode, Rule};
 use crate::wire::isup::{Cause, EncodeError};
 use crate::wire::mtp3::Payload;
 
@@ -232,6 +232,13 @@ impl<'a> Judge<'a> {
             self.decided::<()>(rule, Err(Undecided))?;
         }
         Ok(self.is_exempt())
+    }
+
+    /// Whether `rule` must leave in place what tells who is calling and from where, as it must in an
+    /// emergency call that comes in to one of our switches.
+    pub fn spares_caller(&self, rule: Rule) -> Judged<bool> {
+        let is_for_us = self.context.direction == Direction::In && !self.context.is_transit;
+        Ok(is_for_us && self.spares_call(rule)?)
     }
 
     /// Unwraps the answer that `rule` needs about a number. If more digits are needed, the message

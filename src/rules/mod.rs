@@ -5,6 +5,8 @@ mod call;
 mod context;
 mod isup;
 mod judge;
+#[cfg(test)]
+mod manual;
 mod numbers;
 mod screen;
 #[cfg(test)]
@@ -14,7 +16,7 @@ mod verdict;
 
 pub use call::CallFacts;
 pub use context::{ExceededLimits, MoreDigits, ScreeningContext};
-pub use isup::{address as isup_address, nature_or_unknown as isup_nature};
+pub use isup::{address as isup_address, nature_or_unknown as isup_nature, strictest_copy};
 pub use screen::Screen;
 pub use tup::{address as tup_address, nature as tup_nature, signals_in_first_message};
 pub use verdict::{Hit, Hits, RuleVerdict, ScreeningResult};

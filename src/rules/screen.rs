@@ -87,7 +87,9 @@ impl Screen {
     /// Whether MCID messages can cross and are recorded, so that calling numbers must be kept.
     pub fn records_mcid(&self) -> bool {
         self.modes.of(Rule::Mcid) != Mode::Off
-            && (self.isup.admits_mcid() || !self.enforces(Rule::UnknownMessage))
+            && (self.interface.user_part() == UserPart::Tup
+                || self.isup.admits_mcid()
+                || !self.enforces(Rule::UnknownMessage))
     }
 
     /// Screens an ISUP message. `call` is what earlier messages on its circuit have shown.

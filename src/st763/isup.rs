@@ -28,6 +28,8 @@ pub struct IsupVariant {
     pub other_categories: Terms,
     /// The address signals from 10 to 14 that a called number may hold without agreement.
     pub called_signals: CodeSet,
+    /// The same for a calling or connected number.
+    pub identity_signals: CodeSet,
     /// The charge indicators "no charge" and "no indication".
     pub no_charge: Terms,
     pub congestion_level: Terms,
@@ -39,7 +41,7 @@ pub struct IsupVariant {
     pub diversion_restriction: Terms,
     /// The Italian services: MCID, call offering and access delivery.
     pub services: Terms,
-    /// Compatibility information in IDR, IRS and FAR, once MCID is agreed.
+    /// Compatibility information in IDR and IRS, once MCID is agreed.
     pub mcid_compatibility: Terms,
 }
 
@@ -50,6 +52,7 @@ const FIXED: IsupVariant = IsupVariant {
     categories: CodeSet::of(&[0, 9, 10]),
     other_categories: ByAgreement,
     called_signals: CodeSet::EMPTY,
+    identity_signals: CodeSet::EMPTY,
     no_charge: ByAgreement,
     congestion_level: ByAgreement,
     forward_transfer: ByAgreement,
@@ -65,6 +68,7 @@ const FIXED_TO_MOBILE: IsupVariant = IsupVariant {
     categories: CodeSet::of(&[0, 1, 2, 3, 4, 5, 9, 10, 11, 12, 13, 15]),
     other_categories: ByAgreement,
     called_signals: CodeSet::of(&[10, 11, 12, 13, 14]),
+    identity_signals: Q767_SIGNALS,
     no_charge: Always,
     congestion_level: Never,
     forward_transfer: Always,
@@ -78,7 +82,7 @@ const FIXED_TO_MOBILE: IsupVariant = IsupVariant {
 /// Part 2A §3.2.3 and Part 4A §1.1.3: ETS 300 303 without the Italian additions.
 const INTERNATIONAL_CENTRE: IsupVariant = IsupVariant {
     categories: Q767_CATEGORIES,
-    called_signals: CodeSet::of(&[11, 12]),
+    called_signals: Q767_SIGNALS,
     diversion_restriction: Never,
     services: Never,
     ..FIXED_TO_MOBILE
@@ -87,7 +91,7 @@ const INTERNATIONAL_CENTRE: IsupVariant = IsupVariant {
 /// Part 3A §3.4.4.
 const MOBILE: IsupVariant = IsupVariant {
     categories: CodeSet::of(&[10]),
-    called_signals: CodeSet::EMPTY,
+    called_signals: Q767_SIGNALS,
     no_charge: Never,
     congestion_level: Always,
     mcid_compatibility: ByAgreement,
@@ -112,6 +116,9 @@ impl IsupVariant {
 }
 
 pub const Q767_CATEGORIES: CodeSet = CodeSet::of(&[1, 2, 3, 4, 5, 10, 11, 12, 13, 15]);
+
+/// Codes 11 and 12. Only Part 1A §3.1.3.1.2 makes them an exception to Q.767.
+const Q767_SIGNALS: CodeSet = CodeSet::of(&[11, 12]);
 
 /// Messages, each with optional parameters that it may carry.
 pub type Grant = &'static [(M, &'static [P])];
@@ -170,12 +177,63 @@ pub const DIVERSION_NOTIFICATION: Grant = &[
     (M::CON, &[P::REDIRECTION_NUMBER_RESTRICTION]),
 ];
 
-/// The compatibility information of the MCID messages (Part 1A §3.1.5.1.1).
+/// The parameters of call diversion (ST 763-9 §5).
+pub const DIVERSION: &[P] = &[
+    P::REDIRECTION_INFORMATION,
+    P::REDIRECTING_NUMBER,
+    P::ORIGINAL_CALLED_NUMBER,
+    P::CALL_DIVERSION_INFORMATION,
+    P::GENERIC_NOTIFICATION,
+    P::REDIRECTION_NUMBER,
+    P::REDIRECTION_NUMBER_RESTRICTION,
+];
+
+/// The parameters that tell an exchange what to do with what it does not know.
 pub const COMPATIBILITY: &[P] = &[P::MESSAGE_COMPATIBILITY, P::PARAMETER_COMPATIBILITY];
 
-/// The parameters that Q.763 lets an SGM carry, and that an interface can admit without agreement.
-pub const SEGMENTABLE: &[P] =
-    &[P::ACCESS_TRANSPORT, P::USER_TO_USER_INFORMATION, P::GENERIC_NOTIFICATION];
+/// The optional parameters that Q.763 gives the messages which need an agreement (tables 29 to 53).
+/// To agree such a message is to agree these in it.
+pub const OWN_PARAMETERS: Grant = &[
+    (M::INR, &[P::CALL_REFERENCE, P::NETWORK_SPECIFIC_FACILITY, P::PARAMETER_COMPATIBILITY]),
+    (M::INF, &[P::CALL_REFERENCE, P::NETWORK_SPECIFIC_FACILITY, P::PARAMETER_COMPATIBILITY]),
+    (M::INF, &[P::CALLING_CATEGORY, P::CALLING_NUMBER, P::CONNECTION_REQUEST]),
+    (M::FOT, &[P::CALL_REFERENCE]),
+    (M::FAR, FACILITY_REQUEST),
+    (M::FAA, FACILITY_REQUEST),
+    (M::FRJ, &[P::USER_TO_USER_INDICATORS]),
+    (M::USR, &[P::ACCESS_TRANSPORT]),
+    (M::NRM, COMPATIBILITY),
+    (M::NRM, &[P::ECHO_CONTROL]),
+    (M::FAC, COMPATIBILITY),
+    (M::FAC, &[P::REMOTE_OPERATIONS, P::SERVICE_ACTIVATION, P::CALL_TRANSFER_NUMBER]),
+    (M::FAC, &[P::ACCESS_TRANSPORT, P::GENERIC_NOTIFICATION, P::REDIRECTION_NUMBER]),
+    (M::FAC, &[P::PIVOT_ROUTING, P::PIVOT_STATUS, P::PIVOT_COUNTER, P::PIVOT_ROUTING_BACKWARD]),
+    (M::FAC, &[P::REDIRECT_STATUS]),
+    (M::UPT, &[P::PARAMETER_COMPATIBILITY]),
+    (M::UPA, &[P::PARAMETER_COMPATIBILITY]),
+    (M::IDR, COMPATIBILITY),
+    (M::IDR, &[P::MCID_REQUEST]),
+    (M::IRS, COMPATIBILITY),
+    (M::IRS, &[P::MCID_RESPONSE, P::CALLING_NUMBER, P::ACCESS_TRANSPORT]),
+    (M::IRS, &[P::GENERIC_NUMBER, P::CHARGED_PARTY]),
+    (M::SGM, &[P::ACCESS_TRANSPORT, P::USER_TO_USER_INFORMATION, P::MESSAGE_COMPATIBILITY]),
+    (M::SGM, &[P::GENERIC_DIGITS, P::GENERIC_NOTIFICATION, P::GENERIC_NUMBER]),
+    (M::LOP, COMPATIBILITY),
+    (M::LOP, &[P::CALL_TRANSFER_REFERENCE, P::LOOP_PREVENTION]),
+    (M::APM, COMPATIBILITY),
+    (M::APM, &[P::APPLICATION_TRANSPORT]),
+    (M::PRI, COMPATIBILITY),
+    (M::PRI, &[P::OPTIONAL_FORWARD_INDICATORS, P::OPTIONAL_BACKWARD_INDICATORS]),
+    (M::PRI, &[P::APPLICATION_TRANSPORT]),
+    (M::SDN, &[P::SUBSEQUENT_NUMBER, P::MESSAGE_COMPATIBILITY]),
+];
+
+const FACILITY_REQUEST: &[P] = &[
+    P::USER_TO_USER_INDICATORS,
+    P::CALL_REFERENCE,
+    P::CONNECTION_REQUEST,
+    P::PARAMETER_COMPATIBILITY,
+];
 
 /// A service or procedure that two operators agree by name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,9 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use super::{Interface, Mode, Rule};
-
-const MARKER: &str =
-    "<!-- The rest is generated: VARCO_UPDATE=1 cargo test --lib st763::manual -->\n";
+use crate::testing::check_generated;
 
 fn read(path: &str) -> String {
     fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
@@ -43,12 +41,7 @@ fn reference() -> String {
 
 #[test]
 fn the_rule_reference_is_that_of_the_declarations() {
-    let page = read("docs/rules.md");
-    let (written, generated) = page.split_once(MARKER).unwrap();
-    if std::env::var_os("VARCO_UPDATE").is_some() {
-        return fs::write("docs/rules.md", [written, MARKER, &reference()].concat()).unwrap();
-    }
-    assert!(generated == reference(), "docs/rules.md is out of date; see its comment");
+    check_generated("docs/rules.md", "st763::manual", &reference());
 }
 
 fn sources(folder: &Path, all: &mut String) {

@@ -155,8 +155,8 @@ rules! {
         "A message is discarded if its network indicator is not national, or not what the link is configured for.";
     UserPart "user-part" ANY [Discard] SIGNALLING,
         "A message is discarded if it is not of the interface's user part. SCCP passes unread, but on interface A only if `sccp` is agreed.";
-    Malformed "malformed" ANY [Discard] SIGNALLING,
-        "A message is discarded if it is too short or too long, or if a pointer or length leads outside it.";
+    Malformed "malformed" ANY [Discard Rewrite] SIGNALLING,
+        "A message is discarded if it is too short or too long, or if a pointer or length leads outside it. An ISUP message that ends just before the pointer to its optional part is given that pointer.";
     UnknownMessage "unknown-message" ISUP [Discard Rewrite] UNRECOGNISED,
         "A message of a type from 00 to DF is discarded if the interface lacks that type and it is not agreed. Where SGM may not pass, the bit that announces it is cleared.";
     NationalMessage "national-message" ISUP [Discard] UNRECOGNISED,
@@ -188,7 +188,7 @@ rules! {
     NumberForm "number-form" ANY [Rewrite Release] Clause("ST 763-16 A.4"),
         "Dialled forms become interconnect forms. A call is released with cause 28† if it has a 0 before a mobile number from phase 4 on, or a dialled number that begins with 2, 30, 6 or 9.";
     Diversion "diversion" ISUP [Rewrite Strip Discard Release] Clause("ST 763-9 §6"),
-        "Where we are the serving network, a diverted call going out is released if it has had over `max` diversions (cause 21†) or asks for 64 kbit/s unrestricted (cause 88), and is otherwise coded as §6.3 says. COM is discarded on any diverted call.";
+        "Where we are the serving network, a diverted call going out from one of our switches is released if it has had over `max` diversions (cause 21†) or asks for 64 kbit/s unrestricted (cause 88), and is otherwise coded as §6.3 says. COM is discarded on any diverted call.";
     VpnAccess "vpn-access" ANY [Rewrite Release] Clause("ST 763-20 §6.4"),
         "A called number 149… leaves as a subscriber number. If it has over 24 digits, or is complete with under 6, its call is released with cause 28†.";
     EasyAccess "easy-access" ANY [Rewrite Release] Clause("Easy Access district calls §6"),
@@ -201,8 +201,8 @@ rules! {
         "A call is released if the longest prefix that matches its called or calling number is denied. The cause is 21 unless configured†.";
     CallRate "call-rate" ANY [Release] Agreement,
         "New calls beyond the profile's limit are released with cause 42†.";
-    Mcid "mcid" ISUP [Record] Clause("ST 763-16 A.2.9.2"),
-        "Each identification request and response is written to the audit log, with the identity as it was received.";
+    Mcid "mcid" ANY [Record] Clause("ST 763-16 A.2.9.2"),
+        "Each request and response of a malicious call identification is written to the audit log, with the identity as it was received.";
     TupReserved "tup-reserved" TUP [Rewrite Discard] tup("§3.1.1.1", "§3.3.2"),
         "Reserved bits are sent as 0, and a reserved failure signal becomes \"call failure\". A reserved supervision signal or an unknown heading is discarded.";
     TupCategory "tup-category" TUP [Rewrite] tup("§3.1.1.1.1", "§3.3.2.1"),
@@ -216,11 +216,13 @@ rules! {
     TupTrunkIdentity "tup-trunk-identity" TUP [Strip] tup("§3.1.1.1.4", "§3.3.2.4"),
         "The trunk identity is stripped from GSM.";
     TupCharge "tup-charge" TUP [Rewrite Discard] tup("§3.1.1.1.8", "§3.3.2.8"),
-        "Every ACM becomes \"with charge\". Tariff band and metering messages are discarded.";
+        "Every ACM becomes \"with charge\", and so does an answer \"without charge\"†. Tariff band and metering messages are discarded.";
     TupNotApplicable "tup-not-applicable" TUP [Discard] tup("§3.1.1.1.6", "§3.3.2.6"),
         "The continuity check request and \"identification not provided\" are discarded.";
     TupAddress "tup-address" TUP [Release Rewrite Strip] tup("§3.1.1.1.1", "§3.3.2.1"),
         "Signals 10 to 14 need agreement, digits beyond 15 go in a SAM, and a failed continuity check clears the call.";
+    TupIai "tup-iai" TUP [Strip] tup("§3.1.1.1.2", "§3.3.2.2"),
+        "Where ours is a mobile network, an IAI going out becomes an IAM. The calling number is then given in a GSM, upon request.";
 }
 
 impl Rule {

@@ -21,6 +21,7 @@ const INTERNATIONAL_CENTRE: TupVariant = TupVariant {
         Rule::TupCategory,
         Rule::TupDigitalPath,
         Rule::TupCug,
+        Rule::TupIai,
         Rule::TupCalledIdentity,
         Rule::TupTrunkIdentity,
         Rule::TupCharge,

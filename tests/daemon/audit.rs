@@ -22,7 +22,7 @@ fn records(daemon: &Daemon) -> Vec<Value> {
 }
 
 #[track_caller]
-fn expect_records<const N: usize>(daemon: &Daemon) -> [Value; N] {
+pub(crate) fn expect_records<const N: usize>(daemon: &Daemon) -> [Value; N] {
     let records = eventually("the records", || Some(records(daemon)).filter(|all| all.len() >= N));
     records.try_into().unwrap()
 }

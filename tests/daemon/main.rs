@@ -16,6 +16,7 @@ mod allocations;
 mod audit;
 mod calls;
 mod circuits;
+mod clauses;
 mod config;
 mod control;
 mod corpus;

@@ -2,18 +2,17 @@
 
 use arrayvec::ArrayVec;
 
-use crate::circuit::adapter::own_signal;
+use crate::circuit::adapter::{UserMessage, own_signal};
 use crate::circuit::context::{Fate, Generated, MessageContext, MsuHeader, Outlet, Room};
 use crate::circuit::deadlines::Deadlines;
 use crate::circuit::machine::{CircuitAction, CircuitActions, CircuitEvent, CircuitTimer};
 use crate::circuit::machine::{IDENTITY_TIME, OwnSignal, Resumption, Side, TrunkTerms};
-use crate::circuit::memory::{CallMemory, CircuitSlot};
+use crate::circuit::memory::{CallMemory, CallingNumber, CircuitSlot};
 use crate::circuit::point::SignallingPoint;
 use crate::circuit::report::{CallMark, Identity, Report};
 use crate::circuit::stages::{BorderFinding, StageOutput};
 use crate::circuit::trunk::{CircuitId, TimerKey};
 use crate::st763::{Direction, Rule};
-use crate::wire::isup::{self, ParameterCode};
 use crate::wire::mtp3::{Msu, NetworkIndicator, Payload};
 use crate::wire::tup;
 
@@ -203,9 +202,9 @@ fn report_finding(
     let (direction, after) = (finding.direction, finding.after.as_deref());
     let before = &Msu { payload: &finding.before, ..finding.header };
     if finding.hits.iter().any(|hit| hit.rule == Rule::Mcid) {
-        let message = isup::Message::parse(before.payload).ok();
-        let borne = message.and_then(|message| message.number(ParameterCode::CALLING_NUMBER));
-        let borne = borne.filter(|number| !number.signals().is_empty());
+        let message = UserMessage::parse(point.user_part, &point.dialect, before);
+        let borne = message.as_ref().map(CallingNumber::of).unwrap_or_default();
+        let borne = borne.number().filter(|number| !number.signals().is_empty());
         let number = borne.or(call.calling_number.number());
         let identity = number.map(|number| Identity { number, from_iam: borne.is_none() });
         (cx.report)(point.id, Report::Mcid { direction, msu: before, identity });

@@ -22,8 +22,11 @@ pub fn nature_codes(nature: Nature) -> (u8, N) {
     (tup, isup)
 }
 
+/// The content of an ISUP parameter, with room for any number that TUP can carry.
+pub type NumberContent = ArrayVec<u8, { 2 + Packed::CAPACITY / 2 }>;
+
 /// The content of an ISUP number: `header` with the odd indicator set, and then the signals.
-pub fn isup_number(header: &[u8], signals: Signals) -> ArrayVec<u8, { 2 + Packed::CAPACITY / 2 }> {
+pub fn isup_number(header: &[u8], signals: Signals) -> NumberContent {
     let packed = digits::pack(signals.iter().take(Packed::CAPACITY));
     let mut content: ArrayVec<_, _> = header.iter().copied().chain(packed).collect();
     field::ODD.write(&mut content, u8::from(signals.len() % 2 == 1));

@@ -1,19 +1,21 @@
 //! Who is calling. ISUP says so in the IAM; TUP may, or may wait to be asked.
 
-use super::address::{isup_number, nature_codes};
+use super::address::{NumberContent, isup_number, nature_codes};
+use super::fields::read_strictest;
 use crate::circuit::adapter::UserMessage;
 use crate::circuit::adapter::isup::read;
 use crate::numbering::Nature;
-use crate::rules::{isup_nature, tup_nature};
+use crate::rules::{isup_nature, strictest_copy, tup_nature};
 use crate::wire::digits::END_OF_PULSING;
 use crate::wire::isup::{self, Draft, EncodeError, ParameterCode as P, field};
-use crate::wire::tup::{Body, Category, Dialect, Field, Identity, Packed};
+use crate::wire::tup::{self, Body, Category, Dialect, Field, Identity, Packed};
 
 const NETWORK_PROVIDED: u8 = 3;
 const NOT_AVAILABLE: u8 = 2;
 
-/// The redirecting indicators that restrict every redirection number (Q.763 §3.45).
-const ALL_RESTRICTED: [u8; 2] = [2, 4];
+/// The redirecting indicators that restrict every redirection number (Q.763 §3.45), and the spare
+/// one, which counts as such (table A.1).
+const ALL_RESTRICTED: [u8; 3] = [2, 4, 7];
 
 /// A number that identifies a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,7 +37,7 @@ impl LineIdentity {
     }
 
     fn of_isup(message: &isup::Message, code: P) -> Option<Self> {
-        let coded = message.number(code)?;
+        let coded = isup::Number::parse(code, strictest_copy(message, code)?)?;
         let digits = coded.signals().iter().take_while(|&signal| signal != END_OF_PULSING);
         let fits = (1..Packed::CAPACITY).contains(&digits.clone().count());
         (fits && coded.field(field::PRESENTATION) != NOT_AVAILABLE).then(|| Self {
@@ -57,6 +59,10 @@ impl LineIdentity {
     }
 
     fn add_to(&self, draft: &mut Draft, code: P) -> Result<(), EncodeError> {
+        draft.set(code, &self.in_isup(code))
+    }
+
+    fn in_isup(&self, code: P) -> NumberContent {
         let mut number = isup_number(&[nature_codes(self.nature).1.0, 0], self.signals.signals());
         field::PLAN.write(&mut number, field::PLAN_E164);
         field::PRESENTATION.write(&mut number, self.is_restricted.into());
@@ -64,8 +70,13 @@ impl LineIdentity {
             field::INCOMPLETE.write(&mut number, self.is_incomplete.into());
             field::SCREENING.write(&mut number, NETWORK_PROVIDED);
         }
-        draft.set(code, &number)
+        number
     }
+}
+
+/// The calling line identity of an IAI or GSM, as the content of an ISUP calling party number.
+pub fn calling_number_in_isup(message: &tup::Message) -> Option<NumberContent> {
+    Some(LineIdentity::of_tup(message.calling()?)?.in_isup(P::CALLING_NUMBER))
 }
 
 /// What is known of the calling side.
@@ -96,7 +107,7 @@ impl CallerDetails {
             }
             UserMessage::Isup(message) => {
                 let code = read(message, field::CATEGORY);
-                let redirecting = read(message, field::REDIRECTING);
+                let redirecting = read_strictest(message, field::REDIRECTING);
                 let is_secret = redirecting.is_some_and(|it| ALL_RESTRICTED.contains(&it));
                 Self {
                     category: Category::ALL.iter().copied().find(|it| Some(it.itu_code()) == code),
@@ -108,12 +119,13 @@ impl CallerDetails {
         }
     }
 
-    /// These details, with the calling number of `news` and whatever else they lack.
+    /// These details, with the calling number of `news` and whatever else they lack. A number that
+    /// has once been restricted is not replaced by one that may be shown.
     #[must_use]
     pub(super) fn with(self, news: Self) -> Self {
         Self {
             category: self.category.or(news.category),
-            calling: news.calling.or(self.calling),
+            calling: self.calling.into_iter().chain(news.calling).max_by_key(|it| it.is_restricted),
             original_called: self.original_called.or(news.original_called),
         }
     }

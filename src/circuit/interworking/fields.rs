@@ -3,13 +3,15 @@
 use crate::circuit::adapter::UserMessage;
 use crate::circuit::adapter::isup::read;
 use crate::circuit::adapter::tup::TupCircuit;
+use crate::rules::strictest_copy;
 use crate::wire::isup::field::{self, Indicator};
 use crate::wire::isup::{self, Draft, MessageType as M, ParameterCode as P};
 use crate::wire::mtp3::{Cic, Payload};
 use crate::wire::tup::{self, Body, Field, Indicators, Kind as K, Word, value};
 
 /// A TUP field, its ISUP counterpart, and their values side by side. The first pair that matches is
-/// used, and a value that none matches becomes 0.
+/// used, and a value that none matches becomes 0. A spare ISUP value is paired as its default would be
+/// (Q.763 table A.1).
 pub type Mapping = (Field, Indicator, &'static [(u8, u8)]);
 
 const SAME: &[(u8, u8)] = &[(1, 1)];
@@ -21,7 +23,7 @@ const CHARGE: u8 = 2;
 const PAYPHONE: u8 = 2;
 
 pub const INITIAL: &[Mapping] = &[
-    (Field::Satellite, field::SATELLITES, &[(1, 1), (1, 2)]),
+    (Field::Satellite, field::SATELLITES, &[(1, 1), (1, 2), (1, 3)]),
     (Field::Continuity, field::CONTINUITY_CHECK, &[(1, 1), (2, 2)]),
     (Field::EchoSuppressor, field::FORWARD_ECHO_CONTROL, SAME),
     (Field::International, field::INTERNATIONAL_CALL, SAME),
@@ -34,12 +36,22 @@ const ADDRESS_COMPLETE: &[Mapping] = &[
     (
         Field::Charge,
         field::CHARGE,
-        &[(value::CHARGE, CHARGE), (value::NO_CHARGE, NO_CHARGE), (value::COINBOX, CHARGE)],
+        &[
+            (value::CHARGE, CHARGE),
+            (value::NO_CHARGE, NO_CHARGE),
+            (value::COINBOX, CHARGE),
+            (value::CHARGE, 3),
+        ],
     ),
     (Field::SubscriberFree, field::CALLED_STATUS, SAME),
     (Field::EchoSuppressor, field::BACKWARD_ECHO_CONTROL, SAME),
     (Field::SignallingPath, field::BACKWARD_INTERWORKING, OPPOSITE),
 ];
+
+/// A field of an optional parameter, from the copy that forbids the most.
+pub fn read_strictest(message: &isup::Message, (code, bits): Indicator) -> Option<u8> {
+    bits.read(strictest_copy(message, code)?)
+}
 
 /// Sets the ISUP fields of a draft that already has their parameters.
 pub fn to_isup(mappings: &[Mapping], indicators: Indicators, draft: &mut Draft) {

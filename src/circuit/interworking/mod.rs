@@ -16,7 +16,7 @@ mod requests;
 mod setup;
 mod supervision;
 
-pub use caller::CallerDetails;
+pub use caller::{CallerDetails, calling_number_in_isup};
 pub use conversion::Conversion;
 pub use memory::InterworkingMemory;
 pub use outcome::{Obstacle, Toward};

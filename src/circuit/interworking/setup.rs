@@ -42,7 +42,7 @@ pub fn initial(
 
 /// The cause for which a call cannot go on in TUP as it is.
 fn beyond_tup(iam: &isup::Message) -> Option<Cause> {
-    if read(iam, field::CUG_CALL) == Some(value::NO_OUTGOING_ACCESS) {
+    if fields::read_strictest(iam, field::CUG_CALL) == Some(value::NO_OUTGOING_ACCESS) {
         return Some(Cause::FACILITY_REJECTED);
     }
     let is_analogue = read(iam, field::MEDIUM).is_some_and(|it| ANALOGUE_MEDIA.contains(&it));
@@ -94,7 +94,8 @@ fn isup_initial(iam: &tup::Message, caller: &CallerDetails) -> Option<Payload> {
     draft.encode().ok()
 }
 
-/// An IAI if there is a number that one can carry, and otherwise an IAM.
+/// An IAI if there is a number that one can carry, and otherwise an IAM. Where a mobile network may
+/// send no IAI, the receiver's border makes it an IAM once its rules have seen the number.
 fn tup_initial(iam: &isup::Message, caller: &CallerDetails, to: TupCircuit) -> Option<Payload> {
     let (nature, signals) = isup_address(iam)?;
     let called: Packed = signals.iter().take(signals_in_first_message(signals.iter())).collect();

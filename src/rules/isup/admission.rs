@@ -3,7 +3,7 @@
 use crate::config::profile::Agreed;
 use crate::st763::CodeSet;
 use crate::st763::isup::{
-    AgreedService, BASE, COMPATIBILITY, DIVERSION_NOTIFICATION, Grant, IsupVariant, SEGMENTABLE,
+    AgreedService, BASE, COMPATIBILITY, DIVERSION_NOTIFICATION, Grant, IsupVariant, OWN_PARAMETERS,
     Terms,
 };
 use crate::wire::isup::{MessageType as M, ParameterCode as P};
@@ -49,8 +49,11 @@ impl Admission {
         if variant.forward_transfer != Terms::Always {
             admission.messages.remove(M::FOT.0);
         }
+        if !admission.congestion_level {
+            admission.parameters_mut(M::REL).remove(P::AUTOMATIC_CONGESTION_LEVEL.0);
+        }
         admission.agree(agreed);
-        admission.settle_mcid_compatibility(variant.mcid_compatibility);
+        admission.settle_mcid_compatibility(variant.mcid_compatibility, agreed);
         admission.protect_redirection_number();
         admission
     }
@@ -70,32 +73,37 @@ impl Admission {
         }
     }
 
-    /// An agreed parameter may go in any message. An agreed message may carry any parameter that
-    /// another message may. SGM is the exception, and carries only what can be segmented, so that
-    /// it is no way round the rules on the IAM.
+    /// An agreed parameter may go in any message. An agreed message may carry its own parameters,
+    /// and any that the interface admits in another message. SGM has only its own, so that it is no
+    /// way round the rules on the IAM.
     fn agree(&mut self, agreed: &Agreed) {
         let anywhere = self.parameters.iter().fold(CodeSet::EMPTY, |all, &set| all.union(set));
-        let segmentable =
-            SEGMENTABLE.iter().map(|p| p.0).filter(|&code| anywhere.contains(code)).collect();
         for message in (0..=u8::MAX).map(M) {
-            let implied = match message {
-                _ if self.messages.contains(message.0) || message == M::FOT => CodeSet::EMPTY,
-                M::SGM => segmentable,
-                _ => anywhere,
-            };
+            let is_open = !self.messages.contains(message.0) && !matches!(message, M::FOT | M::SGM);
+            let implied = if is_open { anywhere } else { CodeSet::EMPTY };
             let parameters = self.parameters_mut(message);
             *parameters = parameters.union(implied).union(agreed.parameters);
+        }
+        for &(message, own) in OWN_PARAMETERS {
+            // Most interfaces admit FOT unasked, and then as Q.767 has it.
+            if message != M::FOT || agreed.messages.contains(message.0) {
+                self.parameters_mut(message).extend(own.iter().map(|parameter| parameter.0));
+            }
         }
         self.messages = self.messages.union(agreed.messages);
     }
 
-    fn settle_mcid_compatibility(&mut self, terms: Terms) {
-        for message in [M::IDR, M::IRS, M::FAR] {
-            for parameter in COMPATIBILITY {
-                match terms {
-                    Terms::Always => self.parameters_mut(message).insert(parameter.0),
-                    Terms::ByAgreement => {}
-                    Terms::Never => self.parameters_mut(message).remove(parameter.0),
+    /// Part 2A §3.2.2.3 takes the compatibility information out of IDR and IRS, but not out of FAR.
+    fn settle_mcid_compatibility(&mut self, terms: Terms, agreed: &Agreed) {
+        let in_far = if terms == Terms::Never { Terms::ByAgreement } else { terms };
+        for (message, terms) in [(M::IDR, terms), (M::IRS, terms), (M::FAR, in_far)] {
+            for &P(code) in COMPATIBILITY {
+                if terms
+                    .admit(agreed.messages.contains(message.0) || agreed.parameters.contains(code))
+                {
+                    self.parameters_mut(message).insert(code);
+                } else {
+                    self.parameters_mut(message).remove(code);
                 }
             }
         }

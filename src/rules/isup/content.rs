@@ -2,7 +2,7 @@
 //! transfer and the congestion level. None of these rules disturbs the call or sends anything back.
 
 use super::admission::Admission;
-use super::privacy::restriction;
+use super::privacy::strictness;
 use super::retention::{Retention, first_optional, retain};
 use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Action, Rule};
@@ -31,8 +31,12 @@ impl Admission {
         judge: &mut Judge,
     ) -> Judged {
         if !message.is_compact() {
-            // A draft holds only the parameters, so encoding it drops the stray octets.
-            _ = judge.hit(Rule::UnknownParameter, Action::Strip);
+            // A draft holds only the parameters, so encoding it drops the stray octets and writes
+            // every pointer.
+            _ = match message.lacks_optional_pointer() {
+                true => judge.hit(Rule::Malformed, Action::Rewrite),
+                false => judge.hit(Rule::UnknownParameter, Action::Strip),
+            };
         }
         retain(draft, first_optional(draft), |draft, index| {
             let code = draft.code_at(index);
@@ -41,7 +45,7 @@ impl Admission {
             else {
                 return Ok(Retention::Keep);
             };
-            let place = Retention::stripped_by(rule, judge);
+            let place = Retention::stripped_by(rule, draft.kind(), code, judge)?;
             // Where two copies of a parameter disagree, the stricter one is kept.
             if let Some(first) = first
                 && place == Retention::Strip
@@ -88,13 +92,4 @@ impl Admission {
 /// Nothing is known of an agreed national parameter, so it may be repeated.
 fn is_single(code: P) -> bool {
     code.name().is_some() && !code.is_repeatable()
-}
-
-fn strictness(parameter: Parameter) -> u8 {
-    let (indicators, cug_call) = field::CUG_CALL;
-    if parameter.code == indicators {
-        cug_call.read(parameter.value).unwrap_or(0)
-    } else {
-        restriction(parameter)
-    }
 }

@@ -3,6 +3,7 @@
 
 use crate::config::profile::DiversionPolicy;
 use crate::rules::judge::{Judge, Judged};
+use crate::st763::isup::DIVERSION;
 use crate::st763::{Action, Direction, Rule};
 use crate::wire::isup::field::{self, Indicator};
 use crate::wire::isup::{Cause, Draft, MessageType as M, ParameterCode as P};
@@ -45,7 +46,13 @@ pub fn screen(draft: &mut Draft, role: DiversionPolicy, judge: &mut Judge) -> Ju
 pub fn is_served(role: DiversionPolicy, judge: &Judge) -> bool {
     role != DiversionPolicy::Transit
         && judge.context.direction == Direction::Out
+        && !judge.context.is_transit
         && judge.call.diverted
+}
+
+/// Whether a parameter must cross with whatever values it has, spare ones too (§6.2).
+pub fn is_transparent(code: P, judge: &Judge) -> bool {
+    judge.context.is_transit && DIVERSION.contains(&code)
 }
 
 fn notifies_diversion(draft: &Draft) -> bool {
@@ -66,13 +73,18 @@ fn serve(iam: &mut Draft, max: u8, judge: &mut Judge) -> Judged {
     if iam.field(field::MEDIUM) == Some(field::MEDIUM_64K_UNRESTRICTED) {
         judge.release(Rule::Diversion, Cause::INCOMPATIBLE_DESTINATION)?;
     }
-    let is_coded = CODINGS.iter().all(|&(indicator, value)| iam.field(indicator) == Some(value));
+    let is_counted = iam.field(field::REDIRECTION_COUNTER) > Some(0);
+    let is_coded =
+        is_counted && CODINGS.iter().all(|&(indicator, value)| iam.field(indicator) == Some(value));
     if is_coded || !judge.hit(Rule::Diversion, Action::Rewrite) {
         return Ok(());
     }
     // The Blue Book leaves out the second octet on a first diversion.
     if let Some(&[first]) = iam.get(P::REDIRECTION_INFORMATION) {
-        iam.set(P::REDIRECTION_INFORMATION, &[first, 1])?;
+        iam.set(P::REDIRECTION_INFORMATION, &[first, 0])?;
+    }
+    if !is_counted {
+        iam.set_field(field::REDIRECTION_COUNTER, 1);
     }
     CODINGS.iter().for_each(|&(indicator, value)| iam.set_field(indicator, value));
     Ok(())

@@ -20,9 +20,10 @@ use crate::st763::isup::IsupVariant;
 use crate::st763::{Action, Rule};
 use crate::wire::isup::{Draft, Message, MessageType, field};
 use crate::wire::mtp3::Payload;
-use admission::Admission;
+pub(super) use admission::Admission;
 pub use fast_path::FastPath;
 pub use numbers::{address, nature_or_unknown};
+pub use privacy::strictest_copy;
 use values::AdmittedValues;
 
 /// What a profile admits in ISUP, apart from the numbers.

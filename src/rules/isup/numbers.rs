@@ -31,7 +31,7 @@ fn assigned_natures(code: P) -> Option<&'static [u8]> {
         P::CALLING_NUMBER | P::CONNECTED_NUMBER => Some(&[1, 2, 3, 4, 5]),
         P::ORIGINAL_CALLED_NUMBER => Some(&[1, 3, 4]),
         P::REDIRECTING_NUMBER => Some(&[3, 4]),
-        P::REDIRECTION_NUMBER => Some(&[2, 3, 4, 5, 6, 7, 8]),
+        P::REDIRECTION_NUMBER => Some(&[2, 3, 4, 6, 7, 8]),
         _ => None,
     }
 }
@@ -149,14 +149,18 @@ pub fn screen_identities(
         match isup::Number::parse(code, value) {
             // The parameter is too long for any rule on numbers to read it.
             Some(coded) if coded.signals().len() > Digits::CAPACITY => {
-                Ok(Retention::stripped_by(Rule::SpareValue, judge))
+                Retention::stripped_by(Rule::SpareValue, draft.kind(), code, judge)
             }
             // "Not available" is coded with no digits, and with every other field 0.
             Some(coded) if code != P::SUBSEQUENT_NUMBER && !coded.signals().is_empty() => {
                 let mut identity = IdentityNumber::read(code, &coded, judge.context);
                 let received = identity;
-                let place =
-                    identity.screen(number_rules, diversion::is_served(role, judge), judge)?;
+                let place = identity.screen(
+                    draft.kind(),
+                    number_rules,
+                    diversion::is_served(role, judge),
+                    judge,
+                )?;
                 if let (Some(number), true) = (identity.number, identity != received) {
                     write(draft, index, &number, &[(field::PLAN, identity.plan)])?;
                 }
@@ -188,6 +192,7 @@ impl IdentityNumber {
 
     fn screen(
         &mut self,
+        message: MessageType,
         number_rules: &NumberRules,
         is_served: bool,
         judge: &mut Judge,
@@ -195,7 +200,7 @@ impl IdentityNumber {
         let tells_of_diverter =
             matches!(self.code, P::REDIRECTING_NUMBER | P::ORIGINAL_CALLED_NUMBER);
         let is_served = is_served && (tells_of_diverter || self.code == P::REDIRECTION_NUMBER);
-        let must_be_national = is_served && tells_of_diverter && !number_rules.goes_abroad(judge);
+        let must_be_national = is_served && tells_of_diverter;
         if is_served {
             self.code_as_served(must_be_national, number_rules, judge);
         }
@@ -209,11 +214,15 @@ impl IdentityNumber {
         let is_assigned = assigned_natures(self.code).is_none_or(|natures| {
             natures.contains(&coded.0) && ASSIGNED_PLANS.contains(&self.plan)
         });
-        if !is_assigned && Retention::stripped_by(Rule::SpareValue, judge) == Retention::Strip {
+        if !is_assigned
+            && !diversion::is_transparent(self.code, judge)
+            && Retention::stripped_by(Rule::SpareValue, message, self.code, judge)?
+                == Retention::Strip
+        {
             return Ok(Retention::Strip);
         }
         if must_be_national && nature != Some(Nature::National) {
-            return Ok(Retention::stripped_by(Rule::Diversion, judge));
+            return Retention::stripped_by(Rule::Diversion, message, self.code, judge);
         }
         Ok(Retention::Keep)
     }

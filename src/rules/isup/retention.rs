@@ -2,7 +2,7 @@
 
 use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Action, Rule};
-use crate::wire::isup::Draft;
+use crate::wire::isup::{Draft, MessageType as M, ParameterCode as P};
 
 /// The index of a message's first optional parameter.
 pub fn first_optional(draft: &Draft) -> usize {
@@ -17,9 +17,15 @@ pub enum Retention {
 }
 
 impl Retention {
-    /// Notes that the parameter breaks `rule`, and gives `Strip` if the rule is enforced.
-    pub fn stripped_by(rule: Rule, judge: &mut Judge) -> Self {
-        if judge.hit(rule, Action::Strip) { Self::Strip } else { Self::Keep }
+    /// Notes that parameter `code` of a message breaks `rule`, and gives `Strip` if the rule is
+    /// enforced. The emergency services are never deprived of the caller's number or location.
+    pub fn stripped_by(rule: Rule, message: M, code: P, judge: &mut Judge) -> Judged<Self> {
+        let tells_of_caller = matches!(code, P::CALLING_NUMBER | P::LOCATION_NUMBER)
+            && matches!(message, M::IAM | M::SGM | M::INF | M::IRS);
+        if tells_of_caller && judge.spares_caller(rule)? {
+            return Ok(Self::Keep);
+        }
+        Ok(if judge.hit(rule, Action::Strip) { Self::Strip } else { Self::Keep })
     }
 }
 

@@ -1,10 +1,12 @@
-//! `spare-value`: values that no edition of Q.763 assigns (ST 763 Part 1A §3.1.2 point 4).
+//! `spare-value`: values that Q.763 does not assign (ST 763 Part 1A §3.1.2 point 4).
 //!
-//! The remedies rest on a secondary account of Q.763 Annex A, since the text of Q.767 §4.1.1 was
-//! not at hand. Causes are never touched, and the natures of address are judged with the numbers.
+//! The remedies are those of Q.763 table A.1, which stands in for Q.767 §4.1.1; each departure
+//! from it has a comment. Causes are never touched, and the natures of address are judged with the
+//! numbers.
 
 use Remedy::{Discard, Release, Set, Strip};
 
+use super::diversion;
 use super::retention::{Retention, first_optional, retain};
 use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Action, CodeSet, Rule};
@@ -42,23 +44,24 @@ const REASONS: &[u8] = &[0, 1, 2, 3, 4, 5, 6];
 const PRESENTATION: FieldCheck =
     check(field::PRESENTATION, &[0, 1, 2], Set(field::PRESENTATION_RESTRICTED));
 
-/// The three service fields of the user-to-user indicators.
-const fn user_services(assigned: &[u8]) -> [FieldCheck; 3] {
+/// The user-to-user indicators, with the values of their three services and of bit H.
+const fn user_services(assigned: &[u8], discarded: &[u8]) -> [FieldCheck; 4] {
     [
         check(field::USER_SERVICE_1.1, assigned, Set(0)),
         check(field::USER_SERVICE_2.1, assigned, Set(0)),
         check(field::USER_SERVICE_3.1, assigned, Set(0)),
+        check(field::USER_INFORMATION_DISCARDED.1, discarded, Set(0)),
     ]
 }
 
-/// The checks on a parameter's fields; `None` for one that no interface admits unasked.
+/// The checks on a parameter's fields; `None` for one that passes as it is.
 fn checks(Parameter { code, value }: Parameter) -> Option<&'static [FieldCheck]> {
     Some(match code {
         P::NATURE_OF_CONNECTION => {
             &const {
                 [
                     check(field::SATELLITES.1, &[0, 1, 2], Set(2)),
-                    check(field::CONTINUITY_CHECK.1, &[0, 1, 2], Discard),
+                    check(field::CONTINUITY_CHECK.1, &[0, 1, 2], Set(0)),
                     spare(P::NATURE_OF_CONNECTION, 1),
                 ]
             }
@@ -71,6 +74,7 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [FieldCheck]>
                 ]
             }
         }
+        // Q.763 assigns more bearers, but these are the three of Q.767.
         P::TRANSMISSION_MEDIUM => {
             &const { [check(field::MEDIUM.1, &[0, 2, 3], Release(Cause::BEARER_NOT_IMPLEMENTED))] }
         }
@@ -96,6 +100,7 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [FieldCheck]>
         P::AUTOMATIC_CONGESTION_LEVEL => {
             &const { [check(field::CONGESTION_LEVEL.1, &[1, 2], Strip)] }
         }
+        // The table also asks for a confusion message, which Q.767 lacks.
         P::GROUP_SUPERVISION_TYPE => {
             &const {
                 [
@@ -105,6 +110,9 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [FieldCheck]>
             }
         }
         P::FACILITY => &const { [check(field::FACILITY.1, &[2, field::FACILITY_MCID], Discard)] },
+        P::INFORMATION_INDICATORS => {
+            &const { [check(field::CALLING_NUMBER_RESPONSE.1, &[0, 1, 3], Set(0))] }
+        }
         P::CONTINUITY => &const { [spare(P::CONTINUITY, 1)] },
         P::SUSPEND_RESUME => &const { [spare(P::SUSPEND_RESUME, 1)] },
         P::ACCESS_DELIVERY => &const { [spare(P::ACCESS_DELIVERY, 1)] },
@@ -112,21 +120,25 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [FieldCheck]>
         P::MCID_RESPONSE => &const { [spare(P::MCID_RESPONSE, 1)] },
         P::SIGNALLING_POINT_CODE => &const { [spare(P::SIGNALLING_POINT_CODE, 2)] },
         P::USER_TO_USER_INDICATORS => match field::USER_TO_USER_RESPONSE.1.read(value) {
-            Some(1) => &const { user_services(&[0, 1, 2]) },
-            _ => &const { user_services(&[0, 2, 3]) },
+            Some(1) => &const { user_services(&[0, 1, 2], &[0, 1]) },
+            _ => &const { user_services(&[0, 2, 3], &[0]) },
         },
         P::REDIRECTION_INFORMATION => {
             &const {
                 [
                     check(field::REDIRECTING.1, &[0, 1, 2, 3, 4, 5, 6], Set(4)),
+                    // Q.763 has 4 to 6 only as the latest reason, but ST 763-9 §5.2 takes this
+                    // parameter from ETS 300 356-15. The doubt lets them through.
                     check(field::ORIGINAL_REASON.1, REASONS, Set(0)),
-                    check(field::REDIRECTION_COUNTER.1, &[1, 2, 3, 4, 5], Set(5)),
+                    // Some exchanges count from 0. At 5 no exchange could divert the call again.
+                    check(field::REDIRECTION_COUNTER.1, &[0, 1, 2, 3, 4, 5], Set(5)),
                     check(field::REDIRECTING_REASON.1, REASONS, Set(0)),
                     spare(P::REDIRECTION_INFORMATION, 1),
                     spare(P::REDIRECTION_INFORMATION, 2),
                 ]
             }
         }
+        // The table has no row for this parameter or the next. A doubt withholds the number.
         P::CALL_DIVERSION_INFORMATION => {
             &const {
                 [
@@ -171,8 +183,12 @@ pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Judged
     retain(draft, 0, |draft, index| {
         let Some(checks) = checks(draft.at(index)) else { return Ok(Retention::Keep) };
         let is_optional = index >= first_optional;
-        if is_optional && screen_length(draft, index, judge) == Retention::Strip {
+        if is_optional && screen_length(draft, index, judge)? == Retention::Strip {
             return Ok(Retention::Strip);
+        }
+        let code = draft.code_at(index);
+        if diversion::is_transparent(code, judge) {
+            return Ok(Retention::Keep);
         }
         for FieldCheck { field, assigned, otherwise } in checks {
             if field.read(draft.at(index).value).is_none_or(|value| assigned.contains(value)) {
@@ -182,16 +198,15 @@ pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Judged
                 Set(value) if rewrites(judge) => field.write(draft.value_mut(index), value),
                 Set(_) => {}
                 // An optional value is never a reason to lose the message.
-                _ if is_optional => return Ok(Retention::stripped_by(Rule::SpareValue, judge)),
-                Strip => {}
-                Discard if draft.kind() == MessageType::IAM => {
-                    judge.discard_call(Rule::SpareValue)?
+                _ if is_optional => {
+                    return Retention::stripped_by(Rule::SpareValue, draft.kind(), code, judge);
                 }
+                Strip => {}
                 Discard => judge.discard(Rule::SpareValue)?,
                 Release(cause) => judge.release(Rule::SpareValue, cause)?,
             }
         }
-        match draft.code_at(index) {
+        match code {
             P::RANGE_AND_STATUS => screen_status(draft, index, judge),
             _ => screen_padding(draft, index, judge)?,
         }
@@ -204,16 +219,16 @@ fn rewrites(judge: &mut Judge) -> bool {
 }
 
 /// Octets beyond a parameter's length are cut off, which keeps whatever it restricts.
-fn screen_length(draft: &mut Draft, index: usize, judge: &mut Judge) -> Retention {
+fn screen_length(draft: &mut Draft, index: usize, judge: &mut Judge) -> Judged<Retention> {
     let Parameter { code, value } = draft.at(index);
     let lengths = code.lengths();
     if value.len() < *lengths.start() {
-        return Retention::stripped_by(Rule::SpareValue, judge);
+        return Retention::stripped_by(Rule::SpareValue, draft.kind(), code, judge);
     }
     if value.len() > *lengths.end() && rewrites(judge) {
         draft.truncate_at(index, *lengths.end());
     }
-    Retention::Keep
+    Ok(Retention::Keep)
 }
 
 /// A range has one status bit for each circuit, and none in a reset or a query (Q.763 §3.43).

@@ -28,13 +28,13 @@ pub struct AdmittedValues {
 impl AdmittedValues {
     pub fn new(agreed: &Agreed, variant: &IsupVariant) -> Self {
         let others = variant.other_categories.admit(true).then_some(agreed.categories);
-        let identity_signals = CodeSet::of(&[END_OF_PULSING]).union(agreed.address_signals);
+        let signals = CodeSet::of(&[END_OF_PULSING]).union(agreed.address_signals);
         Self {
             categories: variant.categories.union(others.unwrap_or_default()),
             test_calls_until: agreed.test_calls_until,
             no_charge: variant.no_charge.admit(agreed.services.contains(&AgreedService::NoCharge)),
-            called_signals: identity_signals.union(variant.called_signals),
-            identity_signals,
+            called_signals: signals.union(variant.called_signals),
+            identity_signals: signals.union(variant.identity_signals),
         }
     }
 
@@ -105,6 +105,6 @@ impl AdmittedValues {
             judge.release(Rule::AddressSignal, Cause::INVALID_NUMBER_FORMAT)?;
             return Ok(Retention::Keep);
         }
-        Ok(Retention::stripped_by(Rule::AddressSignal, judge))
+        Retention::stripped_by(Rule::AddressSignal, message, code, judge)
     }
 }

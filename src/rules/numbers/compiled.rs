@@ -7,7 +7,6 @@ use crate::numbering::PlanTables;
 #[derive(Clone, Debug)]
 pub struct NumberRules {
     pub tables: PlanTables,
-    pub(super) international_centre: bool,
     pub(super) carrier: Option<CarrierSelection>,
     pub(super) vpn: VpnAccess,
     pub(super) barring: Vec<Barring>,
@@ -17,7 +16,6 @@ impl NumberRules {
     pub fn new(profile: &PeerProfile) -> Self {
         Self {
             tables: PlanTables::new(&profile.numbering.plan),
-            international_centre: profile.international_centre,
             carrier: profile.carrier_selection.clone(),
             vpn: profile.vpn_access.clone(),
             barring: profile.barring.clone(),

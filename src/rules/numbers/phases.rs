@@ -4,7 +4,7 @@ use super::NumberRules;
 use super::rewrite::rewrite;
 use crate::numbering::{CalledForm, Nature, NumberRole, Phase, TelephoneNumber};
 use crate::rules::judge::{Judge, Judged};
-use crate::st763::{Direction, Rule};
+use crate::st763::Rule;
 use crate::wire::isup::Cause;
 
 impl NumberRules {
@@ -13,20 +13,7 @@ impl NumberRules {
     pub fn identity(&self, number: &mut TelephoneNumber, judge: &mut Judge) -> Judged {
         let converted = self.tables.identity_form(number);
         rewrite(Rule::NumberForm, number, Ok(converted), NumberRole::Identity, judge)?;
-        if self.goes_abroad(judge) && number.nature == Nature::National {
-            let today = self
-                .tables
-                .as_dialled(number, NumberRole::Identity)
-                .map(|digits| TelephoneNumber { digits, ..*number });
-            let international = today.map(|number| Some(number.with_country_code()));
-            rewrite(Rule::NumberForm, number, international, NumberRole::Identity, judge)?;
-        }
         self.write_for_receiver(number, NumberRole::Identity, judge)
-    }
-
-    /// Whether identities are written in international form (ST 763 Part 2A §3.2.3).
-    pub fn goes_abroad(&self, judge: &Judge) -> bool {
-        self.international_centre && judge.context.direction == Direction::Out
     }
 
     pub(super) fn called_form(&self, number: &mut TelephoneNumber, judge: &mut Judge) -> Judged {

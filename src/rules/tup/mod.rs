@@ -10,6 +10,7 @@ pub use numbers::{address, nature, signals_in_first_message};
 
 use std::sync::Arc;
 
+use super::CallFacts;
 use super::judge::{Judge, Judged, Stop};
 use super::numbers::NumberRules;
 use crate::config::profile::{MobileSide, PeerProfile};
@@ -23,7 +24,7 @@ use crate::wire::tup::{Body, Category, Dialect, EncodeError, Field, Kind, Messag
 const OUTSIDE_GROUP: Cause = Cause(87);
 
 /// The messages that are "not applicable": ignored, and the call goes on.
-const DISCARDED: [(Kind, Rule); 5] = [
+pub(super) const DISCARDED: [(Kind, Rule); 5] = [
     (Kind::INP, Rule::TupNotApplicable),
     (Kind::CCR, Rule::TupNotApplicable),
     (Kind::CHG, Rule::TupCharge),
@@ -92,19 +93,45 @@ impl TupRules {
         }
         self.caller(&mut message, judge);
         indicators(&mut message, judge);
+        answer(&mut message, judge);
         optional_fields(&mut message, judge);
         numbers::screen(&mut message, &mut storage, &self.address_signals, number_rules, judge)?;
         if matches!(message.body, Body::Initial(_)) {
             judge.check_new_call()?;
+            if let Some(iam) = self.plain_iam(&message, judge) {
+                return Ok(Some(iam.encode()?));
+            }
+        } else if identifies_malicious_call(&message, &mut judge.call) {
+            _ = judge.hit(Rule::Mcid, Action::Record);
         }
         Ok(judge.has_changed().then(|| message.encode()).transpose()?)
+    }
+
+    /// Whether the calls that cross in this direction come from a mobile network.
+    fn is_from_mobile(&self, direction: Direction) -> bool {
+        self.from_mobile.is_none_or(|from| from == direction)
+    }
+
+    /// `tup-iai`: the IAM that goes in place of an IAI. An IAI that comes in is handled, as the
+    /// clause also asks. One that still has its closed user group is of an agreed service.
+    fn plain_iam<'a>(&self, iai: &Message<'a>, judge: &mut Judge) -> Option<Message<'a>> {
+        let Body::Initial(mut initial) = iai.body else { return None };
+        let is_ours =
+            judge.context.direction == Direction::Out && self.is_from_mobile(Direction::Out);
+        initial.details.take().filter(|details| is_ours && details.closed_group.is_none())?;
+        let iam = Message::new(iai.dialect(), iai.cic, Kind::IAM, Body::Initial(initial))?;
+        // No exchange has broken the rule if the IAI is the gateway's own.
+        let acts = match judge.context.is_interworked {
+            true => judge.applies(Rule::TupIai),
+            false => judge.hit(Rule::TupIai, Action::Strip),
+        };
+        acts.then_some(iam)
     }
 
     /// `tup-category`. A forwarded call may have begun in the fixed network, and keeps its
     /// category and its satellite indicator.
     fn caller(&self, message: &mut Message, judge: &mut Judge) {
-        let is_mobile = self.from_mobile.is_none_or(|from| from == judge.context.direction);
-        if !is_mobile || judge.call.diverted {
+        if !self.is_from_mobile(judge.context.direction) || judge.call.diverted {
             return;
         }
         let make_ordinary = |category: &mut u8, judge: &mut Judge| {
@@ -141,6 +168,12 @@ fn reserved(message: &mut Message, octets: &[u8], judge: &mut Judge) -> Judged {
         None => None,
     };
     let Some(clean) = clean else { return judge.discard(Rule::TupReserved) };
+    // A field of no defined format hides the calling number behind it, which would go with it.
+    let hides_caller =
+        message.details().is_some_and(|it| it.indicators.is_set(Field::CallingIdentity));
+    if hides_caller && judge.spares_caller(Rule::TupReserved)? {
+        return Ok(());
+    }
     if clean.encode()?[..] != *octets && judge.hit(Rule::TupReserved, Action::Rewrite) {
         *message = clean;
     }
@@ -159,6 +192,32 @@ fn indicators(message: &mut Message, judge: &mut Judge) {
     let wanted = indicators.with(field, applicable);
     if wanted != *indicators && judge.hit(rule, Action::Rewrite) {
         *indicators = wanted;
+    }
+}
+
+/// `tup-charge`. ST 763 has one answer signal, and an answer without charge would undo the ACM.
+fn answer(message: &mut Message, judge: &mut Judge) {
+    if message.kind() == Some(Kind::ANN)
+        && let Some(charged) = Message::new(message.dialect(), message.cic, Kind::ANC, Body::Empty)
+        && judge.hit(Rule::TupCharge, Action::Rewrite)
+    {
+        *message = charged;
+    }
+}
+
+/// Whether a message asks who is making a malicious call, or answers that (Part 2A §3.1.1.1.7).
+/// ST 763 gives the GSM no bit to say so, and it is known by the request before it.
+fn identifies_malicious_call(message: &Message, call: &mut CallFacts) -> bool {
+    match (message.kind(), &message.body) {
+        (Some(Kind::GRQ), Body::Indicators(wanted)) if wanted.is_set(Field::MaliciousCall) => {
+            call.awaits_identification = true;
+            true
+        }
+        (_, Body::Information(details)) => {
+            std::mem::take(&mut call.awaits_identification)
+                || details.indicators.is_set(Field::MaliciousCall)
+        }
+        (kind, _) => kind == Some(Kind::INP),
     }
 }
 

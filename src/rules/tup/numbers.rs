@@ -101,7 +101,11 @@ pub fn screen<'a>(
     let caller = message.calling().filter(|calling| !calling.signals.is_empty());
     let caller = caller.map(|it| read(it.indicators, it.signals, judge.context, true));
     if let Some(details) = message.details_mut() {
-        screen_identity(&mut details.calling, calling, agreed, number_rules, judge)?;
+        let is_spared = details.calling.is_some_and(|it| !are_admitted(it.signals.iter(), agreed))
+            && judge.spares_caller(Rule::TupAddress)?;
+        if !is_spared {
+            screen_identity(&mut details.calling, calling, agreed, number_rules, judge)?;
+        }
         screen_identity(&mut details.original_called, original, agreed, number_rules, judge)?;
     }
     match (&mut message.body, caller) {

@@ -19,6 +19,12 @@ fn tup(text: &str) -> Vec<u8> {
     hex(&format!("00 {}", text.replace("ROME", ROME)))
 }
 
+/// Each direction of an interface in which an IAI may cross.
+fn where_iai_crosses() -> impl Iterator<Item = Bench> {
+    let inbound = INTERFACES.into_iter().map(|interface| Bench::inbound(interface, ""));
+    inbound.chain(["B1", "C1"].map(|interface| Bench::outbound(interface, "")))
+}
+
 /// Both directions of every TUP interface.
 fn everywhere() -> impl Iterator<Item = Bench> {
     INTERFACES.into_iter().flat_map(|interface| Bench::both(interface, ""))
@@ -30,19 +36,20 @@ fn italian() -> Bench {
 
 #[test]
 fn what_is_applicable_passes() {
-    let setup = ["11 11 ROME", "21 11 ROME 10 A2 33 15 32 54 76", "31 20 F1", "41 07", "32"];
-    let rest = "13 1B, 12 03 11 02, 14 25, 15, 55, B5, F5 01 D2 07, 16, 36, 46, 56, 66, 76, 17, 27, \
+    let setup = ["11 11 ROME", "31 20 F1", "41 07", "32"];
+    let rest = "13 13, 12 03 11 02, 14 25, 15, 55, B5, F5 01 D2 07, 16, 36, 46, 56, 66, 76, 17, 27, \
         37, 47, 57, 77, 98 1F, 18 01 03, 1A 01";
     for bench in everywhere() {
         setup.into_iter().chain(rest.split(',')).for_each(|text| bench.passes(&tup(text)));
     }
+    where_iai_crosses().for_each(|bench| bench.passes(&tup("21 11 ROME 10 A2 33 15 32 54 76")));
     // Offering, release request, and a national bit in an ACM.
     ["02", "03", "47 87"].into_iter().for_each(|text| italian().passes(&tup(text)));
 }
 
 #[test]
 fn reserved_bits_fillers_and_trailing_octets_are_sent_as_0() {
-    for bench in everywhere() {
+    for bench in where_iai_crosses() {
         for (sent, clean) in [
             ("11 D1 ROME", "11 11 ROME"),
             ("11 11 02 8C 60 21 43 F5", "11 11 ROME"),
@@ -103,7 +110,7 @@ fn a_digital_path_is_refused() {
 
 #[test]
 fn a_closed_user_group_call_is_ordinary_with_outgoing_access_and_refused_without() {
-    for bench in everywhere() {
+    for bench in where_iai_crosses() {
         for call in ["00", "02"] {
             let sent = tup(&format!("21 11 ROME 12 {call} 00 39 00 07 22 60"));
             bench.rewrites(&sent, &tup("21 11 ROME 10 22 60"), "tup-cug strip");
@@ -115,6 +122,16 @@ fn a_closed_user_group_call_is_ordinary_with_outgoing_access_and_refused_without
     italian().rewrites(&iai("26 01 02 03 AA BB 28 60"), &iai("20 28 60"), "tup-cug strip");
     italian().rewrites(&iai("04 AA BB"), &iai("00"), "tup-cug strip");
     italian().releases(&iai("03 01 02 03"), "tup-cug", 87);
+}
+
+#[test]
+fn an_iai_leaves_a_mobile_network_only_for_an_agreed_closed_user_group() {
+    let (iai, iam) = (tup("21 11 ROME 10 A2 33 15 32 54 76"), tup("11 11 ROME"));
+    for (interface, keys) in [("D1", ""), ("E1", ""), ("B1", "mobile_side = 'home'")] {
+        Bench::outbound(interface, keys).rewrites(&iai, &iam, "tup-iai strip");
+    }
+    Bench::outbound("C1", "mobile_side = 'home'\ninternational_centre = true").passes(&iai);
+    Bench::outbound("D1", "rules.tup-cug = 'off'").passes(&tup("21 11 ROME 02 03 00 39 00 07"));
 }
 
 #[test]
@@ -138,6 +155,7 @@ fn every_call_is_with_charge_and_no_tariff_crosses() {
         for acm in ["14 24", "14 26", "14 27"] {
             bench.rewrites(&tup(acm), &tup("14 25"), "tup-charge rewrite");
         }
+        bench.rewrites(&tup("26"), &tup("16"), "tup-charge rewrite");
         bench.discards(&tup("24 01"), "tup-charge");
     }
     italian().discards(&tup("11 01 00"), "tup-charge");
@@ -182,7 +200,7 @@ fn numbers_are_read_and_written_by_phase() {
     let old = tup("21 11 02 74 16 32 54 0F  30  76 12 32 54 06  52 16 32 04");
     let new = tup("21 11 ROME               30  86 20 21 43 65  62 60 21 43");
     Bench::inbound("D1", "").phases(4, 6).rewrites(&old, &new, "leading-zero rewrite");
-    Bench::outbound("D1", "").phases(6, 4).rewrites(&new, &old, "leading-zero rewrite");
+    Bench::outbound("C1", "").phases(6, 4).rewrites(&new, &old, "leading-zero rewrite");
 
     let bench = Bench::inbound("D1", "");
     bench.rewrites(&tup("11 11 00 84 60 21 43 F5"), &tup("11 11 ROME"), "number-form rewrite");
@@ -195,7 +213,7 @@ fn numbers_are_read_and_written_by_phase() {
 fn the_access_services_and_barring_apply() {
     let keys = "carrier_selection = { role = 'access', codes = ['1022'] }\n\
         [[barring]]\ndirection = 'out'\nnumber = 'calling'\ndeny = ['02']";
-    let bench = Bench::outbound("D1", keys);
+    let bench = Bench::outbound("C1", keys);
     bench.rewrites(
         &tup("11 11 02 84 41 59 21 F3"),
         &tup("11 11 00 84 41 59 21 F3"),

@@ -52,6 +52,9 @@ pub struct Message<'a> {
 
 impl<'a> Message<'a> {
     /// Reads a message from its circuit identification code on.
+    ///
+    /// One that ends just before the pointer to its optional part has no optional parameter, and
+    /// is not [compact](Self::is_compact).
     #[inline]
     pub fn parse(octets: &'a [u8]) -> Result<Self, DecodeError> {
         if octets.len() > MAX_PAYLOAD {
@@ -72,9 +75,12 @@ impl<'a> Message<'a> {
         let Some(layout) = kind.layout() else { return Ok(message) };
 
         let (rest, _) = take(layout.fixed_len())(body).map_err(too_short)?;
-        let (_, pointers) = take(layout.pointers())(rest).map_err(too_short)?;
         message.fixed = layout.fixed;
-        message.follow_pointers(layout, pointers, rest)?;
+        match take(layout.pointers())(rest) {
+            Ok((_, pointers)) => message.follow_pointers(layout, pointers, rest)?,
+            Err(_) if message.lacks_optional_pointer() => message.compact = false,
+            Err(error) => return Err(too_short(error)),
+        }
         Ok(message)
     }
 
@@ -144,6 +150,16 @@ impl<'a> Message<'a> {
     /// but the octet that closes an optional part.
     pub fn is_compact(&self) -> bool {
         self.compact
+    }
+
+    /// Whether the message is whole but for the pointer to its optional part, which Q.763
+    /// §1.6 asks for even if there is no such part.
+    pub(crate) fn lacks_optional_pointer(&self) -> bool {
+        self.kind.layout().is_some_and(|layout| {
+            layout.has_optional
+                && layout.variable.is_empty()
+                && self.body.len() == layout.fixed_len()
+        })
     }
 
     /// The mandatory parameters in the order of the layout, then the optional ones as they came.

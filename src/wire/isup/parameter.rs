@@ -1,4 +1,4 @@
-//! Parameter codes, with their names and lengths (Q.763 table 5).
+//! Parameter codes, with their names and lengths (Q.763 tables 5 and 21 to 53).
 
 use std::fmt;
 use std::ops::{Range, RangeInclusive};
@@ -122,7 +122,7 @@ parameters! {
     0x3F LOCATION_NUMBER "location-number" 2..=255;
     0x40 REDIRECTION_NUMBER_RESTRICTION "redirection-number-restriction" 1..=1;
     0x41 FREEPHONE "freephone-indicators" 1..=255;
-    0x42 GENERIC_REFERENCE "generic-reference" 1..=255;
+    0x42 GENERIC_REFERENCE "generic-reference" 3..=255;
     0x43 CALL_TRANSFER_REFERENCE "call-transfer-reference" 1..=1;
     0x44 LOOP_PREVENTION "loop-prevention-indicators" 1..=1;
     0x45 CALL_TRANSFER_NUMBER "call-transfer-number" 2..=255;

@@ -75,7 +75,8 @@ fn each_format_error_is_named() {
     for (octets, error) in [
         ("0100", DecodeError::TooShort(2)),
         ("0100 06 16", DecodeError::TooShort(4)),
-        ("0100 10", DecodeError::TooShort(3)),
+        ("0100 0c", DecodeError::TooShort(3)),
+        ("0100 0c 02", DecodeError::TooShort(4)),
         ("0100 0c 00 00 02 8390", DecodeError::Pointer(ParameterCode::CAUSE)),
         ("0100 0c 05 00 02 8390", DecodeError::Pointer(ParameterCode::CAUSE)),
         ("0100 0c 02 00 03 8390", DecodeError::Length(ParameterCode::CAUSE)),
@@ -93,6 +94,7 @@ fn octets_that_belong_to_no_parameter_are_noticed() {
     for (octets, compact) in [
         ("0100 09 00", true),
         ("0100 09 01 00", true),
+        ("0100 09", false),
         ("0100 09 00 ff", false),
         ("0100 09 02 ff 00", false),
         ("0100 09 01 3d 01 05", false),

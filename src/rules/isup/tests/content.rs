@@ -216,13 +216,6 @@ fn an_international_centre_gets_no_italian_additions() {
     let operator = iam_with("00 2001 09 00", &called(INT, "442012F"), "");
     bench.rewrites(&operator, &iam(&called(INT, "442012F"), ""), "calling-category rewrite");
     bench.releases(&iam(&called(INT, "44D1F"), ""), "address-signal", 28);
-    for (home, digits) in [(6, "0287654321"), (0, "287654321")] {
-        Bench::outbound("F", "international_centre = true").phases(home, 6).rewrites(
-            &iam(&called(INT, "442012F"), &calling(NAT, digits)),
-            &iam(&called(INT, "442012F"), &calling(INT, "390287654321")),
-            "number-form rewrite",
-        );
-    }
 }
 
 #[test]
@@ -233,4 +226,13 @@ fn of_two_indicators_the_stricter_stays() {
             (format!("{weak} {strict} 1a0400390007"), format!("{strict} 1a0400390007"));
         bench.rewrites(&iam(&rome(), &both), &iam(&rome(), &one), "unknown-parameter strip");
     }
+}
+
+#[test]
+fn compatibility_information_is_taken_out_of_idr_and_irs_but_not_of_an_agreed_far() {
+    let bench = Bench::inbound("C2", "agreed.messages = ['FAR', 'IDR']");
+    bench.passes(&message(0x1F, "02", None, "39022a90"));
+    let (with, without) =
+        (message(0x36, "", None, "3b0101 380198"), message(0x36, "", None, "3b0101"));
+    bench.rewrites(&with, &without, "unknown-parameter strip, mcid record");
 }

@@ -78,6 +78,7 @@ fn the_serving_network_codes_a_diversion_as_unconditional_and_keeps_its_restrict
     let hits = "diversion rewrite";
     bench.rewrites(&diverted("00 2011 0a 00", "1321", &milan()), &speech("3331"), hits);
     bench.rewrites(&speech("2411"), &speech("3431"), hits);
+    bench.rewrites(&speech("3330"), &speech("3331"), hits);
     bench.rewrites(&speech("03"), &speech("3331"), hits);
 }
 

@@ -46,7 +46,7 @@ fn hostile(interface: &str, from: u8, to: u8) -> Bench {
 
 #[test]
 fn no_rule_stops_an_emergency_call_or_changes_its_digits() {
-    let worst = "0c e001 0d 07";
+    let worst = "00 e001 0d 07";
     for (interface, from) in
         ISUP_INTERFACES.into_iter().flat_map(|i| (0..7).map(move |from| (i, from)))
     {

@@ -7,15 +7,17 @@ fn a_spare_value_takes_its_default_and_spare_bits_are_cleared() {
     let optional = |optional| iam(&rome(), optional);
     let cases = [
         (fixed("03 2001 0a 00"), fixed("02 2001 0a 00")),
+        (fixed("0c 2001 0a 00"), fixed("00 2001 0a 00")),
         (fixed("f0 20e9 0a 00"), fixed("10 2001 0a 00")),
         (optional("080101"), optional("080100")),
         (optional("0801f8"), optional("080180")),
         (optional("08028000"), optional("080180")),
-        (optional("1302 f7f0"), optional("1302 0405")),
+        (optional("1302 f7f6"), optional("1302 0405")),
         (optional("0a04 031f 2021"), optional("0a04 0317 2021")),
         (optional("0a04 8313 20f1"), optional("0a04 8313 2001")),
         (optional("0b04 039f 2021"), optional("0b04 0314 2021")),
         (optional("2a01 02"), optional("2a01 00")),
+        (optional("2a01 84"), optional("2a01 04")),
         (iam("831f 6021 0f", ""), iam("8310 6021 0f", "")),
         (iam("0310 6021 3f99", ""), iam("8310 6021 0f", "")),
         (message(0x06, "3f14", None, ""), message(0x06, "0214", None, "")),
@@ -40,6 +42,7 @@ fn a_spare_value_takes_its_default_and_spare_bits_are_cleared() {
 fn a_value_that_some_edition_assigns_passes() {
     let bench = Bench::inbound("A", "");
     bench.passes(&iam_with("16 3f07 0a 03", &rome(), &opt(0x0A, &number(SUB, 0x10, "8765"))));
+    bench.passes(&iam(&rome(), "1302 6361"));
     bench.passes(&message(0x06, "eaff", None, "29010b"));
     bench.passes(&message(0x2C, "86", None, ""));
 }
@@ -70,7 +73,6 @@ fn a_message_whose_meaning_is_a_spare_value_is_discarded() {
     let bench = Bench::inbound("A", "");
     bench.discards(&message(0x2C, "07", None, ""), "spare-value");
     bench.discards(&hex("0100 18 02 01 02 0303"), "spare-value");
-    bench.discards(&iam_with("0c 2001 0a 00", &rome(), ""), "spare-value");
 }
 
 #[test]
@@ -93,5 +95,14 @@ fn an_identity_of_a_spare_nature_or_plan_is_stripped() {
     ] {
         bench.rewrites(&iam(&rome(), &bad), &iam(&rome(), ""), "spare-value strip");
     }
-    bench.rewrites(&acm(&opt(0x0C, &called(SUB, "8765"))), &acm(""), "spare-value strip");
+    for nature in [SUB, 5] {
+        bench.rewrites(&acm(&opt(0x0C, &called(nature, "8765"))), &acm(""), "spare-value strip");
+    }
+}
+
+#[test]
+fn a_spare_answer_to_an_information_request_says_that_no_number_is_included() {
+    let information = |indicators| message(0x04, indicators, None, "");
+    let bench = Bench::inbound("A", "agreed.messages = ['INF']");
+    bench.rewrites(&information("0200"), &information("0000"), "spare-value rewrite");
 }

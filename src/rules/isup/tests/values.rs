@@ -97,9 +97,10 @@ fn signals_10_to_14_in_a_called_number_need_agreement_but_towards_the_mobile_net
         for message in [iam(&called(NAT, &format!("06{signal}1F")), ""), sam(&format!("{signal}1"))]
         {
             for interface in ISUP_INTERFACES {
-                match (interface, Bench::inbound(interface, "")) {
-                    ("B2" | "C2" | "F", bench) => bench.passes(&message),
-                    (_, bench) => bench.releases(&message, "address-signal", 28),
+                let bench = Bench::inbound(interface, "");
+                match (interface, value) {
+                    ("B2" | "C2" | "F", _) | ("D2" | "E2" | "G", 11 | 12) => bench.passes(&message),
+                    _ => bench.releases(&message, "address-signal", 28),
                 }
             }
             Bench::inbound("A", &format!("agreed.address_signals = [{value}]")).passes(&message);
@@ -116,14 +117,14 @@ fn the_c_of_a_routing_number_is_always_admitted() {
 
 #[test]
 fn an_identity_with_such_a_signal_is_stripped_and_the_call_goes_on() {
-    let caller = iam(&rome(), &calling(NAT, "02B1"));
-    let connected = anm(&opt(0x21, &number(NAT, 0x13, "C021")));
+    let caller = iam(&rome(), &calling(NAT, "02D1"));
+    let connected = anm(&opt(0x21, &number(NAT, 0x13, "E021")));
     for interface in ISUP_INTERFACES {
         let bench = Bench::inbound(interface, "");
         bench.rewrites(&caller, &iam(&rome(), ""), "address-signal strip");
         bench.rewrites(&connected, &anm(""), "address-signal strip");
     }
-    Bench::inbound("A", "agreed.address_signals = [11]").passes(&caller);
+    Bench::inbound("A", "agreed.address_signals = [13]").passes(&caller);
 }
 
 #[test]
