@@ -93,20 +93,19 @@ impl Stacks {
     ) -> Option<Inbound<'a>> {
         let connection = self.registry.connections.get(id)?;
         let (from, expected_network) = (connection.owner?, connection.network);
-        let msu = if self.m3ua.association(id).is_some() {
-            self.m3ua.handle_frame(&mut self.registry, id, from, frame, now)?
-        } else if self.mate.owns(id) {
-            let (envelope, msu) = self.mate.handle_frame(&mut self.registry, id, frame, now)?;
-            return Some(Inbound {
-                from,
-                expected_network,
-                msu: Ok(msu),
-                envelope: Some(envelope),
-            });
+        let registry = &mut self.registry;
+        if self.m3ua.association(id).is_some() {
+            let msu = self.m3ua.handle_frame(registry, id, from, frame, now)?;
+            return Some(Inbound { from, expected_network, msu, envelope: None });
+        }
+        let (envelope, msu) = if self.mate.owns(id) {
+            let (envelope, msu) = self.mate.handle_frame(registry, id, frame, now)?;
+            (Some(envelope), msu)
         } else {
-            Ok(self.mtp.handle_frame(&mut self.registry, id, from, frame, now)?)
+            (None, self.mtp.handle_frame(registry, id, from, frame, now)?)
         };
-        Some(Inbound { from, expected_network, msu, envelope: None })
+        // A service octet has no room for a wide indicator, and the mate link has refused any.
+        Some(Inbound { from, expected_network, msu: Ok(msu.try_into().ok()?), envelope })
     }
 
     pub fn outbox(&mut self, id: ConnectionId) -> Option<&mut Outbox> {

@@ -1,7 +1,7 @@
 //! The user parts' messages as the link layer sees them: arriving, being shed and being lost.
 
 use crate::config::gateway::NeighbourId;
-use crate::wire::mtp3::{Msu, NetworkIndicator, PointCode};
+use crate::wire::mtp3::{CheckedMsu, NetworkIndicator, PointCode};
 
 /// A user part's message that has arrived.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,7 +9,7 @@ pub struct Inbound<'a> {
     /// The link's owner, which may be a transfer point.
     pub from: NeighbourId,
     pub expected_network: NetworkIndicator,
-    pub msu: Result<Msu<'a>, ForeignLabel>,
+    pub msu: Result<CheckedMsu<'a>, ForeignLabel>,
     /// Only a message from the mate has one.
     pub envelope: Option<Envelope>,
 }

@@ -18,7 +18,7 @@ pub fn prepare<'a>(
     inbound: &Inbound<'a>,
     now: Instant,
 ) -> Option<(Envelope, Msu<'a>)> {
-    let msu = inbound.msu.ok().filter(|msu| {
+    let msu = *inbound.msu.ok().filter(|msu| {
         matches!(msu.service, ServiceIndicator::ISUP | ServiceIndicator::TUP)
             && msu.payload.len() <= MateSession::MAX_PAYLOAD
     })?;

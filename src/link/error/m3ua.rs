@@ -1,7 +1,7 @@
 //! Faults in M3UA messages, and the error code that answers each (RFC 4666 §3.8.1).
 
 use crate::wire::m3ua::{DecodeError, ErrorCode, MessageType, RegistrationStatus};
-use crate::wire::mtp3::PointCode;
+use crate::wire::mtp3::{PointCode, WideIndicator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum M3uaError {
@@ -64,6 +64,8 @@ pub enum RefusalCause {
     UnknownTrafficMode { received: u32 },
     #[error("received a point code mask of {received}, expected 0")]
     PointCodeMask { received: u8 },
+    #[error(transparent)]
+    Indicator(WideIndicator),
 }
 
 impl RefusalCause {
@@ -87,7 +89,7 @@ impl RefusalCause {
             Self::TrafficMode { .. } | Self::UnknownTrafficMode { .. } => {
                 ErrorCode::UNSUPPORTED_TRAFFIC_MODE_TYPE
             }
-            Self::PointCodeMask { .. } => ErrorCode::INVALID_PARAMETER_VALUE,
+            Self::PointCodeMask { .. } | Self::Indicator(_) => ErrorCode::INVALID_PARAMETER_VALUE,
         }
     }
 }

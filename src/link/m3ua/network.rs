@@ -44,8 +44,12 @@ impl DestinationReport {
             if let Some(range) = parameters.affected()?.find(|code| code.mask() != 0) {
                 return Err(RefusalCause::PointCodeMask { received: range.mask() }.refuse(kind));
             }
-            let [_, cause, _, user] = parameters.required_number(Tag::USER_CAUSE)?.to_be_bytes();
-            let user_part = UserPartStatus { service: ServiceIndicator(user), cause };
+            let user_cause = parameters.required_number(Tag::USER_CAUSE)?;
+            let service = ServiceIndicator::checked(user_cause as u16)
+                .map_err(|wide| RefusalCause::Indicator(wide).refuse(kind))?;
+            // UPU has four bits for the cause, and 0 is "unknown".
+            let cause = u8::try_from(user_cause >> 16).ok().filter(|&it| it < 16).unwrap_or(0);
+            let user_part = UserPartStatus { service, cause };
             return Ok(Self::Event {
                 event: DestinationEvent::UserPartUnavailable(user_part),
                 concerned: None,

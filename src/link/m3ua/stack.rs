@@ -19,7 +19,7 @@ use crate::link::registry::{LinkEntry, NeighbourEntry, Registry};
 use crate::link::renumbering::Renumbering;
 use crate::link::traffic::{DropReason, ForeignLabel};
 use crate::wire::m3ua::AffectedPointCode;
-use crate::wire::mtp3::{Msu, PointCode};
+use crate::wire::mtp3::{CheckedMsu, Msu, PointCode};
 
 /// How long before route changes are offered again to an ASP whose queue had no room for them.
 const ADVERTISE_RETRY: Duration = Duration::from_secs(1);
@@ -89,7 +89,7 @@ impl M3uaStack {
         from: NeighbourId,
         frame: &'a [u8],
         now: Instant,
-    ) -> Option<Result<Msu<'a>, ForeignLabel>> {
+    ) -> Option<Result<CheckedMsu<'a>, ForeignLabel>> {
         match self.table.0.get_mut(id)?.receive(frame, now) {
             Ok(msu) => Some(msu),
             Err(content) => {

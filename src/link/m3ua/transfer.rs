@@ -10,7 +10,7 @@ use crate::link::id::ConnectionId;
 use crate::link::load::{QueueLoad, QueueName};
 use crate::link::traffic::{DropReason, ForeignLabel};
 use crate::wire::m3ua::{Message, MessageType, Parameters, Tag, is_padding};
-use crate::wire::mtp3::{Msu, PointCode, ServiceIndicator};
+use crate::wire::mtp3::{CheckedMsu, Msu, PointCode, ServiceIndicator};
 
 /// How far a backlog fills an outbox: enough for the cost of a write not to matter.
 const DEPTH: usize = 16 * 1024;
@@ -36,7 +36,7 @@ impl Association {
         &mut self,
         frame: &'a [u8],
         now: Instant,
-    ) -> Result<Result<Msu<'a>, ForeignLabel>, NotTraffic<'a>> {
+    ) -> Result<Result<CheckedMsu<'a>, ForeignLabel>, NotTraffic<'a>> {
         self.last_heard = now;
         let refused = |why: M3uaError| NotTraffic::Dropped(DropReason::Refused, Some(why));
         let parameters = match Message::parse(frame) {
@@ -59,10 +59,16 @@ impl Association {
         if let ServiceIndicator::MANAGEMENT | ServiceIndicator::TEST = data.service {
             return Err(NotTraffic::Dropped(DropReason::Management, None));
         }
-        Ok(data.msu().ok_or_else(|| match PointCode::new(data.opc) {
-            None => ForeignLabel::Origin,
-            Some(_) => ForeignLabel::Destination,
-        }))
+        let Some(msu) = data.msu() else {
+            let is_origin_wide = PointCode::new(data.opc).is_none();
+            return Ok(Err(if is_origin_wide {
+                ForeignLabel::Origin
+            } else {
+                ForeignLabel::Destination
+            }));
+        };
+        let checked = CheckedMsu::try_from(msu).map_err(RefusalCause::Indicator);
+        checked.map(Ok).map_err(|cause| refused(cause.refuse(MessageType::DATA)))
     }
 
     /// The usual case of [`Self::check_scope`], in one pass.

@@ -9,7 +9,7 @@ use crate::link::destination::DestinationEvent;
 use crate::link::error::MateError;
 use crate::link::traffic::{DiscardPriority, Envelope};
 use crate::wire::m3ua::{Encoder, Message, MessageType, Tag};
-use crate::wire::mtp3::{Msu, PointCode, ServiceIndicator, UserPartStatus};
+use crate::wire::mtp3::{CheckedMsu, Msu, PointCode, ServiceIndicator, UserPartStatus};
 
 /// The version of this protocol. A new kind of message that a mate may ignore needs no new
 /// version, and HELLO begins with its version in all of them.
@@ -134,7 +134,10 @@ impl<'a> MateMessage<'a> {
         let first: ArrayVec<u32, 4> = numbers.clone().take(4).collect();
         let malformed = MateError::Malformed(kind);
         let code = |number| PointCode::new(number).ok_or(malformed);
-        let msu = || parameters.protocol_data().ok().and_then(|data| data.msu()).ok_or(malformed);
+        let msu = || {
+            let msu = parameters.protocol_data().ok().and_then(|data| data.msu());
+            msu.filter(|&msu| CheckedMsu::try_from(msu).is_ok()).ok_or(malformed)
+        };
         Ok(Some(match (kind, &first[..]) {
             (HELLO, &[received, ..]) if received != PROTOCOL => {
                 return Err(MateError::Protocol { received, expected: PROTOCOL });

@@ -134,10 +134,12 @@ fn reported_congestion_sheds_new_calls_for_a_while_and_is_passed_on() {
 fn an_unavailable_user_part_is_passed_on_with_its_cause() {
     let mut rig = LinksRig::new(&pair("", &[ASP]));
     let (sgp, home) = (rig.serve("acme", 0), rig.activate("home", 0, ""));
-    for cause in 0..=2 {
-        let dupu = format!("DUPU 12=2002 204={}", cause << 16 | 5);
-        rig.say(sgp, &dupu);
-        rig.expect(home, &[&dupu]);
+    let dupu = |cause: u32| format!("DUPU 12=2002 204={}", cause << 16 | 5);
+    // A cause that MTP3 cannot carry is "unknown", and not the cause of its low bits.
+    for (received, sent) in [(0, 0), (1, 1), (2, 2), (0x11, 0), (0x101, 0)] {
+        rig.say(sgp, &dupu(received));
+        rig.expect(home, &[&dupu(sent)]);
+        rig.wait(1000);
     }
 }
 

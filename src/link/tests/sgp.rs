@@ -119,6 +119,10 @@ fn each_refusal_has_its_error_code_and_leaves_the_link_active() {
         (frame("DAUD"), "ERR c=22"),
         (frame("DUPU 12=2002"), "ERR c=22"),
         (frame(&format!("DUPU 12={} 204=5", 3 << 24 | ACME)), "ERR c=17"),
+        (frame(&format!("DUPU 12=2002 204={}", 0x15)), "ERR c=17"),
+        (frame(&format!("DUPU 12=2002 204={}", 0x105)), "ERR c=17"),
+        (frame(&format!("DATA 210=2002,1001,{},1", 0x1502_0000)), "ERR c=17"),
+        (frame(&format!("DATA 210=2002,1001,{},1", 0x0506_0000)), "ERR c=17"),
         (frame("REG-REQ"), "ERR c=3"),
         (frame("DATA"), "ERR c=22"),
         (frame("DATA 210=1,2"), "ERR c=18"),
@@ -136,7 +140,7 @@ fn each_refusal_has_its_error_code_and_leaves_the_link_active() {
         assert!(rig.say(asp, &format!("DATA {}", traffic())));
     }
     let lost = rig.losses();
-    assert_eq!(lost, [(DropReason::Refused, 1); 5]);
+    assert_eq!(lost, [(DropReason::Refused, 1); 7]);
 }
 
 #[test]

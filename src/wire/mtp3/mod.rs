@@ -1,8 +1,10 @@
 //! MTP3 (Q.704), ITU flavour: the service octet, the routing label and the unit that they head.
 
+mod checked;
 mod label;
 mod management;
 
+pub use checked::{CheckedMsu, WideIndicator};
 pub use label::{
     Cic, Label, MAX_PAYLOAD, Msu, NetworkIndicator, Payload, PointCode, PointCodeError,
     ServiceIndicator, TooShort,

@@ -1,6 +1,7 @@
 //! What real exchanges send, read by Q.763 (12/1999).
 
 use super::*;
+use crate::support::mtp::{MtpPeer, unit};
 
 /// Table A.2, to which table A.1 refers.
 #[test]
@@ -119,4 +120,26 @@ fn an_answer_without_its_optional_pointer_is_interworked() {
         home.send(&isup::message(CIC, isup));
         acme.expect(&tup(in_tup));
     }
+}
+
+/// M3UA has eight bits for each indicator, and MTP3 has four and two.
+#[test]
+fn wide_service_indicator_carries_nothing_past_the_rules() {
+    let profile = format!("{A}rules = {{ user-part = 'monitor', network-indicator = 'monitor' }}");
+    let setup = Setup::transfer_point(Tcp).peer("acme", ACME, "", &profile);
+    let daemon = setup.mtp("switch", "home", &[HOME], &["m2pa"]).start();
+    let mut acme = daemon.attach("acme", ACME, HOME);
+    let home = MtpPeer::m2pa(Tcp, daemon.addresses("home")[0], HOME, 0);
+    home.restart();
+    while acme.expect_route_state() != (m3ua::DAVA, HOME) {}
+
+    let closed_call = isup::iam(2, "0612345678", isup::CUG);
+    for (si, ni) in [(0x15, 2), (0xf5, 2), (0x10, 2), (5, 6)] {
+        acme.send_data(&m3ua::Data { si, ni, ..acme.data(&closed_call) });
+        assert_eq!(acme.expect_frame(m3ua::ERR).number(m3ua::ERROR_CODE), Some(0x11));
+    }
+    let call = isup::iam(1, "0612345678", "");
+    acme.send(&call);
+    home.expect(&unit(5, ACME, HOME, acme.data(&call).sls, &call));
+    daemon.expect_metric("varco_dropped_total", "peer=acme,reason=refused", 4);
 }
