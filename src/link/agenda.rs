@@ -1,6 +1,6 @@
 //! The work that the parts of the link layer leave for their coordinator and for its owner.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Instant;
 
 use super::deadline::earliest;
@@ -37,16 +37,55 @@ pub struct Agenda {
     /// The connections whose outboxes have gone from empty to non-empty.
     pub writable: VecDeque<ConnectionId>,
     pub indications: VecDeque<RoutingIndication>,
-    /// Whether something has changed that the application servers and routes have yet to follow.
+    /// Whether something has changed that every application server and route has yet to follow.
     pub is_unsettled: bool,
-    /// When the application servers and routes must next be derived, even if nothing happens.
+    /// When everything must next be derived, even if nothing happens.
     pub deadline: Option<Instant>,
+    /// The neighbours whose links have changed, or whose timers have run out.
+    pub touched: BTreeSet<NeighbourId>,
+    /// No later than the first timer of each neighbour's associations and routes.
+    alarms: BTreeMap<NeighbourId, Instant>,
+    /// The earliest of the alarms.
+    next_alarm: Option<Instant>,
 }
 
 impl Agenda {
     /// Brings the deadline forward to this time, if that is earlier.
     pub fn wake_at(&mut self, deadline: impl Into<Option<Instant>>) {
         self.deadline = earliest([self.deadline, deadline.into()]);
+    }
+
+    /// Has a neighbour's links, and the routes over them, derived afresh.
+    pub fn touch(&mut self, neighbour: NeighbourId) {
+        self.touched.insert(neighbour);
+    }
+
+    /// Has a neighbour touched at this time at the latest.
+    pub fn touch_at(&mut self, neighbour: NeighbourId, deadline: impl Into<Option<Instant>>) {
+        let Some(deadline) = deadline.into() else { return };
+        let alarm = self.alarms.entry(neighbour).or_insert(deadline);
+        *alarm = deadline.min(*alarm);
+        self.next_alarm = earliest([self.next_alarm, Some(deadline)]);
+    }
+
+    /// Whether the coordinator has anything to do.
+    #[inline]
+    pub fn has_work(&self) -> bool {
+        self.is_unsettled || !self.touched.is_empty() || !self.indications.is_empty()
+    }
+
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        earliest([self.deadline, self.next_alarm])
+    }
+
+    /// Puts whatever is due on the agenda.
+    pub fn handle_timeout(&mut self, now: Instant) {
+        self.is_unsettled |= self.deadline.is_some_and(|deadline| deadline <= now);
+        if self.next_alarm.is_some_and(|alarm| alarm <= now) {
+            let due = self.alarms.extract_if(.., |_, alarm| *alarm <= now);
+            self.touched.extend(due.map(|(neighbour, _)| neighbour));
+            self.next_alarm = self.alarms.values().min().copied();
+        }
     }
 
     /// Records lost messages. They are added to the last event if that is about the same loss.
@@ -72,7 +111,11 @@ impl Agenda {
     }
 
     /// Renumbers the neighbours in the waiting events, and drops the events of removed neighbours.
+    /// Everything is then derived afresh, which sets the alarms again.
     pub fn renumber(&mut self, renumbering: &Renumbering) {
+        self.touched.clear();
+        self.alarms.clear();
+        (self.next_alarm, self.is_unsettled) = (None, true);
         self.events.retain_mut(|event| match event {
             LinkEvent::Lost { peer, .. } | LinkEvent::Route { peer, .. } => {
                 renumbering.get(*peer).map(|new| *peer = new).is_some()

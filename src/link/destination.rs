@@ -1,5 +1,7 @@
 //! What signalling points tell each other about destinations, over M3UA and MTP3 alike.
 
+use std::collections::BTreeMap;
+
 use crate::wire::mtp3::{PointCode, UserPartStatus};
 
 /// Whether a destination can be reached over a route, from best to worst.
@@ -47,10 +49,11 @@ impl AdvertisedRoutes {
         if self.0 == current {
             return Vec::new();
         }
-        let withdrawn = self.0.iter().filter(|(code, _)| current.iter().all(|new| new.0 != *code));
-        let mut changes: Vec<_> =
-            withdrawn.map(|&(code, _)| (code, RouteStatus::Prohibited)).collect();
-        changes.extend(current.iter().filter(|&entry| !self.0.contains(entry)));
+        let mut believed: BTreeMap<_, _> = self.0.iter().copied().collect();
+        let is_news = |&(code, status): &_| believed.remove(&code) != Some(status);
+        let news: Vec<_> = current.iter().copied().filter(is_news).collect();
+        let withdrawn = believed.into_keys().map(|code| (code, RouteStatus::Prohibited));
+        let changes = withdrawn.chain(news).collect();
         self.0 = current.to_vec();
         changes
     }
@@ -58,6 +61,7 @@ impl AdvertisedRoutes {
     /// Forgets each status that the answer to an audit has contradicted, so that it is advertised
     /// again when it next holds.
     pub fn forget_contradicted(&mut self, answer: &[(PointCode, RouteStatus)]) {
-        self.0.retain(|old| answer.iter().all(|new| new.0 != old.0 || new == old));
+        let answer: BTreeMap<_, _> = answer.iter().copied().collect();
+        self.0.retain(|(code, old)| answer.get(code).is_none_or(|new| new == old));
     }
 }

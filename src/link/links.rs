@@ -1,5 +1,6 @@
 //! The link layer as the gateway sees it: a coordinator of the protocol stacks and the routes.
 
+use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use super::admin::RunState;
@@ -28,8 +29,8 @@ const MAX_DRAIN: Duration = Duration::from_secs(1);
 /// [`Self::poll_writable`], and sleeps until [`Self::poll_timeout`].
 ///
 /// Traffic only reads the routes. Anything else changes the state of one connection, after which
-/// the layer settles: it derives afresh the states of the links and application servers, the
-/// routes, what the neighbours must be told, and the next deadline.
+/// the layer settles for that connection's neighbour: it derives afresh the states of its links and
+/// its application server, the routes over them, and what must be told of those that have changed.
 #[derive(Debug, Default)]
 pub struct Links {
     stacks: Stacks,
@@ -72,7 +73,7 @@ impl Links {
         now: Instant,
     ) -> Option<ConnectionId> {
         let connection = self.stacks.handle_connected(link, streams, now)?;
-        self.settle(now);
+        self.settle_if_needed(now);
         Some(connection)
     }
 
@@ -101,15 +102,14 @@ impl Links {
     pub fn handle_timeout(&mut self, now: Instant) {
         self.stacks.mtp.handle_timeout(&mut self.stacks.registry, now);
         self.stacks.mate.handle_timeout(&mut self.stacks.registry, now);
-        let agenda = &mut self.stacks.registry.agenda;
-        agenda.is_unsettled |= agenda.deadline.is_some_and(|deadline| deadline <= now);
+        self.stacks.registry.agenda.handle_timeout(now);
         self.settle_if_needed(now);
     }
 
     /// When to call [`Self::handle_timeout`] next.
     pub fn poll_timeout(&self) -> Option<Instant> {
         let Stacks { registry, mtp, mate, .. } = &self.stacks;
-        earliest([registry.agenda.deadline, mtp.poll_timeout(), mate.poll_timeout()])
+        earliest([registry.agenda.poll_timeout(), mtp.poll_timeout(), mate.poll_timeout()])
     }
 
     pub fn poll_event(&mut self) -> Option<LinkEvent> {
@@ -275,7 +275,8 @@ impl Links {
         if !self.stacks.registry.links_of(owner).any(|(_, link)| link.is_up && !link.is_locked) {
             self.forwarder.flush(owner, &mut self.routes, &mut self.stacks, now);
         }
-        self.settle(now);
+        self.stacks.registry.agenda.touch(owner);
+        self.work_off_agenda(now);
     }
 
     fn settle(&mut self, now: Instant) {
@@ -285,8 +286,7 @@ impl Links {
 
     #[inline]
     fn settle_if_needed(&mut self, now: Instant) {
-        let agenda = &self.stacks.registry.agenda;
-        if agenda.is_unsettled || !agenda.indications.is_empty() {
+        if self.stacks.registry.agenda.has_work() {
             self.work_off_agenda(now);
         }
     }
@@ -294,22 +294,34 @@ impl Links {
     #[cold]
     fn work_off_agenda(&mut self, now: Instant) {
         self.handle_indications(now);
-        while std::mem::take(&mut self.stacks.registry.agenda.is_unsettled) {
-            self.stacks.registry.agenda.deadline = None;
-            self.advance_shutdown(now);
-            self.stacks.advance(now);
+        while let Some(touched) = self.take_touched(now) {
+            touched.iter().for_each(|&neighbour| self.stacks.advance(neighbour, now));
             let is_drained =
                 !self.is_running() && self.forwarder.is_empty() && !self.routes.holds_traffic();
             self.stacks.mate.advance(&mut self.stacks.registry, is_drained, now);
             // Retrieved messages must be back on their routes before those change paths.
             self.handle_indications(now);
-            self.routes.update(&mut self.stacks, now);
+            let concerned = self.routes.update(&touched, &mut self.stacks, now);
             self.forwarder.follow(&self.routes, &mut self.stacks.registry.agenda);
-            self.advertiser.advertise(&self.routes, &mut self.stacks, now);
+            for &neighbour in touched.union(&concerned) {
+                self.advertiser.advertise(&self.routes, &mut self.stacks, neighbour, now);
+            }
             for near in self.stacks.registry.neighbour_ids() {
                 follow_proxied(&self.routes, &mut self.stacks, near, now);
             }
         }
+    }
+
+    /// The neighbours to settle next, if any. During a shutdown any change may concern them all.
+    fn take_touched(&mut self, now: Instant) -> Option<BTreeSet<NeighbourId>> {
+        let agenda = &mut self.stacks.registry.agenda;
+        let touched = std::mem::take(&mut agenda.touched);
+        if std::mem::take(&mut agenda.is_unsettled) || !(touched.is_empty() || self.is_running()) {
+            self.stacks.registry.agenda.deadline = None;
+            self.advance_shutdown(now);
+            return Some(self.stacks.registry.neighbour_ids().collect());
+        }
+        (!touched.is_empty()).then_some(touched)
     }
 
     fn handle_indications(&mut self, now: Instant) {

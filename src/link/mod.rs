@@ -18,6 +18,7 @@
 //! `level2::Level2Protocol`; any other kind is a new stack, and a new variant of `stacks::Path`.
 
 mod admin;
+mod affected;
 mod agenda;
 mod deadline;
 mod destination;

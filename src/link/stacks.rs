@@ -65,6 +65,7 @@ impl Stacks {
             registry.agenda.refuse(id, LinkError::TooManyConnections { limit: MAX_CONNECTIONS });
             return None;
         }
+        registry.agenda.touch(link.owner);
         Some(match link.config.protocol.clone() {
             Protocol::M3ua(settings) => self.m3ua.connect(registry, id, settings, streams, now),
             Protocol::M2pa(mtp) | Protocol::Mtp2(mtp) => {
@@ -80,7 +81,9 @@ impl Stacks {
         self.mtp.handle_closed(&mut self.registry, id, now);
         self.mate.handle_closed(&mut self.registry, id, now);
         let unsent = self.m3ua.handle_closed(&mut self.registry, id);
-        self.registry.agenda.is_unsettled |= self.registry.connections.remove(id).is_some();
+        if let Some(owner) = self.registry.connections.remove(id).and_then(|closed| closed.owner) {
+            self.registry.agenda.touch(owner);
+        }
         unsent
     }
 
@@ -112,10 +115,9 @@ impl Stacks {
         self.m3ua.outbox(id).or_else(|| self.mtp.outbox(id)).or_else(|| self.mate.outbox(id))
     }
 
-    /// Brings every link set, association and application server up to date.
-    pub fn advance(&mut self, now: Instant) {
-        let mate = self.registry.mate;
-        for neighbour in self.registry.neighbour_ids().filter(|&id| Some(id) != mate) {
+    /// Brings a neighbour's link set, associations and application server up to date.
+    pub fn advance(&mut self, neighbour: NeighbourId, now: Instant) {
+        if !self.registry.is_mate(neighbour) {
             self.mtp.advance(&mut self.registry, neighbour, now);
             self.m3ua.advance(&mut self.registry, neighbour, now);
         }

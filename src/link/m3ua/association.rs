@@ -28,6 +28,8 @@ const DIAGNOSTIC_LEN: usize = 40;
 #[derive(Debug)]
 pub struct Association {
     pub outbox: Outbox,
+    /// Whether the outbox is worth searching for DATA. A far end can fill it with answers.
+    pub(super) may_hold_data: bool,
     pub(super) settings: M3ua,
     /// Whether we send ASPUP and ASPAC.
     pub(super) initiates: bool,
@@ -83,6 +85,7 @@ impl Association {
     ) -> Self {
         Self {
             outbox,
+            may_hold_data: false,
             initiates: match settings.role {
                 M3uaRole::Sgp => false,
                 M3uaRole::Asp => true,

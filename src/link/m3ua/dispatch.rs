@@ -12,6 +12,7 @@ use super::state::AspState;
 use super::table::AssociationTable;
 use super::transfer::NotTraffic;
 use crate::config::gateway::NeighbourId;
+use crate::link::affected::AffectedSet;
 use crate::link::agenda::RoutingIndication;
 use crate::link::error::{M3uaError, RefusalCause};
 use crate::link::id::ConnectionId;
@@ -55,7 +56,9 @@ impl ManagementDispatch<'_> {
             self.registry.agenda.refuse(link, error);
         }
         // A flood of messages that change nothing must cost no more than their answers.
-        self.registry.agenda.is_unsettled |= self.association().fingerprint() != before;
+        if self.association().fingerprint() != before {
+            self.registry.agenda.touch(self.from);
+        }
     }
 
     fn association(&self) -> &Association {
@@ -140,8 +143,8 @@ impl ManagementDispatch<'_> {
             return Ok(());
         }
         let speaks_for = neighbours[self.from.0].speaks_for.iter().copied();
-        let destinations: Vec<_> =
-            speaks_for.filter(|&code| affected.clone().any(|named| named.covers(code))).collect();
+        let named = AffectedSet::new(affected.clone());
+        let destinations: Vec<_> = speaks_for.filter(|&code| named.contains(code)).collect();
         // An SGP tells all its ASPs of all its destinations; from anyone else this is a fault.
         if destinations.is_empty() && association.answers() {
             let received = affected.next().map_or(0, |named| named.value());
@@ -151,8 +154,9 @@ impl ManagementDispatch<'_> {
         for about in destinations {
             match report {
                 DestinationReport::Status(status) => {
-                    agenda.is_unsettled |=
-                        association.destinations.insert(about, status) != Some(status);
+                    if association.destinations.insert(about, status) != Some(status) {
+                        agenda.touch(self.from);
+                    }
                 }
                 DestinationReport::Event { event, concerned } => {
                     agenda.indications.push_back(RoutingIndication::Destination {

@@ -116,7 +116,7 @@ impl ApplicationServer {
             (Some(AspState::Down) | None, _) => AsState::Down,
         };
         if let AsState::Pending { until } = state {
-            registry.agenda.wake_at(until);
+            registry.agenda.touch_at(owner, until);
         }
         let before = std::mem::replace(&mut self.state, state);
         if before != state {

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::association::Association;
+use super::data::traffic_in;
 use super::dispatch::ManagementDispatch;
 use super::server::ApplicationServer;
 use super::state::AspState;
@@ -111,7 +112,7 @@ impl M3uaStack {
             let outcome =
                 self.table.update(&mut registry.agenda, id, |it| it.advance(admin, neighbour, now));
             match outcome.unwrap_or(Ok(None)) {
-                Ok(deadline) => registry.agenda.wake_at(deadline),
+                Ok(deadline) => registry.agenda.touch_at(owner, deadline),
                 Err(reason) => server.close(id, reason, &self.table, registry),
             }
         }
@@ -165,7 +166,7 @@ impl M3uaStack {
     ) {
         for &id in &self.servers[to.0].members {
             if self.table.update(agenda, id, |it| it.advertise(reachable)) == Some(false) {
-                agenda.wake_at(now + ADVERTISE_RETRY);
+                agenda.touch_at(to, now + ADVERTISE_RETRY);
             }
         }
     }
@@ -206,6 +207,21 @@ impl M3uaStack {
 
     pub fn outbox(&mut self, id: ConnectionId) -> Option<&mut Outbox> {
         Some(&mut self.table.0.get_mut(id)?.outbox)
+    }
+
+    /// Offers `take` each user part's message that waits on an association, and removes those
+    /// that it takes. A message that is partly sent is not offered.
+    pub fn withdraw(&mut self, id: ConnectionId, mut take: impl FnMut(&Msu<'_>) -> bool) {
+        let Some(association) = self.table.0.get_mut(id).filter(|it| it.may_hold_data) else {
+            return;
+        };
+        association.may_hold_data = false;
+        association.outbox.retain(|frame| {
+            let Some(msu) = traffic_in(frame) else { return true };
+            let stays = !take(&msu);
+            association.may_hold_data |= stays;
+            stays
+        });
     }
 
     /// Whether a neighbour's application server is in AS-PENDING.

@@ -118,6 +118,7 @@ impl Association {
         let (appearance, context) =
             (self.settings.network_appearance, self.context_of(msu.label.opc));
         let options = DataOptions { appearance, context, correlation };
+        self.may_hold_data = true;
         self.outbox.push_with(stream, |out| write_data(out, msu, options));
     }
 }

@@ -280,7 +280,7 @@ fn handle_notices(set: &mut LinkSet, registry: &mut Registry, owner: NeighbourId
             (Notice::Down(_, reason), Some(link)) => registry.set_link_state(link, Err(reason)),
             (Notice::Refused(_, error), Some(link)) => registry.agenda.refuse(link, error),
             (Notice::Up(_) | Notice::Down(..) | Notice::Refused(..), None) => {}
-            (Notice::RoutesChanged, _) => registry.agenda.is_unsettled = true,
+            (Notice::RoutesChanged, _) => registry.agenda.touch(owner),
             (Notice::Destination { to, about, event }, _) => {
                 let indication =
                     RoutingIndication::Destination { concerned: Some(to), about, event };

@@ -1,5 +1,6 @@
 //! Telling each neighbour about the destinations that it may reach, and about no others.
 
+use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use arrayvec::ArrayVec;
@@ -11,6 +12,7 @@ use super::route::RouteEntry;
 use super::table::RouteTable;
 use crate::config::gateway::NeighbourId;
 use crate::link::admin::RunState;
+use crate::link::affected::{AffectedSet, range_of};
 use crate::link::destination::{DestinationEvent, RouteStatus};
 use crate::link::id::ConnectionId;
 use crate::link::renumbering::Renumbering;
@@ -36,13 +38,17 @@ impl Advertiser {
         renumbering.rearrange(&mut self.recent);
     }
 
-    /// Tells every neighbour of the changes in the routes that it may use.
-    pub fn advertise(&self, routes: &RouteTable, stacks: &mut Stacks, now: Instant) {
-        for to in stacks.registry.neighbour_ids() {
-            let current =
-                routes_for(routes, stacks, to).map(|(route, status)| (route.point_code, status));
-            stacks.advertise(to, current.collect(), now);
-        }
+    /// Tells a neighbour of the changes in the routes that it may use.
+    pub fn advertise(
+        &self,
+        routes: &RouteTable,
+        stacks: &mut Stacks,
+        to: NeighbourId,
+        now: Instant,
+    ) {
+        let current =
+            routes_for(routes, stacks, to).map(|(route, status)| (route.point_code, status));
+        stacks.advertise(to, current.collect(), now);
     }
 
     /// Tells a neighbour that its traffic for `about` has met with an event, unless it has been
@@ -82,12 +88,12 @@ impl Advertiser {
     ) {
         let Some(affected) = routes.get(about) else { return };
         let concerned = concerned.and_then(|code| routes.get(code)).map(|route| route.owner);
-        for id in stacks.registry.neighbour_ids() {
+        for &id in routes.users(affected.owner) {
             // A neighbour behind a transfer point hears of the event from that transfer point.
             let is_adjacent = routes.own(id).iter().all(|own| own.via.is_none());
             let is_concerned =
                 concerned.map_or(is_adjacent && affected.via != Some(id), |one| one == id);
-            if is_concerned && routes.permitted(id).any(|route| route.point_code == about) {
+            if is_concerned {
                 self.report(routes, stacks, id, about, event, now);
             }
         }
@@ -105,7 +111,8 @@ impl Advertiser {
         asked: &[AffectedPointCode],
     ) {
         let (mut congested, mut known) = (Vec::new(), Vec::new());
-        let is_asked = |code| asked.iter().any(|affected| affected.covers(code));
+        let named = AffectedSet::new(asked.iter().copied());
+        let is_asked = |code| named.contains(code);
         for (route, status) in
             routes_for(routes, stacks, from).filter(|(route, _)| is_asked(route.point_code))
         {
@@ -119,8 +126,9 @@ impl Advertiser {
         let ends = registry.point_code.iter().chain(&registry.neighbour(from).point_codes);
         known
             .extend(ends.filter(|&&code| is_asked(code)).map(|&code| (code, RouteStatus::Allowed)));
+        let values: BTreeSet<u32> = known.iter().map(|(code, _)| code.value().into()).collect();
         let unknown =
-            asked.iter().copied().filter(|one| !known.iter().any(|&(code, _)| one.covers(code)));
+            asked.iter().copied().filter(|&one| values.range(range_of(one)).next().is_none());
         stacks.m3ua.answer_audit(&mut registry.agenda, association, &congested, &known, unknown);
     }
 }
@@ -138,8 +146,7 @@ impl RecentReports {
     }
 }
 
-/// The routes that a neighbour may use, each with the status that is advertised to it. A route
-/// through the neighbour itself is prohibited, or two mates would pass traffic back and forth.
+/// The routes that a neighbour may use, each with the status that is advertised to it.
 fn routes_for<'a>(
     routes: &'a RouteTable,
     stacks: &Stacks,
@@ -147,8 +154,7 @@ fn routes_for<'a>(
 ) -> impl Iterator<Item = (&'a RouteEntry, RouteStatus)> + use<'a> {
     let is_running = stacks.registry.run_state == RunState::Running;
     routes.permitted(to).map(move |route| {
-        let is_offered = is_running && route.via != Some(to);
-        (route, if is_offered { route.status } else { RouteStatus::Prohibited })
+        (route, if is_running { route.advertised.status_for(to) } else { RouteStatus::Prohibited })
     })
 }
 
@@ -160,6 +166,9 @@ fn is_congested_for(
     route: &RouteEntry,
 ) -> bool {
     let (receiver, dpc, priority) = (route.owner, route.point_code, DiscardPriority::NewCall);
+    if !forwarder.has_backlog(route.next_hop()) && !route.sheds(priority) {
+        return false;
+    }
     let origins = stacks.registry.neighbour(sender).point_codes.iter();
     let mut labels =
         origins.flat_map(|&opc| (0..SLS_VALUES).map(move |sls| Label { opc, dpc, sls }));

@@ -58,6 +58,11 @@ impl Forwarder {
         if has_room && !route.sheds(claim.priority) { Ok(()) } else { Err(DropReason::Congestion) }
     }
 
+    /// Whether traffic waits for a next hop. While none does, every sender is within its share.
+    pub fn has_backlog(&self, hop: NeighbourId) -> bool {
+        !self.backlogs[hop.0].is_empty()
+    }
+
     /// Queues a message, unless its sender has used up its share. The share is not looked at for a
     /// message that `is_admitted` already.
     #[inline]

@@ -4,6 +4,7 @@ mod advertiser;
 mod backlog;
 mod diversion;
 mod forwarder;
+mod hold_down;
 mod lanes;
 mod paths;
 mod proxy;

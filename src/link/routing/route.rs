@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::hold_down::HoldDown;
 use super::paths::{PathSet, SlsSet};
 use crate::config::gateway::NeighbourId;
 use crate::link::agenda::Agenda;
@@ -41,6 +42,7 @@ pub struct RouteEntry {
     pub status: RouteStatus,
     /// The transfer point that carries the traffic, if the owner's own links do not.
     pub via: Option<NeighbourId>,
+    pub(super) advertised: HoldDown,
     pub(super) forwarding: Forwarding,
     /// The paths in use. A route that has lost its paths remembers the last ones, because they
     /// may still hold some of its traffic.
@@ -48,6 +50,8 @@ pub struct RouteEntry {
     /// The traffic that has been taken back from earlier paths, as M3UA DATA messages. It goes
     /// ahead of the backlog when the route opens.
     pub(super) held: Outbox,
+    /// Whether traffic has just been taken back from a path that may have sent earlier messages.
+    pub(super) has_withdrawn: bool,
     pub(super) last_used: Option<Instant>,
     /// Until when the destination's own report of congestion holds.
     pub(super) congested_until: Option<Instant>,
@@ -62,9 +66,11 @@ impl RouteEntry {
             point_code,
             status: RouteStatus::Prohibited,
             via: None,
+            advertised: HoldDown::new(),
             forwarding: Forwarding::Stopped,
             paths: PathSet::default(),
             held: Outbox::new(0),
+            has_withdrawn: false,
             last_used: None,
             congested_until: None,
             uncorrelated: SlsSet::NONE,
@@ -155,6 +161,7 @@ impl RouteEntry {
     pub(super) fn renumbered(mut self, renumbering: &Renumbering) -> Option<Self> {
         self.owner = renumbering.get(self.owner)?;
         self.via = self.via.and_then(|old| renumbering.get(old));
+        self.advertised = HoldDown::new();
         self.paths.all.retain(|path| match path {
             Path::Association(_) | Path::Mate => true,
             Path::LinkSet(hop) => renumbering.get(*hop).map(|new| *hop = new).is_some(),

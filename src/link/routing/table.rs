@@ -1,11 +1,11 @@
 //! The routing table: a route for each configured point code, kept in step with the paths.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::mem;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use super::diversion::{GUARD_TIME, divert};
+use super::diversion::{GUARD_TIME, divert, withdraw};
 use super::paths::BestPaths;
 use super::route::{Forwarding, RouteEntry};
 use crate::config::gateway::{Config, NeighbourId};
@@ -33,12 +33,16 @@ pub struct RouteTable {
 }
 
 /// The places in the table of the routes that concern one neighbour.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct NeighbourRoutes {
     /// The routes to the neighbour's own point codes.
     own: Range<usize>,
     /// The routes that the neighbour, or one behind it, may use. It is told of no others.
     permitted: Vec<usize>,
+    /// The routes that may take the neighbour's links: its own, and those of the neighbours behind it.
+    carried: Vec<usize>,
+    /// The neighbours that may use this one's own routes.
+    users: Vec<NeighbourId>,
 }
 
 impl RouteTable {
@@ -56,8 +60,10 @@ impl RouteTable {
                 self.routes
                     .push(old.remove(&(id, code)).unwrap_or_else(|| RouteEntry::new(id, code)));
             }
-            self.neighbours
-                .push(NeighbourRoutes { own: first..self.routes.len(), permitted: Vec::new() });
+            self.neighbours.push(NeighbourRoutes {
+                own: first..self.routes.len(),
+                ..NeighbourRoutes::default()
+            });
         }
         old.into_values().for_each(|mut removed| removed.discard_held(agenda));
 
@@ -65,8 +71,13 @@ impl RouteTable {
         for id in config.neighbour_ids() {
             let senders: Vec<_> = with_those_behind(config, id).collect();
             let may_use = |to| to != id && senders.iter().any(|&from| config.may_reach(from, to));
-            self.neighbours[id.0].permitted =
-                (0..self.routes.len()).filter(|&at| may_use(self.routes[at].owner)).collect();
+            for to in config.neighbour_ids().filter(|&to| may_use(to)) {
+                let own = self.neighbours[to.0].own.clone();
+                self.neighbours[id.0].permitted.extend(own);
+                self.neighbours[to.0].users.push(id);
+            }
+            let carried = senders.iter().flat_map(|far| self.neighbours[far.0].own.clone());
+            self.neighbours[id.0].carried = carried.collect();
         }
     }
 
@@ -112,16 +123,43 @@ impl RouteTable {
         self.iter().any(|route| !route.held.is_empty())
     }
 
-    /// Moves every route to the best paths that there are now.
-    pub fn update(&mut self, stacks: &mut Stacks, now: Instant) {
-        self.routes.iter_mut().for_each(|route| update_route(route, stacks, now));
+    /// Moves each route that may take these neighbours' links to the best paths that there are now.
+    /// Returns the neighbours for which there is news.
+    pub fn update(
+        &mut self,
+        touched: &BTreeSet<NeighbourId>,
+        stacks: &mut Stacks,
+        now: Instant,
+    ) -> BTreeSet<NeighbourId> {
+        let places: BTreeSet<usize> =
+            touched.iter().flat_map(|id| &self.neighbours[id.0].carried).copied().collect();
+        let best: Vec<_> = places
+            .into_iter()
+            .map(|at| {
+                (at, BestPaths::find(stacks, self.routes[at].owner, self.routes[at].point_code))
+            })
+            .collect();
+        let changes = best.iter().filter_map(|(at, best)| Some((*at, &best.as_ref()?.paths)));
+        withdraw(&mut self.routes, changes, stacks);
+
+        let mut changed = BTreeSet::new();
+        for (at, best) in best {
+            let route = &mut self.routes[at];
+            update_route(route, best, stacks, now);
+            if route.advertised.follow(route.status, route.via, now) {
+                changed.insert(route.owner);
+            }
+            let agenda = &mut stacks.registry.agenda;
+            agenda.touch_at(route.owner, route.advertised.deadline(route.status, route.via));
+        }
+        changed.into_iter().flat_map(|owner| self.users(owner)).copied().collect()
     }
 
     /// Sheds new calls to a destination for a while, because it has reported congestion.
     pub fn begin_congestion(&mut self, about: PointCode, agenda: &mut Agenda, now: Instant) {
         if let Some(route) = self.get_mut(about) {
             route.congested_until = Some(now + CONGESTION_TIME);
-            agenda.wake_at(route.congested_until);
+            agenda.touch_at(route.owner, route.congested_until);
         }
     }
 
@@ -139,22 +177,24 @@ impl RouteTable {
         unsent: impl Iterator<Item = Msu<'a>>,
         agenda: &mut Agenda,
     ) {
-        let later: Vec<_> = self.routes.iter_mut().map(|route| route.held.take()).collect();
+        let mut later = BTreeMap::new();
         for msu in unsent {
-            let Some(route) = self.get_mut(msu.label.dpc) else { continue };
+            let Some(&at) = self.by_point_code.get(&msu.label.dpc) else { continue };
+            let route = &mut self.routes[at];
             if route.paths.is_broadcast && route.paths.all != [failed][..] {
                 // The other ASPs have their own copies of the message.
             } else if route.paths.all.contains(&failed) {
+                later.entry(at).or_insert_with(|| route.held.take());
                 hold(&mut route.held, &msu);
             } else {
                 // Later messages have taken another path, and this one must not arrive after them.
                 agenda.lose(route.owner, DropReason::LinkLost, 1);
             }
         }
-        for (route, later) in self.routes.iter_mut().zip(&later) {
-            route.held.append(later);
+        for (at, later) in later {
+            self.routes[at].held.append(&later);
+            agenda.touch(self.routes[at].owner);
         }
-        agenda.is_unsettled = true;
     }
 
     pub(super) fn get(&self, code: PointCode) -> Option<&RouteEntry> {
@@ -172,6 +212,11 @@ impl RouteTable {
         self.neighbours[id.0].permitted.iter().map(|&at| &self.routes[at])
     }
 
+    /// The neighbours that may use the routes to this one, or have one behind them that may.
+    pub(super) fn users(&self, owner: NeighbourId) -> &[NeighbourId] {
+        &self.neighbours[owner.0].users
+    }
+
     pub(super) fn get_mut(&mut self, code: PointCode) -> Option<&mut RouteEntry> {
         Some(&mut self.routes[*self.by_point_code.get(&code)?])
     }
@@ -187,9 +232,14 @@ fn is_expected_back(route: &RouteEntry, stacks: &Stacks) -> bool {
     hops.copied().any(|hop| stacks.m3ua.is_pending(hop))
 }
 
-fn update_route(route: &mut RouteEntry, stacks: &mut Stacks, now: Instant) {
+fn update_route(
+    route: &mut RouteEntry,
+    best: Option<BestPaths>,
+    stacks: &mut Stacks,
+    now: Instant,
+) {
     let before = route.status;
-    match BestPaths::find(stacks, route.owner, route.point_code) {
+    match best {
         Some(BestPaths { paths, hop, status }) => {
             route.via = Some(hop).filter(|&hop| hop != route.owner);
             let has_own_links = !stacks.registry.neighbour(route.owner).links.is_empty();
@@ -214,5 +264,5 @@ fn update_route(route: &mut RouteEntry, stacks: &mut Stacks, now: Instant) {
         agenda.events.push_back(LinkEvent::Route { peer, point_code, status: route.status });
     }
     route.congested_until.take_if(|until| *until <= now);
-    agenda.wake_at(route.congested_until);
+    agenda.touch_at(route.owner, route.congested_until);
 }

@@ -11,3 +11,4 @@ mod rig;
 mod routes;
 mod sgp;
 mod shares;
+mod storms;

@@ -1,0 +1,65 @@
+//! Keeping a route that flaps from filling the other neighbours' links with news of it.
+//!
+//! Bad news is told at once, so nobody is ever led to send traffic that has no way on. Good news
+//! waits if there has been too much of it, and that bounds the bad news too.
+
+use std::time::{Duration, Instant};
+
+use crate::config::gateway::NeighbourId;
+use crate::link::destination::RouteStatus;
+
+/// How often a route that keeps flapping is advertised as better.
+const INTERVAL: Duration = Duration::from_secs(1);
+
+/// How many times in a row a route that has been steady is advertised as better at once.
+const BURST: u32 = 10;
+
+/// What the neighbours are told of one route.
+#[derive(Clone, Debug)]
+pub struct HoldDown {
+    /// The worst status that the route has had since the last good news.
+    status: RouteStatus,
+    /// The transfer points that have carried its traffic since then.
+    carriers: Vec<NeighbourId>,
+    /// When the route will have earned a whole burst again.
+    steady_at: Option<Instant>,
+}
+
+impl HoldDown {
+    pub fn new() -> Self {
+        Self { status: RouteStatus::Prohibited, carriers: Vec::new(), steady_at: None }
+    }
+
+    /// The status that a neighbour is told. A route through the neighbour itself is prohibited, or
+    /// two mates would pass traffic back and forth.
+    pub fn status_for(&self, neighbour: NeighbourId) -> RouteStatus {
+        if self.carriers.contains(&neighbour) { RouteStatus::Prohibited } else { self.status }
+    }
+
+    /// Follows the route's true status and transfer point. Returns whether there is news.
+    pub fn follow(&mut self, status: RouteStatus, via: Option<NeighbourId>, now: Instant) -> bool {
+        let new_carrier = via.filter(|via| !self.carriers.contains(via));
+        let is_worse = status > self.status || new_carrier.is_some();
+        self.status = self.status.max(status);
+        self.carriers.extend(new_carrier);
+        if self.is_true(status, via) || self.held_until().is_some_and(|until| now < until) {
+            return is_worse;
+        }
+        self.steady_at = Some(self.steady_at.unwrap_or(now).max(now) + INTERVAL);
+        (self.status, self.carriers) = (status, via.into_iter().collect());
+        true
+    }
+
+    /// When good news that is being held back may be told.
+    pub fn deadline(&self, status: RouteStatus, via: Option<NeighbourId>) -> Option<Instant> {
+        self.held_until().filter(|_| !self.is_true(status, via))
+    }
+
+    fn is_true(&self, status: RouteStatus, via: Option<NeighbourId>) -> bool {
+        self.status == status && self.carriers == via.as_slice()
+    }
+
+    fn held_until(&self) -> Option<Instant> {
+        self.steady_at?.checked_sub(INTERVAL * (BURST - 1))
+    }
+}
