@@ -142,8 +142,8 @@ impl Profile {
         let screening =
             self.0.octets(message, &ScreeningContext { more_digits: MoreDigits::None, ..context });
         let verdict = match screening.verdict {
-            // A whole number is never held.
-            RuleVerdict::Pass | RuleVerdict::Hold => Verdict::Pass,
+            // A whole number is never held, and nobody is asked about a lone message.
+            RuleVerdict::Pass | RuleVerdict::Hold | RuleVerdict::Ask => Verdict::Pass,
             RuleVerdict::Rewrite(payload) => Verdict::Rewrite(payload.to_vec()),
             RuleVerdict::Discard => Verdict::Discard,
             RuleVerdict::Release(cause) => Verdict::Release(cause),

@@ -1,7 +1,7 @@
 //! varco beside its rivals, measured in turn in one run.
 //!
 //! ```sh
-//! cargo bench --bench rivals -- [--quick] [tcp] [sctp] [allocations] [decode]
+//! cargo bench --bench rivals -- [--quick] [tcp] [sctp] [lists] [allocations] [decode]
 //! ```
 //!
 //! It runs the parts named, or all of them. `sctp` needs osmo-stp, and `decode` needs tshark and
@@ -11,6 +11,8 @@
 #[path = "../../tests/daemon/allocations.rs"]
 mod allocations;
 mod decode;
+mod lists;
+mod prefixes;
 mod relays;
 #[doc(hidden)]
 #[path = "../../tests/support/mod.rs"]
@@ -24,8 +26,13 @@ use support::{ACME, Daemon, Sctp, Setup, Tcp, Transport};
 
 type Part = fn(Effort);
 
-const PARTS: [(&str, Part); 4] =
-    [("tcp", tcp), ("sctp", sctp), ("allocations", allocations), ("decode", decode::run)];
+const PARTS: [(&str, Part); 5] = [
+    ("tcp", tcp),
+    ("sctp", sctp),
+    ("lists", lists::run),
+    ("allocations", allocations),
+    ("decode", decode::run),
+];
 
 const PEERS: u32 = 100;
 const CIRCUITS: u32 = 4096;
@@ -102,9 +109,14 @@ fn allocations(_: Effort) {
 }
 
 /// Interface A enforced, and metrics on.
-fn gateway(transport: Transport, peers: u32) -> Daemon {
-    let add = |setup: Setup, n| setup.peer(&format!("peer{n}"), ACME + n, "", "interface = 'A'");
-    (0..peers).fold(Setup::new(transport).switch("home", support::HOME, ""), add).start()
+fn gateway(transport: Transport, count: u32) -> Daemon {
+    peers(transport, count, "interface = 'A'").start()
+}
+
+/// One switch, and `count` peers that each have a file with this profile.
+fn peers(transport: Transport, count: u32, profile: &str) -> Setup {
+    let add = |setup: Setup, n| setup.peer(&format!("peer{n}"), ACME + n, "", profile);
+    (0..count).fold(Setup::new(transport).switch("home", support::HOME, ""), add)
 }
 
 impl Effort {
@@ -116,12 +128,13 @@ impl Effort {
             load.with(&format!("--window {window} --duration {duration}")).measure(field)
         };
         let rounds: Vec<_> = (0..rounds).map(|_| loads.map(measure)).collect();
-        std::array::from_fn(|load| {
-            let mut values: Vec<_> = rounds.iter().map(|round| round[load]).collect();
-            values.sort_by(f64::total_cmp);
-            values[values.len() / 2]
-        })
+        std::array::from_fn(|load| median(rounds.iter().map(|round| round[load]).collect()))
     }
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }
 
 fn mebibytes(kib: u64) -> f64 {

@@ -20,6 +20,8 @@ const BURST: Duration = Duration::from_secs(1);
 #[derive(Clone, Debug)]
 pub struct Border {
     pub screen: Screen,
+    /// Whether the rules can have the peer asked for a calling number. A recording cannot answer.
+    pub(super) asks_for_caller: bool,
     /// It is empty if the peer may use any circuit.
     circuits: AgreedCircuits,
     /// The time that each new call from the peer takes up, if their rate is limited.
@@ -33,6 +35,7 @@ impl Border {
         let call_interval = profile.calls_per_second.map(|calls| BURST / calls.get());
         Self {
             screen: Screen::new(profile),
+            asks_for_caller: true,
             circuits,
             call_interval,
             booked_until: Cell::new(None),

@@ -4,7 +4,8 @@ use super::adapter::{UserMessage, isup, tup};
 use super::context::MsuHeader;
 use super::interworking::CallerDetails;
 use super::machine::{Resumption, Wait};
-use crate::rules::MoreDigits;
+use crate::numbering::TelephoneNumber;
+use crate::rules::{CallerInquiry, MoreDigits};
 use crate::wire::class::MessageClass;
 use crate::wire::mtp3::{Msu, Payload};
 
@@ -17,9 +18,18 @@ pub struct SetupTerms {
     pub more_digits: MoreDigits,
     pub may_wait: bool,
     /// What a TUP exchange has answered when asked who is calling, once it has been asked.
-    pub caller: Option<CallerDetails>,
+    pub caller: Option<CallerAnswer>,
     /// Whether the receiver's border has counted the attempt.
     pub has_reached_receiver: bool,
+}
+
+/// What a GSM has said of the caller. It is empty until one comes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct CallerAnswer {
+    /// The calling number as it was received, for the rules.
+    pub number: Option<TelephoneNumber>,
+    /// What has passed the sender's border, for conversion.
+    pub details: CallerDetails,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -35,6 +45,14 @@ impl SetupTerms {
     pub fn new(en_bloc: bool) -> Self {
         let more_digits = if en_bloc { MoreDigits::None } else { MoreDigits::MayFollow };
         Self { more_digits, may_wait: true, caller: None, has_reached_receiver: false }
+    }
+
+    #[inline]
+    pub fn inquiry(&self) -> CallerInquiry {
+        match &self.caller {
+            None if self.may_wait => CallerInquiry::Possible,
+            answer => CallerInquiry::Over(answer.and_then(|answer| answer.number)),
+        }
     }
 
     #[must_use]

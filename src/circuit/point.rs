@@ -92,6 +92,13 @@ impl SignallingPoint {
         }
     }
 
+    /// The same point as a recording plays it, which answers no request of the gateway's.
+    #[must_use]
+    pub fn recorded(mut self) -> Self {
+        self.border.iter_mut().for_each(|border| border.asks_for_caller = false);
+        self
+    }
+
     /// Whether a message from this point has to be converted for `other`.
     #[inline]
     pub(super) fn speaks_unlike(&self, other: &Self) -> bool {

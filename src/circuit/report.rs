@@ -1,5 +1,6 @@
 //! What the circuits tell of their work.
 
+use crate::config::barring::BarringEntry;
 use crate::rules::Hit;
 use crate::st763::Direction;
 use crate::wire::isup::{Cause, Number};
@@ -21,6 +22,8 @@ pub enum Report<'a> {
     Hit {
         direction: Direction,
         hit: Hit,
+        /// For `number-barred`, the entry that has matched.
+        entry: Option<&'a BarringEntry>,
         before: &'a Msu<'a>,
         /// The payload that went on, if one did.
         after: Option<&'a [u8]>,

@@ -14,9 +14,10 @@ use super::interworking::{Conversion, InterworkingMemory, Obstacle, Toward};
 use super::machine::{Reason, Side};
 use super::memory::{CallMemory, CallingNumber};
 use super::point::SignallingPoint;
+use crate::config::barring::BarringEntry;
 use crate::numbering::Emergency;
 use crate::rules::{
-    ExceededLimits, Hits, MoreDigits, RuleVerdict, ScreeningContext, ScreeningResult,
+    CallerInquiry, ExceededLimits, Hits, MoreDigits, RuleVerdict, ScreeningContext, ScreeningResult,
 };
 use crate::st763::{Direction, UserPart};
 use crate::wire::class::MessageClass;
@@ -52,6 +53,8 @@ pub struct BorderFinding {
     /// The payload that left the border, if one did.
     pub after: Option<Payload>,
     pub hits: Hits,
+    /// The entry behind a hit of `number-barred`.
+    pub entry: Option<BarringEntry>,
 }
 
 /// What the stages have made of a message. Its buffers are used again, so that nothing allocates.
@@ -74,8 +77,7 @@ pub struct Stages<'a> {
     pub now: Instant,
     pub today: Date,
     pub more_digits: MoreDigits,
-    /// Whether an IAM may wait for the calling number.
-    pub may_ask: bool,
+    pub inquiry: &'a CallerInquiry,
     pub call: &'a mut CallMemory,
     pub interworking: Option<&'a mut InterworkingMemory>,
     pub output: &'a mut StageOutput,
@@ -168,6 +170,11 @@ impl Stages<'_> {
             to: receiver.phase,
             today: self.today,
             more_digits: self.more_digits,
+            inquiry: if is_setup && border.asks_for_caller {
+                *self.inquiry
+            } else {
+                CallerInquiry::None
+            },
             emergency: self.call.emergency,
             limits: ExceededLimits {
                 out_of_range: border.is_out_of_range(inner, message),
@@ -202,10 +209,15 @@ impl Stages<'_> {
         let after = match &screening.verdict {
             RuleVerdict::Pass => Some(before.clone()),
             RuleVerdict::Rewrite(payload) => Some(payload.clone()),
-            RuleVerdict::Discard | RuleVerdict::Release(_) | RuleVerdict::Hold => None,
+            RuleVerdict::Discard
+            | RuleVerdict::Release(_)
+            | RuleVerdict::Hold
+            | RuleVerdict::Ask => None,
         };
-        let (header, hits) = (header_of(msu), screening.hits.clone());
-        self.output.findings.push(BorderFinding { border, direction, header, before, after, hits });
+        let (header, hits, entry) =
+            (header_of(msu), screening.hits.clone(), screening.entry.clone());
+        let finding = BorderFinding { border, direction, header, before, after, hits, entry };
+        self.output.findings.push(finding);
 
         match &screening.verdict {
             RuleVerdict::Pass => Ok(true),
@@ -221,6 +233,7 @@ impl Stages<'_> {
             RuleVerdict::Discard => Err(Halt::Discard),
             RuleVerdict::Release(cause) => Err(refusal(*cause, self.points[border].user_part)),
             RuleVerdict::Hold => Err(Halt::AwaitDigits),
+            RuleVerdict::Ask => Err(Halt::AwaitIdentity),
         }
     }
 
@@ -234,7 +247,7 @@ impl Stages<'_> {
             receiver: self.points[from.other()],
             message,
             is_emergency,
-            may_ask: self.may_ask,
+            may_ask: *self.inquiry == CallerInquiry::Possible,
             now: self.now,
         };
         let converted = conversion.run(self.interworking.as_deref_mut());

@@ -5,7 +5,7 @@ use super::context::{Fate, Loss, MessageContext};
 use super::point::SignallingPoint;
 use super::report::Report;
 use crate::rules::{MoreDigits, RuleVerdict, ScreeningContext};
-use crate::st763::Direction;
+use crate::st763::{Direction, Rule};
 use crate::wire::mtp3::{Msu, Payload};
 
 /// The two borders that a message may meet, each with the direction in which it crosses.
@@ -33,7 +33,7 @@ pub fn admits_label(
         let service = if is_converted { point.user_part.service() } else { msu.service };
         for hit in border.label_hits(service, inner, is_foreign_network) {
             let after = (!hit.enforced).then_some(msu.payload);
-            (cx.report)(point.id, Report::Hit { direction, hit, before: msu, after });
+            (cx.report)(point.id, Report::Hit { direction, hit, entry: None, before: msu, after });
             if hit.enforced {
                 return false;
             }
@@ -68,15 +68,22 @@ pub fn screen_alone(
         let after = match &screening.verdict {
             RuleVerdict::Pass => Some(before.payload),
             RuleVerdict::Rewrite(payload) => Some(&payload[..]),
-            RuleVerdict::Discard | RuleVerdict::Release(_) | RuleVerdict::Hold => None,
+            RuleVerdict::Discard
+            | RuleVerdict::Release(_)
+            | RuleVerdict::Hold
+            | RuleVerdict::Ask => None,
         };
         for &hit in &screening.hits {
-            (cx.report)(point.id, Report::Hit { direction, hit, before, after });
+            let entry = screening.entry.as_ref().filter(|_| hit.rule == Rule::NumberBarred);
+            (cx.report)(point.id, Report::Hit { direction, hit, entry, before, after });
         }
         match screening.verdict {
             RuleVerdict::Pass => {}
             RuleVerdict::Rewrite(payload) => rewritten = Some(payload),
-            RuleVerdict::Discard | RuleVerdict::Release(_) | RuleVerdict::Hold => {
+            RuleVerdict::Discard
+            | RuleVerdict::Release(_)
+            | RuleVerdict::Hold
+            | RuleVerdict::Ask => {
                 return Fate::Discarded;
             }
         }

@@ -13,6 +13,7 @@ use super::describe::RawMessage;
 use crate::circuit::{Arrival, CallMark, Circuits, Fate, Generated, MessageContext};
 use crate::circuit::{Report, Room, SignallingPoint};
 use crate::clock;
+use crate::config::barring::BarringEntry;
 use crate::config::gateway::{NeighbourId, Timers};
 use crate::config::profile::PeerProfile;
 use crate::numbering::Phase;
@@ -58,8 +59,10 @@ pub struct DryRun<'a> {
 pub struct DryRunEffects {
     pub violations: Vec<Violation>,
     pub generated: VecDeque<Generated>,
-    /// How long a lone message waited for digits.
+    /// How long a lone message was held.
     pub held: Option<Duration>,
+    /// What it waited for last was its calling number, and not digits.
+    pub has_asked: bool,
 }
 
 /// A rule that a message broke.
@@ -67,6 +70,8 @@ pub struct DryRunEffects {
 pub struct Violation {
     pub direction: Direction,
     pub hit: Hit,
+    /// For `number-barred`, the entry that has matched.
+    pub entry: Option<BarringEntry>,
     /// The message's header. Its payload is in `before`.
     header: Msu<'static>,
     before: Vec<u8>,
@@ -78,7 +83,15 @@ pub struct Violation {
 
 impl<'a> DryRun<'a> {
     pub fn new(options: &'a DryRunArgs, profile: &'a PeerProfile) -> Self {
-        let peer = SignallingPoint::peer(PEER, profile, Vec::new());
+        Self::of(SignallingPoint::peer(PEER, profile, Vec::new()), options, profile)
+    }
+
+    /// A dry run of recorded traffic, in which nobody answers the gateway's own requests.
+    pub fn recorded(options: &'a DryRunArgs, profile: &'a PeerProfile) -> Self {
+        Self::of(SignallingPoint::peer(PEER, profile, Vec::new()).recorded(), options, profile)
+    }
+
+    fn of(peer: SignallingPoint, options: &'a DryRunArgs, profile: &'a PeerProfile) -> Self {
         // Our own switch speaks as the peer does, so that nothing is converted.
         let dialect = Arc::clone(&peer.dialect);
         let home =
@@ -106,13 +119,20 @@ impl<'a> DryRun<'a> {
         self.at_border(effects, |circuits, cx| circuits.handle(&arrival, cx))
     }
 
-    /// Screens a message that no other follows. If it is held for digits, its timer runs out.
+    /// Screens a message that no other follows. If it is held, its timers run out.
     pub fn screen_alone(&mut self, msu: &Msu, direction: Direction) -> (Fate, DryRunEffects) {
         let mut effects = DryRunEffects::default();
         let fate = self.screen(msu, direction, &mut effects);
-        if fate == Fate::Absorbed && effects.generated.is_empty() && effects.violations.is_empty() {
-            effects.held = Some(self.timers.overlap);
-            self.wait(self.timers.overlap, &mut effects);
+        let arrival = self.now;
+        while fate == Fate::Absorbed
+            && effects.generated.iter().all(|made| made.header.label.dpc == msu.label.opc)
+            && effects.violations.is_empty()
+            && let Some(due) = self.circuits.poll_timeout()
+        {
+            // All that a held IAM can have sent back is the request for its calling number.
+            effects.has_asked = !effects.generated.is_empty();
+            self.wait(due.saturating_duration_since(self.now), &mut effects);
+            effects.held = Some(self.now - arrival);
         }
         (fate, effects)
     }
@@ -139,9 +159,10 @@ impl<'a> DryRun<'a> {
             Report::Call { mark: CallMark::Release(cause), .. } => {
                 released = released.or(Some(cause));
             }
-            Report::Hit { direction, hit, before, after } => violations.push(Violation {
+            Report::Hit { direction, hit, entry, before, after } => violations.push(Violation {
                 direction,
                 hit,
+                entry: entry.cloned(),
                 header: Msu { payload: &[], ..*before },
                 before: before.payload.to_vec(),
                 after: after.map(<[u8]>::to_vec),

@@ -51,6 +51,7 @@ impl Diagnostic {
             related.map(|(span, label)| AnnotationKind::Context.span(span.clone()).label(*label));
         let snippet = self.place.as_ref().map(|place| {
             Snippet::source(&place.source.text)
+                .line_start(place.source.first_line)
                 .path(place.source.path.to_string_lossy())
                 .annotation(AnnotationKind::Primary.span(place.range.clone()))
                 .annotations(related)
@@ -61,7 +62,10 @@ impl Diagnostic {
     }
 
     fn order(&self) -> impl Ord {
-        let place = self.place.as_ref().map(|place| (&place.source.path, place.range.start));
+        let place = self
+            .place
+            .as_ref()
+            .map(|place| (&place.source.path, place.source.first_line, place.range.start));
         (self.severity, place, &self.message)
     }
 }

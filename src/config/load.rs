@@ -5,6 +5,7 @@ use std::path::Path;
 use jiff::civil::Date;
 use serde::de::DeserializeOwned;
 
+use super::barring::ListStore;
 use super::diagnostic::{Diagnostics, Severity};
 use super::dialect::DialectFile;
 use super::file::{GatewayFile, ProfileFile};
@@ -49,7 +50,8 @@ pub fn parse_profile(text: &str) -> Result<Loaded<PeerProfile>, Diagnostics> {
 
 /// Checks a file of any kind, and the files that it names. The kind is `None` if it cannot be told.
 pub fn check(path: &Path, today: Date) -> (Option<FileKind>, Diagnostics) {
-    let loader = Loader { files: Files::Disk, schema_of, today: Some(today) };
+    let lists = &ListStore::default();
+    let loader = Loader { files: Files::Disk, lists, schema_of, today: Some(today) };
     let mut found = Diagnostics::default();
     let kind = loader.open(path, None, &mut found, |document, checker| {
         let Some(kind) = loader.kind_of(document) else {
@@ -83,7 +85,8 @@ fn read<F: DeserializeOwned, T>(
     check: fn(&F, &mut Checker<'_>) -> Option<T>,
 ) -> Result<Loaded<T>, Diagnostics> {
     let mut found = Diagnostics::default();
-    let value = Loader { files, schema_of, today: None }.load(path, None, kind, &mut found, check);
+    let loader = Loader { files, lists: &ListStore::default(), schema_of, today: None };
+    let value = loader.load(path, None, kind, &mut found, check);
     found.tidy();
     match value {
         Some(value) if found.count(Severity::Error) == 0 => Ok(Loaded { value, warnings: found }),

@@ -10,6 +10,7 @@
 //! constant or a field of the model's `Default`, which `#[schemars(extend("default" = ...))]` shows
 //! in the schema. A required key is listed in its table's `required`, and has an `example`.
 
+pub mod barring;
 mod diagnostic;
 pub(crate) mod dialect;
 mod file;
@@ -29,3 +30,5 @@ mod value;
 pub use diagnostic::{Diagnostics, Severity, suggest};
 pub use kind::FileKind;
 pub use load::{Loaded, check, load, load_from_memory, load_profile, parse_profile};
+#[cfg(feature = "testing")]
+pub use source::SourceFile;

@@ -8,6 +8,7 @@ use jiff::civil::Date;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::barring::PrefixList;
 use crate::numbering::{Digits, NumberingPlan, Phase};
 use crate::st763::isup::AgreedService;
 use crate::st763::{CodeSet, Direction, Interface, Mode, Rule, tup};
@@ -31,6 +32,7 @@ pub struct PeerProfile {
     pub carrier_selection: Option<CarrierSelection>,
     pub vpn_access: VpnAccess,
     pub barring: Vec<Barring>,
+    pub calling_number: CallingNumberPolicy,
     /// The most new calls a second that the peer may send.
     pub calls_per_second: Option<NonZeroU32>,
     pub rules: BTreeMap<Rule, Mode>,
@@ -53,6 +55,7 @@ impl PeerProfile {
             carrier_selection: None,
             vpn_access: VpnAccess::default(),
             barring: Vec::new(),
+            calling_number: CallingNumberPolicy::default(),
             calls_per_second: None,
             rules: BTreeMap::new(),
         }
@@ -96,6 +99,8 @@ pub struct Numbering {
     pub phase: Phase,
     /// The peer sends every called number whole in the IAM, so none is ever held.
     pub en_bloc: bool,
+    /// What may stand before a called number to route it, such as the code of a ported number.
+    pub routing_prefixes: Vec<Digits>,
     pub plan: NumberingPlan,
 }
 
@@ -105,7 +110,12 @@ impl Numbering {
 
 impl Default for Numbering {
     fn default() -> Self {
-        Self { phase: Self::DEFAULT_PHASE, en_bloc: false, plan: NumberingPlan::default() }
+        Self {
+            phase: Self::DEFAULT_PHASE,
+            en_bloc: false,
+            routing_prefixes: Vec::new(),
+            plan: NumberingPlan::default(),
+        }
     }
 }
 
@@ -164,9 +174,10 @@ impl Default for VpnAccess {
 pub struct Barring {
     pub direction: Direction,
     pub party: BarredNumber,
-    pub allow: Vec<Digits>,
+    /// Of an allowed and a denied prefix that are the same, the allowed one decides.
+    pub allow: Vec<PrefixList>,
     /// The empty prefix denies whatever is not allowed.
-    pub deny: Vec<Digits>,
+    pub deny: Vec<PrefixList>,
     pub cause: Cause,
 }
 
@@ -176,4 +187,13 @@ pub struct Barring {
 pub enum BarredNumber {
     Called,
     Calling,
+    Redirecting,
+}
+
+/// What is asked of the calling numbers that the peer sends.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct CallingNumberPolicy {
+    pub is_required: bool,
+    /// The called prefixes, as dialled today, that Italian callers may reach from abroad.
+    pub exempt_called: Vec<Digits>,
 }

@@ -11,6 +11,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// A gateway file with ten thousand peers takes half of this size.
 const MAX_FILE_MIB: usize = 4;
 
+/// The most characters of a line that an excerpt keeps.
+const MAX_EXCERPT: usize = 120;
+
 /// Where files come from.
 #[derive(Clone, Copy, Debug)]
 pub enum Files<'a> {
@@ -21,19 +24,30 @@ pub enum Files<'a> {
 
 impl Files<'_> {
     pub fn open(self, path: &Path) -> io::Result<SourceFile> {
+        self.open_within(path, MAX_FILE_MIB)
+    }
+
+    pub fn open_within(self, path: &Path, max_mib: usize) -> io::Result<SourceFile> {
         let Self::Memory(files) = self else {
-            return SourceFile::decode(path, &read_bounded(path)?);
+            return SourceFile::decode(path, read_bounded(path, max_mib)?);
         };
         let file = files.iter().find(|(name, _)| Path::new(name) == path);
-        SourceFile::decode(path, file.ok_or(io::ErrorKind::NotFound)?.1.as_bytes())
+        SourceFile::decode(path, file.ok_or(io::ErrorKind::NotFound)?.1.into())
+    }
+
+    /// The one name of a file, by whatever path it is reached.
+    pub fn identify(self, path: &Path) -> PathBuf {
+        let on_disk = matches!(self, Self::Disk).then(|| path.canonicalize().ok());
+        on_disk.flatten().unwrap_or_else(|| path.to_owned())
     }
 }
 
-fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
-    let (limit, mut octets) = (MAX_FILE_MIB << 20, Vec::new());
-    File::open(path)?.take(limit as u64 + 1).read_to_end(&mut octets)?;
+fn read_bounded(path: &Path, max_mib: usize) -> io::Result<Vec<u8>> {
+    let (file, limit) = (File::open(path)?, max_mib << 20);
+    let mut octets = Vec::with_capacity(limit.min(file.metadata()?.len() as usize));
+    file.take(limit as u64 + 1).read_to_end(&mut octets)?;
     if octets.len() > limit {
-        return Err(io::Error::other(format!("it is over the limit of {MAX_FILE_MIB} MiB")));
+        return Err(io::Error::other(format!("it is over the limit of {max_mib} MiB")));
     }
     Ok(octets)
 }
@@ -43,6 +57,8 @@ pub struct SourceFile {
     pub path: PathBuf,
     /// The decoded text, with `\n` at the end of each line.
     pub text: String,
+    /// The line of the file on which `text` begins: 1, unless this is an excerpt.
+    pub first_line: usize,
     /// The file is in some code page, so its characters beyond ASCII are a guess.
     pub is_guessed: bool,
 }
@@ -52,24 +68,32 @@ impl SourceFile {
         self.text.get(span).unwrap_or_default()
     }
 
-    fn decode(path: &Path, octets: &[u8]) -> io::Result<Self> {
-        // A TOML file begins with an ASCII character, which gives away UTF-16 without a mark.
-        let encoding: &Encoding = match octets {
+    /// The start of the line at `offset`, so that a finding need not keep a large file in memory.
+    pub fn excerpt(&self, offset: usize, first_line: usize) -> Self {
+        let line = self.text[offset..].chars().take_while(|&c| c != '\n');
+        let text = line.take(MAX_EXCERPT).collect();
+        Self { path: self.path.clone(), text, first_line, is_guessed: self.is_guessed }
+    }
+
+    pub fn decode(path: &Path, octets: Vec<u8>) -> io::Result<Self> {
+        // These files begin with an ASCII character, which gives away UTF-16 without a mark.
+        let encoding: &Encoding = match octets[..] {
             [1..=0x7F, 0, ..] => UTF_16LE,
             [0, 1..=0x7F, ..] => UTF_16BE,
-            _ if str::from_utf8(octets).is_ok() => UTF_8,
+            _ if str::from_utf8(&octets).is_ok() => UTF_8,
             _ => WINDOWS_1252,
         };
         // A byte-order mark overrides the encoding.
-        let (text, encoding, is_damaged) = encoding.decode(octets);
-        if text.contains('\0') {
+        let (decoded, encoding, is_damaged) = encoding.decode(&octets);
+        if decoded.contains('\0') {
             return Err(io::Error::other("it is not text in UTF-8, UTF-16 or Windows-1252"));
         }
-        Ok(Self {
-            path: path.to_owned(),
-            text: text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n"),
-            is_guessed: is_damaged || encoding == WINDOWS_1252,
-        })
+        let mut lines = decoded.trim_start_matches('\u{FEFF}').split('\r');
+        let mut text = String::with_capacity(decoded.len());
+        text.extend(lines.next());
+        lines.for_each(|line| text.extend(["\n", line.strip_prefix('\n').unwrap_or(line)]));
+        let is_guessed = is_damaged || encoding == WINDOWS_1252;
+        Ok(Self { path: path.to_owned(), text, first_line: 1, is_guessed })
     }
 }
 
@@ -99,6 +123,6 @@ impl SourceSpan {
     pub fn position(&self) -> (usize, usize) {
         let before = &self.source.text[..self.range.start];
         let column = before.chars().rev().take_while(|&c| c != '\n').count();
-        (before.matches('\n').count() + 1, column + 1)
+        (before.matches('\n').count() + self.source.first_line, column + 1)
     }
 }

@@ -162,7 +162,8 @@ impl MessageHandler {
         observer: &mut impl Observer,
     ) {
         let hit = Hit { rule, action: Action::Discard, enforced: true };
-        let report = Report::Hit { direction: Direction::In, hit, before: msu, after: None };
+        let report =
+            Report::Hit { direction: Direction::In, hit, entry: None, before: msu, after: None };
         observer.observe(Event::Report { peer, report });
         observer.observe(Event::Discarded { peer });
         if rule == Rule::Destination {

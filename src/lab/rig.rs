@@ -61,6 +61,11 @@ impl Rig {
     /// A gateway between the two ends of a [`SimulatedTrunk`](super::SimulatedTrunk). `switch` holds
     /// further keys of the switch, which has an M3UA link. `profile` and `link` are the peer's.
     pub fn config(switch: &str, profile: &str, link: &str) -> Config {
+        Self::config_with_files(switch, &[("acme.toml", profile)], link)
+    }
+
+    /// The same, from the profile `acme.toml` and the files that it names, each with its text.
+    pub fn config_with_files(switch: &str, files: &[(&str, &str)], link: &str) -> Config {
         let ([home, acme], own, m3ua) = (POINT_CODES, Self::POINT_CODE, Self::M3UA);
         let gateway = format!(
             "[gateway]\npoint_code = {own}\n\
@@ -68,7 +73,7 @@ impl Rig {
              [[peer]]\nname = 'acme'\npoint_codes = [{acme}]\nprofile = 'acme.toml'\n\
              [[peer.link]]\n{link}"
         );
-        super::built_in(&gateway, &[("acme.toml", profile)])
+        super::built_in(&gateway, files)
     }
 
     pub fn new(config: Config, now: Instant) -> Self {

@@ -22,7 +22,7 @@ pub use carrier::{CarrierPrefix, Selection};
 pub use digits::Digits;
 pub use emergency::{Emergency, EmergencyWatch};
 pub use form::CalledForm;
-pub use number::{Nature, Reading, TelephoneNumber, Undecided};
+pub use number::{Nature, Reading, TelephoneNumber, Undecided, any};
 pub use phase::Phase;
 pub use plan::{NumberingPlan, ServiceNumber};
 pub use ranges::{NumberKind, NumberRole};

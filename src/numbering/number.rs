@@ -19,7 +19,7 @@ pub enum Nature {
 }
 
 /// A number apart from its coding in ISUP or TUP.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TelephoneNumber {
     pub nature: Nature,
     /// The address signals, without ST.

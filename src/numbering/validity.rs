@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{NumberKind, NumberRole, PlanTables, TelephoneNumber};
+use super::{Digits, Nature, NumberKind, NumberRole, Phase, PlanTables, TelephoneNumber};
 
 /// The lengths of a foreign number with its country code. E.164 sets the greatest, and the
 /// smallest countries have subscriber numbers of four digits.
@@ -24,5 +24,20 @@ impl PlanTables {
         let has_district = self.district_at(&today, 1).ok()?.is_some();
         let kind = self.range_at(&today, 0, role).ok()?;
         kind.filter(|&kind| kind != NumberKind::Geographic || has_district)
+    }
+
+    /// Whether some called number begins with these digits, as they are dialled today.
+    pub fn may_begin_number(&self, &digits: &Digits) -> bool {
+        if let Some(abroad) = digits.strip_prefix("00") {
+            return abroad.len() <= *FOREIGN_DIGITS.end() && !abroad.starts_with('0');
+        }
+        let start = TelephoneNumber {
+            nature: Nature::Unknown,
+            digits,
+            complete: false,
+            phase: Phase::CURRENT,
+        };
+        self.range_at(&start, 0, NumberRole::Called) != Ok(None)
+            && (!digits.starts_with('0') || self.district_at(&start, 1) != Ok(None))
     }
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::config::barring::BarringEntry;
 use crate::text::hex;
 use crate::wire::class::MessageClass;
 use crate::wire::digits::{END_OF_PULSING, Signals};
@@ -180,18 +181,42 @@ fn is_indicator(code: P, value: &[u8]) -> bool {
     longest <= MAX_LEN && value.len() <= longest
 }
 
-/// A masked number keeps its first signals, which are what the numbering rules act on.
 fn digits(code: P, signals: Signals, privacy: Privacy) -> String {
-    const MAX_KEPT: usize = 4;
-    const MIN_HIDDEN: usize = 4;
     let text = signals.to_string();
     let len = signals.len() - usize::from(signals.iter().last() == Some(END_OF_PULSING));
-    let kept = match privacy {
-        Privacy::Whole => len,
-        Privacy::Masked if code == P::SUBSEQUENT_NUMBER => 0,
-        Privacy::Masked => len.saturating_sub(MIN_HIDDEN).min(MAX_KEPT),
-    };
-    [&text[..kept], &"*".repeat(len - kept), &text[len..]].concat()
+    let (number, end) = text.split_at(len);
+    match privacy {
+        Privacy::Whole => text,
+        Privacy::Masked if code == P::SUBSEQUENT_NUMBER => "*".repeat(len) + end,
+        Privacy::Masked => masked(number) + end,
+    }
+}
+
+/// A masked number keeps its first signals, which are what the numbering rules act on.
+fn masked(number: &str) -> String {
+    const MAX_KEPT: usize = 4;
+    const MIN_HIDDEN: usize = 4;
+    let kept = number.len().saturating_sub(MIN_HIDDEN).min(MAX_KEPT);
+    number[..kept].to_owned() + &"*".repeat(number.len() - kept)
+}
+
+/// The entry of a list that has barred a call.
+#[derive(Clone, Debug, Serialize)]
+pub struct EntryRecord {
+    prefix: String,
+    file: String,
+    line: u32,
+}
+
+impl EntryRecord {
+    pub fn new(entry: &BarringEntry, privacy: Privacy) -> Self {
+        /// A longer entry may well be one subscriber's whole number.
+        const MAX_UNMASKED: usize = 7;
+        let text = entry.text();
+        let is_masked = privacy == Privacy::Masked && text.len() > MAX_UNMASKED;
+        let prefix = if is_masked { masked(text) } else { text.to_owned() };
+        Self { prefix, file: entry.file.to_string_lossy().into(), line: entry.line }
+    }
 }
 
 /// A calling number with what the network said of it, for the record of a malicious call.

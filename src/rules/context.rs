@@ -2,7 +2,7 @@
 
 use jiff::civil::Date;
 
-use crate::numbering::{Emergency, Phase};
+use crate::numbering::{Emergency, Phase, TelephoneNumber};
 use crate::st763::Direction;
 
 /// What the rules must know besides the message, the profile and the call.
@@ -20,6 +20,7 @@ pub struct ScreeningContext {
     /// The date in UTC, by which `test_calls_until` is judged.
     pub today: Date,
     pub more_digits: MoreDigits,
+    pub inquiry: CallerInquiry,
     /// Whether the message belongs to an emergency call. The rules never decide that themselves.
     pub emergency: Emergency,
     pub limits: ExceededLimits,
@@ -42,6 +43,7 @@ impl ScreeningContext {
             to,
             today,
             more_digits,
+            inquiry: CallerInquiry::None,
             emergency: Emergency::No,
             limits: ExceededLimits::default(),
         }
@@ -57,6 +59,17 @@ pub enum MoreDigits {
     None,
     /// More digits may follow, but the message cannot wait. An undecided number is left as it is.
     CannotWait,
+}
+
+/// How the rules can learn a calling number that a TUP IAM lacks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CallerInquiry {
+    /// Nobody asks for their sake. They see the number only if a later message brings it.
+    None,
+    /// The IAM can be held while its sender is asked.
+    Possible,
+    /// The sender has been asked, or there is no time to ask. This is the number that it gave.
+    Over(Option<TelephoneNumber>),
 }
 
 /// The limits that a message exceeds. The border finds them, because only it has the state.

@@ -3,7 +3,9 @@
 
 use super::call::SparedStop;
 use super::verdict::Hits;
-use super::{CallFacts, Hit, MoreDigits, RuleVerdict, ScreeningContext, ScreeningResult};
+use super::{CallFacts, CallerInquiry, Hit, MoreDigits, RuleVerdict};
+use super::{ScreeningContext, ScreeningResult};
+use crate::config::barring::BarringEntry;
 use crate::config::profile::PeerProfile;
 use crate::numbering::{Digits, Emergency, Reading, Undecided};
 use crate::st763::{Action, Direction, Mode, Rule};
@@ -26,6 +28,7 @@ pub enum Stop {
     Discard,
     Release(Cause),
     Hold,
+    Ask,
     /// The rewritten message does not fit in a signal unit.
     TooLong,
 }
@@ -76,14 +79,19 @@ impl Modes {
             Err(Stop::Hold) => {
                 return ScreeningResult::new(RuleVerdict::Hold, Hits::new(), call);
             }
+            Err(Stop::Ask) => return ScreeningResult::new(RuleVerdict::Ask, Hits::new(), call),
             Err(Stop::TooLong) => return self.judge_too_long(context, call, &rules),
         };
-        let Judge { mut hits, call: known, surplus, .. } = judge;
+        let Judge { mut hits, mut entry, call: known, surplus, .. } = judge;
         if hits.iter().any(|hit| !hit.enforced) {
             hits.retain(|hit| hit.enforced);
-            hits.extend(self.dry_run(context, call, &rules));
+            let (monitored, matched) = self.dry_run(context, call, &rules);
+            hits.extend(monitored);
+            if self.of(Rule::NumberBarred) == Mode::Monitor {
+                entry = matched;
+            }
         }
-        ScreeningResult { verdict, hits, call: known, surplus }
+        ScreeningResult { verdict, hits, entry, call: known, surplus }
     }
 
     /// What the monitored rules would do if they were enforced. That can differ from what they
@@ -95,17 +103,20 @@ impl Modes {
         context: &ScreeningContext,
         call: CallFacts,
         rules: &dyn Fn(&mut Judge) -> Judged<Option<Payload>>,
-    ) -> impl Iterator<Item = Hit> {
+    ) -> (impl Iterator<Item = Hit>, Option<BarringEntry>) {
         let strict = Self(self.0.map(|mode| if mode == Mode::Off { mode } else { Mode::Enforce }));
         let mut context = *context;
         if context.more_digits == MoreDigits::MayFollow {
             context.more_digits = MoreDigits::CannotWait;
         }
+        if !matches!(context.inquiry, CallerInquiry::Over(Some(_))) {
+            context.inquiry = CallerInquiry::None;
+        }
         let mut judge = Judge::new(&strict, &context, call);
         // Only the hits matter, however the dry run ends.
         let _ = rules(&mut judge);
         let monitored = judge.hits.into_iter().filter(|hit| self.of(hit.rule) == Mode::Monitor);
-        monitored.map(|hit| Hit { enforced: false, ..hit })
+        (monitored.map(|hit| Hit { enforced: false, ..hit }), judge.entry)
     }
 
     /// Screens again a message that the rewrites made too long, this time leaving its numbers as
@@ -145,12 +156,13 @@ pub struct Judge<'a> {
     /// Only a call's first message is ever held.
     may_hold: bool,
     hits: Hits,
+    entry: Option<BarringEntry>,
 }
 
 impl<'a> Judge<'a> {
     fn new(modes: &'a Modes, context: &'a ScreeningContext, call: CallFacts) -> Self {
         let (surplus, hits) = (Digits::default(), Hits::new());
-        Self { modes, context, call, surplus, may_hold: false, hits }
+        Self { modes, context, call, surplus, may_hold: false, hits, entry: None }
     }
 
     /// Starts on a new call.
@@ -213,6 +225,18 @@ impl<'a> Judge<'a> {
     /// Refuses the call, unless it is an emergency call.
     pub fn release(&mut self, rule: Rule, cause: Cause) -> Judged {
         self.stop_call(SparedStop { rule, action: Action::Release, cause }, Stop::Release(cause))
+    }
+
+    /// Refuses a call that an entry of a list denies, unless it is an emergency call.
+    pub fn bar(&mut self, entry: BarringEntry, cause: Cause) -> Judged {
+        self.entry = Some(entry);
+        self.release(Rule::NumberBarred, cause)
+    }
+
+    /// Holds an IAM while its sender is asked for the calling number, if `rule` could release the
+    /// call for want of one.
+    pub fn ask_for_caller(&self, rule: Rule) -> Judged {
+        if self.enforces(rule) && !self.spares_call(rule)? { Err(Stop::Ask) } else { Ok(()) }
     }
 
     fn stop_call(&mut self, spared: SparedStop, stop: Stop) -> Judged {

@@ -15,8 +15,11 @@ mod tup;
 mod verdict;
 
 pub use call::CallFacts;
-pub use context::{ExceededLimits, MoreDigits, ScreeningContext};
+pub use context::{CallerInquiry, ExceededLimits, MoreDigits, ScreeningContext};
 pub use isup::{address as isup_address, nature_or_unknown as isup_nature, strictest_copy};
 pub use screen::Screen;
-pub use tup::{address as tup_address, nature as tup_nature, signals_in_first_message};
+pub use tup::{
+    address as tup_address, calling_number as tup_calling_number, nature as tup_nature,
+    signals_in_first_message,
+};
 pub use verdict::{Hit, Hits, RuleVerdict, ScreeningResult};

@@ -3,6 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::CallFacts;
+use crate::config::barring::BarringEntry;
 use crate::numbering::Digits;
 use crate::st763::{Action, Mode, Rule};
 use crate::wire::isup::Cause;
@@ -23,6 +24,8 @@ pub enum RuleVerdict {
     Release(Cause),
     /// The called number is too short to decide: screen the IAM again with more digits.
     Hold,
+    /// The IAM lacks a calling number: ask its sender, and screen it again with the answer.
+    Ask,
 }
 
 /// A rule that a message broke.
@@ -53,6 +56,8 @@ pub struct ScreeningResult {
     pub verdict: RuleVerdict,
     /// If the message is stopped, the only enforced hit is the one that stopped it.
     pub hits: Hits,
+    /// The entry behind a hit of `number-barred`.
+    pub entry: Option<BarringEntry>,
     /// What is known of the call after this message.
     pub call: CallFacts,
     /// The signals that a rewritten TUP IAM has no room for, and that must follow it in a SAM.
@@ -61,6 +66,6 @@ pub struct ScreeningResult {
 
 impl ScreeningResult {
     pub(super) fn new(verdict: RuleVerdict, hits: Hits, call: CallFacts) -> Self {
-        Self { verdict, hits, call, surplus: Digits::default() }
+        Self { verdict, hits, entry: None, call, surplus: Digits::default() }
     }
 }

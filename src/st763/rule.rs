@@ -198,7 +198,11 @@ rules! {
     CircuitRange "circuit-range" ANY [Discard] Agreement,
         "A message is discarded if it is for a switch that the peer's `circuits` do not list, or if it seizes, blocks or queries a circuit that they do not list†. The rest of a call, unblockings and resets always cross, so that no circuit is stranded.";
     NumberBarred "number-barred" ANY [Release] Agreement,
-        "A call is released if the longest prefix that matches its called or calling number is denied. The cause is 21 unless configured†.";
+        "A call is released if the longest prefix that matches its called, calling or redirecting number is denied. The cause is 21 unless configured†.";
+    CallingNumber "calling-number" ANY [Release] Agreement,
+        "Where the profile requires a calling number, a call from the peer is released with cause 21† if its number is missing or impossible. A TUP exchange is asked for the number first.";
+    SpoofedCaller "spoofed-caller" ANY [Release] Agreement,
+        "A call from abroad that bears an Italian landline or service number is released with cause 21†, unless it was diverted or is to an exempt prefix. The default is to monitor†.";
     CallRate "call-rate" ANY [Release] Agreement,
         "New calls beyond the profile's limit are released with cause 42†.";
     Mcid "mcid" ANY [Record] Clause("ST 763-16 A.2.9.2"),
@@ -242,7 +246,8 @@ impl Rule {
     /// The rule's mode in an enforcing profile that does not name it.
     pub(crate) fn default_mode(self, interface: Interface) -> Mode {
         match (self, interface) {
-            (Self::ChargeIndicator, Interface::A) | (Self::EasyAccessLength, _) => Mode::Monitor,
+            (Self::ChargeIndicator, Interface::A)
+            | (Self::EasyAccessLength | Self::SpoofedCaller, _) => Mode::Monitor,
             _ => Mode::Enforce,
         }
     }

@@ -14,6 +14,7 @@ macro_rules! calls {
 
 mod allocations;
 mod audit;
+mod barring;
 mod calls;
 mod circuits;
 mod clauses;

@@ -210,6 +210,7 @@ fn report_finding(
         (cx.report)(point.id, Report::Mcid { direction, msu: before, identity });
     }
     for &hit in &finding.hits {
-        (cx.report)(point.id, Report::Hit { direction, hit, before, after });
+        let entry = finding.entry.as_ref().filter(|_| hit.rule == Rule::NumberBarred);
+        (cx.report)(point.id, Report::Hit { direction, hit, entry, before, after });
     }
 }

@@ -4,15 +4,15 @@ use super::actions::{CircuitDriver, Counting, Remainder};
 use crate::circuit::adapter::tup::TupCircuit;
 use crate::circuit::adapter::{Meaning, UserMessage};
 use crate::circuit::context::{Fate, Loss, Room, header_of};
-use crate::circuit::held::{HeldCall, SetupTerms};
-use crate::circuit::interworking::{self, CallerDetails, InterworkingMemory};
+use crate::circuit::held::{CallerAnswer, HeldCall, SetupTerms};
+use crate::circuit::interworking::{self, InterworkingMemory};
 use crate::circuit::machine::{Admission, CircuitEvent, CircuitTimer, EndState};
 use crate::circuit::machine::{Reason, Resumption, Side, Wait};
 use crate::circuit::memory::CallMemory;
 use crate::circuit::report::CallMark;
 use crate::circuit::stages::{Halt, Stage, Stages};
 use crate::numbering::{Emergency, EmergencyWatch};
-use crate::rules::MoreDigits;
+use crate::rules::{CallerInquiry, MoreDigits, tup_calling_number};
 use crate::st763::UserPart;
 use crate::wire::class::MessageClass;
 use crate::wire::isup::{Cause, Location};
@@ -78,16 +78,16 @@ impl<'a> CircuitDriver<'a, '_> {
     fn seize(&mut self, received: Received, mut terms: SetupTerms) -> Fate {
         let Received { from, msu, message, in_hand } = received;
         let mut trial = self.trial(None);
-        if let (Some(memory), Some(caller)) = (&mut trial.interworking, terms.caller) {
-            memory.learn(caller);
+        if let (Some(memory), Some(answer)) = (&mut trial.interworking, &terms.caller) {
+            memory.learn(answer.details);
         }
         trial.call.watch =
             message.address().map(|(nature, it)| EmergencyWatch::new(nature, it.iter()));
         self.recognise_emergency(from, &mut trial.call, terms.more_digits == MoreDigits::None);
         let is_emergency = trial.call.emergency != Emergency::No;
 
-        let may_ask = terms.may_wait && terms.caller.is_none();
-        let result = self.stages(&mut trial, terms.more_digits, may_ask).run(from, msu, message);
+        let inquiry = &terms.inquiry();
+        let result = self.stages(&mut trial, terms.more_digits, inquiry).run(from, msu, message);
         if self.output.has_reached_receiver
             && !std::mem::replace(&mut terms.has_reached_receiver, true)
         {
@@ -110,7 +110,7 @@ impl<'a> CircuitDriver<'a, '_> {
             self.keep(trial, Some(from));
         } else if remainder.is_held {
             if admission == Admission::AwaitIdentity {
-                terms.caller = Some(CallerDetails::default());
+                terms.caller = Some(CallerAnswer::default());
                 self.ask_for_identity(from);
             }
             let (header, iam) = (header_of(msu), msu.payload.iter().copied().collect());
@@ -192,7 +192,7 @@ impl<'a> CircuitDriver<'a, '_> {
             watch.extend(signals.iter());
             self.recognise_emergency(from, &mut trial.call, false);
         }
-        let result = self.stages(&mut trial, MoreDigits::CannotWait, false).run(from, msu, message);
+        let result = self.stages_at_once(&mut trial).run(from, msu, message);
         if let Err(halt @ (Halt::Discard | Halt::Unconvertible)) = result {
             self.report_findings(&trial.call);
             return if halt == Halt::Discard {
@@ -217,7 +217,7 @@ impl<'a> CircuitDriver<'a, '_> {
             self.keep(trial, caller);
         } else if is_identity {
             self.report_findings(&trial.call);
-            remainder = self.take_identity(from, &trial);
+            remainder = self.take_identity(received, &trial);
         } else if remainder.is_held {
             remainder = self.hold_behind_iam(received);
         } else if self.is_interworked() {
@@ -239,7 +239,7 @@ impl<'a> CircuitDriver<'a, '_> {
 
     fn supervise(&mut self, Received { from, msu, message, in_hand }: Received) -> Fate {
         let mut trial = self.trial(self.slot.caller);
-        let result = self.stages(&mut trial, MoreDigits::CannotWait, false).run(from, msu, message);
+        let result = self.stages_at_once(&mut trial).run(from, msu, message);
         self.report_findings(&trial.call);
         self.slot.interworking = trial.interworking;
         match result {
@@ -288,14 +288,20 @@ impl<'a> CircuitDriver<'a, '_> {
     }
 
     fn ask_for_identity(&mut self, caller: Side) {
-        let request = interworking::identity_request(self.tup_circuit(), false);
+        let tup = TupCircuit { dialect: &self.points[caller].dialect, cic: self.id.cic };
+        let request = interworking::identity_request(tup, false);
         self.send_screened(caller, request, TrialMemory::default());
     }
 
     /// Takes the calling number from a GSM that has been screened, for the IAM that waits for it.
-    fn take_identity(&mut self, caller: Side, screened: &TrialMemory) -> Remainder {
-        if let (Some(held), Some(memory)) = (&mut self.slot.held[caller], &screened.interworking) {
-            held.terms.caller = Some(memory.caller());
+    fn take_identity(&mut self, gsm: Received, screened: &TrialMemory) -> Remainder {
+        let caller = gsm.from;
+        if let (Some(held), UserMessage::Tup(message)) = (&mut self.slot.held[caller], gsm.message)
+        {
+            held.terms.caller = Some(CallerAnswer {
+                number: tup_calling_number(message, self.points[caller].phase),
+                details: screened.interworking.as_ref().map(|it| it.caller()).unwrap_or_default(),
+            });
         }
         self.step(caller, CircuitEvent::Resume(Resumption::Ready), Counting::ALL)
     }
@@ -319,7 +325,7 @@ impl<'a> CircuitDriver<'a, '_> {
     fn send_screened(&mut self, to: Side, payload: Option<Payload>, mut trial: TrialMemory) {
         let Some(payload) = &payload else { return };
         let msu = &Msu { payload, ..self.header_to(to) };
-        let mut stages = self.stages(&mut trial, MoreDigits::CannotWait, false);
+        let mut stages = self.stages_at_once(&mut trial);
         let result = stages.carry(Stage::ReceiverBorder, to.other(), msu);
         self.report_findings(&trial.call);
         if result.is_ok() {
@@ -350,12 +356,18 @@ impl<'a> CircuitDriver<'a, '_> {
         }
     }
 
+    /// The stages of a message that can wait for nothing.
+    #[inline]
+    fn stages_at_once<'s>(&'s mut self, trial: &'s mut TrialMemory) -> Stages<'s> {
+        self.stages(trial, MoreDigits::CannotWait, &CallerInquiry::None)
+    }
+
     #[inline]
     fn stages<'s>(
         &'s mut self,
         trial: &'s mut TrialMemory,
         more_digits: MoreDigits,
-        may_ask: bool,
+        inquiry: &'s CallerInquiry,
     ) -> Stages<'s> {
         self.output.clear();
         Stages {
@@ -363,7 +375,7 @@ impl<'a> CircuitDriver<'a, '_> {
             now: self.cx.now,
             today: self.cx.today,
             more_digits,
-            may_ask,
+            inquiry,
             call: &mut trial.call,
             interworking: trial.interworking.as_deref_mut(),
             output: self.output,

@@ -216,3 +216,43 @@ fn the_agreed_circuits_and_call_rate_apply() {
     rig.relays(&[(In, CLF), (In, RSC)]);
     assert_eq!(rig.reports, ["call-rate", "circuit-range"]);
 }
+
+const REQUIRED: &str = "calling_number.required = true";
+/// A request for the calling line's identity.
+const GRQ: &str = "13 02";
+const ACB: &str = "A5";
+
+#[test]
+fn a_call_is_released_if_its_required_number_does_not_come_in_time() {
+    let mut rig = Rig::new("D1", REQUIRED);
+    rig.gives(In, IAM, &[(Out, GRQ)]);
+    assert_eq!(rig.wait_millis(1999), []);
+    assert_eq!(rig.wait_millis(1), sent(&[(Out, ACB)]));
+    rig.gives(In, CLF, &[(Out, RLG)]);
+    assert_eq!(rig.reports, ["calling-number"]);
+    assert!(rig.states().is_empty());
+}
+
+#[test]
+fn digits_that_come_before_the_required_number_follow_the_iam() {
+    let (iam, sam) = ("11 11 02 64 60 21 43", "31 20 F5");
+    let mut rig = Rig::new("D1", REQUIRED);
+    rig.gives(In, iam, &[(Out, GRQ)]);
+    rig.gives(In, sam, &[]);
+    rig.gives(In, "12 02 A2 33 15 32 54 76", &[(In, iam), (In, sam)]);
+    assert_eq!(rig.wait(60), []);
+    assert!(rig.reports.is_empty());
+}
+
+#[test]
+fn an_answer_with_a_number_that_is_stripped_is_no_answer() {
+    let mut rig = Rig::new("D1", REQUIRED);
+    rig.gives(In, IAM, &[(Out, GRQ)]);
+    rig.gives(In, "12 02 A2 33 15 B2 54 76", &[(Out, ACB)]);
+    assert_eq!(rig.reports, ["tup-address", "calling-number"]);
+}
+
+#[test]
+fn our_own_switch_is_not_asked_for_a_calling_number() {
+    Rig::new("D1", REQUIRED).relays(&[(Out, IAM)]);
+}

@@ -69,23 +69,6 @@ impl<'de> Deserialize<'de> for VpnCodeValue {
     }
 }
 
-/// A prefix as it is dialled in Italy today. The empty prefix stands for every number.
-#[derive(JsonSchema)]
-pub struct DialledValue(#[schemars(with = "String")] pub Digits);
-
-impl<'de> Deserialize<'de> for DialledValue {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        from_text(deserializer, "a prefix", |text| {
-            let text = text.strip_suffix('*').unwrap_or(text).replacen('+', "00", 1);
-            let national = |all: Digits| all.strip_prefix("0039").unwrap_or(&all).parse().ok();
-            match text.parse().ok().and_then(national) {
-                Some(digits) if digits != Digits::default() || text.is_empty() => Ok(Self(digits)),
-                _ => Err(r#"write it as dialled: "06", "335", "0044", or "*" for every number"#),
-            }
-        })
-    }
-}
-
 /// The digits of `text`, if they are all decimal, begin with `first` and have one of the `lengths`.
 fn decimal(text: &str, first: &str, lengths: RangeInclusive<usize>) -> Option<Digits> {
     text.parse().ok().filter(|digits: &Digits| {

@@ -1,8 +1,10 @@
 //! The serde types of the gateway file and the profile, and the checks that make the model of them.
 
 mod agreed;
+mod barring;
 mod codes;
 mod digits;
+mod emergency;
 mod endpoint;
 mod gateway;
 mod link;

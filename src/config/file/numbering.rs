@@ -1,23 +1,15 @@
 //! The tables of a profile that hold telephone numbers.
 
-use std::collections::HashMap;
-
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer};
 
 use super::digits::{
-    CarrierCodeValue, DialledValue, DistrictValue, MobilePrefixValue, PrefixValue, VpnCodeValue,
+    CarrierCodeValue, DistrictValue, MobilePrefixValue, PrefixValue, VpnCodeValue,
 };
-use crate::config::profile::{
-    BarredNumber, Barring, CarrierRole, CarrierSelection, Numbering, VpnAccess,
-};
+use crate::config::profile::{CarrierRole, CarrierSelection, Numbering, VpnAccess};
 use crate::config::read::{Checker, List, Setting, from_text, integer};
-use crate::config::value::{Keyword, KeywordValue, Within};
+use crate::config::value::Within;
 use crate::numbering::{NumberingPlan, Phase, ServiceNumber};
-use crate::st763::Direction;
-use crate::wire::isup::Cause;
-
-const DEFAULT_BARRING_CAUSE: Cause = Cause::CALL_REJECTED;
 
 #[derive(Clone, Copy, JsonSchema)]
 #[schemars(extend("default" = Self::default().0.number()))]
@@ -51,8 +43,11 @@ pub struct NumberingTable {
     mobile_prefixes: List<MobilePrefixValue>,
     /// Numbers that never gain a 0, in place of the built-in ones.
     service_numbers: List<ServiceNumberTable>,
-    /// Routing prefixes of emergency calls, besides 112, 113, 115 and 118.
-    emergency_prefixes: List<PrefixValue>,
+    /// How the routing numbers of emergency calls begin. Without this, only the bare 112, 113,
+    /// 114, 115 and 118 are known for emergency calls.
+    pub(super) emergency_prefixes: List<PrefixValue>,
+    /// Whole routing prefixes, behind which barring looks for the called number.
+    routing_prefixes: List<PrefixValue>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -86,6 +81,7 @@ impl NumberingTable {
         Numbering {
             phase: self.phase.or_default().0,
             en_bloc: self.en_bloc.or(default.en_bloc),
+            routing_prefixes: self.routing_prefixes.values().map(|prefix| prefix.0).collect(),
             plan,
         }
     }
@@ -163,58 +159,5 @@ impl VpnAccessTable {
                 .0,
             routing_numbers: self.routing_numbers.values().filter_map(pair).collect(),
         }
-    }
-}
-
-#[derive(Default, Deserialize, JsonSchema)]
-#[serde(default)]
-#[schemars(extend("required" = ["direction", "number", "deny"]))]
-pub struct BarringTable {
-    /// "in" for calls from the peer, "out" for calls to it.
-    #[schemars(example = &"in")]
-    direction: Setting<KeywordValue<Direction>>,
-    /// Which number of the call is examined.
-    #[schemars(example = &"calling")]
-    number: Setting<BarredNumber>,
-    /// Prefixes that are let through, within shorter ones that are denied.
-    allow: List<DialledValue>,
-    /// Prefixes whose calls are released, as dialled today. "*" is every number.
-    #[schemars(example = ["899"])]
-    deny: List<DialledValue>,
-    /// The cause of the release.
-    #[schemars(extend("default" = DEFAULT_BARRING_CAUSE.0))]
-    cause: Setting<Within<u8, 1, 127>>,
-}
-
-impl Keyword for Direction {
-    const WHAT: &str = "a direction";
-
-    fn all() -> impl Iterator<Item = Self> + Clone {
-        Self::BOTH.into_iter()
-    }
-
-    fn keyword(self) -> &'static str {
-        self.name()
-    }
-}
-
-impl BarringTable {
-    pub fn check(&self, checker: &mut Checker<'_>) -> Option<Barring> {
-        let denied: HashMap<_, _> = self.deny.items().map(|it| (it.get_ref().0, it)).collect();
-        for allowed in self.allow.items() {
-            if let Some(denied) = denied.get(&allowed.get_ref().0) {
-                checker
-                    .error(allowed.span(), "this prefix is both allowed and denied")
-                    .related(denied.span(), "denied here")
-                    .help("keep it in one of the two lists");
-            }
-        }
-        Some(Barring {
-            direction: self.direction.get()?.0,
-            party: self.number.cloned()?,
-            allow: self.allow.values().map(|prefix| prefix.0).collect(),
-            deny: self.deny.values().map(|prefix| prefix.0).collect(),
-            cause: self.cause.get().map_or(DEFAULT_BARRING_CAUSE, |cause| Cause(cause.0)),
-        })
     }
 }

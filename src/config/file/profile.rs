@@ -7,9 +7,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::agreed::AgreedTable;
-use super::numbering::{BarringTable, CarrierSelectionTable, NumberingTable, VpnAccessTable};
+use super::barring::{BarringTable, DialledValue};
+use super::emergency;
+use super::numbering::{CarrierSelectionTable, NumberingTable, VpnAccessTable};
 use crate::config::dialect::DialectValue;
-use crate::config::profile::{DiversionPolicy, MobileSide, PeerProfile};
+use crate::config::profile::{CallingNumberPolicy, DiversionPolicy, MobileSide, PeerProfile};
 use crate::config::read::{Checker, List, Setting};
 use crate::config::source::TextSpan;
 use crate::config::value::{Keyword, KeywordTable, KeywordValue, Within};
@@ -47,6 +49,8 @@ pub struct ProfileFile {
     vpn_access: Setting<VpnAccessTable>,
     /// Barred prefixes, one table for each number and direction. The longest match decides.
     barring: List<BarringTable>,
+    /// What is asked of the calling numbers that the peer sends.
+    calling_number: Setting<CallersTable>,
     /// Limits on the peer's traffic.
     limits: Setting<LimitsTable>,
     /// The mode of single rules, in place of the profile's.
@@ -62,6 +66,15 @@ struct DiversionTable {
     /// For "serving": the most diversions that a call may undergo.
     #[schemars(extend("default" = DEFAULT_MAX_DIVERSIONS))]
     max: Setting<Within<u8, 1, 5>>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+struct CallersTable {
+    /// A call whose calling number is missing or impossible is released with cause 21.
+    required: Setting<bool>,
+    /// Called prefixes, as dialled today, whose calls `spoofed-caller` spares.
+    exempt_called: List<DialledValue>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -132,7 +145,9 @@ impl Keyword for Rule {
 impl ProfileFile {
     pub fn check(&self, checker: &mut Checker<'_>) -> Option<PeerProfile> {
         // These checks come first, as they can be made even where the interface is bad.
-        let barring = self.barring.values().filter_map(|table| table.check(checker)).collect();
+        let barring =
+            self.barring.items().filter_map(|it| it.get_ref().check(it.span(), checker)).collect();
+        let calling_number = self.calling_number.get().map(|table| table.check(checker));
         let carrier_selection = self.carrier_selection.get().and_then(|table| table.check(checker));
         let numbering = self.numbering.get().map(|table| table.check(checker));
         let dialect = self.dialect.load(checker);
@@ -148,7 +163,7 @@ impl ProfileFile {
         let rules = self.rules.get().map(|table| check_rules(table, interface, checker));
         let rate = self.limits.get().and_then(|limits| limits.calls_per_second.get());
         let default = PeerProfile::new(interface);
-        Some(PeerProfile {
+        let profile = PeerProfile {
             interface,
             mode: match self.mode.get() {
                 Some(ProfileModeValue::Enforce) => Mode::Enforce,
@@ -164,9 +179,28 @@ impl ProfileFile {
             carrier_selection,
             vpn_access: self.vpn_access.get().map_or(default.vpn_access, VpnAccessTable::check),
             barring,
+            calling_number: calling_number.unwrap_or(default.calling_number),
             calls_per_second: rate.and_then(|rate| NonZeroU32::new(rate.0)),
             rules: rules.unwrap_or(default.rules),
-        })
+        };
+        let prefixes = self.numbering.get().map(|table| &table.emergency_prefixes);
+        emergency::check(prefixes, self.limits_on_calls(), &profile, checker);
+        Some(profile)
+    }
+
+    /// The rules by which a profile can bar or limit calls, each with the place that sets it.
+    fn limits_on_calls(&self) -> [(Rule, Option<TextSpan>); 4] {
+        let required = self.calling_number.get().map(|table| &table.required);
+        let mut modes = self.rules.get().into_iter().flat_map(RulesTable::iter);
+        [
+            (Rule::NumberBarred, self.barring.items().next().map(|table| table.span())),
+            (Rule::CallRate, self.limits.get().and_then(|table| table.calls_per_second.span())),
+            (Rule::CallingNumber, required.filter(|it| it.or_default()).and_then(Setting::span)),
+            (
+                Rule::SpoofedCaller,
+                modes.find(|it| it.0 == Rule::SpoofedCaller).map(|it| it.1.span()),
+            ),
+        ]
     }
 
     fn interface(&self, checker: &mut Checker<'_>) -> Option<Interface> {
@@ -203,6 +237,16 @@ impl ProfileFile {
             checker.error(centre.span(), message).help("remove it: it is for B1, B2, C1, C2 and F");
         }
         true
+    }
+}
+
+impl CallersTable {
+    fn check(&self, checker: &mut Checker<'_>) -> CallingNumberPolicy {
+        let exempt_called = self.exempt_called.prefixes(checker).into_iter().map(|(it, _)| it);
+        CallingNumberPolicy {
+            is_required: self.required.or_default(),
+            exempt_called: exempt_called.collect(),
+        }
     }
 }
 

@@ -12,6 +12,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::deserializer::{BadValue, deserialize};
 use super::keys;
+use crate::config::barring::{ListStore, PrefixList};
 use crate::config::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::config::kind::FileKind;
 use crate::config::source::{Files, SourceFile, SourceSpan, TextSpan};
@@ -23,6 +24,7 @@ pub const WHOLE_FILE: TextSpan = 0..0;
 #[derive(Clone, Copy)]
 pub struct Loader<'a> {
     pub files: Files<'a>,
+    pub lists: &'a ListStore,
     /// The schema of each kind of file, which lists its keys.
     pub schema_of: fn(FileKind) -> &'static Json,
     /// The date, where the caller wants to hear of agreements that have run out.
@@ -82,11 +84,14 @@ impl Loader<'_> {
         read(&Spanned::new(WHOLE_FILE, DeValue::Table(table.into_inner())), &mut checker)
     }
 
-    /// The kind of file that `document` is most like, if it is like any.
+    /// The kind of file that `document` is most like, if it is like any. Of two that it is as
+    /// like, it is the one whose keys it has right.
     pub fn kind_of(self, document: &Spanned<DeValue<'_>>) -> Option<FileKind> {
-        let score = |kind| (keys::likeness(document, (self.schema_of)(kind)), kind);
-        let scored = FileKind::ALL.into_iter().rev().map(score).filter(|(score, _)| *score > 0);
-        scored.max_by_key(|(score, _)| *score).map(|(_, kind)| kind)
+        let likeness = |kind| keys::likeness(document, (self.schema_of)(kind));
+        let fits = |kind| keys::check(document, (self.schema_of)(kind)).is_empty();
+        let best = FileKind::ALL.into_iter().map(likeness).max().filter(|&best| best > 0)?;
+        let mut likeliest = FileKind::ALL.into_iter().filter(|&kind| likeness(kind) == best);
+        likeliest.clone().find(|&kind| fits(kind)).or(likeliest.next())
     }
 }
 
@@ -108,6 +113,10 @@ impl Checker<'_> {
 
     pub fn today(&self) -> Option<Date> {
         self.loader.today
+    }
+
+    pub fn lists(&self) -> &ListStore {
+        self.loader.lists
     }
 
     pub fn source(&self) -> &SourceFile {
@@ -138,6 +147,17 @@ impl Checker<'_> {
         check: fn(&F, &mut Checker<'_>) -> Option<T>,
     ) -> Option<T> {
         self.loader.load(path.get_ref(), Some(self.place(path.span())), wanted, self.found, check)
+    }
+
+    /// Loads a list of prefixes that this file names at `span`.
+    pub fn open_list(&mut self, path: &Path, span: TextSpan) -> Option<PrefixList> {
+        let opened = self.loader.lists.open(self.loader.files, path, self.found);
+        let report = |error| {
+            self.error(span, format!("cannot read {}: {error}", path.display())).help(
+                "name a text file, or a sheet saved as CSV, relative to the folder of this one",
+            );
+        };
+        opened.map_err(report).ok()
     }
 
     fn place(&self, span: TextSpan) -> SourceSpan {

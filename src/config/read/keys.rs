@@ -3,6 +3,8 @@
 //! Serde would stop at the first key that is unknown or missing. The schema comes from the same
 //! types, and also knows in which other table a stray key belongs.
 
+use std::borrow::Cow;
+
 use serde_json::Value as Json;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -18,14 +20,15 @@ pub fn check(document: &Spanned<DeValue<'_>>, schema: &Json) -> Vec<Spanned<BadV
     check.errors
 }
 
-/// How much `document` looks like a file of this schema. A misspelt key counts for half.
+/// How much `document` looks like a file of this schema. A misspelt key counts for half. The keys
+/// within a table count too, because a profile and a dialect both have a `[calling_number]`.
 pub fn likeness(document: &Spanned<DeValue<'_>>, schema: &Json) -> usize {
-    let keys = document.get_ref().as_table().into_iter().flat_map(DeTable::keys);
-    let score = |key: &str| {
-        usize::from(schema["properties"].get(key).is_some())
+    let score = |(key, value): (&Spanned<Cow<str>>, _)| {
+        let key: &str = key.get_ref();
+        schema["properties"].get(key).map_or(0, |inner| 1 + likeness(value, inner))
             + usize::from(did_you_mean(key, keys_of(schema)).is_some())
     };
-    keys.map(|key| score(key.get_ref())).sum()
+    document.get_ref().as_table().into_iter().flat_map(DeTable::iter).map(score).sum()
 }
 
 fn keys_of(schema: &Json) -> impl Iterator<Item = &str> + Clone {

@@ -1,3 +1,4 @@
+mod barring;
 mod gateway;
 mod mate;
 mod mtp;

@@ -1,7 +1,8 @@
 use jiff::civil::date;
 
 use super::*;
-use crate::config::profile::{BarredNumber, Barring, CarrierRole, DiversionPolicy};
+use crate::config::barring::PrefixList;
+use crate::config::profile::{BarredNumber, CarrierRole, DiversionPolicy};
 use crate::numbering::{Digits, Phase};
 use crate::st763::isup::AgreedService;
 use crate::st763::{CodeSet, Direction, Interface, Mode, Rule};
@@ -87,14 +88,17 @@ fn the_tables_of_numbers_are_read() {
     assert!(
         matches!(plan.service_numbers.as_deref(), Some([only]) if &*only.prefix == "800" && only.len == 9)
     );
-    let barring = Barring {
-        direction: Direction::Out,
-        party: BarredNumber::Called,
-        allow: digits(&["06", "0044"]),
-        deny: digits(&[""]),
-        cause: Cause(1),
+    let [barring] = &profile.barring[..] else { panic!("{:?}", profile.barring) };
+    assert_eq!(
+        (barring.direction, barring.party, barring.cause),
+        (Direction::Out, BarredNumber::Called, Cause(1))
+    );
+    let numbers = digits(&["0612", "004420", "02"]);
+    let found = |list: &PrefixList| {
+        Vec::from_iter(numbers.iter().map(|it| list.prefixes.search(it).longest))
     };
-    assert_eq!(profile.barring, [barring]);
+    assert_eq!(found(&barring.allow[0]), [Some((2, 16)), Some((4, 16)), None]);
+    assert_eq!(found(&barring.deny[0]), [Some((0, 17)); 3]);
 }
 
 #[test]
@@ -197,9 +201,6 @@ fn a_mistake_is_shown_once_with_its_fix() {
         ("diversion.max = 6", "6", "from 1 to 5"),
         ("carrier_selection = { role = 'access', codes = ['1122'] }", "'1122'", "10XY"),
         ("carrier_selection.role = 'carrier'", "'carrier'", "no `codes`"),
-        ("[[barring]]\ndirection = 'in'\ndeny = '1'", "[[barring]]", "`number` is missing"),
-        ("barring = { direction = 'in', number = 'called', deny = '+39' }", "'+39'", "as dialled"),
-        ("barring = { direction = 'in', number = 'called', deny = 1, allow = '1' }", "'1'", "both"),
         ("rules.leading_zero = 'off'", "leading_zero", "did you mean `leading-zero`?"),
         ("rules.origin = 'monitor'", "'monitor'", "always enforced"),
         ("rules.destination = 'off'", "'off'", "always enforced"),

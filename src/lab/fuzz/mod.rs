@@ -4,10 +4,12 @@
 
 mod calls;
 mod links;
+mod lists;
 mod script;
 
 pub use calls::{gateway, isup, tup};
 pub use links::{m2pa, m3ua, mtp2, mtp3};
+pub use lists::list;
 use script::steps;
 
 pub fn capture(input: &[u8]) {

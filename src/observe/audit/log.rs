@@ -14,7 +14,6 @@ use crate::gateway::Event;
 use crate::observe::message::{CallerRecord, OwnedMsu};
 use crate::observe::subject::Subject;
 use crate::observe::window::Window;
-use crate::rules::Hit;
 use crate::st763::{Direction, Rule};
 use crate::wire::mtp3::Msu;
 
@@ -76,20 +75,27 @@ impl AuditLog {
     pub fn observe(&mut self, event: &Event, now: Instant) {
         match *event {
             _ if self.records_per_second.is_none() => {}
-            Event::Report { peer, report: Report::Hit { direction, hit, before, after } }
-                if hit.rule != Rule::Mcid =>
-            {
-                self.record_hit(peer, direction, hit, Some(before), after, now);
+            Event::Report {
+                peer,
+                report: Report::Hit { direction, hit, entry, before, after },
+            } if hit.rule != Rule::Mcid => {
+                self.record_hit(peer, hit.rule, now, || AuditEvent::Hit {
+                    direction,
+                    hit,
+                    entry: entry.cloned(),
+                    before: Some(OwnedMsu::new(before)),
+                    after: after.map(|payload| OwnedMsu::new(&Msu { payload, ..*before })),
+                });
             }
             Event::ForeignLabel { peer, rule } => {
-                self.record_hit(
-                    peer,
-                    Direction::In,
-                    crate::observe::discard_by(rule),
-                    None,
-                    None,
-                    now,
-                );
+                let (direction, hit) = (Direction::In, crate::observe::discard_by(rule));
+                self.record_hit(peer, rule, now, || AuditEvent::Hit {
+                    direction,
+                    hit,
+                    entry: None,
+                    before: None,
+                    after: None,
+                });
             }
             Event::Report { peer, report: Report::Mcid { direction, msu, identity } } => {
                 self.queue(peer, QUEUE, || {
@@ -106,25 +112,20 @@ impl AuditLog {
         self.report_left_out(|window| window.is_over(now));
     }
 
+    #[inline(never)]
     fn record_hit(
         &mut self,
         peer: NeighbourId,
-        direction: Direction,
-        hit: Hit,
-        before: Option<&Msu>,
-        after: Option<&[u8]>,
+        rule: Rule,
         now: Instant,
+        hit: impl FnOnce() -> AuditEvent,
     ) {
-        self.report_rule(peer, hit.rule, |window| window.is_over(now));
-        let window = &mut self.windows[peer.0].1[hit.rule as usize];
+        self.report_rule(peer, rule, |window| window.is_over(now));
+        let window = &mut self.windows[peer.0].1[rule as usize];
         if !window.admit(now, self.records_per_second.unwrap_or(0), PERIOD) {
             return self.counts.lose(Loss::RateLimit, 1);
         }
-        self.queue(peer, QUEUE_FOR_HITS, || {
-            let after = before.zip(after).map(|(msu, payload)| Msu { payload, ..*msu });
-            let (before, after) = (before.map(OwnedMsu::new), after.as_ref().map(OwnedMsu::new));
-            AuditEvent::Hit { direction, hit, before, after }
-        });
+        self.queue(peer, QUEUE_FOR_HITS, hit);
     }
 
     fn report_left_out(&mut self, is_due: impl Fn(&Window) -> bool) {

@@ -6,7 +6,10 @@ use std::time::SystemTime;
 use serde::Serialize;
 
 use super::loss::Loss;
-use crate::observe::message::{CallerRecord, MessageAddress, MessageRecord, OwnedMsu, Privacy};
+use crate::config::barring::BarringEntry;
+use crate::observe::message::{
+    CallerRecord, EntryRecord, MessageAddress, MessageRecord, OwnedMsu, Privacy,
+};
 use crate::observe::subject::{HitRecord, Subject};
 use crate::rules::Hit;
 use crate::st763::{Action, Direction, Mode, Rule};
@@ -21,9 +24,22 @@ pub struct AuditRecord {
 }
 
 pub enum AuditEvent {
-    Hit { direction: Direction, hit: Hit, before: Option<OwnedMsu>, after: Option<OwnedMsu> },
-    Mcid { direction: Direction, message: OwnedMsu, identity: Option<CallerRecord> },
-    LeftOut { rule: Rule, count: u64 },
+    Hit {
+        direction: Direction,
+        hit: Hit,
+        entry: Option<BarringEntry>,
+        before: Option<OwnedMsu>,
+        after: Option<OwnedMsu>,
+    },
+    Mcid {
+        direction: Direction,
+        message: OwnedMsu,
+        identity: Option<CallerRecord>,
+    },
+    LeftOut {
+        rule: Rule,
+        count: u64,
+    },
 }
 
 #[derive(Serialize)]
@@ -40,6 +56,8 @@ enum AuditLineBody<'a> {
     Hit {
         #[serde(flatten)]
         details: HitDetails,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        entry: Option<EntryRecord>,
     },
     Mcid {
         #[serde(flatten)]
@@ -81,9 +99,10 @@ impl AuditRecord {
             }
         };
         let body = match &self.entry {
-            AuditEvent::Hit { direction, hit, before, after } => {
+            AuditEvent::Hit { direction, hit, entry, before, after } => {
+                let entry = entry.as_ref().map(|entry| EntryRecord::new(entry, privacy));
                 let messages = [before.as_ref(), after.as_ref()];
-                AuditLineBody::Hit { details: details(*direction, *hit, messages, privacy) }
+                AuditLineBody::Hit { details: details(*direction, *hit, messages, privacy), entry }
             }
             AuditEvent::Mcid { direction, message, identity } => {
                 let enforced = subject.mode_of(Rule::Mcid) == Mode::Enforce;

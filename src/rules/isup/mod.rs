@@ -76,18 +76,14 @@ impl IsupRules {
         spare::screen(message, &mut draft, judge)?;
         self.values.screen(&mut draft, judge)?;
         diversion::screen(&mut draft, self.diversion, judge)?;
-        let needs_caller = called.is_some() && number_rules.looks_at_caller();
-        let caller = needs_caller.then(|| numbers::read_caller(&draft, judge.context)).flatten();
+        let origin = numbers::read_origin(&draft, number_rules, judge);
         numbers::screen_identities(&mut draft, number_rules, self.diversion, judge)?;
+        if let Some(origin) = &origin {
+            numbers::screen_origin(origin, called.flatten().as_ref(), &draft, number_rules, judge)?;
+        }
         if let Some(called) = called {
-            numbers::screen_called(
-                message,
-                called,
-                caller.as_ref(),
-                &mut draft,
-                number_rules,
-                judge,
-            )?;
+            let caller = origin.as_ref().and_then(|origin| origin.calling.as_ref());
+            numbers::screen_called(message, called, caller, &mut draft, number_rules, judge)?;
             judge.check_new_call()?;
         } else if is_mcid(&draft) {
             _ = judge.hit(Rule::Mcid, Action::Record);

@@ -5,7 +5,7 @@ use super::retention::{Retention, first_optional, retain};
 use crate::config::profile::DiversionPolicy;
 use crate::numbering::{Digits, Nature, TelephoneNumber};
 use crate::rules::judge::{Judge, Judged};
-use crate::rules::numbers::{CalledNumber, NumberRules};
+use crate::rules::numbers::{CallOrigin, CalledNumber, NumberRules};
 use crate::rules::{MoreDigits, ScreeningContext};
 use crate::st763::{Action, Rule};
 use crate::wire::digits::{END_OF_PULSING, Signals};
@@ -93,10 +93,44 @@ fn write(
     Ok(draft.replace_at(index, &value)?)
 }
 
-/// The calling number that the rules on content have left in an IAM, as it was received.
-pub fn read_caller(iam: &Draft, context: &ScreeningContext) -> Option<TelephoneNumber> {
-    let coded = isup::Number::parse(P::CALLING_NUMBER, iam.get(P::CALLING_NUMBER)?)?;
-    read(&coded, context, true).filter(|caller| !caller.digits.is_empty())
+fn is_international(draft: &Draft) -> bool {
+    draft.field(field::INTERNATIONAL_CALL) == Some(1)
+}
+
+/// The numbers of a call's origin that the rules on content have left in an IAM or INF, as they
+/// were received. `None` if no rule needs them.
+#[inline]
+pub fn read_origin(draft: &Draft, number_rules: &NumberRules, judge: &Judge) -> Option<CallOrigin> {
+    let is_needed = match draft.kind() {
+        MessageType::IAM => number_rules.looks_at_origin(is_international(draft), judge),
+        kind => kind == MessageType::INF,
+    };
+    let number = |code| {
+        let coded = isup::Number::parse(code, draft.get(code)?)?;
+        read(&coded, judge.context, true).filter(|number| !number.digits.is_empty())
+    };
+    is_needed.then(|| CallOrigin {
+        calling: number(P::CALLING_NUMBER),
+        redirecting: number(P::REDIRECTING_NUMBER).or_else(|| number(P::ORIGINAL_CALLED_NUMBER)),
+    })
+}
+
+/// `draft` is the message as the rules on identities have left it.
+pub fn screen_origin(
+    origin: &CallOrigin,
+    called: Option<&TelephoneNumber>,
+    draft: &Draft,
+    number_rules: &NumberRules,
+    judge: &mut Judge,
+) -> Judged {
+    if draft.kind() != MessageType::IAM {
+        return number_rules.later_origin(origin, judge);
+    }
+    number_rules.origin(origin, called, is_international(draft), judge)?;
+    if origin.calling.is_none() || draft.get(P::CALLING_NUMBER).is_none() {
+        number_rules.without_caller(judge)?;
+    }
+    Ok(())
 }
 
 pub fn screen_called(
@@ -112,8 +146,7 @@ pub fn screen_called(
     let (Some(coded), Some(number), Some(index)) =
         (coded, number, draft.position(P::CALLED_NUMBER))
     else {
-        refuse(judge)?;
-        return caller.map_or(Ok(()), |caller| number_rules.caller(caller, judge));
+        return refuse(judge);
     };
     let is_e164 = coded.field(field::PLAN) == PLAN_E164;
     let received =

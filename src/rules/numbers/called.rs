@@ -8,16 +8,6 @@ use crate::rules::call::Dialling;
 use crate::rules::judge::{Judge, Judged};
 
 impl NumberRules {
-    /// Whether any rule on the called number needs the calling number.
-    pub fn looks_at_caller(&self) -> bool {
-        self.carrier.is_some() || !self.barring.is_empty()
-    }
-
-    /// Screens a calling number, as it was received, that comes after the IAM was forwarded.
-    pub fn caller(&self, caller: &TelephoneNumber, judge: &mut Judge) -> Judged {
-        self.bar(BarredNumber::Calling, caller, judge)
-    }
-
     /// Screens the called number of an IAM. This runs after every other rule, since it may hold a
     /// call that another rule could refuse at once.
     /// `caller` is the calling number as it was received.
@@ -27,9 +17,6 @@ impl NumberRules {
         caller: Option<&TelephoneNumber>,
         judge: &mut Judge,
     ) -> Judged {
-        if let Some(caller) = caller {
-            self.bar(BarredNumber::Calling, caller, judge)?;
-        }
         self.convert_vpn_routing_number(&mut called.number, judge)?;
         vpn::code_access(called, judge)?;
         self.remove_carrier(called, judge)?;

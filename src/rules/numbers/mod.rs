@@ -2,6 +2,7 @@
 
 mod barring;
 mod called;
+mod callers;
 mod compiled;
 mod easy_access;
 mod phases;
@@ -10,5 +11,6 @@ mod rewrite;
 mod tests;
 mod vpn;
 
+pub use callers::CallOrigin;
 pub use compiled::NumberRules;
 pub use rewrite::CalledNumber;

@@ -6,7 +6,7 @@ mod numbers;
 mod tests;
 mod translation;
 
-pub use numbers::{address, nature, signals_in_first_message};
+pub use numbers::{address, calling_number, nature, signals_in_first_message};
 
 use std::sync::Arc;
 
@@ -98,6 +98,9 @@ impl TupRules {
         numbers::screen(&mut message, &mut storage, &self.address_signals, number_rules, judge)?;
         if matches!(message.body, Body::Initial(_)) {
             judge.check_new_call()?;
+            if calling_number(&message, judge.context.from).is_none() {
+                number_rules.inquire(judge)?;
+            }
             if let Some(iam) = self.plain_iam(&message, judge) {
                 return Ok(Some(iam.encode()?));
             }

@@ -1,8 +1,8 @@
 //! Reads TUP's address fields for the rules on numbers, and writes back what they change.
 
-use crate::numbering::{Digits, Nature, TelephoneNumber};
+use crate::numbering::{Digits, Nature, Phase, TelephoneNumber};
 use crate::rules::judge::{Judge, Judged, Stop};
-use crate::rules::numbers::{CalledNumber, NumberRules};
+use crate::rules::numbers::{CallOrigin, CalledNumber, NumberRules};
 use crate::rules::{MoreDigits, ScreeningContext};
 use crate::st763::{Action, CodeSet, Rule};
 use crate::wire::digits::{END_OF_PULSING, Signals};
@@ -59,25 +59,25 @@ fn digits(signals: Signals) -> (Digits, bool) {
     (digits, digits.len() < signals.len())
 }
 
-fn read(
-    indicators: Indicators,
-    signals: Signals,
-    context: &ScreeningContext,
-    is_whole: bool,
-) -> TelephoneNumber {
+fn read(indicators: Indicators, signals: Signals, phase: Phase, is_whole: bool) -> TelephoneNumber {
     let (digits, has_end) = digits(signals);
-    TelephoneNumber {
-        nature: nature(indicators),
-        digits,
-        complete: has_end || is_whole,
-        phase: context.from,
-    }
+    TelephoneNumber { nature: nature(indicators), digits, complete: has_end || is_whole, phase }
 }
 
 /// Even a number that is sent whole goes on in a SAM if it fills the IAM.
 fn read_called(initial: &Initial, context: &ScreeningContext) -> TelephoneNumber {
     let is_whole = context.more_digits == MoreDigits::None && initial.called.len() != MAX_DIGITS;
-    read(initial.indicators, initial.called, context, is_whole)
+    read(initial.indicators, initial.called, context.from, is_whole)
+}
+
+fn read_identity(identity: Option<Identity>, phase: Phase) -> Option<TelephoneNumber> {
+    let number = identity.map(|it| read(it.indicators, it.signals, phase, true));
+    number.filter(|number| !number.digits.is_empty())
+}
+
+/// The calling number of an IAI or GSM from an exchange in `phase`.
+pub fn calling_number(message: &Message, phase: Phase) -> Option<TelephoneNumber> {
+    read_identity(message.calling(), phase)
 }
 
 pub fn screen<'a>(
@@ -98,8 +98,12 @@ pub fn screen<'a>(
             judge.release(Rule::TupAddress, Cause::INVALID_NUMBER_FORMAT)?;
         }
     }
-    let caller = message.calling().filter(|calling| !calling.signals.is_empty());
-    let caller = caller.map(|it| read(it.indicators, it.signals, judge.context, true));
+    let (phase, received) = (judge.context.from, message.details());
+    let origin = CallOrigin {
+        calling: calling_number(message, phase),
+        redirecting: read_identity(received.and_then(|it| it.original_called), phase),
+    };
+    let tells_of_caller = message.calling().is_some();
     if let Some(details) = message.details_mut() {
         let is_spared = details.calling.is_some_and(|it| !are_admitted(it.signals.iter(), agreed))
             && judge.spares_caller(Rule::TupAddress)?;
@@ -108,13 +112,20 @@ pub fn screen<'a>(
         }
         screen_identity(&mut details.original_called, original, agreed, number_rules, judge)?;
     }
-    match (&mut message.body, caller) {
-        (Body::Initial(initial), caller) => {
-            screen_called(initial, called, caller, number_rules, judge)
+    let has_caller = origin.calling.is_some() && message.calling().is_some();
+    let Body::Initial(initial) = &mut message.body else {
+        if tells_of_caller && !has_caller && judge.call.caller.is_missing {
+            number_rules.without_caller(judge)?;
         }
-        (_, Some(caller)) => number_rules.caller(&caller, judge),
-        (_, None) => Ok(()),
+        return number_rules.later_origin(&origin, judge);
+    };
+    let number = read_called(initial, judge.context);
+    let is_international = initial.indicators.is_set(Field::International);
+    number_rules.origin(&origin, Some(&number), is_international, judge)?;
+    if origin.calling.is_some() && !has_caller {
+        number_rules.without_caller(judge)?;
     }
+    screen_called(initial, number, called, origin.calling, number_rules, judge)
 }
 
 fn are_admitted(mut signals: impl Iterator<Item = u8>, agreed: &CodeSet) -> bool {
@@ -123,12 +134,12 @@ fn are_admitted(mut signals: impl Iterator<Item = u8>, agreed: &CodeSet) -> bool
 
 fn screen_called<'a>(
     initial: &mut Initial<'a>,
+    received: TelephoneNumber,
     storage: &'a mut Packed,
     caller: Option<TelephoneNumber>,
     number_rules: &NumberRules,
     judge: &mut Judge,
 ) -> Judged {
-    let received = read_called(initial, judge.context);
     let mut called = CalledNumber { number: received, is_public: true };
     number_rules.called(&mut called, caller.as_ref(), judge)?;
 
@@ -162,7 +173,7 @@ fn screen_identity<'a>(
     if identity.indicators.is_set(Field::Incomplete) {
         return Ok(());
     }
-    let received = read(identity.indicators, identity.signals, judge.context, true);
+    let received = read(identity.indicators, identity.signals, judge.context.from, true);
     let mut number = received;
     number_rules.identity(&mut number, judge)?;
     // A number that its field cannot hold goes on as it came.

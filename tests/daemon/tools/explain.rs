@@ -44,6 +44,14 @@ fn numbers_become_the_iam_that_an_exchange_would_send() {
 }
 
 #[test]
+fn a_tup_call_that_lacks_a_required_number_is_followed_through_the_request_for_it() {
+    let profile = "interface = 'D1'\ncalling_number.required = true";
+    let said = ["held for a calling number. If none comes in 2 s", "release, cause 21", "GRQ"];
+    explain(profile, "--called 0612345").expect(0, &said, &[]);
+    explain(profile, "--called 0612345 --calling 3351234567").expect(0, &["Verdict: pass"], &[]);
+}
+
+#[test]
 fn a_call_that_cannot_be_made_says_why() {
     explain(A, "--called 06x").expect(2, &[], &["--called", "as dialled"]);
     explain(A, "--calling 0612345678").expect(2, &[], &["--called"]);

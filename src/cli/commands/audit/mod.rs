@@ -53,7 +53,7 @@ pub fn run(args: AuditArgs) -> Outcome {
     let profiles: Vec<_> =
         paths.iter().map(|path| input::profile(path)).collect::<Result<_, _>>()?;
     let dry_runs = profiles.iter().map(|profile| {
-        let mut dry_run = DryRun::new(&args.options, profile);
+        let mut dry_run = DryRun::recorded(&args.options, profile);
         dry_run.network = NetworkIndicator(args.network_indicator);
         dry_run
     });

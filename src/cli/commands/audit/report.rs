@@ -192,7 +192,7 @@ impl AuditReport<'_> {
     ) -> Vec<String> {
         let if_enforced = (!violation.hit.enforced).then(|| {
             let strict = dry_run::enforced(profile);
-            let mut dry_run = DryRun::new(self.options, &strict);
+            let mut dry_run = DryRun::recorded(self.options, &strict);
             dry_run.set_date(place.time);
             dry_run.screen_alone(&violation.msu(), violation.direction).1.violations
         });

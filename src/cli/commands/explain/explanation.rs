@@ -11,6 +11,7 @@ use crate::cli::dry_run::{DryRun, DryRunArgs, DryRunEffects, Violation, is_relea
 use crate::cli::input::HexMessage;
 use crate::cli::terminal::{self, Palette};
 use crate::config::profile::PeerProfile;
+use crate::observe::message::{EntryRecord, Privacy};
 use crate::st763::Direction;
 use crate::text::hex;
 use crate::wire::isup::Cause;
@@ -40,8 +41,8 @@ pub struct Explanation<'a> {
     profile: &'a PeerProfile,
     direction: Direction,
     received: RawMessage<'a>,
-    /// How long the message waited for digits that never came.
-    held: Option<Duration>,
+    /// How long the message waited for what never came, and what that was.
+    held: Option<(Duration, &'static str)>,
     violations: Vec<Violation>,
     forwarded: Vec<Vec<u8>>,
     replies: Vec<Vec<u8>>,
@@ -75,6 +76,8 @@ struct RuleRecord {
     action: &'static str,
     mode: &'static str,
     clause: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    entry: Option<EntryRecord>,
 }
 
 impl<'a> Explanation<'a> {
@@ -93,8 +96,10 @@ impl<'a> Explanation<'a> {
             label: Label { dpc, opc, sls: pasted.sls },
             payload: &pasted.payload,
         };
-        let (fate, DryRunEffects { violations, generated, held }) =
+        let (fate, DryRunEffects { violations, generated, held, has_asked }) =
             DryRun::new(options, profile).screen_alone(&msu, direction);
+        let held =
+            held.map(|time| (time, if has_asked { "a calling number" } else { "more digits" }));
         let (mut forwarded, mut replies) = (Vec::new(), Vec::new());
         match fate {
             Fate::Forward => forwarded.push(pasted.payload.clone()),
@@ -135,11 +140,12 @@ impl<'a> Explanation<'a> {
     }
 
     pub fn record(&self, if_enforced: Option<&Explanation>) -> ExplanationRecord {
-        let rule = |Violation { hit, .. }: &Violation| RuleRecord {
+        let rule = |Violation { hit, entry, .. }: &Violation| RuleRecord {
             rule: hit.rule.id(),
             action: hit.action.name(),
             mode: hit.mode().name(),
             clause: hit.rule.clause(self.profile.interface).to_string(),
+            entry: entry.as_ref().map(|entry| EntryRecord::new(entry, Privacy::Whole)),
         };
         ExplanationRecord {
             direction: self.direction.name(),
@@ -171,18 +177,21 @@ impl<'a> Explanation<'a> {
         if let Err(error) = self.received.parse() {
             writeln!(out, "It is {error}.")?;
         }
-        if let Some(time) = self.held {
+        if let Some((time, awaited)) = self.held {
             let seconds = time.as_secs();
-            writeln!(out, "It is held for more digits. If none comes in {seconds} s:")?;
+            writeln!(out, "It is held for {awaited}. If none comes in {seconds} s:")?;
         }
         write!(out, "Verdict: ")?;
         self.write_verdict(out, palette)?;
-        for Violation { hit, .. } in &self.violations {
+        for Violation { hit, entry, .. } in &self.violations {
             let (rule, action) = (hit.rule, hit.action.name());
             let (would, mode) =
                 if hit.enforced { ("", "") } else { ("would ", ", but only monitors") };
             let clause = rule.clause(interface);
             writeln!(out, "  {accent}{rule}{accent:#}: {would}{action}{mode} ({clause})")?;
+            if let Some(entry) = entry {
+                writeln!(out, "    barred by {strong}{entry}{strong:#}")?;
+            }
             for line in terminal::wrapped(rule.summary(), terminal::text_width() - 4) {
                 writeln!(out, "    {faint}{line}{faint:#}")?;
             }

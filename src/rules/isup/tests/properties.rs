@@ -101,7 +101,9 @@ fn output(bench: &Bench, input: &[u8]) -> Option<Vec<u8>> {
     match bench.screen(input).verdict {
         RuleVerdict::Pass => Some(input.to_vec()),
         RuleVerdict::Rewrite(output) => Some(output.to_vec()),
-        RuleVerdict::Discard | RuleVerdict::Release(_) | RuleVerdict::Hold => None,
+        RuleVerdict::Discard | RuleVerdict::Release(_) | RuleVerdict::Hold | RuleVerdict::Ask => {
+            None
+        }
     }
 }
 
