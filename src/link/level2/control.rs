@@ -34,6 +34,7 @@ pub struct LinkControl {
     after_proving: Level2State,
     /// The sequence number of the last message accepted, once there is one.
     accepted: Option<u32>,
+    /// When T6 started: the far end is busy, and a message waits for it.
     busy_since: Option<Instant>,
     /// T7 runs from the sending of the oldest unacknowledged message, but from no earlier than
     /// this.
@@ -233,6 +234,7 @@ impl LinkControl {
     /// The far end's processor is back, and the last message that it kept is `bsn`.
     pub fn handle_recovery(&mut self, bsn: u32, now: Instant) {
         self.buffer.synchronise(bsn);
+        self.busy_since = None;
         self.restart_t7(now);
         self.enter(Level2State::InService, None);
     }
@@ -296,16 +298,19 @@ impl LinkControl {
 
     /// T6 while the far end is busy, and otherwise T7 (RFC 4165 §4.1.5, §4.2.1).
     fn acknowledgement_deadline(&self) -> Option<Instant> {
-        let oldest = self.buffer.oldest().filter(|_| self.state == Level2State::InService)?;
+        if self.state != Level2State::InService {
+            return None;
+        }
         Some(match self.busy_since {
             Some(since) => since + self.timers[MtpTimer::RemoteBusy],
             None => {
-                self.t7_restarted.max(Some(oldest))? + self.timers[self.parameters.acknowledgement]
+                let started = self.t7_restarted.max(Some(self.buffer.oldest()?))?;
+                started + self.timers[self.parameters.acknowledgement]
             }
         })
     }
 
-    /// An M2PA peer says each thing once, so one that aligns is not made to wait for T17. But two
+    /// An M2PA peer may say each thing once, so one that aligns is not made to wait for T17. But two
     /// ends whose failures cross would then restart each other without pause.
     fn may_restart(&self, now: Instant) -> bool {
         let pause = self.timers[MtpTimer::Realignment];

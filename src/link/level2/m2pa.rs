@@ -50,6 +50,8 @@ pub struct M2paProtocol {
     /// Whether the far end has said Out of Service since then, and so may have missed it.
     is_indication_missed: bool,
     acknowledge_at: Option<Instant>,
+    /// Whether the far end has said Busy, and not yet Busy Ended.
+    is_far_end_busy: bool,
     /// The last status in each direction, so that the log leaves out repetitions.
     last_received: Option<Status>,
     last_sent: Option<Status>,
@@ -63,6 +65,7 @@ impl M2paProtocol {
             indicated_at: now,
             is_indication_missed: false,
             acknowledge_at: None,
+            is_far_end_busy: false,
             last_received: None,
             last_sent: None,
         }
@@ -80,8 +83,10 @@ impl M2paProtocol {
             Status::ProvingNormal | Status::ProvingEmergency if control.is_in_service() => return,
             Status::ProvingNormal => StatusIndication::Proving { emergency: false },
             Status::ProvingEmergency => StatusIndication::Proving { emergency: true },
-            Status::Busy => return control.set_busy(true, now),
-            Status::BusyEnded => return control.set_busy(false, now),
+            Status::Busy | Status::BusyEnded => {
+                self.is_far_end_busy = status == Status::Busy;
+                return;
+            }
             Status::ProcessorOutage => return control.handle_outage(),
             Status::ProcessorRecovered if control.state() == Level2State::ProcessorOutage => {
                 return self.recover(control, bsn, now);
@@ -180,8 +185,11 @@ impl Level2Protocol for M2paProtocol {
         out: &mut Vec<u8>,
     ) -> Option<u16> {
         if !control.is_in_service() {
-            self.acknowledge_at = None;
+            (self.acknowledge_at, self.is_far_end_busy) = (None, false);
         }
+        // §4.1.5 starts T6 only for a message that has been sent. It runs for one that is held back
+        // too, or a far end that never says Busy Ended would keep the traffic from the other links.
+        control.set_busy(self.is_far_end_busy && control.buffer.cost() > 0, now);
         let (bsn, last_sent) = (control.accepted(), control.buffer.last_sent());
         if let Some((stream, status)) = self.next_status(control, now) {
             if self.last_sent.replace(status) != Some(status) {

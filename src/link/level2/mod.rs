@@ -17,3 +17,5 @@ pub use control::LinkControl;
 pub use protocol::Level2Protocol;
 pub use queue::UnitQueue;
 pub use state::Level2State;
+#[cfg(test)]
+pub use state::StatusIndication;

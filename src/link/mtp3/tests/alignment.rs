@@ -1,8 +1,8 @@
-//! Link state control on both protocols, after groups 1 and 2 of Q.781: each signal in each
-//! state, and each timer.
+//! Link state control on both protocols, after groups 1 to 3 of Q.781: each signal and a
+//! break in each state, and each timer.
 
 use super::*;
-use crate::link::level2::{Level2Protocol, Level2State, LinkControl, m2pa, mtp2};
+use crate::link::level2::{Level2Protocol, Level2State, LinkControl, StatusIndication, m2pa, mtp2};
 use Level2State::*;
 use Signal::*;
 
@@ -195,10 +195,39 @@ fn stray_units_neither_begin_nor_end_the_proving_of_mtp2() {
 }
 
 #[test]
-fn busy_before_the_link_is_in_service_is_not_remembered() {
-    for mut link in BareLink::both_in(AlignedReady) {
-        [Sib, Fisu].into_iter().for_each(|signal| link.receive(signal));
-        assert!(!link.control.is_busy());
+fn an_emergency_of_ours_while_aligned_shortens_the_proving_and_is_announced() {
+    for mut link in BareLink::both_in(Aligned) {
+        link.control.set_emergency(true, link.now);
+        let last = std::iter::from_fn(|| link.control.poll_indication()).last();
+        assert_eq!(last, Some(StatusIndication::Proving { emergency: true }));
+        link.receive(Sin);
+        link.expect_after(500, AlignedReady);
+    }
+}
+
+#[test]
+fn mtp2_fails_if_the_far_end_proves_again_and_recovers_at_any_other_unit() {
+    for (state, signals, next) in [
+        (InService, [Sin, Sie], OutOfService),
+        (ProcessorOutage, [Sin, Sie], OutOfService),
+        (ProcessorOutage, [Fisu, Msu], InService),
+    ] {
+        for signal in signals {
+            let [mut link, _] = BareLink::both_in(state);
+            link.receive(signal);
+            assert_eq!(link.control.state(), next, "{signal:?} in {state}");
+        }
+    }
+}
+
+#[test]
+fn a_lost_connection_in_any_state_stops_the_link_and_its_timers() {
+    for state in [NotAligned, Aligned, Proving, AlignedReady, InService, ProcessorOutage] {
+        for mut link in BareLink::both_in(state) {
+            link.control.handle_closed();
+            assert_eq!((link.control.state(), link.control.poll_timeout()), (OutOfService, None));
+            assert_eq!(link.control.poll_indication(), None, "the next connection starts afresh");
+        }
     }
 }
 

@@ -324,3 +324,65 @@ fn a_link_that_is_inhibited_while_down_returns_inhibited_and_is_tested_every_t23
         assert_eq!((rig.take(1), rig.set.state(1)), (vec![ours(1, "86")], "inhibited"));
     }
 }
+
+#[test]
+fn every_cause_of_a_failure_leads_to_a_changeover() {
+    type Fault = fn(&mut SetRig);
+    let faults: [(Fault, _); 4] = [
+        (|rig| rig.status(1, 9), DownReason::RemoteOutOfService),
+        (|rig| rig.status(1, 1), DownReason::RemoteRealignment),
+        (|rig| rig.wait(5000), DownReason::AcknowledgementTimeout),
+        (
+            |rig| {
+                rig.status(1, 7);
+                rig.wait(6000);
+            },
+            DownReason::RemoteBusy,
+        ),
+    ];
+    for (fault, reason) in faults {
+        let mut rig = three_in_doubt();
+        fault(&mut rig);
+        assert_eq!(rig.notices(), [Notice::Down(1, reason)]);
+        rig.receive(0, &theirs(1, "41 010000"));
+        assert_eq!(rig.take(0), [vec![ours(1, "31 000000")], marked(&[2, 3])].concat());
+    }
+}
+
+#[test]
+fn an_order_with_an_unreasonable_number_is_answered_and_retrieves_nothing() {
+    let mut rig = three_in_doubt();
+    rig.receive(0, &theirs(1, "31 090000"));
+    assert_eq!((rig.take(0), lost(&mut rig)), (vec![ours(1, "41 000000")], 3));
+}
+
+#[test]
+fn an_answer_about_another_link_or_from_another_point_does_not_end_a_changeover() {
+    let mut rig = three_in_doubt();
+    rig.close(1);
+    rig.take(0);
+    for stray in [theirs(0, "41 000000"), theirs(7, "22"), unit(0, BEHIND, OWN, 1, "41 000000")] {
+        rig.receive(0, &stray);
+        assert_eq!(rig.take(0), NOTHING);
+    }
+    rig.receive(0, &theirs(1, "41 020000"));
+    assert_eq!((rig.take(0), lost(&mut rig)), (marked(&[3]), 0));
+}
+
+#[test]
+fn a_changeback_survives_the_failure_of_either_link() {
+    for (failed, left) in [(0, 1), (1, 0)] {
+        let mut rig = SetRig::in_service(1);
+        rig.set.add_link(&link(Protocol::M2pa, 1, 0), Span::none());
+        rig.send(1, 1);
+        rig.activate(1);
+        rig.send(1, 2);
+        assert_eq!(rig.take(0), [traffic(1, 1), ours(1, "51 00")]);
+        rig.close(failed);
+        rig.send(1, 3);
+        rig.wait(1000);
+        let mut units = rig.take(left);
+        units.retain(|unit| unit[0] == 0x85);
+        assert_eq!((units, lost(&mut rig)), (marked(&[2, 3]), 0));
+    }
+}

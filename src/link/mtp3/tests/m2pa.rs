@@ -157,3 +157,32 @@ fn the_ntfy_with_which_yate_opens_an_association_is_ignored() {
     rig.frame(0, &hex("01000001 00000008"));
     assert_eq!((rig.notices(), rig.set.state(0)), (vec![], "aligning"));
 }
+
+#[test]
+fn a_busy_neighbour_has_t6_from_when_a_message_first_waits_for_it() {
+    for is_sent in [true, false] {
+        let mut rig = SetRig::in_service(1);
+        if !is_sent {
+            rig.status(0, 7);
+            rig.wait(20_000);
+        }
+        rig.send(0, 1);
+        for wait in [3000, 2999] {
+            rig.status(0, 7);
+            rig.wait(wait);
+        }
+        assert_eq!((rig.peek(0).len(), rig.notices()), (is_sent.into(), vec![]));
+        rig.wait(1);
+        let notices = rig.notices();
+        assert!(notices.contains(&Notice::Down(0, DownReason::RemoteBusy)));
+        assert_eq!(notices.contains(&Notice::Reroute(traffic(0, 1))), !is_sent);
+    }
+}
+
+#[test]
+fn busy_before_the_link_is_in_service_is_not_remembered() {
+    let mut rig = connected();
+    [1, 3, 7, 4].into_iter().for_each(|state| rig.status(0, state));
+    rig.wait(500);
+    assert_eq!(rig.take(0), [sltm(0)]);
+}

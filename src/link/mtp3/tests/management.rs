@@ -203,3 +203,14 @@ fn an_unassigned_heading_or_a_message_cut_short_is_discarded() {
         assert_eq!((rig.take(0), rig.set.state(1)), (vec![], "in-service"));
     }
 }
+
+#[test]
+fn a_restricted_route_has_a_test_of_its_own_and_a_repeated_transfer_message_is_no_news() {
+    let mut rig = SetRig::in_service(1);
+    for text in ["54 d307", "34 d307", "34 d307"] {
+        rig.receive(0, &theirs(0, text));
+    }
+    assert_eq!(rig.notices(), [Notice::RoutesChanged]);
+    rig.wait(30_000);
+    assert_eq!(rig.take(0), [ours(0, "25 d307")]);
+}

@@ -258,3 +258,25 @@ fn a_status_may_have_two_octets_and_a_message_may_end_the_alignment() {
     assert!(rig.frame(0, &message("ff 80", &unit(5, ADJACENT, HOME, 1, "01 00 12"))));
     assert_eq!(rig.set.state(0), "testing");
 }
+
+#[test]
+fn a_processor_outage_ends_the_busy_state() {
+    let mut rig = in_service();
+    rig.send(0, 1);
+    ["81 81 01 05", "81 81 01 04"].into_iter().for_each(|text| _ = rig.frame(0, &packet(text)));
+    rig.wait(10_000);
+    rig.frame(0, &packet("81 81 00"));
+    rig.notices();
+    rig.wait(1999);
+    assert_eq!(failure(&mut rig), None);
+}
+
+#[test]
+fn a_retransmission_that_was_not_asked_for_fails_the_link_even_across_an_outage() {
+    let (abnormal, outage) = ("81 01 00", "81 81 01 04");
+    for units in [&[abnormal, abnormal][..], &[abnormal, outage, abnormal]] {
+        let mut rig = in_service();
+        units.iter().for_each(|text| _ = rig.frame(0, &packet(text)));
+        assert!(rig.notices().contains(&Notice::Down(0, DownReason::AbnormalFib)));
+    }
+}
