@@ -1,6 +1,7 @@
 //! Every circuit that crosses the gateway.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::time::Instant;
 
 use foldhash::fast::FixedState;
@@ -8,7 +9,8 @@ use foldhash::fast::FixedState;
 use super::adapter::{Meaning, UserMessage};
 use super::context::{Fate, MessageContext};
 use super::deadlines::Deadlines;
-use super::driver::TrunkDriver;
+use super::driver::{CircuitDriver, TrunkDriver};
+use super::ledger::{CircuitCounts, LedgerClock};
 use super::machine::{CircuitEvent, Side};
 use super::point::SignallingPoint;
 use super::stages::StageOutput;
@@ -16,7 +18,13 @@ use super::stateless::{admits_label, screen_alone};
 use super::status::CircuitStatus;
 use super::trunk::{CircuitId, TimerKey, TrunkEnds, TrunkGroup};
 use crate::config::gateway::NeighbourId;
-use crate::wire::mtp3::{Msu, PointCode};
+use crate::wire::mtp3::{Cic, Msu, PointCode};
+
+/// How many circuits of each trunk group one sweep visits. At a sweep a second, every circuit has
+/// its turn in about a minute.
+const SWEEP: u16 = 64;
+
+const ALL_CICS: Range<u16> = 0..Cic::COUNT as u16;
 
 /// A user part's message between two signalling points that may reach each other.
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +48,9 @@ pub struct Circuits {
     pub(super) trunks: HashMap<TrunkEnds, TrunkGroup, FixedState>,
     pub(super) deadlines: Deadlines<TimerKey>,
     output: StageOutput,
+    clock: LedgerClock,
+    /// The CIC at which the next sweep begins.
+    swept: u16,
     /// The gateway is stopping, so no IAM stays held.
     is_closing: bool,
 }
@@ -57,7 +68,7 @@ impl Circuits {
     #[inline]
     pub fn handle(&mut self, arrival: &Arrival, cx: &mut MessageContext) -> Fate {
         let Arrival { from, to, msu, is_foreign_network } = *arrival;
-        let Self { points, trunks, deadlines, output, is_closing } = self;
+        let Self { points, trunks, deadlines, output, clock, is_closing, .. } = self;
         let (Some(sender), Some(receiver)) = (&points[from.0], &points[to.0]) else {
             return Fate::Forward;
         };
@@ -79,7 +90,8 @@ impl Circuits {
             false => (Side::Higher, [dpc, opc], [receiver, sender]),
         };
         let trunk = trunks.entry(ends).or_insert_with(|| TrunkGroup::new(points.map(|it| it.id)));
-        let mut trunk = TrunkDriver { ends, points, trunk, deadlines, output, cx };
+        let now = clock.read(cx.now);
+        let mut trunk = TrunkDriver { ends, points, trunk, now, deadlines, output, cx };
         if message.meaning() == Meaning::Supervision {
             return trunk.supervise(side, msu, message);
         }
@@ -118,8 +130,22 @@ impl Circuits {
     /// Delivers or releases every held IAM, and forgets every circuit.
     pub fn forget(&mut self, cx: &mut MessageContext) {
         self.abandon_held(|_| true, cx);
+        self.conclude(cx);
         self.deadlines = Deadlines::default();
         self.trunks.clear();
+    }
+
+    /// Ends the calls that have been silent for too long to be going on, on some of the circuits.
+    /// Call it every second.
+    pub fn sweep(&mut self, cx: &mut MessageContext) {
+        let cics = self.swept..self.swept + SWEEP;
+        self.swept = cics.end % ALL_CICS.end;
+        self.visit_busy(|_| true, cics, |circuit| circuit.forget_if_stale(), cx);
+    }
+
+    /// Reports every call that is still going on, because no more messages will come.
+    pub fn conclude(&mut self, cx: &mut MessageContext) {
+        self.visit_busy(|_| true, ALL_CICS, |circuit| circuit.conclude(), cx);
     }
 
     /// Finds the trunk groups that outlast a change to the signalling points `points`, and delivers
@@ -140,7 +166,9 @@ impl Circuits {
                 .then_some((ends, new))
         });
         let kept: KeptTrunks = kept.collect();
-        self.abandon_held(|ends| !kept.contains_key(&ends), cx);
+        let is_ending = |ends| !kept.contains_key(&ends);
+        self.abandon_held(is_ending, cx);
+        self.visit_busy(is_ending, ALL_CICS, |circuit| circuit.conclude(), cx);
         kept
     }
 
@@ -168,18 +196,48 @@ impl Circuits {
         }
     }
 
+    fn visit_busy(
+        &mut self,
+        is_affected: impl Fn(TrunkEnds) -> bool,
+        cics: Range<u16>,
+        visit: fn(&mut CircuitDriver),
+        cx: &mut MessageContext,
+    ) {
+        let Self { points, trunks, deadlines, output, clock, .. } = self;
+        let now = clock.read(cx.now);
+        for (&ends, trunk) in trunks.iter_mut().filter(|(ends, _)| is_affected(**ends)) {
+            let [Some(lower), Some(higher)] = trunk.owners.map(|id| points[id.0].as_ref()) else {
+                continue;
+            };
+            let points = [lower, higher];
+            let mut trunk = TrunkDriver { ends, points, trunk, now, deadlines, output, cx };
+            for cic in cics.clone().map(Cic::from_low_bits) {
+                if trunk.trunk.is_busy(cic) {
+                    visit(&mut trunk.circuit(cic));
+                }
+            }
+        }
+    }
+
     fn trunk<'a, 'c>(
         &'a mut self,
         ends: TrunkEnds,
         cx: &'a mut MessageContext<'c>,
     ) -> Option<TrunkDriver<'a, 'c>> {
-        let Self { points, trunks, deadlines, output, .. } = self;
+        let Self { points, trunks, deadlines, output, clock, .. } = self;
         let trunk = trunks.get_mut(&ends)?;
         let [lower, higher] = trunk.owners.map(|id| points[id.0].as_ref());
-        Some(TrunkDriver { ends, points: [lower?, higher?], trunk, deadlines, output, cx })
+        let now = clock.read(cx.now);
+        Some(TrunkDriver { ends, points: [lower?, higher?], trunk, now, deadlines, output, cx })
     }
 
-    /// The circuits of a peer that are not idle, in order.
+    /// How many of a neighbour's circuits are busy, and how many blocked.
+    pub fn counts(&self, neighbour: NeighbourId) -> CircuitCounts {
+        let trunks = self.trunks.values().filter(|trunk| trunk.owners.contains(&neighbour));
+        trunks.map(|trunk| trunk.counts).sum()
+    }
+
+    /// The circuits of a peer that are busy or blocked, in order.
     pub fn status(&self, peer: NeighbourId, now: Instant) -> impl Iterator<Item = CircuitStatus> {
         let is_peer = self.point(peer).is_some_and(|point| point.border.is_some());
         let trunks = self.trunks.iter().filter(|_| is_peer).filter_map(|(&ends, trunk)| {
@@ -188,8 +246,9 @@ impl Circuits {
         let mut trunks: Vec<_> = trunks.collect();
         trunks.sort_by_key(|&(ends, side, _)| (ends[side], ends[side.other()]));
         trunks.into_iter().flat_map(move |(ends, side, trunk)| {
-            trunk.slots().filter_map(move |(cic, slot)| {
-                CircuitStatus::of(CircuitId { ends, cic }.seen_by(side), slot, side, now)
+            trunk.entries().filter_map(move |(cic, entry)| {
+                let circuit = CircuitId { ends, cic }.seen_by(side);
+                CircuitStatus::of(circuit, entry, side, &self.clock, now)
             })
         })
     }

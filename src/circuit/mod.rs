@@ -8,7 +8,7 @@
 //!
 //! The [`stages`] say what the message would become, and change nothing. The [`machine`] decides
 //! whether it goes on. The [`driver`] joins the two for one circuit, and [`Circuits`] holds them
-//! all.
+//! all. The [`ledger`] looks on, for the metrics and the call records.
 //!
 //! None of this state is needed to relay a call. A message on a circuit of which nothing is known,
 //! as after a restart or at one of a mated pair, is screened and sent on like any other.
@@ -21,6 +21,7 @@ mod deadlines;
 mod driver;
 mod held;
 mod interworking;
+mod ledger;
 mod machine;
 mod memory;
 mod point;
@@ -36,6 +37,7 @@ mod trunk;
 
 pub use circuits::{Arrival, Circuits};
 pub use context::{Fate, Generated, Loss, MessageContext, Outlet, Room};
+pub use ledger::{CallDetails, CallOutcome, CircuitCounts, EndedCall};
 pub use point::SignallingPoint;
 pub use report::{CallMark, Circuit, Identity, Report};
 pub use status::CircuitStatus;

@@ -20,6 +20,8 @@ pub struct SignallingPoint {
     pub phase: Phase,
     /// It sends every called number whole.
     pub en_bloc: bool,
+    /// Its calls leave records, so their numbers are kept until they end.
+    pub is_recorded: bool,
     /// It may be sent INR, which Q.767 lacks.
     pub(super) knows_inr: bool,
     /// The routing prefixes of emergency calls. A switch has those of every profile, for the calls
@@ -75,7 +77,17 @@ impl SignallingPoint {
         en_bloc: bool,
     ) -> Self {
         let (knows_inr, emergency_prefixes, border) = (true, Vec::new(), None);
-        Self { id, user_part, dialect, phase, en_bloc, knows_inr, emergency_prefixes, border }
+        Self {
+            id,
+            user_part,
+            dialect,
+            phase,
+            en_bloc,
+            is_recorded: false,
+            knows_inr,
+            emergency_prefixes,
+            border,
+        }
     }
 
     /// `circuits` are those that the peer may use; none means any.
@@ -86,6 +98,7 @@ impl SignallingPoint {
             dialect: Arc::clone(&profile.dialect),
             phase: profile.numbering.phase,
             en_bloc: profile.numbering.en_bloc,
+            is_recorded: false,
             knows_inr: profile.agreed.messages.contains(MessageType::INR.0),
             emergency_prefixes: profile.numbering.plan.emergency_prefixes.clone(),
             border: Some(Border::new(profile, circuits)),
@@ -97,6 +110,12 @@ impl SignallingPoint {
     pub fn recorded(mut self) -> Self {
         self.border.iter_mut().for_each(|border| border.asks_for_caller = false);
         self
+    }
+
+    /// Whether what becomes of its calls is reported.
+    #[inline]
+    pub(super) fn is_watched(&self) -> bool {
+        self.border.is_some() || self.is_recorded
     }
 
     /// Whether a message from this point has to be converted for `other`.

@@ -1,5 +1,8 @@
 //! What the circuits tell of their work.
 
+use std::time::Duration;
+
+use super::ledger::{CallDetails, EndedCall};
 use crate::config::barring::BarringEntry;
 use crate::rules::Hit;
 use crate::st763::Direction;
@@ -30,6 +33,12 @@ pub enum Report<'a> {
     },
     /// The direction of an attempt or an answer is the call's; that of a release, the message's.
     Call { direction: Direction, mark: CallMark },
+    /// A call's digits have shown it to be an emergency call.
+    Emergency { direction: Direction },
+    /// The time from a call's last digit until it was alerting, or was answered without that.
+    PostDialDelay { direction: Direction, delay: Duration },
+    /// A call has ended. Its direction is not known if nothing but its REL has been seen.
+    Ended { direction: Option<Direction>, call: &'a EndedCall, details: Option<&'a CallDetails> },
     /// A message of a malicious call identification, as it was received.
     Mcid { direction: Direction, msu: &'a Msu<'a>, identity: Option<Identity<'a>> },
     /// A release that the gateway sent has gone unanswered for so long that it sends a reset.

@@ -2,65 +2,58 @@
 
 use std::time::{Duration, Instant};
 
-use super::machine::{CallProgress, EndState, OwnSignal, Side};
-use super::memory::CircuitSlot;
+use super::ledger::{Activity, BlockingReasons, LedgerClock};
+use super::machine::{EndState, Side};
 use super::report::Circuit;
+use super::trunk::CircuitEntry;
 use crate::st763::Direction;
-use crate::wire::isup::Location;
 
-/// A circuit that is not idle.
+/// A circuit that is in use, or blocked, or both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CircuitStatus {
     pub circuit: Circuit,
+    /// What it is doing, or `blocked` if it is otherwise idle.
     pub state: &'static str,
+    /// When it entered that state.
+    pub since: Instant,
     /// The direction of its call, where that has been seen.
     pub direction: Option<Direction>,
+    /// Why the peer holds it blocked, and why the exchange at its other end does.
+    pub blocked_by_peer: BlockingReasons,
+    pub blocked_by_far_end: BlockingReasons,
 }
 
 impl CircuitStatus {
-    /// The status of `circuit` as the neighbour on side `peer` sees it, unless it is idle.
+    /// The status of `circuit` as the neighbour on side `peer` sees it, unless it is free.
     pub(super) fn of(
         circuit: Circuit,
-        slot: &CircuitSlot,
+        CircuitEntry { slot, ledger }: &CircuitEntry,
         peer: Side,
+        clock: &LedgerClock,
         now: Instant,
     ) -> Option<Self> {
         let silence = slot.last_message.map_or(Duration::ZERO, |last| now - last);
-        let views = Side::BOTH.into_iter().filter_map(|side| {
+        let views = Side::BOTH.into_iter().map(|side| {
             let state = slot.machine.state(side).after(silence);
             let caller = match state {
                 EndState::Held(_) => Some(side),
                 EndState::Clearing(it) => Some(if it.is_caller { side } else { side.other() }),
                 _ => slot.caller,
             };
-            Some((name(state)?, caller))
+            (Activity::of_end(state), caller)
         });
-        let ((_, state), caller) = views.min_by_key(|&((rank, _), _)| rank)?;
-        let direction = caller.map(|it| if it == peer { Direction::In } else { Direction::Out });
-        Some(Self { circuit, state, direction })
+        let (state, caller) = match views.min_by_key(|&(activity, _)| activity)? {
+            (Activity::Idle, _) if ledger.is_blocked() => ("blocked", None),
+            (Activity::Idle, _) => return None,
+            (activity, caller) => (activity.name(), caller),
+        };
+        Some(Self {
+            circuit,
+            state,
+            since: clock.instant_of(ledger.changed)?,
+            direction: caller.map(|it| if it == peer { Direction::In } else { Direction::Out }),
+            blocked_by_peer: ledger.blocking_by(peer),
+            blocked_by_far_end: ledger.blocking_by(peer.other()),
+        })
     }
-}
-
-/// A state's name, and its rank. Of a circuit's two ends, the one of lower rank is shown.
-fn name(state: EndState) -> Option<(u8, &'static str)> {
-    Some(match state {
-        EndState::Clearing(it) => match it.signal {
-            OwnSignal::Reset => (0, "resetting"),
-            OwnSignal::Release(why) if why.location == Location::BEYOND_INTERWORKING => {
-                (3, "releasing")
-            }
-            OwnSignal::ClearBack => (3, "releasing"),
-            _ => (1, "refusing"),
-        },
-        EndState::Held(_) => (2, "held"),
-        EndState::Releasing | EndState::Resetting => (3, "releasing"),
-        EndState::Outgoing(CallProgress::Seized | CallProgress::AwaitingAcm) => (4, "seized"),
-        EndState::Outgoing(CallProgress::AwaitingAnswer) => (4, "proceeding"),
-        EndState::Outgoing(CallProgress::Answered) => (4, "answered"),
-        EndState::Idle
-        | EndState::Ignored
-        | EndState::Incoming(_)
-        | EndState::Yielding
-        | EndState::Superseded(_) => return None,
-    })
 }

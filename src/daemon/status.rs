@@ -52,7 +52,7 @@ pub struct NeighbourReport {
     /// Calls are followed only at the border with a peer.
     pub calls: Option<CallsReport>,
     pub rule_hits: Vec<RuleHitsReport>,
-    /// The circuits that are not idle, if they were asked for.
+    /// The circuits that are busy or blocked, if they were asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub circuits: Option<Vec<CircuitReport>>,
 }
@@ -90,7 +90,9 @@ pub struct BothWays {
 pub struct CallsReport {
     pub attempts: BothWays,
     pub answers: BothWays,
-    pub busy_circuits: usize,
+    pub busy_circuits: u32,
+    #[serde(default)]
+    pub blocked_circuits: u32,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -109,6 +111,14 @@ pub struct CircuitReport {
     pub cic: u16,
     pub state: String,
     pub direction: Option<String>,
+    /// How long it has been in that state.
+    #[serde(default)]
+    pub seconds: u64,
+    /// The reasons for which the peer holds it blocked, and those of the exchange at its other end.
+    #[serde(default)]
+    pub blocked_by_peer: Vec<String>,
+    #[serde(default)]
+    pub blocked_by_far_end: Vec<String>,
 }
 
 impl From<PairStatus<'_>> for MateReport {
@@ -160,7 +170,15 @@ impl NeighbourReport {
             cic: status.circuit.cic.value(),
             state: status.state.into(),
             direction: status.direction.map(|direction| direction.name().into()),
+            seconds: now.saturating_duration_since(status.since).as_secs(),
+            blocked_by_peer: status.blocked_by_peer.iter().map(|it| it.name().into()).collect(),
+            blocked_by_far_end: status
+                .blocked_by_far_end
+                .iter()
+                .map(|it| it.name().into())
+                .collect(),
         });
+        let counts = gateway.circuit_counts(id);
         Self {
             name: counters.subject.name.clone(),
             kind: kind.into(),
@@ -173,7 +191,8 @@ impl NeighbourReport {
             calls: profile.map(|_| CallsReport {
                 attempts: both_ways(|it| it.calls),
                 answers: both_ways(|it| it.answers),
-                busy_circuits: gateway.circuits(id, now).count(),
+                busy_circuits: counts.busy,
+                blocked_circuits: counts.blocked,
             }),
             rule_hits: rule_hits.collect(),
             circuits: with_circuits.then(|| circuits.collect()),

@@ -96,6 +96,14 @@ impl MessageHandler {
         self.send_generated(now, observer);
     }
 
+    pub fn sweep_circuits(&mut self, now: Instant, observer: &mut impl Observer) {
+        self.with_circuits(now, observer, Circuits::sweep);
+    }
+
+    pub fn conclude_calls(&mut self, now: Instant, observer: &mut impl Observer) {
+        self.with_circuits(now, observer, Circuits::conclude);
+    }
+
     /// Handles each timer of the circuits that has run out.
     pub fn expire_circuits(&mut self, now: Instant, observer: &mut impl Observer) {
         // Each timer's messages are queued before the next asks whether there is room.

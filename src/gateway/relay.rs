@@ -9,7 +9,7 @@ use super::compiled::{CompiledConfig, RetiredConfig};
 use super::event::Observer;
 use super::handler::MessageHandler;
 use super::pair::{PairEvent, PairMembership, PairStatus, RoleEvent};
-use crate::circuit::CircuitStatus;
+use crate::circuit::{CircuitCounts, CircuitStatus};
 use crate::config::gateway::{Config, NeighbourId};
 use crate::link::{ConnectionId, Links};
 
@@ -70,7 +70,21 @@ impl Gateway {
         self.handler.today = today;
     }
 
-    /// The circuits of a peer that are not idle.
+    /// Ends some of the calls that have been silent for too long. Call it every second.
+    pub fn sweep(&mut self, now: Instant, observer: &mut impl Observer) {
+        self.handler.sweep_circuits(now, observer);
+    }
+
+    /// Reports the calls that are still going on, once the links have been shut down.
+    pub fn conclude_calls(&mut self, now: Instant, observer: &mut impl Observer) {
+        self.handler.conclude_calls(now, observer);
+    }
+
+    pub fn circuit_counts(&self, neighbour: NeighbourId) -> CircuitCounts {
+        self.handler.circuits.counts(neighbour)
+    }
+
+    /// The circuits of a peer that are busy or blocked.
     pub fn circuits(&self, peer: NeighbourId, now: Instant) -> impl Iterator<Item = CircuitStatus> {
         self.handler.circuits.status(peer, now)
     }

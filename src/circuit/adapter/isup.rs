@@ -30,6 +30,12 @@ pub fn is_from_network(message: &Message) -> bool {
     read(message, field::NETWORK_INITIATED) == Some(1)
 }
 
+/// Whether an ACM or CPG has the status "subscriber free", or the event "alerting".
+#[inline]
+pub fn is_alerting(message: &Message) -> bool {
+    read(message, field::CALLED_STATUS) == Some(1) || read(message, field::EVENT) == Some(1)
+}
+
 pub fn signal(cic: Cic, signal: OwnSignal) -> Option<Payload> {
     Some(match signal {
         OwnSignal::Release(reason) => Draft::release(cic, reason.cause, reason.location),

@@ -95,6 +95,23 @@ impl<'a> UserMessage<'a> {
         }
     }
 
+    /// Whether an ACM or CPG says that the called user is being alerted. TUP has no later signal
+    /// for that, so its ACM always counts.
+    #[inline]
+    pub fn is_alerting(&self) -> bool {
+        match self {
+            Self::Isup(message) => isup_adapter::is_alerting(message),
+            Self::Tup(_) => true,
+        }
+    }
+
+    /// Whether an IAM lifts its sender's blocking for maintenance, as in ISUP any but a test call's
+    /// does.
+    pub fn lifts_blocking(&self) -> bool {
+        matches!(self, Self::Isup(iam)
+            if isup_adapter::read(iam, field::CATEGORY) != Some(field::CATEGORY_TEST_CALL))
+    }
+
     /// Whether a group blocking, its lifting or their acknowledgement is for a hardware or software
     /// failure, which ends the calls on its circuits, and not for maintenance.
     pub fn is_for_failure(&self) -> bool {

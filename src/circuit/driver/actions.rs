@@ -5,6 +5,7 @@ use arrayvec::ArrayVec;
 use crate::circuit::adapter::{UserMessage, own_signal};
 use crate::circuit::context::{Fate, Generated, MessageContext, MsuHeader, Outlet, Room};
 use crate::circuit::deadlines::Deadlines;
+use crate::circuit::ledger::{CircuitCounts, CircuitLedger, Moment};
 use crate::circuit::machine::{CircuitAction, CircuitActions, CircuitEvent, CircuitTimer};
 use crate::circuit::machine::{IDENTITY_TIME, OwnSignal, Resumption, Side, TrunkTerms};
 use crate::circuit::memory::{CallMemory, CallingNumber, CircuitSlot};
@@ -21,6 +22,10 @@ pub struct CircuitDriver<'a, 'c> {
     pub id: CircuitId,
     pub points: [&'a SignallingPoint; 2],
     pub slot: &'a mut CircuitSlot,
+    pub ledger: &'a mut CircuitLedger,
+    /// The counts of the circuit's trunk group.
+    pub counts: &'a mut CircuitCounts,
+    pub now: Moment,
     pub deadlines: &'a mut Deadlines<TimerKey>,
     pub output: &'a mut StageOutput,
     pub cx: &'a mut MessageContext<'c>,
@@ -184,9 +189,16 @@ impl CircuitDriver<'_, '_> {
         (self.cx.report)(self.points[side].id, Report::Unacknowledged(self.id.seen_by(side)));
     }
 
-    /// Reports the rules that the stages have found broken.
+    /// Reports the rules that the stages have found a message of a call to break.
     #[inline]
     pub(super) fn report_findings(&mut self, call: &CallMemory) {
+        if !self.output.findings.is_empty() {
+            self.follow_findings();
+            self.report_hits(call);
+        }
+    }
+
+    pub(super) fn report_hits(&mut self, call: &CallMemory) {
         for finding in &self.output.findings {
             report_finding(finding, self.points[finding.border], call, self.cx);
         }

@@ -4,10 +4,11 @@ use super::actions::CircuitDriver;
 use crate::circuit::adapter::UserMessage;
 use crate::circuit::context::{Fate, MessageContext};
 use crate::circuit::deadlines::Deadlines;
+use crate::circuit::ledger::{BlockingReason, BlockingReasons, Moment};
 use crate::circuit::machine::{CircuitEvent, Resumption, Side};
 use crate::circuit::point::SignallingPoint;
 use crate::circuit::stages::StageOutput;
-use crate::circuit::trunk::{CircuitId, TimerKey, TrunkEnds, TrunkGroup};
+use crate::circuit::trunk::{CircuitEntry, CircuitId, TimerKey, TrunkEnds, TrunkGroup};
 use crate::wire::class::MessageClass;
 use crate::wire::mtp3::{Cic, Msu};
 
@@ -16,6 +17,7 @@ pub struct TrunkDriver<'a, 'c> {
     pub ends: TrunkEnds,
     pub points: [&'a SignallingPoint; 2],
     pub trunk: &'a mut TrunkGroup,
+    pub now: Moment,
     pub deadlines: &'a mut Deadlines<TimerKey>,
     pub output: &'a mut StageOutput,
     pub cx: &'a mut MessageContext<'c>,
@@ -24,10 +26,14 @@ pub struct TrunkDriver<'a, 'c> {
 impl<'c> TrunkDriver<'_, 'c> {
     #[inline]
     pub fn circuit(&mut self, cic: Cic) -> CircuitDriver<'_, 'c> {
+        let (CircuitEntry { slot, ledger }, counts) = self.trunk.entry(cic);
         CircuitDriver {
             id: CircuitId { ends: self.ends, cic },
             points: self.points,
-            slot: self.trunk.slot(cic),
+            slot,
+            ledger,
+            counts,
+            now: self.now,
             deadlines: self.deadlines,
             output: self.output,
             cx: self.cx,
@@ -79,7 +85,36 @@ impl<'c> TrunkDriver<'_, 'c> {
             for (cic, event) in marked.chain(in_range) {
                 self.circuit(cic).handle_event(from, event);
             }
+            self.follow_blocking(from, message);
         }
         fate
+    }
+
+    /// Notes in the ledger the blockings that a message from side `from` makes or lifts.
+    fn follow_blocking(&mut self, from: Side, message: &UserMessage) {
+        use MessageClass::*;
+        let reason = BlockingReason::of(message);
+        match message.class() {
+            class @ (Blocking | GroupBlocking | Unblocking | GroupUnblocking) => {
+                let is_blocked = matches!(class, Blocking | GroupBlocking);
+                message
+                    .circuits()
+                    .for_each(|cic| self.circuit(cic).block(from, reason, is_blocked));
+            }
+            GroupReset => {
+                for cic in message.circuits() {
+                    self.circuit(cic).set_blocking(from, BlockingReasons::NONE);
+                }
+            }
+            // A GRA says of each circuit whether it is blocked. One of range 0 has no status bits.
+            GroupResetAck => {
+                let Some(range @ 1..) = message.range() else { return };
+                let mut marked = message.circuits().peekable();
+                for cic in message.cic().group(range) {
+                    self.circuit(cic).block(from, reason, marked.next_if_eq(&cic).is_some());
+                }
+            }
+            _ => {}
+        }
     }
 }

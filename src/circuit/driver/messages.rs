@@ -45,13 +45,18 @@ impl<'a> CircuitDriver<'a, '_> {
             self.slot.machine.age(self.cx.now.saturating_duration_since(last));
         }
         self.slot.sls = msu.label.sls;
-        self.dispatch(Received { from, msu, message, in_hand: true })
+        let meaning = message.meaning();
+        self.follow_arrival(from, message);
+        let fate = self.dispatch(Received { from, msu, message, in_hand: true }, meaning);
+        self.follow_message(from, message, meaning, &fate);
+        fate
     }
 
     /// Handles an event that is no message of its own.
     pub fn handle_event(&mut self, side: Side, event: CircuitEvent) {
         let remainder = self.step(side, event, Counting::ALL);
         self.resume_held(remainder);
+        self.settle(side, Some(event), false);
     }
 
     pub fn handle_timeout(&mut self, side: Side, timer: CircuitTimer) {
@@ -63,8 +68,8 @@ impl<'a> CircuitDriver<'a, '_> {
     }
 
     #[inline(always)]
-    fn dispatch(&mut self, received: Received) -> Fate {
-        match received.message.meaning() {
+    fn dispatch(&mut self, received: Received, meaning: Meaning) -> Fate {
+        match meaning {
             Meaning::Event(event) => self.pass_event(received, event),
             Meaning::Seizure => {
                 let only_sender = Counting { except: Some(received.from.other()), answers: true };
@@ -92,6 +97,9 @@ impl<'a> CircuitDriver<'a, '_> {
             && !std::mem::replace(&mut terms.has_reached_receiver, true)
         {
             self.mark(from, CallMark::Attempt, Counting { except: Some(from), answers: true });
+            if let Some(call) = &mut self.ledger.calls[from] {
+                call.has_reached_receiver = true;
+            }
         }
         let (admission, stopped) = self.admit(received, result, is_emergency);
         let except = (!terms.has_reached_receiver).then_some(from.other());
@@ -163,13 +171,14 @@ impl<'a> CircuitDriver<'a, '_> {
 
     /// The one place where a call is recognised as an emergency call, by its number as received.
     #[inline]
-    fn recognise_emergency(&self, caller: Side, call: &mut CallMemory, is_whole: bool) {
+    fn recognise_emergency(&mut self, caller: Side, call: &mut CallMemory, is_whole: bool) {
         let has_border = self.points.iter().any(|point| point.border.is_some());
         let points = self.points.iter().filter(|point| point.border.is_some() == has_border);
         let prefixes = points.flat_map(|point| &point.emergency_prefixes);
         if let Some(watch) = call.watch {
             call.emergency = watch.read(self.points[caller].phase, prefixes, is_whole);
             call.watch = call.watch.filter(|_| call.emergency != Emergency::No);
+            self.follow_emergency(caller, call.emergency);
         }
     }
 
@@ -240,7 +249,7 @@ impl<'a> CircuitDriver<'a, '_> {
     fn supervise(&mut self, Received { from, msu, message, in_hand }: Received) -> Fate {
         let mut trial = self.trial(self.slot.caller);
         let result = self.stages_at_once(&mut trial).run(from, msu, message);
-        self.report_findings(&trial.call);
+        self.report_hits(&trial.call);
         self.slot.interworking = trial.interworking;
         match result {
             Ok(()) => self.send_output(from, msu, in_hand, false),
@@ -282,7 +291,7 @@ impl<'a> CircuitDriver<'a, '_> {
             // The accounts have these messages as absorbed already, whatever becomes of them now.
             match terms.take() {
                 Some(terms) => self.seize(received, terms),
-                None => self.dispatch(received),
+                None => self.dispatch(received, message.meaning()),
             };
         }
     }

@@ -2,7 +2,9 @@
 //! machine's actions are carried out.
 
 mod actions;
+mod following;
 mod group;
 mod messages;
 
+pub use actions::CircuitDriver;
 pub use group::TrunkDriver;

@@ -185,7 +185,7 @@ impl Middle {
 }
 
 fn slot_in(circuits: &mut Circuits) -> &mut CircuitSlot {
-    circuits.trunks.get_mut(&CIRCUIT.ends).unwrap().slot(CIRCUIT.cic)
+    &mut circuits.trunks.get_mut(&CIRCUIT.ends).unwrap().entry(CIRCUIT.cic).0.slot
 }
 
 fn stimulate(

@@ -1,4 +1,5 @@
 mod interworking;
 mod isup;
+mod ledger;
 mod rig;
 mod tup;

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use crate::circuit::border::AgreedCircuits;
 use crate::circuit::{Arrival, CallMark, CircuitStatus, Circuits, Fate, MessageContext};
-use crate::circuit::{Outlet, Report, Room, SignallingPoint};
+use crate::circuit::{CallDetails, EndedCall, Outlet, Report, Room, SignallingPoint};
 use crate::config::gateway::{NeighbourId, Timers};
 use crate::numbering::Phase;
 use crate::rules::testing::{TODAY, profile};
@@ -33,6 +33,10 @@ pub struct Rig {
     /// For each message that has left, whether it went as part of an emergency call.
     pub emergencies: Vec<bool>,
     pub marks: Vec<(Direction, CallMark)>,
+    /// Each call that has ended, with the neighbour that was told and its direction there.
+    pub calls: Vec<(NeighbourId, Option<Direction>, EndedCall, CallDetails)>,
+    pub post_dial_delays: Vec<Duration>,
+    pub emergency_calls: usize,
     /// Every other report, in words.
     pub reports: Vec<String>,
 }
@@ -58,9 +62,22 @@ impl Rig {
 
     pub fn between(outer: SignallingPoint, inner: SignallingPoint) -> Self {
         let circuits = Circuits::new(vec![Some(outer), Some(inner)]);
-        let (emergencies, marks, reports) = Default::default();
+        let (emergencies, marks, calls, post_dial_delays, emergency_calls, reports) =
+            Default::default();
         let (now, room, fate) = (Instant::now(), Room::Free, Fate::Forward);
-        Self { circuits, now, sls: 1, room, fate, emergencies, marks, reports }
+        Self {
+            circuits,
+            now,
+            sls: 1,
+            room,
+            fate,
+            emergencies,
+            marks,
+            calls,
+            post_dial_delays,
+            emergency_calls,
+            reports,
+        }
     }
 
     fn label(&self, direction: Direction) -> Label {
@@ -113,7 +130,12 @@ impl Rig {
         work: impl FnOnce(&mut Circuits, &mut MessageContext) -> T,
     ) -> (T, Vec<Sent>) {
         let mut generated = VecDeque::new();
-        let mut report = |_, report: Report| match report {
+        let mut report = |to, report: Report| match report {
+            Report::Ended { direction, call, details } => {
+                self.calls.push((to, direction, *call, details.copied().unwrap_or_default()));
+            }
+            Report::PostDialDelay { delay, .. } => self.post_dial_delays.push(delay),
+            Report::Emergency { .. } => self.emergency_calls += 1,
             Report::Call { direction, mark } => self.marks.push((direction, mark)),
             Report::Hit { hit, .. } => self.reports.push(hit.rule.to_string()),
             Report::Unacknowledged(circuit) => {

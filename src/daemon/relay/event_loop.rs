@@ -90,6 +90,7 @@ async fn run(
             () = &mut timer => {}
         }
     }
+    relay.gateway.conclude_calls(Instant::now(), &mut relay.telemetry);
     // Whoever still waits for a job learns now that the relay has stopped.
     drop(jobs);
     relay.connections.finish().await;

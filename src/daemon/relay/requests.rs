@@ -103,8 +103,9 @@ impl Relay {
             locked: link.locked,
             queued: link.queued,
         });
+        let circuits = config.neighbour_ids().map(|id| self.gateway.circuit_counts(id)).collect();
         let (counters, audit_lost) = (self.telemetry.counters.clone(), self.telemetry.audit.lost());
-        MetricsSnapshot { counters, links: links.collect(), routes_up, role, audit_lost }
+        MetricsSnapshot { counters, links: links.collect(), routes_up, role, circuits, audit_lost }
     }
 
     /// The state of one neighbour, or of all. `circuits` adds the circuits that are not idle.

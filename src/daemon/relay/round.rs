@@ -103,6 +103,7 @@ impl Relay {
     fn tick(&mut self, now: Instant) {
         self.next_tick = now + TICK;
         self.gateway.set_date(today());
+        self.gateway.sweep(now, &mut self.telemetry);
         self.telemetry.audit.handle_tick(now);
         if let Some(deadline) = self.connections.close_overdue(&mut self.gateway, now) {
             self.next_tick = self.next_tick.min(deadline);

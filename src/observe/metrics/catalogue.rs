@@ -5,6 +5,7 @@ use super::page::{MetricsPage, SeriesLabels, labels};
 use super::process;
 use super::snapshot::{LinkGauges, MetricsSnapshot};
 use crate::gateway::Role;
+use crate::circuit::CallOutcome;
 use crate::link::DropReason;
 use crate::observe::audit::Loss;
 use crate::st763::{Direction, UserPart};
@@ -89,6 +90,31 @@ fn calls(page: &mut MetricsPage, snapshot: &MetricsSnapshot) {
         border_directions(snapshot).flat_map(releases_by_cause),
     );
     page.counter(
+        "varco_call_outcomes_total",
+        "Calls that have ended, by the call's direction.",
+        border_directions(snapshot).flat_map(calls_by_outcome),
+    );
+    page.fractional_counter(
+        "varco_call_seconds_total",
+        "The time from answer to release of the calls that have ended.",
+        per_border_direction(snapshot, |counters| counters.conversation.as_secs_f64()),
+    );
+    page.counter(
+        "varco_emergency_calls_total",
+        "Attempts to call an emergency number.",
+        per_border_direction(snapshot, |counters| counters.emergency_calls),
+    );
+    page.histogram(
+        "varco_post_dial_delay_seconds",
+        "From a call's last digit until the called user is alerted.",
+        per_border_direction(snapshot, |counters| &counters.post_dial_delays),
+    );
+    page.gauge(
+        "varco_circuits",
+        "A peer's circuits that are busy, and those that are blocked.",
+        circuits_by_state(snapshot),
+    );
+    page.counter(
         "varco_unacknowledged_releases_total",
         "Releases by the gateway that went unanswered until it reset the circuit.",
         per_neighbour(snapshot, |counters| counters.unacknowledged_releases),
@@ -167,11 +193,11 @@ fn per_neighbour(
 }
 
 /// One series for each direction of each border, labelled `peer` and `direction`.
-fn per_border_direction(
-    snapshot: &MetricsSnapshot,
-    count: fn(&DirectionCounters) -> u64,
-) -> impl Iterator<Item = (SeriesLabels, u64)> {
-    border_directions(snapshot).map(move |it| (it.labels([]), count(it.counters())))
+fn per_border_direction<'a, T>(
+    snapshot: &'a MetricsSnapshot,
+    value: fn(&'a DirectionCounters) -> T,
+) -> impl Iterator<Item = (SeriesLabels, T)> {
+    border_directions(snapshot).map(move |it| (it.labels([]), value(it.counters())))
 }
 
 /// One series for each link, labelled `peer` and `link`.
@@ -207,6 +233,19 @@ fn releases_by_cause(of: NeighbourDirection) -> impl Iterator<Item = (SeriesLabe
     (of.counters().releases.iter().enumerate())
         .filter(|&(cause, &count)| count > 0 || USUAL_CAUSES.contains(&cause))
         .map(move |(cause, &count)| (of.labels([("cause", &cause.to_string())]), count))
+}
+
+fn calls_by_outcome(of: NeighbourDirection) -> impl Iterator<Item = (SeriesLabels, u64)> {
+    let series = CallOutcome::ALL.map(|outcome| of.labels([("outcome", outcome.name())]));
+    series.into_iter().zip(of.counters().outcomes)
+}
+
+fn circuits_by_state(snapshot: &MetricsSnapshot) -> impl Iterator<Item = (SeriesLabels, u32)> {
+    let neighbours = snapshot.counters.neighbours.iter().zip(&snapshot.circuits);
+    neighbours.filter(|(it, _)| it.subject.interface.is_some()).flat_map(|(neighbour, counts)| {
+        [("busy", counts.busy), ("blocked", counts.blocked)]
+            .map(|(state, count)| (labels([peer(neighbour), ("state", state)]), count))
+    })
 }
 
 fn drops_by_reason(of: &NeighbourCounters) -> impl Iterator<Item = (SeriesLabels, u64)> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::histogram::DurationHistogram;
-use crate::circuit::{CallMark, Report};
+use crate::circuit::{CallMark, CallOutcome, Report};
 use crate::config::gateway::NeighbourId;
 use crate::gateway::Event;
 use crate::link::DropReason;
@@ -18,6 +18,12 @@ use crate::wire::kind::MessageKind;
 /// The upper bounds of the transit histogram's buckets, in microseconds.
 const TRANSIT_BOUNDS: [u64; 14] =
     [5, 10, 25, 50, 100, 250, 500, 1_000, 2_500, 5_000, 10_000, 25_000, 100_000, 1_000_000];
+
+/// The upper bounds of the buckets of the post-dial delay, in microseconds.
+const DELAY_BOUNDS: [u64; 11] = [
+    100_000, 250_000, 500_000, 1_000_000, 2_000_000, 3_000_000, 5_000_000, 8_000_000, 12_000_000,
+    20_000_000, 30_000_000,
+];
 
 /// A Q.850 cause value has seven bits.
 const CAUSES: usize = 128;
@@ -55,6 +61,12 @@ pub struct DirectionCounters {
     hits: [[[u64; 2]; Action::ALL.len()]; Rule::COUNT],
     pub calls: u64,
     pub answers: u64,
+    pub(super) emergency_calls: u64,
+    pub(super) post_dial_delays: DurationHistogram,
+    /// The calls that have ended, by their outcome.
+    pub(super) outcomes: [u64; CallOutcome::ALL.len()],
+    /// Their time from answer to release.
+    pub(super) conversation: Duration,
     /// Releases by their cause.
     pub(super) releases: [u64; CAUSES],
 }
@@ -140,6 +152,10 @@ impl NeighbourCounters {
             hits: [[[0; _]; _]; _],
             calls: 0,
             answers: 0,
+            emergency_calls: 0,
+            post_dial_delays: DurationHistogram::from_micros(&DELAY_BOUNDS),
+            outcomes: [0; _],
+            conversation: Duration::ZERO,
             releases: [0; _],
         };
         Self {
@@ -194,8 +210,19 @@ impl NeighbourCounters {
                     }
                 }
             }
+            Report::Emergency { direction } => {
+                self.directions[direction as usize].emergency_calls += 1;
+            }
+            Report::PostDialDelay { direction, delay } => {
+                self.directions[direction as usize].post_dial_delays.record_many(delay, 1);
+            }
+            Report::Ended { direction: Some(direction), call, .. } => {
+                let counters = &mut self.directions[direction as usize];
+                counters.outcomes[call.outcome as usize] += 1;
+                counters.conversation += call.conversation().unwrap_or_default();
+            }
             Report::Unacknowledged(_) => self.unacknowledged_releases += 1,
-            Report::Mcid { .. } => {}
+            Report::Mcid { .. } | Report::Ended { direction: None, .. } => {}
         }
     }
 }

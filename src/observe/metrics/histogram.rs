@@ -19,7 +19,8 @@ impl DurationHistogram {
 
     /// Counts `count` events that each took `time`.
     pub fn record_many(&mut self, time: Duration, count: u64) {
-        let bucket = self.bounds.partition_point(|&bound| Duration::from_micros(bound) < time);
+        let nanos = u64::try_from(time.as_nanos()).unwrap_or(u64::MAX);
+        let bucket = self.bounds.partition_point(|&bound| bound * 1000 < nanos);
         self.counts[bucket] += count;
         self.sum_seconds += time.as_secs_f64() * count as f64;
     }

@@ -2,6 +2,7 @@
 
 use super::counters::Counters;
 use crate::gateway::Role;
+use crate::circuit::CircuitCounts;
 use crate::observe::audit::Loss;
 
 /// The relay's counters and the state of its links, as they were between two rounds.
@@ -12,6 +13,8 @@ pub struct MetricsSnapshot {
     pub routes_up: Vec<Option<bool>>,
     /// The gateway's role, if it has a mate.
     pub role: Option<Role>,
+    /// For each neighbour, how many of its circuits are busy and blocked.
+    pub circuits: Vec<CircuitCounts>,
     /// For each reason, how many records have not reached the audit log.
     pub audit_lost: [u64; Loss::ALL.len()],
 }

@@ -1,0 +1,21 @@
+//! What is noted of a circuit for those who watch the gateway: its calls, its blocking, and how
+//! long it has been as it is.
+//!
+//! The ledger follows the machine and never informs it, so nothing here can change what happens to
+//! a message.
+
+mod activity;
+mod blocking;
+mod call;
+mod clock;
+mod details;
+mod entry;
+mod outcome;
+
+pub use activity::Activity;
+pub use blocking::{BlockingReason, BlockingReasons};
+pub use call::{CallStage, EndedCall, OpenCall};
+pub use clock::{LedgerClock, Moment};
+pub use details::{CallDetails, SignalledNumber};
+pub use entry::{CircuitCounts, CircuitLedger};
+pub use outcome::{CallEnd, CallOutcome, Ending, Party};

@@ -1,0 +1,113 @@
+//! How a call has ended, and what that meant for its caller.
+
+use crate::wire::isup::Cause;
+
+/// Declares an enum whose variants have names in call records and metrics.
+macro_rules! named {
+    ($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $variant:ident $text:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $name {
+            $($(#[$about])* $variant,)*
+        }
+
+        impl $name {
+            pub const ALL: [Self; [$($text),*].len()] = [$(Self::$variant),*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $text,)* }
+            }
+        }
+    };
+}
+
+named! {
+    /// What came of a call.
+    CallOutcome {
+        Answered "answered",
+        Busy "busy",
+        NoAnswer "no-answer",
+        /// The caller gave up.
+        Abandoned "abandoned",
+        /// The called user turned it down.
+        Rejected "rejected",
+        /// The gateway turned it down.
+        Refused "refused",
+        /// A network could not complete it.
+        Failed "failed",
+        Unknown "unknown",
+    }
+}
+
+named! {
+    /// Who has ended a call.
+    Party {
+        Caller "caller",
+        Called "called",
+        Gateway "gateway",
+    }
+}
+
+named! {
+    /// What has ended a call, or the gateway's view of it.
+    Ending {
+        Release "release",
+        /// A reset of its circuit or group, or a blocking for a failure.
+        Reset "reset",
+        /// It gave way to a call from the other side, and its exchange tries another circuit.
+        DualSeizure "dual-seizure",
+        /// There was no route for its IAM, which MTP has told its exchange.
+        NoRoute "no-route",
+        /// A rule has discarded its IAM.
+        Discard "discard",
+        /// It has ended out of the gateway's sight.
+        Unseen "unseen",
+        /// It was still going on when the gateway stopped following its circuit.
+        InProgress "in-progress",
+    }
+}
+
+/// The end of a call, as far as it is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CallEnd {
+    pub ending: Ending,
+    pub by: Option<Party>,
+    pub cause: Option<Cause>,
+}
+
+impl CallEnd {
+    /// An end that is nobody's doing.
+    pub fn of(ending: Ending) -> Self {
+        Self { ending, by: None, cause: None }
+    }
+
+    pub fn by(party: Party, ending: Ending, cause: Option<Cause>) -> Self {
+        Self { ending, by: Some(party), cause }
+    }
+
+    /// The outcome of a call that has not been answered. `is_complete` says that it had an ACM.
+    pub(super) fn unanswered_outcome(self, is_complete: bool) -> CallOutcome {
+        use CallOutcome::*;
+        match (self.ending, self.by, self.cause.map(|cause| cause.0)) {
+            (Ending::Reset | Ending::NoRoute, ..) => Failed,
+            (Ending::Discard, ..) | (Ending::Release, Some(Party::Gateway), _) => Refused,
+            (Ending::Release, Some(party), Some(cause)) => match (party, cause) {
+                (_, 18..=20) => NoAnswer,
+                (Party::Called, 17) => Busy,
+                (Party::Called, 16 | 21) => Rejected,
+                // After the ACM, the timer that has run out is the one for the answer (Q.764 T9).
+                (Party::Caller, 102) if is_complete => NoAnswer,
+                (Party::Caller, 16 | 17 | 21 | 31) => Abandoned,
+                _ => Failed,
+            },
+            _ => Unknown,
+        }
+    }
+}
+
+impl CallOutcome {
+    /// Whether the networks did their part, so that the outcome was up to one of the two users.
+    pub fn is_effective(self) -> bool {
+        !matches!(self, Self::Refused | Self::Failed | Self::Unknown)
+    }
+}
