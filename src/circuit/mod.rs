@@ -38,6 +38,7 @@ mod trunk;
 pub use circuits::{Arrival, Circuits};
 pub use context::{Fate, Generated, Loss, MessageContext, Outlet, Room};
 pub use ledger::{CallDetails, CallOutcome, CircuitCounts, EndedCall};
+pub use ledger::{Ending, Moment, Party, SignalledNumber};
 pub use point::SignallingPoint;
 pub use report::{CallMark, Circuit, Identity, Report};
 pub use status::CircuitStatus;

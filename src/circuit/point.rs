@@ -21,7 +21,7 @@ pub struct SignallingPoint {
     /// It sends every called number whole.
     pub en_bloc: bool,
     /// Its calls leave records, so their numbers are kept until they end.
-    pub is_recorded: bool,
+    pub keeps_records: bool,
     /// It may be sent INR, which Q.767 lacks.
     pub(super) knows_inr: bool,
     /// The routing prefixes of emergency calls. A switch has those of every profile, for the calls
@@ -63,7 +63,8 @@ impl SignallingPoint {
                     let codes = &config.neighbour(range.with).point_codes;
                     codes.iter().map(|&code| (code, range.cics.clone()))
                 });
-                Some(Self::peer(id, &peer.profile, circuits.collect()))
+                let point = Self::peer(id, &peer.profile, circuits.collect());
+                Some(Self { keeps_records: config.calls.is_some(), ..point })
             }
             NeighbourKind::TransferPoint | NeighbourKind::Mate => None,
         }
@@ -83,7 +84,7 @@ impl SignallingPoint {
             dialect,
             phase,
             en_bloc,
-            is_recorded: false,
+            keeps_records: false,
             knows_inr,
             emergency_prefixes,
             border,
@@ -98,7 +99,7 @@ impl SignallingPoint {
             dialect: Arc::clone(&profile.dialect),
             phase: profile.numbering.phase,
             en_bloc: profile.numbering.en_bloc,
-            is_recorded: false,
+            keeps_records: false,
             knows_inr: profile.agreed.messages.contains(MessageType::INR.0),
             emergency_prefixes: profile.numbering.plan.emergency_prefixes.clone(),
             border: Some(Border::new(profile, circuits)),
@@ -115,7 +116,7 @@ impl SignallingPoint {
     /// Whether what becomes of its calls is reported.
     #[inline]
     pub(super) fn is_watched(&self) -> bool {
-        self.border.is_some() || self.is_recorded
+        self.border.is_some() || self.keeps_records
     }
 
     /// Whether a message from this point has to be converted for `other`.

@@ -22,6 +22,7 @@ pub struct Config {
     /// The path of the control socket, or `None` for the default one.
     pub control_socket: Option<PathBuf>,
     pub audit: Option<Audit>,
+    pub calls: Option<CallRecords>,
     pub timers: Timers,
     /// The most octets that may wait to be sent on one connection.
     pub queue_limit: usize,
@@ -129,6 +130,14 @@ pub struct Audit {
     pub mask_numbers: bool,
     /// The most records a second for each rule.
     pub records_per_second: u32,
+}
+
+/// Where the records of calls are kept, and for how long.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CallRecords {
+    pub folder: PathBuf,
+    pub keep_days: u16,
+    pub mask_numbers: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -16,6 +16,8 @@ pub enum DaemonError {
     Socket { owner: String, source: io::Error },
     #[error("cannot open the audit log {}: {source}{}", path.display(), advice(source))]
     Audit { path: PathBuf, source: io::Error },
+    #[error("cannot keep call records in {}: {source}; choose a folder that this user can write to", folder.display())]
+    CallRecords { folder: PathBuf, source: io::Error },
     #[error("there is no {what} `{name}`; {}", suggest(name, known.iter().map(String::as_str)))]
     Unknown { what: &'static str, name: String, known: Vec<String> },
     #[error("`{0}` has no link of its own; name the transfer point that it is reached through")]

@@ -19,12 +19,19 @@ use crate::config::{self, Loaded};
 use crate::gateway::{CompiledConfig, Observer};
 use crate::observe::Telemetry;
 use crate::observe::audit::{self, AuditLog};
+use crate::observe::calls::{CallRecorder, RecordDestination};
 
 /// The links take less than this to go down in order, however the neighbours behave.
 const STOP_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// How long the audit log has to write what is left at the end.
 const AUDIT_FLUSH_TIMEOUT: Duration = Duration::from_secs(1);
+
+/// How long the call records have for that. They include every call that is still going on.
+const RECORDS_FLUSH_TIMEOUT: Duration = Duration::from_secs(3);
+
+/// How long a start or a reload waits for the folder of call records to be made.
+const FOLDER_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// How a daemon is run, beside its configuration.
 #[derive(Default)]
@@ -42,6 +49,7 @@ pub struct Supervisor {
     relay: RelayHandle,
     relay_ended: oneshot::Receiver<()>,
     audit_ended: std::sync::mpsc::Receiver<()>,
+    records_ended: std::sync::mpsc::Receiver<()>,
     http: HttpServer,
     control: Option<ControlServer>,
     /// The settings in force for the control socket and the audit log.
@@ -70,7 +78,9 @@ impl Supervisor {
         let audit_file = open_audit(audit.clone()).await?;
         let (mut audit_log, audit_ended) = AuditLog::start()?;
         audit_log.switch_to(audit_file);
-        let telemetry = Telemetry::new(audit_log, tap, Instant::now());
+        let (mut recorder, records_ended) = CallRecorder::start()?;
+        recorder.switch_to(open_records(&config).await?);
+        let telemetry = Telemetry::new(audit_log, recorder, tap, Instant::now());
         let StartedRelay { links, ended: relay_ended } =
             relay::start(config, telemetry, jobs).await?;
 
@@ -85,6 +95,7 @@ impl Supervisor {
             relay,
             relay_ended,
             audit_ended,
+            records_ended,
             http,
             control,
             control_socket,
@@ -113,9 +124,10 @@ impl Supervisor {
             self.relay.tell(Relay::shut_down).await;
             self.relay_ended.await
         };
-        // The relay and the audit log each signal their end by dropping a sender.
+        // The relay and the two writers each signal their end by dropping a sender.
         let _ = timeout(STOP_TIMEOUT, shut_down).await.map_err(|_| DaemonError::Stuck)?;
         let _ = self.audit_ended.recv_timeout(AUDIT_FLUSH_TIMEOUT);
+        let _ = self.records_ended.recv_timeout(RECORDS_FLUSH_TIMEOUT);
         Ok(())
     }
 
@@ -180,8 +192,9 @@ impl Supervisor {
             ControlServer::start(socket, path, self.relay(), self.reload_sender())?
         };
         let audit_file = open_audit(audit.clone()).await?;
+        let records = open_records(config).await?;
         let (outcome, retired) =
-            self.relay.ask(|relay| relay.reconfigure(compiled, audit_file)).await?;
+            self.relay.ask(|relay| relay.reconfigure(compiled, audit_file, records)).await?;
         // The configuration that is not in force is freed here, where no call waits for it.
         drop(retired);
         outcome?;
@@ -212,6 +225,20 @@ async fn open_audit(settings: Option<Audit>) -> Result<Option<audit::Destination
         .map_err(|_| DaemonError::Stopped)?
         .map(Some)
         .map_err(|source| DaemonError::Audit { path, source })
+}
+
+async fn open_records(config: &Config) -> Result<Option<RecordDestination>, DaemonError> {
+    let Some(settings) = config.calls.clone() else { return Ok(None) };
+    let folder = settings.folder.clone();
+    match timeout(FOLDER_TIMEOUT, spawn_blocking(move || RecordDestination::prepare(&settings)))
+        .await
+    {
+        Ok(Ok(Ok(()))) => {}
+        Ok(Ok(Err(source))) => return Err(DaemonError::CallRecords { folder, source }),
+        Ok(Err(_)) => return Err(DaemonError::Stopped),
+        Err(_) => warn!(folder = %folder.display(), "the folder of call records does not answer"),
+    }
+    Ok(RecordDestination::of(config))
 }
 
 fn log_addresses(http: Option<&HttpServer>, control: Option<&ControlServer>) {

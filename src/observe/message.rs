@@ -193,7 +193,7 @@ fn digits(code: P, signals: Signals, privacy: Privacy) -> String {
 }
 
 /// A masked number keeps its first signals, which are what the numbering rules act on.
-fn masked(number: &str) -> String {
+pub fn masked(number: &str) -> String {
     const MAX_KEPT: usize = 4;
     const MIN_HIDDEN: usize = 4;
     let kept = number.len().saturating_sub(MIN_HIDDEN).min(MAX_KEPT);

@@ -1,4 +1,5 @@
-//! Hands each of the gateway's events to the counters, the audit log and the traces.
+//! Hands each of the gateway's events to the counters, the audit log, the call records and the
+//! traces.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -6,7 +7,7 @@ use std::time::Instant;
 use tracing::warn;
 
 use super::subject::Subject;
-use super::{audit, metrics, trace};
+use super::{audit, calls, metrics, trace};
 use crate::circuit::{Circuit, Report};
 use crate::config::gateway::Config;
 use crate::gateway::{Event, Observer};
@@ -17,6 +18,7 @@ pub struct Telemetry {
     pub now: Instant,
     pub counters: metrics::Counters,
     pub audit: audit::AuditLog,
+    pub calls: calls::CallRecorder,
     pub traces: trace::Traces,
     /// What is known of each neighbour, in the order of the configuration.
     subjects: Vec<Arc<Subject>>,
@@ -28,11 +30,12 @@ impl Telemetry {
     /// The telemetry knows no neighbour until [`configure`](Self::configure) is called.
     pub fn new(
         audit: audit::AuditLog,
+        calls: calls::CallRecorder,
         tap: Option<Box<dyn Observer + Send>>,
         now: Instant,
     ) -> Self {
         let (counters, traces) = Default::default();
-        Self { now, counters, audit, traces, subjects: Vec::new(), tap }
+        Self { now, counters, audit, calls, traces, subjects: Vec::new(), tap }
     }
 
     /// Takes on the neighbours of a new configuration.
@@ -49,6 +52,7 @@ impl Observer for Telemetry {
     fn observe(&mut self, event: Event) {
         self.counters.count(&event);
         self.audit.observe(&event, self.now);
+        self.calls.observe(&event);
         self.traces.observe(&event, &self.subjects);
         if let Event::Report { peer, report: Report::Unacknowledged(circuit) } = event {
             let (peer, Circuit { outer, inner, cic }) = (&self.subjects[peer.0].name, circuit);

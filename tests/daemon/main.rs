@@ -32,6 +32,7 @@ mod metrics;
 mod mtp;
 mod operations;
 mod overload;
+mod records;
 mod soak;
 mod tools;
 mod tup;

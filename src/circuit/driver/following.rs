@@ -135,8 +135,8 @@ impl CircuitDriver<'_, '_> {
     }
 
     #[inline]
-    fn is_recorded(&self) -> bool {
-        self.points[0].is_recorded || self.points[1].is_recorded
+    fn keeps_records(&self) -> bool {
+        self.points[0].keeps_records || self.points[1].keeps_records
     }
 
     fn begin_call(&mut self, caller: Side, iam: &UserMessage) {
@@ -144,7 +144,7 @@ impl CircuitDriver<'_, '_> {
             self.end_call(caller, CallEnd::of(Ending::Unseen));
         }
         let phase = self.points[caller].phase;
-        let details = self.is_recorded().then(|| Box::new(CallDetails::of(iam, phase, self.now)));
+        let details = self.keeps_records().then(|| Box::new(CallDetails::of(iam, phase, self.now)));
         self.ledger.calls[caller] = Some(OpenCall::begun(self.now, details));
         self.ledger.changed = self.now;
         if self.ledger.blocking_by(caller) != BlockingReasons::NONE && iam.lifts_blocking() {
@@ -154,7 +154,7 @@ impl CircuitDriver<'_, '_> {
 
     #[cold]
     fn found_call(&self) -> OpenCall {
-        OpenCall::found(self.is_recorded().then(Box::default))
+        OpenCall::found(self.keeps_records().then(Box::default))
     }
 
     fn add_digits(&mut self, caller: Side, sam: &UserMessage) {

@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::clock::Moment;
 use super::details::CallDetails;
+use super::moment::Moment;
 use super::outcome::{CallEnd, CallOutcome, Ending, Party};
 use crate::wire::mtp3::{Cic, PointCode};
 

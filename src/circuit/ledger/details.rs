@@ -1,12 +1,12 @@
 //! What only a call record needs to know of a call.
 
-use super::clock::Moment;
+use super::moment::Moment;
 use crate::circuit::adapter::UserMessage;
 use crate::numbering::{Digits, Nature, Phase, TelephoneNumber};
-use crate::rules::{isup_nature, tup_nature};
+use crate::rules::{isup_nature, strictest_copy, tup_nature};
 use crate::st763::{CodeSet, Rule};
 use crate::wire::digits::Signals;
-use crate::wire::isup::ParameterCode as P;
+use crate::wire::isup::{Number, ParameterCode as P};
 use crate::wire::tup::Field;
 
 /// The signals that are kept of a number, which leaves [`Digits`] room for a prefix.
@@ -49,9 +49,10 @@ impl CallDetails {
     pub(in crate::circuit) fn learn_caller(&mut self, message: &UserMessage, phase: Phase) {
         let [calling, redirecting] = match message {
             UserMessage::Isup(message) => {
-                let redirecting = message.number(P::REDIRECTING_NUMBER);
-                let redirecting = redirecting.or_else(|| message.number(P::ORIGINAL_CALLED_NUMBER));
-                [message.number(P::CALLING_NUMBER), redirecting].map(|number| {
+                let read = |code| Number::parse(code, strictest_copy(message, code)?);
+                let redirecting =
+                    read(P::REDIRECTING_NUMBER).or_else(|| read(P::ORIGINAL_CALLED_NUMBER));
+                [read(P::CALLING_NUMBER), redirecting].map(|number| {
                     number.map(|it| (isup_nature(&it), it.signals(), it.is_restricted()))
                 })
             }

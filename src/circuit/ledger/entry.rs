@@ -5,7 +5,7 @@ use std::iter::Sum;
 use super::activity::Activity;
 use super::blocking::BlockingReasons;
 use super::call::OpenCall;
-use super::clock::Moment;
+use super::moment::Moment;
 use crate::circuit::machine::Side;
 
 #[derive(Clone, Debug, Default)]

@@ -7,15 +7,15 @@
 mod activity;
 mod blocking;
 mod call;
-mod clock;
 mod details;
 mod entry;
+mod moment;
 mod outcome;
 
 pub use activity::Activity;
 pub use blocking::{BlockingReason, BlockingReasons};
 pub use call::{CallStage, EndedCall, OpenCall};
-pub use clock::{LedgerClock, Moment};
 pub use details::{CallDetails, SignalledNumber};
 pub use entry::{CircuitCounts, CircuitLedger};
+pub use moment::{LedgerClock, Moment};
 pub use outcome::{CallEnd, CallOutcome, Ending, Party};

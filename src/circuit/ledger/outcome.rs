@@ -5,8 +5,8 @@ use crate::wire::isup::Cause;
 /// Declares an enum whose variants have names in call records and metrics.
 macro_rules! named {
     ($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $variant:ident $text:literal,)* }) => {
-        $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        $(#[$doc])*
         pub enum $name {
             $($(#[$about])* $variant,)*
         }
@@ -23,6 +23,7 @@ macro_rules! named {
 
 named! {
     /// What came of a call.
+    #[derive(Default)]
     CallOutcome {
         Answered "answered",
         Busy "busy",
@@ -35,6 +36,7 @@ named! {
         Refused "refused",
         /// A network could not complete it.
         Failed "failed",
+        #[default]
         Unknown "unknown",
     }
 }

@@ -12,7 +12,7 @@ use super::endpoint::EndpointTable;
 use super::neighbour::{ExchangeTable, NeighbourTable, PeerTable, SwitchTable};
 use super::neighbourhood::{Neighbourhood, WrittenNeighbour};
 use super::overlap::Sockets;
-use crate::config::gateway::{Audit, Config, Timers};
+use crate::config::gateway::{Audit, CallRecords, Config, Timers};
 use crate::config::read::{Checker, List, Setting, WHOLE_FILE};
 use crate::config::value::{
     AddressValue, DurationValue, PathValue, PointCodeValue, SizeValue, Within,
@@ -22,6 +22,7 @@ const DEFAULT_METRICS_LISTEN: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::
 const DEFAULT_QUEUE_LIMIT: SizeValue = SizeValue(2 << 20);
 const DEFAULT_MASK_NUMBERS: bool = true;
 const DEFAULT_RECORDS_PER_SECOND: u32 = 100;
+const DEFAULT_KEEP_DAYS: u16 = 30;
 
 /// The exchanges that the gateway joins, and their links.
 #[derive(Default, Deserialize, JsonSchema)]
@@ -35,6 +36,8 @@ pub struct GatewayFile {
     control: Setting<ControlTable>,
     /// The log of rule hits and malicious call identifications. By default there is none.
     audit: Setting<AuditTable>,
+    /// A record of each call that crosses a border. By default there are none.
+    calls: Setting<CallsTable>,
     /// The timers of the procedures that the gateway runs itself.
     timers: Setting<TimersTable>,
     /// The link to the other gateway of a mated pair. One listens, and the other connects.
@@ -89,6 +92,21 @@ struct AuditTable {
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default)]
+#[schemars(extend("required" = ["folder"]))]
+struct CallsTable {
+    /// The folder of the records, which gets a file for each day in UTC. It is made if it is missing.
+    #[schemars(example = &"calls")]
+    folder: Setting<PathValue>,
+    /// For how many days a record is kept.
+    #[schemars(extend("default" = DEFAULT_KEEP_DAYS))]
+    keep_days: Setting<Within<u16, 1, 3660>>,
+    /// Whether all but the first digits of each telephone number are hidden.
+    #[schemars(extend("default" = false))]
+    mask_numbers: Setting<bool>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
 struct TimersTable {
     /// The time between repetitions of a REL that the gateway sent.
     #[schemars(extend("default" = DurationValue(Timers::default().t1)))]
@@ -125,6 +143,7 @@ impl GatewayFile {
             sockets.claim_socket(path, checker);
         }
         let audit = self.audit.get().and_then(|table| table.check(&mut sockets, checker));
+        let calls = self.calls.get().and_then(|table| table.check(&mut sockets, checker));
 
         let switches = self.switch.items().map(WrittenNeighbour::switch);
         let peers = self.peer.items().map(WrittenNeighbour::peer);
@@ -140,6 +159,7 @@ impl GatewayFile {
             metrics_listen: self.metrics_listen(&mut sockets, checker),
             control_socket: control_socket.map(Spanned::into_inner),
             audit,
+            calls,
             timers: self.timers.get().map_or_else(Timers::default, |table| table.check(checker)),
             queue_limit: gateway.queue_limit.or(DEFAULT_QUEUE_LIMIT).0,
             neighbours: neighbours?,
@@ -169,6 +189,18 @@ impl AuditTable {
             path: path.into_inner(),
             mask_numbers: self.mask_numbers.or(DEFAULT_MASK_NUMBERS),
             records_per_second: self.records_per_second.or(Within(DEFAULT_RECORDS_PER_SECOND)).0,
+        })
+    }
+}
+
+impl CallsTable {
+    fn check(&self, sockets: &mut Sockets, checker: &mut Checker<'_>) -> Option<CallRecords> {
+        let folder = self.folder.resolve(checker)?;
+        sockets.claim_path(&folder, checker);
+        Some(CallRecords {
+            folder: folder.into_inner(),
+            keep_days: self.keep_days.or(Within(DEFAULT_KEEP_DAYS)).0,
+            mask_numbers: self.mask_numbers.or(false),
         })
     }
 }

@@ -53,6 +53,7 @@ fn a_key_that_is_left_out_has_the_default_that_its_schema_gives() {
     let text = "gateway.point_code = 9
         mate.listen = '[::1]:4'
         audit.path = 'audit.jsonl'
+        calls.folder = 'calls'
         [[switch]]
         name = 's'
         point_codes = 1

@@ -13,6 +13,7 @@ use crate::gateway::{CompiledConfig, RetiredConfig};
 use crate::link::{LinkStatus, RouteStatus};
 use crate::observe::Telemetry;
 use crate::observe::audit::Destination;
+use crate::observe::calls::RecordDestination;
 use crate::observe::metrics::{LinkGauges, MetricsSnapshot};
 use crate::observe::trace::{self, Filter, Subscription};
 
@@ -32,6 +33,7 @@ impl Relay {
         &mut self,
         new: CompiledConfig,
         audit: Option<Destination>,
+        calls: Option<RecordDestination>,
     ) -> (Result<(), DaemonError>, RetiredConfig) {
         let listeners = match self.endpoints.prepare(new.config()) {
             Ok(listeners) => listeners,
@@ -40,6 +42,7 @@ impl Relay {
         let retired = self.gateway.reconfigure(new, Instant::now(), &mut self.telemetry);
         self.telemetry.configure(self.gateway.config());
         self.telemetry.audit.switch_to(audit);
+        self.telemetry.calls.switch_to(calls);
         self.endpoints.apply(&self.gateway, listeners);
         (Ok(()), retired)
     }
@@ -105,7 +108,16 @@ impl Relay {
         });
         let circuits = config.neighbour_ids().map(|id| self.gateway.circuit_counts(id)).collect();
         let (counters, audit_lost) = (self.telemetry.counters.clone(), self.telemetry.audit.lost());
-        MetricsSnapshot { counters, links: links.collect(), routes_up, role, circuits, audit_lost }
+        let call_records = self.telemetry.calls.totals();
+        MetricsSnapshot {
+            counters,
+            links: links.collect(),
+            routes_up,
+            role,
+            circuits,
+            audit_lost,
+            call_records,
+        }
     }
 
     /// The state of one neighbour, or of all. `circuits` adds the circuits that are not idle.

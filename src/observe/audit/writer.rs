@@ -1,8 +1,8 @@
 //! The thread that writes the audit log.
 
 use std::fs::{File, OpenOptions};
-use std::io::{self, Write};
-use std::os::unix::fs::{FileExt, OpenOptionsExt};
+use std::io;
+use std::os::unix::fs::OpenOptionsExt;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::Receiver;
 
@@ -11,6 +11,7 @@ use tracing::{error, info};
 use super::loss::{AuditCounts, Loss};
 use super::record::{self, AuditRecord};
 use crate::config::gateway::Audit;
+use crate::observe::line_file::{append_whole, end_torn_line};
 use crate::observe::message::Privacy;
 
 pub enum WriterCommand {
@@ -29,33 +30,6 @@ impl Destination {
     pub fn open(settings: Audit) -> io::Result<Self> {
         let file = OpenOptions::new().append(true).create(true).mode(0o600).open(&settings.path)?;
         Ok(Self { settings, file })
-    }
-
-    /// Whether a crash has left half a line at the end.
-    fn is_torn(&self) -> io::Result<bool> {
-        let Some(last) = self.file.metadata()?.len().checked_sub(1) else { return Ok(false) };
-        let mut octet = [0];
-        File::open(&self.settings.path)?.read_exact_at(&mut octet, last)?;
-        Ok(octet != *b"\n")
-    }
-
-    /// Writes all of `lines` or, so that a full disk leaves no half of one, nothing.
-    fn append(&mut self, lines: &[u8]) -> io::Result<()> {
-        let mut written = 0;
-        while written < lines.len() {
-            match self.file.write(&lines[written..]) {
-                Ok(octets @ 1..) => written += octets,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                failed => {
-                    if written > 0 {
-                        self.file
-                            .set_len(self.file.metadata()?.len().saturating_sub(written as u64))?;
-                    }
-                    return Err(failed.err().unwrap_or(io::ErrorKind::WriteZero.into()));
-                }
-            }
-        }
-        Ok(())
     }
 }
 
@@ -92,11 +66,9 @@ pub(super) fn run(commands: &Receiver<WriterCommand>, counts: &AuditCounts) {
 
 impl AuditWriter<'_> {
     fn switch_to(&mut self, mut destination: Option<Destination>) {
-        if let Some(destination) = &mut destination
-            && destination.is_torn().unwrap_or(false)
-        {
+        if let Some(Destination { settings, file }) = &mut destination {
             // Should this fail, so will the next record, which is reported.
-            let _ = destination.append(b"\n");
+            let _ = end_torn_line(file, &settings.path);
         }
         self.destination = destination;
     }
@@ -113,7 +85,7 @@ impl AuditWriter<'_> {
         let masked = destination.settings.mask_numbers;
         record.append_to(&mut self.lines, if masked { Privacy::Masked } else { Privacy::Whole });
 
-        let outcome = destination.append(&self.lines);
+        let outcome = append_whole(&mut destination.file, &self.lines);
         let path = destination.settings.path.display();
         match (&outcome, self.is_failing) {
             (Err(error), false) => error!(%path, %error, "cannot write the audit log; calls go on"),

@@ -4,8 +4,8 @@ use super::counters::{DirectionCounters, NeighbourCounters};
 use super::page::{MetricsPage, SeriesLabels, labels};
 use super::process;
 use super::snapshot::{LinkGauges, MetricsSnapshot};
-use crate::gateway::Role;
 use crate::circuit::CallOutcome;
+use crate::gateway::Role;
 use crate::link::DropReason;
 use crate::observe::audit::Loss;
 use crate::st763::{Direction, UserPart};
@@ -28,6 +28,7 @@ pub fn render(snapshot: &MetricsSnapshot) -> String {
     let mut page = MetricsPage::new();
     traffic(&mut page, snapshot);
     calls(&mut page, snapshot);
+    call_records(&mut page, snapshot);
     links(&mut page, snapshot);
     pair(&mut page, snapshot);
     daemon(&mut page, snapshot);
@@ -118,6 +119,25 @@ fn calls(page: &mut MetricsPage, snapshot: &MetricsSnapshot) {
         "varco_unacknowledged_releases_total",
         "Releases by the gateway that went unanswered until it reset the circuit.",
         per_neighbour(snapshot, |counters| counters.unacknowledged_releases),
+    );
+}
+
+fn call_records(page: &mut MetricsPage, MetricsSnapshot { call_records, .. }: &MetricsSnapshot) {
+    page.counter(
+        "varco_call_records_total",
+        "Call records that have been written.",
+        [(labels([]), call_records.written)],
+    );
+    page.counter(
+        "varco_call_records_lost_total",
+        "Call records that did not reach their file.",
+        [(Loss::QueueFull, call_records.queue_full), (Loss::WriteError, call_records.write_errors)]
+            .map(|(reason, count)| (labels([("reason", reason.name())]), count)),
+    );
+    page.gauge(
+        "varco_call_records_waiting",
+        "Call records that wait for the disk.",
+        [(labels([]), call_records.waiting as f64)],
     );
 }
 

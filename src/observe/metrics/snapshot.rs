@@ -1,9 +1,10 @@
 //! All that one scrape shows of the relay, copied at one instant.
 
 use super::counters::Counters;
-use crate::gateway::Role;
 use crate::circuit::CircuitCounts;
+use crate::gateway::Role;
 use crate::observe::audit::Loss;
+use crate::observe::calls::RecordTotals;
 
 /// The relay's counters and the state of its links, as they were between two rounds.
 pub struct MetricsSnapshot {
@@ -17,6 +18,7 @@ pub struct MetricsSnapshot {
     pub circuits: Vec<CircuitCounts>,
     /// For each reason, how many records have not reached the audit log.
     pub audit_lost: [u64; Loss::ALL.len()],
+    pub call_records: RecordTotals,
 }
 
 /// The state of one link.

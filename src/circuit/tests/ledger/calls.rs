@@ -109,7 +109,7 @@ fn a_call_that_the_gateway_stops_says_why() {
 
     let range = vec![(HOME, Cic::from_low_bits(5)..=Cic::from_low_bits(9))];
     let peer = SignallingPoint::peer(PEER_ID, &profile("A", ""), range);
-    let mut rig = Rig::with_switch(SignallingPoint { is_recorded: true, ..peer }, UserPart::Isup);
+    let mut rig = Rig::with_switch(SignallingPoint { keeps_records: true, ..peer }, UserPart::Isup);
     rig.send(In, &ordinary());
     assert_eq!(rig.ends(), ["in refused discard gateway ?"]);
     assert_eq!(rules(&rig.only_details()), ["circuit-range"]);

@@ -36,7 +36,7 @@ fn tup(text: &str) -> Vec<u8> {
 
 fn recorded_peer(interface: &str, keys: &str) -> SignallingPoint {
     let peer = SignallingPoint::peer(PEER_ID, &profile(interface, keys), Vec::new());
-    SignallingPoint { is_recorded: true, ..peer }
+    SignallingPoint { keeps_records: true, ..peer }
 }
 
 /// A peer whose calls are recorded, and a switch of the same user part.
