@@ -77,24 +77,37 @@ impl Rig {
     }
 
     pub fn new(config: Config, now: Instant) -> Self {
-        let mut gateway = Gateway::new(config, now, Self::TODAY);
-        let links = gateway.links().links();
-        let links: Vec<_> = links
-            .map(|link| (link.id, matches!(link.config.protocol, Protocol::M3ua(_))))
-            .collect();
-        let connect = |&(link, _): &_| gateway.links_mut().handle_connected(link, 1, now);
-        let connections = links.iter().map(connect).collect::<Option<_>>();
-        let connections = connections.expect("a new link accepts a connection");
-        let mut rig =
-            Self { gateway, accounts: Accounts::default(), connections, frame: Vec::new(), now };
-        for (link, _) in links.iter().enumerate().filter(|(_, (_, is_m3ua))| *is_m3ua) {
-            for request in [MessageType::ASPUP, MessageType::ASPAC] {
-                let mut frame = Vec::new();
-                Encoder::new(&mut frame, request);
-                rig.send_frame(link, &frame, now);
-            }
-        }
+        let gateway = Gateway::new(config, now, Self::TODAY);
+        let accounts = Accounts::default();
+        let connections = vec![ConnectionId::default(); gateway.links().links().count()];
+        let mut rig = Self { gateway, accounts, connections, frame: Vec::new(), now };
+        (0..rig.connections.len()).for_each(|link| rig.connect(link, now));
         rig
+    }
+
+    /// The neighbour closes its connection.
+    pub fn disconnect(&mut self, link: usize, now: Instant) {
+        self.now = now;
+        self.gateway.links_mut().handle_closed(self.connections[link], now);
+    }
+
+    /// The neighbour closes its connection if it has one, and makes another.
+    pub fn reconnect(&mut self, link: usize, now: Instant) {
+        self.disconnect(link, now);
+        self.connect(link, now);
+    }
+
+    /// The neighbour connects and, on an M3UA link, activates its ASP.
+    fn connect(&mut self, link: usize, now: Instant) {
+        let status = self.gateway.links().links().nth(link).expect("the rig has this link");
+        let (id, is_m3ua) = (status.id, matches!(status.config.protocol, Protocol::M3ua(_)));
+        let connection = self.gateway.links_mut().handle_connected(id, 1, now);
+        self.connections[link] = connection.expect("an idle link accepts a connection");
+        for request in [MessageType::ASPUP, MessageType::ASPAC].into_iter().filter(|_| is_m3ua) {
+            let mut frame = Vec::new();
+            Encoder::new(&mut frame, request);
+            self.send_frame(link, &frame, now);
+        }
     }
 
     /// The neighbour on an M3UA link sends a message.

@@ -5,11 +5,13 @@
 mod calls;
 mod links;
 mod lists;
+mod mate;
 mod script;
 
 pub use calls::{gateway, isup, tup};
 pub use links::{m2pa, m3ua, mtp2, mtp3};
 pub use lists::list;
+pub use mate::mate;
 use script::steps;
 
 pub fn capture(input: &[u8]) {
