@@ -198,3 +198,19 @@ fn a_mate_link_that_is_pointed_at_a_signalling_link_says_so_and_displaces_no_asp
     daemon.expect_metric("varco_mate_active", "", 1);
     acme.calls(&mut home, 1);
 }
+
+#[test]
+fn only_a_gateway_at_an_allowed_address_becomes_the_mate() {
+    let start = |keys: &str| {
+        let mate = format!("[mate]\ntransport = 'tcp'\n{keys}");
+        Setup::pair(Tcp, "interface = 'A'").text(&mate).start()
+    };
+    let first = start("listen = '127.0.0.1:0'\nallow = '127.0.0.2'");
+    let connect = format!("connect = '{}'", first.address("mate"));
+    let stranger = start(&connect);
+    first.expect_log("`allow`");
+    first.expect_metric("varco_mate_up", "", 0);
+
+    start(&format!("{connect}\nbind = '127.0.0.2:0'")).expect_metric("varco_mate_active", "", 0);
+    stranger.expect_metric("varco_mate_up", "", 0);
+}

@@ -19,6 +19,7 @@ mod captures;
 mod dissect;
 mod libss7;
 mod m2pa_sctp;
+mod mate_sctp;
 mod osmo_sctp;
 mod packaging;
 mod prometheus;

@@ -90,6 +90,15 @@ fn a_linked_pair_outlives_each_gateway_and_its_link_with_every_circuit_idle() {
         pair.daemons.iter().for_each(expect_balance);
         println!("round {round}: {} messages", traffic.messages);
     }
+
+    // A gateway that saw half of a call while it was alone believes that half until the next call.
+    traffic.call_on_every_circuit();
+    traffic.finish_calls();
+    for daemon in &pair.daemons {
+        expect_balance(daemon);
+        let circuits = daemon.ask("status --peer acme --circuits").stdout;
+        assert!(circuits.contains("Every circuit is idle."), "{circuits}");
+    }
     assert!(pair.daemons[active].metrics().sum("varco_rule_hits_total", "action=release") > 0);
     traffic.check_tallies();
 }

@@ -9,6 +9,7 @@ use varco::{Cic, Label, ServiceIndicator};
 use crate::support::{self, Daemon, PATIENCE};
 
 const CIRCUITS: u16 = 1024;
+const CALLS_PER_TICK: u16 = 200;
 
 /// Short enough for every timer to run out many times.
 pub const TIMERS: &str = "[timers]\nt1 = '300ms'\nt5 = '2s'\noverlap = '20ms'";
@@ -85,9 +86,15 @@ impl Traffic {
                 last_arrival = Instant::now();
             }
             assert!(last_arrival.elapsed() < PATIENCE, "the traffic has stopped");
-            (0..200).for_each(|_| self.trunk.place_call(self.now));
-            self.trunk.reset_circuits(self.now);
-            self.tick();
+            self.call_for_a_tick();
+        }
+    }
+
+    /// Tries twenty calls for each circuit, at random, so that none is left out.
+    pub fn call_on_every_circuit(&mut self) {
+        for _ in 0..20 * CIRCUITS / CALLS_PER_TICK {
+            self.catch_up();
+            self.call_for_a_tick();
         }
     }
 
@@ -105,6 +112,12 @@ impl Traffic {
         for tally in self.trunk.ends.iter().map(|exchange| exchange.tally()) {
             assert!(tally.answered > 0 && tally.inadmissible == 0, "{tally:?}");
         }
+    }
+
+    fn call_for_a_tick(&mut self) {
+        (0..CALLS_PER_TICK).for_each(|_| self.trunk.place_call(self.now));
+        self.trunk.reset_circuits(self.now);
+        self.tick();
     }
 
     fn busy(&self) -> Option<Cic> {
