@@ -49,7 +49,9 @@ tests:
     input_series:
       - { series: 'varco_mate_up{instance="a"}', values: 1x4 0x10 }
       - { series: 'varco_mate_up{instance="b"}', values: 1x4 0 1x10 }
+      - { series: 'varco_link_up{instance="a", peer="mate", link="0"}', values: 1x4 0x10 }
     alert_rule_test:
+      - { alertname: VarcoLinkDown, eval_time: 12m }
       - { alertname: VarcoMateDown, eval_time: 5m }
       - alertname: VarcoMateDown
         eval_time: 6m

@@ -20,7 +20,8 @@ groups:
           runbook: docs/operations.md#varconeighbourunreachable
 
       - alert: VarcoLinkDown
-        expr: varco_link_up == 0
+        # The mate link has an alert of its own.
+        expr: varco_link_up == 0 unless (varco_link_up{peer="mate"} and on (instance) varco_mate_up)
         for: 5m
         labels: { severity: warning }
         annotations:
