@@ -165,7 +165,7 @@ impl MateStack {
         match self.find(|it| it.stage != ConnectionStage::Closing) {
             None => "down",
             Some(_) if self.session.connection.is_none() => "connected",
-            Some(_) => "active",
+            Some(_) => "in-service",
         }
     }
 
