@@ -55,7 +55,8 @@ fn digest_of_neighbour(config: &Config, neighbour: &NeighbourConfig) -> Option<u
 }
 
 /// The checked model is digested as it is printed, so that comments and spelling do not count, and
-/// a new key counts without a change here. Only digests of the same release can be compared.
+/// a new key counts without a change here. So a type of the model must print all that it compares,
+/// and no path or line. Only digests of the same release can be compared.
 fn digest_of(part: &impl Debug) -> u32 {
     struct TextHasher(DefaultHasher);
 
@@ -70,4 +71,36 @@ fn digest_of(part: &impl Debug) -> u32 {
     // The hasher takes any text, so this cannot fail.
     let _ = write!(hasher, "{part:?}");
     hasher.0.finish() as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::config::load_from_memory;
+
+    /// The digests of a gateway whose peer has a profile of this name, which bars a key's prefixes
+    /// and a file's.
+    fn digests(name: &str, in_key: &str, in_file: &str) -> ConfigDigests {
+        let gateway = format!(
+            "mate.listen = '[::1]:1'
+            [[peer]]\nname = 'acme'\npoint_codes = [2002]\nprofile = '{name}.toml'"
+        );
+        let profile = format!(
+            "interface = 'A'\n[[barring]]\ndirection = 'in'\nnumber = 'called'
+            deny = [{in_key}]\ndeny_file = '{name}.csv'"
+        );
+        let names = ["toml", "csv"].map(|extension| format!("{name}.{extension}"));
+        let files = [("varco.toml", &*gateway), (&names[0], &profile), (&names[1], in_file)];
+        let loaded = load_from_memory(&files).unwrap_or_else(|errors| panic!("{errors}"));
+        ConfigDigests::of(&loaded.value)
+    }
+
+    #[test]
+    fn barring_lists_are_compared_by_their_prefixes_wherever_those_are_written() {
+        let ours = digests("one", "'144', '166'", "892\n899\n");
+        let differences = |theirs: ConfigDigests| ours.differences(&theirs.values());
+        assert_eq!(differences(digests("other", "\n'166', '144'", "899\n\n892\n")), [""; 0]);
+        assert_eq!(differences(digests("one", "'144', '178'", "892\n899\n")), ["acme"]);
+        assert_eq!(differences(digests("one", "'144', '166'", "892\n895\n")), ["acme"]);
+    }
 }

@@ -8,7 +8,7 @@ use super::trie::PrefixTrie;
 use crate::numbering::Digits;
 
 /// The prefixes of a list file, or of one key of a profile. A clone shares them.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct PrefixList {
     pub file: Arc<Path>,
     pub prefixes: Arc<PrefixTrie>,
@@ -18,6 +18,13 @@ pub struct PrefixList {
 impl PartialEq for PrefixList {
     fn eq(&self, other: &Self) -> bool {
         self.prefixes.has_same_prefixes(&other.prefixes)
+    }
+}
+
+/// Equal lists print alike, because the gateways of a pair compare their profiles as printed.
+impl fmt::Debug for PrefixList {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.prefixes.fmt(f)
     }
 }
 

@@ -1,6 +1,7 @@
 //! A set of prefixes in which a look-up takes one step a signal, however many prefixes there are.
 
 use std::fmt;
+use std::hash::{DefaultHasher, Hasher};
 use std::ops::Range;
 
 use crate::numbering::Digits;
@@ -75,9 +76,13 @@ impl PrefixTrie {
     }
 }
 
+/// The hash stands for the prefixes, of which there may be millions.
 impl fmt::Debug for PrefixTrie {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("PrefixTrie").field("len", &self.len()).finish_non_exhaustive()
+        let mut hasher = DefaultHasher::new();
+        self.blocks.iter().for_each(|block| hasher.write_u64(block.nodes));
+        let (len, hash) = (self.len(), hasher.finish());
+        f.debug_struct("PrefixTrie").field("len", &len).field("hash", &hash).finish()
     }
 }
 
