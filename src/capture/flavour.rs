@@ -5,7 +5,7 @@
 
 use super::Skipped;
 use crate::wire::isup::Message;
-use crate::wire::mtp3::{Msu, ServiceIndicator};
+use crate::wire::mtp3::ServiceIndicator;
 
 /// Each foreign label, by the octets that it has beyond ITU's four.
 const FOREIGN: [(usize, Skipped); 2] = [(3, Skipped::AnsiOrChinese), (1, Skipped::Japanese)];
@@ -22,18 +22,18 @@ pub struct Flavour {
 }
 
 impl Flavour {
-    /// The foreign standard that `msu` follows, or `None` if it was rightly read as ITU.
-    pub fn judge(&mut self, msu: &Msu) -> Option<Skipped> {
-        if is_exact(msu.service, msu.payload) {
+    /// The foreign standard that a unit follows, or `None` if it was rightly read as ITU. `payload`
+    /// is what follows an ITU label.
+    pub fn judge(&mut self, service: ServiceIndicator, payload: &[u8]) -> Option<Skipped> {
+        if is_exact(service, payload) {
             self.evidence = (self.evidence + 1).min(MAX_EVIDENCE);
             return None;
         }
         let fits = |&(extra, _): &(usize, Skipped)| {
             // Three octets prove too little: many a longer message ends like a bare BLO.
-            let rest = msu.payload.get(extra..).filter(|rest| rest.len() > 3);
+            let rest = payload.get(extra..).filter(|rest| rest.len() > 3);
             rest.is_some_and(|rest| {
-                is_exact(msu.service, rest)
-                    || msu.service == ServiceIndicator::ISUP && is_ansi_iam(rest)
+                is_exact(service, rest) || service == ServiceIndicator::ISUP && is_ansi_iam(rest)
             })
         };
         if let Some((_, foreign)) = FOREIGN.into_iter().find(fits) {

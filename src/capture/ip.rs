@@ -8,14 +8,20 @@ use etherparse::{IpFragOffset, IpNumber, Ipv6ExtensionSlice, LaxIpSlice};
 
 use super::recent::Recent;
 use super::sink::LinkKey;
-use super::{Sink, Skipped, sctp, tcp};
+use super::{Sink, Skipped, sctp, tcp, tunnel};
 
 /// How many fragmented datagrams are reassembled at once. Each may take 64 KiB.
 const MAX_PARTIAL_DATAGRAMS: usize = 32;
 
+/// How many tunnels may lie one within another.
+const MAX_TUNNELS: usize = 8;
+
+/// The source, the destination, the protocol and the identification of a fragmented datagram.
+type DatagramKey = (IpAddr, IpAddr, IpNumber, u32);
+
 #[derive(Default)]
 pub struct IpDissector {
-    datagrams: Recent<(IpAddr, IpAddr, u32), IpDefragBuf, MAX_PARTIAL_DATAGRAMS>,
+    datagrams: Recent<DatagramKey, IpDefragBuf, MAX_PARTIAL_DATAGRAMS>,
     /// How many datagrams were begun and not completed, including those since forgotten.
     incomplete: usize,
     sctp: sctp::SctpAssociations,
@@ -24,20 +30,30 @@ pub struct IpDissector {
 
 impl IpDissector {
     pub fn handle_packet(&mut self, packet: &[u8], sink: &mut Sink) -> io::Result<()> {
+        self.handle_tunnelled(packet, 0, sink)
+    }
+
+    pub fn handle_sctp(&mut self, packet: &[u8], sink: &mut Sink) -> io::Result<()> {
+        self.sctp.handle_packet(packet, sink)
+    }
+
+    /// Takes a packet that has come out of `depth` tunnels.
+    fn handle_tunnelled(&mut self, packet: &[u8], depth: usize, sink: &mut Sink) -> io::Result<()> {
         let Ok((ip, None)) = LaxIpSlice::from_slice(packet) else {
             return sink.skip(Skipped::Damaged);
         };
         let (from, to, protocol) =
             (ip.source_addr(), ip.destination_addr(), ip.payload_ip_number());
-        if ![IpNumber::SCTP, IpNumber::TCP].contains(&protocol) {
+        let unwrap = tunnel::unwrapper(protocol).filter(|_| depth < MAX_TUNNELS);
+        if unwrap.is_none() && ![IpNumber::SCTP, IpNumber::TCP].contains(&protocol) {
             return sink.skip(Skipped::OtherTraffic);
         }
-        sink.link = LinkKey::Hosts(from.min(to), from.max(to));
+        sink.link = LinkKey::between(from, to);
 
         let reassembled;
         let mut payload = ip.payload().payload;
         if let Some((id, offset, more)) = fragment(&ip) {
-            let datagram = self.datagrams.entry_or((from, to, id), || {
+            let datagram = self.datagrams.entry_or((from, to, protocol, id), || {
                 self.incomplete += 1;
                 IpDefragBuf::new(protocol, Vec::new(), Vec::new())
             });
@@ -48,12 +64,16 @@ impl IpDissector {
                 return Ok(());
             }
             self.incomplete -= 1;
-            reassembled = self.datagrams.remove((from, to, id));
+            reassembled = self.datagrams.remove((from, to, protocol, id));
             payload = reassembled.as_ref().map_or(&[], |whole| whole.data());
         }
         match protocol {
             IpNumber::SCTP => self.sctp.handle_packet(payload, sink),
-            _ => self.tcp.handle_segment(from, to, payload, sink),
+            IpNumber::TCP => self.tcp.handle_segment(from, to, payload, sink),
+            _ => match unwrap.and_then(|unwrap| unwrap(payload)) {
+                Some(inner) => self.handle_tunnelled(inner, depth + 1, sink),
+                None => sink.skip(Skipped::OtherTraffic),
+            },
         }
     }
 

@@ -1,20 +1,26 @@
 //! Finds the SS7 messages in a packet capture, in one pass and in bounded memory.
 //!
 //! ```text
-//! file ─ frame ┬ ip ┬ sctp ┬ sigtran (M3UA, M2PA, M2UA) ┬ flavour ─ CapturedMsu
-//!              │    └ tcp ─┘                            │
-//!              └ mtp2, or bare MTP3 ────────────────────┘
+//! file ─ frame ┬ ethernet ─ ip ┬ sctp ┬ sigtran (M3UA, M2PA, M2UA) ┬ flavour ─ CapturedMsu
+//!              │               ├ tcp ─┘                            │
+//!              │               └ tunnel, and then ip again         │
+//!              ├ mtp2, or bare MTP3 ───────────────────────────────┘
+//!              └ exported, and then any of those
 //! ```
 //!
 //! Whatever is not an ITU message signal unit is counted in the [`CaptureSummary`], by name.
+//! [`paste`] finds the messages in text.
 
 mod error;
+mod ethernet;
+mod exported;
 mod file;
 mod flavour;
 mod frame;
 mod ip;
 mod msu;
 mod mtp2;
+pub mod paste;
 mod reader;
 mod recent;
 mod sctp;
@@ -24,6 +30,7 @@ mod summary;
 mod tcp;
 #[cfg(test)]
 mod tests;
+mod tunnel;
 
 pub use error::CaptureError;
 pub use file::{MAGIC_LEN, TRACE_INTERFACES, is_capture};

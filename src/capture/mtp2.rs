@@ -8,7 +8,7 @@ use super::sink::LinkKey;
 use super::{Sink, Skipped};
 
 /// A length indicator of 63 stands for any greater length too.
-const SATURATED: usize = 63;
+pub const SATURATED: usize = 63;
 
 /// The fewest octets in a message signal unit, after its header.
 const MIN_MSU_LEN: usize = 3;
@@ -65,7 +65,7 @@ impl Mtp2Links {
 }
 
 /// HDLC's 16-bit check leaves this remainder over a sound frame.
-fn ends_in_its_check_bits(unit: &[u8]) -> bool {
+pub fn ends_in_its_check_bits(unit: &[u8]) -> bool {
     let shift = |crc: u16, _| crc >> 1 ^ if crc & 1 == 1 { 0x8408 } else { 0 };
     unit.iter().fold(0xFFFF, |crc, &octet| (0..8).fold(crc ^ u16::from(octet), shift)) == 0xF0B8
 }

@@ -27,6 +27,18 @@ pub fn length(octets: &[u8]) -> Option<usize> {
     (is_known && (HEADER_LEN..=MAX_FRAME).contains(&len)).then_some(len)
 }
 
+/// Takes one message or several, as a segment of TCP may hold.
+pub fn handle_messages(mut octets: &[u8], sink: &mut Sink) -> io::Result<()> {
+    while !octets.is_empty() {
+        let Some(len) = length(octets) else { return sink.skip(Skipped::Fragment) };
+        // A header may count padding that is not there.
+        let (message, rest) = octets.split_at(len.min(octets.len()));
+        handle_message(message, sink)?;
+        octets = rest;
+    }
+    Ok(())
+}
+
 pub fn handle_message(octets: &[u8], sink: &mut Sink) -> io::Result<()> {
     let parameters = || Parameters::parse(octets.get(HEADER_LEN..)?).ok();
     let unit_in = |carriers: &[(Tag, usize)]| {

@@ -16,6 +16,12 @@ pub enum LinkKey {
     Hosts(IpAddr, IpAddr),
 }
 
+impl LinkKey {
+    pub fn between(one: IpAddr, other: IpAddr) -> Self {
+        Self::Hosts(one.min(other), one.max(other))
+    }
+}
+
 type Visitor<'v> = &'v mut dyn FnMut(CapturedMsu<'_>) -> io::Result<()>;
 
 pub struct Sink<'v> {
@@ -66,7 +72,7 @@ impl<'v> Sink<'v> {
     /// Takes a unit from its service octet on, whose label may be of any standard.
     pub fn mtp3(&mut self, octets: &[u8]) -> io::Result<()> {
         let Ok(msu) = Msu::parse(octets) else { return self.skip(Skipped::Damaged) };
-        match self.flavours.entry(self.link).judge(&msu) {
+        match self.flavours.entry(self.link).judge(msu.service, msu.payload) {
             Some(foreign) => self.skip(foreign),
             None => self.msu(msu),
         }

@@ -1,6 +1,7 @@
 //! The offline tools: `decode` here, and the commands that apply a profile in the modules below.
 
 mod explain;
+mod pasted;
 mod profiles;
 
 use std::io::{BufRead, BufReader};

@@ -3,6 +3,7 @@
 use std::process::Command;
 
 use crate::support::mtp::GATEWAY;
+use crate::support::tool::{field, tool};
 use crate::support::*;
 
 /// `tests/tools/libss7-switch.c`, running on a neighbour's first link.
@@ -30,6 +31,7 @@ impl Exchange {
         let mut command = Command::new(program);
         command
             .current_dir(daemon.setup.folder())
+            .env("LIBSS7_DEBUG", "1")
             .args(["connect", &format!("{name}-0.sock")])
             .args([own, adjacent, far, PATIENCE.as_secs() as u32].map(|number| number.to_string()))
             .args(calls);
@@ -67,6 +69,14 @@ fn two_exchanges_complete_a_call_and_a_closed_user_group_gets_cause_29() {
     assert!(!home.0.log().contains("cic=2"));
     daemon.expect_metric("varco_rule_hits_total", "peer=acme,rule=cug", 1);
     daemon.expect_metric("varco_absorbed_total", "peer=acme", 1);
+
+    let decoded = tool(&["decode", "--json"], acme.0.log().as_bytes());
+    let messages = decoded.expect(0, &[], &["from the MTP2 header", "passed over"]).json();
+    let on_circuit = |cic: u16| {
+        let names = messages.iter().filter(|it| it["cic"] == cic).map(|it| field(it, "name"));
+        names.collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!([1, 2].map(on_circuit), ["IAM ACM ANM REL RLC", "IAM REL RLC"]);
 }
 
 #[test]

@@ -27,4 +27,5 @@ mod prometheus;
 mod sctp_calls;
 mod sctp_multihoming;
 mod transport;
+mod tunnels;
 mod vectors;

@@ -11,6 +11,7 @@
 //! daemon.expect_metric("varco_rule_hits_total", "peer=acme,rule=national-message", 1);
 //! ```
 
+pub mod capture;
 mod daemon;
 pub mod isup;
 mod level2;

@@ -40,7 +40,7 @@ fn framings() -> Vec<(u32, Vec<u8>)> {
         (113, over("0000 0001 0006 0200000000010000 0800", &v4)),
         (276, over("86dd 0000 00000001 0001 00 06 0200000000010000", &v6)),
         (0, over("02000000", &v4)),
-        (228, v4),
+        (228, v4.clone()),
         (229, ipv6(60, &over("84 00 01 04 00000000", &chunks))),
         (RAW_IP, ipv6(TCP, &tcp(7, &m3ua(&rel(1))))),
         carrying(sigtran(1, &parameter(0x0002, &unit))),
@@ -53,8 +53,53 @@ fn framings() -> Vec<(u32, Vec<u8>)> {
         (MTP2, [over("80 81 0d", &unit), vec![0, 0]].concat()),
         (139, over("01 00 0001  80 81 0d", &unit)),
         (139, over("01 01 0001  0080 0180 0d00", &unit)),
+        (252, over("000c 0004 6d747033 00000000", &unit)),
         (MTP3, unit),
     ]
+    .into_iter()
+    .chain(tunnels(&v4))
+    .collect()
+}
+
+/// An IPv4 packet in each tunnel.
+fn tunnels(packet: &[u8]) -> Vec<(u32, Vec<u8>)> {
+    let over = |header: &str| [&hex(header), packet].concat();
+    let udp = |port: u16, header: &str| {
+        let len = 8 + over(header).len();
+        ipv4(17, &over(&format!("9c40 {port:04x} {len:04x} 0000 {header}")))
+    };
+    // The destination address begins like an IPv4 header.
+    let frame = "4c0000000001 020000000002 0800";
+    let packets = [
+        ipv4(47, &over(&format!("1000 88be 00000001 10010001 00000000 {frame}"))),
+        ipv4(47, &over(&format!("0000 22eb 20010001 00000005 00008007 0c00000100000000 {frame}"))),
+        ipv4(47, &over("0000 22eb 20010001 00000005 00000806")),
+        udp(8472, &format!("08000000 00000100 {frame}")),
+        udp(37008, &format!("01 00 0001 00 0a 01 01 01 {frame}")),
+        udp(6635, &format!("00064040 000c8140 {frame}")),
+    ];
+    packets.into_iter().map(|packet| (RAW_IP, packet)).collect()
+}
+
+#[test]
+fn tunnels_within_tunnels_are_followed_only_so_far() {
+    let nested =
+        |depth| (0..depth).fold(packet(&[data(3, 1, &m3ua(&rel(1)))]), |it, _| ipv4(4, &it));
+    check(RAW_IP, &[nested(8), nested(9), nested(3000)], &[rel(1)], &[(Skipped::OtherTraffic, 2)]);
+}
+
+#[test]
+fn an_exported_pdu_gives_each_of_its_messages_or_is_counted() {
+    let named = |name: &str, content: &[u8]| {
+        [&hex("000c 0004"), name.as_bytes(), &[0; 4], content].concat()
+    };
+    let frames = [
+        named("m3ua", &[m3ua(&rel(1)), m3ua(&rel(2)), vec![1, 0]].concat()),
+        named("sip\0", b"INVITE"),
+        hex("000c 0008 6d33"),
+    ];
+    let skipped = [Skipped::OtherTraffic, Skipped::Fragment, Skipped::Damaged].map(|it| (it, 1));
+    check(252, &frames, &[rel(1), rel(2)], &skipped);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use super::parameter::ParameterText;
 use super::{isup, tup};
+use crate::capture::paste::PastedMessage;
 use crate::st763::UserPart;
 use crate::wire::class::MessageClass;
 use crate::wire::mtp3::Msu;
@@ -41,6 +42,18 @@ impl<'a> RawMessage<'a> {
             .into_iter()
             .find(|user_part| user_part.service() == msu.service)?;
         Some(Self { user_part, dialect, sls: msu.label.sls, payload: msu.payload })
+    }
+
+    pub fn pasted(message: &'a PastedMessage, dialect: &'a Dialect) -> Self {
+        let is_tup = message.service == UserPart::Tup.service();
+        let user_part = if is_tup { UserPart::Tup } else { UserPart::Isup };
+        Self { user_part, dialect, sls: message.sls, payload: &message.payload }
+    }
+
+    /// The octets from the message type or the heading on.
+    pub fn without_cic(self) -> &'a [u8] {
+        let len = if self.user_part == UserPart::Tup { 1 } else { 2 };
+        self.payload.get(len..).unwrap_or_default()
     }
 
     pub fn parse(self) -> Result<ParsedMessage<'a>, Unreadable> {

@@ -92,7 +92,10 @@ impl CaptureContents {
             Ending::Complete => {}
         }
         if *frames > 0 && unsupported.map(|(_, count)| count).sum::<u64>() == *frames {
-            note("the link types read are Ethernet, Linux cooked, loopback, raw IP, MTP2 and MTP3");
+            note(
+                "the link types read are Ethernet, Linux cooked, loopback, raw IP, MTP2, MTP3 and \
+                 Wireshark's exported PDUs",
+            );
             return ExitCode::FAILURE;
         }
         ExitCode::SUCCESS

@@ -1,7 +1,7 @@
 //! What the offline tools are given: messages in hexadecimal, captures and profiles.
 
 mod captures;
-mod hex;
+mod pasted;
 
 use std::error::Error;
 use std::fs::File;
@@ -9,13 +9,10 @@ use std::io::{self, Cursor, IsTerminal, Read, Write};
 use std::path::Path;
 
 pub use captures::CaptureFile;
+pub use pasted::{HexText, PasteArgs};
 
-use super::describe::{self, RawMessage};
 use super::terminal::note;
 use crate::config::profile::PeerProfile;
-use crate::st763::UserPart;
-use crate::wire::mtp3::{Label, ServiceIndicator};
-use crate::wire::tup::Dialect;
 use crate::{capture, config};
 
 /// The limit on text, which is read whole. It holds over a hundred thousand messages.
@@ -24,22 +21,6 @@ const MAX_TEXT_LEN: u64 = 16 << 20;
 pub enum ToolInput {
     Hex(HexText),
     Capture(CaptureFile),
-}
-
-/// Messages in hexadecimal.
-pub struct HexText {
-    /// The name of the file or of standard input, or `None` for the command line.
-    source: Option<String>,
-    text: String,
-}
-
-/// A message that was given in hexadecimal.
-pub struct HexMessage {
-    pub user_part: UserPart,
-    pub sls: u8,
-    /// The routing label is known if the message came inside a whole packet.
-    pub label: Option<Label>,
-    pub payload: Vec<u8>,
 }
 
 impl ToolInput {
@@ -81,7 +62,7 @@ impl ToolInput {
             let most = MAX_TEXT_LEN >> 20;
             return Err(format!("{name} is no capture, and text may not be over {most} MiB").into());
         }
-        match text(&octets) {
+        match capture::paste::decode_text(&octets) {
             Some(text) => Ok(Self::Hex(HexText { source: Some(name), text })),
             None => Err(format!("cannot read {name}: {}", capture::CaptureError::Format).into()),
         }
@@ -98,89 +79,6 @@ fn is_file_name(argument: &str) -> bool {
         || Path::new(argument).exists()
         || has_extension
         || is_word && argument.contains('/')
-}
-
-/// Decodes text in any encoding that an editor saves, and gives `None` for anything else.
-fn text(octets: &[u8]) -> Option<String> {
-    let text = match encoding_rs::UTF_8.decode(octets) {
-        (text, _, false) => text,
-        _ => encoding_rs::WINDOWS_1252.decode(octets).0,
-    };
-    // Drop the zeros of UTF-16 that has no byte-order mark, the marks of files that were joined,
-    // and DOS's end mark.
-    let text = text.replace(['\0', '\u{feff}', '\u{1a}'], "");
-    let controls = text.chars().filter(|c| c.is_control() && !c.is_whitespace());
-    (controls.count() <= text.len() / 50).then_some(text)
-}
-
-impl HexText {
-    /// Splits the text into messages. One that is in no packet is taken to be of `user_part`, and
-    /// to have come with the link selection `sls`.
-    pub fn messages(
-        &self,
-        user_part: UserPart,
-        dialect: &Dialect,
-        sls: u8,
-    ) -> Result<Vec<HexMessage>, Box<dyn Error>> {
-        let is_message = |payload: &[u8]| {
-            let octets = RawMessage { user_part, dialect, sls, payload };
-            octets.is_whole() || in_packet(payload).is_some()
-        };
-        if let Some(number) = hex::telephone_number(&self.text) {
-            let hint = format!("use `varco explain --called {number}`");
-            match hex::messages(&self.text, is_message).as_deref() {
-                Ok([only]) if is_message(only) => {
-                    note(format!("if {number} is a telephone number, {hint}"))
-                }
-                _ => return Err(format!(
-                    "{number} looks like a telephone number, not a message in hexadecimal: {hint}"
-                )
-                .into()),
-            }
-        }
-        let found =
-            hex::messages(&self.text, is_message).map_err(|(line, error)| match &self.source {
-                Some(name) => format!("{name}, line {line}: {error}"),
-                None => error.to_string(),
-            })?;
-        if found.is_empty() {
-            let source = self.source.as_deref().unwrap_or("the command line");
-            return Err(format!("{source} holds no message; try `07 00 0c 02 00 02 80 90`").into());
-        }
-        let mut messages = Vec::new();
-        for payload in found {
-            match in_packet(&payload) {
-                None => messages.push(HexMessage { user_part, sls, label: None, payload }),
-                Some(inner) if inner.is_empty() => {
-                    let packet = describe::quoted(&payload);
-                    return Err(format!("{packet} is a packet without ITU ISUP or TUP").into());
-                }
-                Some(inner) => messages.extend(inner),
-            }
-        }
-        Ok(messages)
-    }
-}
-
-/// The messages in `octets`, if those are a whole Ethernet frame or SIGTRAN message.
-fn in_packet(octets: &[u8]) -> Option<Vec<HexMessage>> {
-    let mut found = Vec::new();
-    let is_packet = capture::read_packet(octets, |msu| {
-        let user_part = match msu.service {
-            ServiceIndicator::ISUP => UserPart::Isup,
-            ServiceIndicator::TUP => UserPart::Tup,
-            _ => return,
-        };
-        let (sls, label) = (msu.label.sls, Some(msu.label));
-        found.push(HexMessage { user_part, sls, label, payload: msu.payload.to_vec() });
-    });
-    is_packet.then_some(found)
-}
-
-impl HexMessage {
-    pub fn octets<'a>(&'a self, dialect: &'a Dialect) -> RawMessage<'a> {
-        RawMessage { user_part: self.user_part, dialect, sls: self.sls, payload: &self.payload }
-    }
 }
 
 /// Loads a profile, and shows its warnings.

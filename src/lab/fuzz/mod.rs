@@ -14,8 +14,32 @@ pub use lists::list;
 pub use mate::mate;
 use script::steps;
 
+use crate::capture::paste::{self, PasteOutcome, PasteReader, Start};
+use crate::wire::mtp3::ServiceIndicator;
+use crate::wire::tup::Dialect;
+
 pub fn capture(input: &[u8]) {
     // Most inputs are no capture, and to say so is no fault.
     let _ = crate::capture::read(input, |_| Ok(()));
     crate::capture::read_packet(input, |_| {});
+}
+
+pub fn paste(input: &[u8]) {
+    let Some(text) = paste::decode_text(input) else { return };
+    let digits = text.chars().filter(char::is_ascii_hexdigit).count();
+    paste::telephone_number(&text);
+    for service in [ServiceIndicator::ISUP, ServiceIndicator::TUP] {
+        for start in Start::ALL.map(Some).into_iter().chain([None]) {
+            let reader = PasteReader { service, dialect: Dialect::st763(), sls: 0, start };
+            let runs = paste::read_text(&text, &reader).unwrap_or_default().runs;
+            assert!(runs.iter().map(|(octets, _)| octets.len()).sum::<usize>() <= digits);
+            for (_, outcome) in runs {
+                match outcome {
+                    PasteOutcome::Certain(found) => assert!(!found.is_empty()),
+                    PasteOutcome::Ambiguous(found) => assert!(found.len() > 1 && start.is_none()),
+                    _ => {}
+                }
+            }
+        }
+    }
 }

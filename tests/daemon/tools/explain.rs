@@ -67,9 +67,9 @@ fn a_telephone_number_given_as_hexadecimal_gets_a_hint() {
         assert_eq!(ran.expect(1, &[], &["telephone number", &hint]).stdout, "");
     }
     tool(&["decode", "0655512345"], b"").expect(1, &[], &["telephone number"]);
-    for message in ["07000901", "06 55 51 23 45", "070012"] {
+    for message in ["07000901", "06 05 51 23 45", "070012"] {
         let ran = explain(A, &format!("--direction in {message}"));
-        assert_eq!(ran.expect(0, &["Verdict"], &[]).stderr, "");
+        assert!(!ran.expect(0, &["Verdict"], &[]).stderr.contains("telephone"), "{message}");
     }
     // These digits are a whole message too: a blocking on circuit 0x206.
     explain(A, "--direction in 060213").expect(0, &["BLO"], &["--called 060213"]);

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use super::observed::ObservedMessage;
+use crate::capture::paste::Start;
 use crate::cli::describe::{self, ParsedMessage, Unreadable};
 use crate::text::{hex_digit, hex_pair};
 use crate::wire::summary::MessageSummary;
@@ -32,6 +33,9 @@ impl JsonWriter {
         if let Some(place) = seen.place {
             self.number("frame", Some(place.frame));
             self.time(place.time);
+        }
+        if let Some(start) = seen.start.filter(|&start| start != Start::Cic) {
+            self.text("start", start.name().bytes());
         }
         self.number("opc", seen.label.map(|label| label.opc.value()));
         self.number("dpc", seen.label.map(|label| label.dpc.value()));
@@ -62,7 +66,7 @@ impl JsonWriter {
         }
         self.member("hex", |line| {
             line.push(b'"');
-            seen.octets.payload.iter().for_each(|&octet| line.extend(hex_pair(octet)));
+            seen.shown_octets().iter().for_each(|&octet| line.extend(hex_pair(octet)));
             line.push(b'"');
         });
         close(&mut self.line, b'}');

@@ -9,8 +9,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use crate::capture::CapturedMsu;
+use crate::capture::paste::PastedMessage;
 use crate::cli::describe::{self, RawMessage};
-use crate::cli::input::{self, ToolInput};
+use crate::cli::input::{self, PasteArgs, ToolInput};
 use crate::cli::outcome::Outcome;
 use crate::cli::terminal::{self, BufferedStdout, Palette, note};
 use crate::st763::UserPart;
@@ -26,11 +27,13 @@ use observed::ObservedMessage;
 #[command(after_help = "\
 Examples:
   varco decode 07 00 0c 02 00 02 80 90
+  varco decode '[1] Len = 12 [ 91 a2 09 85 e9 83 f4 71 07 00 10 00 ]'
+  varco decode --start type 06 16 14 00
   varco decode --tup --sls 3 12 11 11 02 74 60 21 43 05
   varco decode --flow trunk.pcapng.gz
   tcpdump -U -w - sctp | varco decode --json")]
 pub struct DecodeArgs {
-    /// Decode these messages in hexadecimal (from the CIC on), files of them, or captures
+    /// Decode these messages in hexadecimal, files of them, logs of libss7, or captures
     /// [default: standard input]
     #[arg(value_name = "HEX|CAPTURE")]
     input: Vec<String>,
@@ -49,9 +52,8 @@ pub struct DecodeArgs {
     /// Read hexadecimal as TUP: the octet with the CIC's high 8 bits, then the heading
     #[arg(long)]
     tup: bool,
-    /// Take TUP in hexadecimal to have this link selection, which is the CIC's low 4 bits
-    #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u8).range(..16))]
-    sls: u8,
+    #[command(flatten)]
+    paste: PasteArgs,
     /// Read TUP in this profile's dialect, not ST 763's; a TUP profile implies --tup
     #[arg(long, value_name = "FILE")]
     profile: Option<PathBuf>,
@@ -76,21 +78,17 @@ pub fn run(args: DecodeArgs) -> Outcome {
     for input in ToolInput::from_arguments(&args.input)? {
         match input {
             ToolInput::Hex(text) => {
-                for pasted in text.messages(user_part, dialect, args.sls)? {
-                    let (label, octets) = (pasted.label, pasted.octets(dialect));
-                    if let Err(error) = octets.parse() {
-                        printer.out.flush()?;
-                        note(format_args!("{} is {error}", describe::quoted(octets.payload)));
-                        code = ExitCode::FAILURE;
-                        continue;
+                for pasted in text.messages(&args.paste, user_part, dialect)? {
+                    let seen =
+                        pasted.as_ref().map_err(String::clone).and_then(|it| sound(it, dialect));
+                    match seen {
+                        Ok(seen) => printer.show(seen)?,
+                        Err(fault) => {
+                            printer.out.flush()?;
+                            note(fault);
+                            code = ExitCode::FAILURE;
+                        }
                     }
-                    printer.show(ObservedMessage {
-                        place: None,
-                        label,
-                        retransmitted: false,
-                        screened: false,
-                        octets,
-                    })?;
                 }
                 printer.finish()?;
             }
@@ -99,7 +97,14 @@ pub fn run(args: DecodeArgs) -> Outcome {
                     let Some(octets) = RawMessage::of(&unit.msu, dialect) else { return Ok(()) };
                     let CapturedMsu { place, retransmitted, screened, msu } = unit;
                     let (place, label) = (Some(place), Some(msu.label));
-                    printer.show(ObservedMessage { place, label, retransmitted, screened, octets })
+                    printer.show(ObservedMessage {
+                        place,
+                        start: None,
+                        label,
+                        retransmitted,
+                        screened,
+                        octets,
+                    })
                 })?;
                 printer.finish()?;
                 if contents.report() != ExitCode::SUCCESS {
@@ -112,6 +117,27 @@ pub fn run(args: DecodeArgs) -> Outcome {
         note(format_args!("malformed: {}", counted(printer.malformed, "message")));
     }
     Ok(code)
+}
+
+/// A pasted message, unless it is malformed.
+fn sound<'a>(
+    pasted: &'a PastedMessage,
+    dialect: &'a Dialect,
+) -> Result<ObservedMessage<'a>, String> {
+    let (start, label, octets) =
+        (Some(pasted.start), pasted.label, RawMessage::pasted(pasted, dialect));
+    let seen = ObservedMessage {
+        place: None,
+        start,
+        label,
+        retransmitted: false,
+        screened: false,
+        octets,
+    };
+    match octets.parse() {
+        Ok(_) => Ok(seen),
+        Err(error) => Err(format!("{} is {error}", describe::quoted(seen.shown_octets()))),
+    }
 }
 
 struct MessagePrinter<'a> {
@@ -127,7 +153,8 @@ struct MessagePrinter<'a> {
 impl MessagePrinter<'_> {
     fn show(&mut self, seen: ObservedMessage) -> io::Result<()> {
         let message = seen.octets.parse();
-        let summary = seen.octets.summary_with(message.as_ref().ok());
+        let mut summary = seen.octets.summary_with(message.as_ref().ok());
+        summary.cic = summary.cic.filter(|_| seen.has_cic());
         if self.args.cic.is_some_and(|wanted| summary.cic.map(Cic::value) != Some(wanted)) {
             return Ok(());
         }

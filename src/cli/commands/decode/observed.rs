@@ -1,6 +1,7 @@
 //! A message with its place in the input.
 
 use crate::capture::FramePosition;
+use crate::capture::paste::Start;
 use crate::cli::describe::{self, RawMessage};
 use crate::wire::mtp3::Label;
 
@@ -8,6 +9,8 @@ use crate::wire::mtp3::Label;
 #[derive(Clone, Copy)]
 pub struct ObservedMessage<'a> {
     pub place: Option<FramePosition>,
+    /// Where a pasted message starts.
+    pub start: Option<Start>,
     pub label: Option<Label>,
     pub retransmitted: bool,
     pub screened: bool,
@@ -15,6 +18,15 @@ pub struct ObservedMessage<'a> {
 }
 
 impl ObservedMessage<'_> {
+    pub fn has_cic(&self) -> bool {
+        self.start != Some(Start::Type)
+    }
+
+    /// The message from its CIC on, or from its type on if it has none.
+    pub fn shown_octets(&self) -> &[u8] {
+        if self.has_cic() { self.octets.payload } else { self.octets.without_cic() }
+    }
+
     /// The frame, time and point codes, each followed by two spaces.
     pub fn origin(&self) -> String {
         let place =

@@ -2,7 +2,7 @@
 
 use std::error::Error;
 
-use crate::cli::input::HexMessage;
+use crate::capture::paste::PastedMessage;
 use crate::config::profile::PeerProfile;
 use crate::numbering::Digits;
 use crate::st763::UserPart;
@@ -80,19 +80,14 @@ impl TypedNumber {
 
 impl CallArgs {
     /// The IAM of an ordinary subscriber's speech call, if a call was given.
-    pub fn iam(&self, profile: &PeerProfile) -> Result<Option<HexMessage>, Box<dyn Error>> {
+    pub fn iam(&self, profile: &PeerProfile) -> Result<Option<PastedMessage>, Box<dyn Error>> {
         let Some(called) = self.called else { return Ok(None) };
         let user_part = profile.interface.user_part();
         let payload = match user_part {
             UserPart::Isup => self.isup(called)?,
             UserPart::Tup => self.tup(called, &profile.dialect)?,
         };
-        Ok(Some(HexMessage {
-            user_part,
-            sls: tup::sls(CIC),
-            label: None,
-            payload: payload.to_vec(),
-        }))
+        Ok(Some(PastedMessage::bare(user_part.service(), tup::sls(CIC), payload.to_vec())))
     }
 
     fn isup(&self, called: TypedNumber) -> Result<Payload, Box<dyn Error>> {

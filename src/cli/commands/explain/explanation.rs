@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use crate::capture::paste::{PastedMessage, Start};
 use crate::circuit::Fate;
 use crate::cli::describe::{self, RawMessage, SummaryRecord};
 use crate::cli::dry_run::{DryRun, DryRunArgs, DryRunEffects, Violation, is_release};
-use crate::cli::input::HexMessage;
 use crate::cli::terminal::{self, Palette};
 use crate::config::profile::PeerProfile;
 use crate::observe::message::{EntryRecord, Privacy};
@@ -16,6 +16,7 @@ use crate::st763::Direction;
 use crate::text::hex;
 use crate::wire::isup::Cause;
 use crate::wire::mtp3::{Label, Msu, NetworkIndicator, PointCode};
+use crate::wire::summary::MessageSummary;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum ExplainedVerdict {
@@ -40,6 +41,7 @@ impl ExplainedVerdict {
 pub struct Explanation<'a> {
     profile: &'a PeerProfile,
     direction: Direction,
+    start: Start,
     received: RawMessage<'a>,
     /// How long the message waited for what never came, and what that was.
     held: Option<(Duration, &'static str)>,
@@ -51,6 +53,8 @@ pub struct Explanation<'a> {
 #[derive(Serialize)]
 pub struct ExplanationRecord {
     direction: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    start: Option<&'static str>,
     message: SummaryRecord,
     rules: Vec<RuleRecord>,
     #[serde(flatten)]
@@ -85,14 +89,14 @@ impl<'a> Explanation<'a> {
         options: &DryRunArgs,
         profile: &'a PeerProfile,
         direction: Direction,
-        pasted: &'a HexMessage,
+        pasted: &'a PastedMessage,
     ) -> Self {
         // No rule of a profile reads the point codes.
         let [opc, dpc] = [1, 2].map(PointCode::from_low_bits);
         let msu = Msu {
             network: NetworkIndicator::NATIONAL,
             priority: 0,
-            service: pasted.user_part.service(),
+            service: pasted.service,
             label: Label { dpc, opc, sls: pasted.sls },
             payload: &pasted.payload,
         };
@@ -110,13 +114,18 @@ impl<'a> Explanation<'a> {
             let way = if made.header.label.opc == opc { &mut forwarded } else { &mut replies };
             way.push(made.payload.to_vec());
         }
-        let received = pasted.octets(&profile.dialect);
-        Self { profile, direction, received, held, violations, forwarded, replies }
+        let (start, received) = (pasted.start, RawMessage::pasted(pasted, &profile.dialect));
+        Self { profile, direction, start, received, held, violations, forwarded, replies }
     }
 
     /// Whether the message has broken a rule that only monitors.
     pub fn is_monitored(&self) -> bool {
         self.violations.iter().any(|found| !found.hit.enforced)
+    }
+
+    fn summary(&self) -> MessageSummary<'a> {
+        let summary = self.received.summary();
+        MessageSummary { cic: summary.cic.filter(|_| self.start != Start::Type), ..summary }
     }
 
     fn verdict(&self) -> ExplainedVerdict {
@@ -149,7 +158,8 @@ impl<'a> Explanation<'a> {
         };
         ExplanationRecord {
             direction: self.direction.name(),
-            message: self.received.summary().into(),
+            start: (self.start != Start::Cic).then(|| self.start.name()),
+            message: self.summary().into(),
             rules: self.violations.iter().map(rule).collect(),
             result: self.result(),
             if_enforced: if_enforced.map(Explanation::result),
@@ -170,7 +180,7 @@ impl<'a> Explanation<'a> {
 
     pub fn write(&self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
         let Palette { strong, faint, accent, .. } = palette;
-        let (summary, interface) = (self.received.summary(), self.profile.interface);
+        let (summary, interface) = (self.summary(), self.profile.interface);
         let way = if self.direction == Direction::In { "from" } else { "to" };
         writeln!(out, "{strong}{}{strong:#}{}", summary.heading(), summary.details())?;
         writeln!(out, "{way} the peer, on interface {interface}\n")?;

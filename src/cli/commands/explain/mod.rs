@@ -7,8 +7,9 @@ use std::error::Error;
 use std::io::Write;
 use std::process::ExitCode;
 
+use crate::capture::paste::PastedMessage;
 use crate::cli::dry_run::{self, DryRunArgs};
-use crate::cli::input::{self, HexMessage, ToolInput};
+use crate::cli::input::{self, PasteArgs, ToolInput};
 use crate::cli::outcome::Outcome;
 use crate::cli::terminal;
 use crate::config::profile::PeerProfile;
@@ -25,7 +26,7 @@ Examples:
   varco explain --profile profiles/acme.toml --called 0655512345 --calling 3351234567
   varco explain --profile profiles/acme.toml --direction in 07 00 09 01 f3 01 aa 00")]
 pub struct ExplainArgs {
-    /// Explain this message in hexadecimal (from the CIC on), or each message in this file
+    /// Explain this message in hexadecimal, or each message in this file
     /// [default: standard input]
     #[arg(value_name = "HEX", conflicts_with = "called")]
     input: Vec<String>,
@@ -36,9 +37,8 @@ pub struct ExplainArgs {
     /// Screen the message as going in this direction [default with --called: in]
     #[arg(long, value_enum, ignore_case = true, required_unless_present = "called")]
     direction: Option<DirectionArg>,
-    /// Take a TUP message to have this link selection, which is the CIC's low 4 bits
-    #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u8).range(..16))]
-    sls: u8,
+    #[command(flatten)]
+    paste: PasteArgs,
     /// Print one JSON object a message
     #[arg(long)]
     json: bool,
@@ -82,7 +82,7 @@ pub fn run(args: ExplainArgs) -> Outcome {
 }
 
 impl ExplainArgs {
-    fn messages(&self, profile: &PeerProfile) -> Result<Vec<HexMessage>, Box<dyn Error>> {
+    fn messages(&self, profile: &PeerProfile) -> Result<Vec<PastedMessage>, Box<dyn Error>> {
         if let Some(iam) = self.call.iam(profile)? {
             return Ok(vec![iam]);
         }
@@ -91,11 +91,10 @@ impl ExplainArgs {
             let ToolInput::Hex(text) = input else {
                 return Err("`explain` takes hexadecimal; for a capture, use `varco audit`".into());
             };
-            messages.extend(text.messages(
-                profile.interface.user_part(),
-                &profile.dialect,
-                self.sls,
-            )?);
+            let user_part = profile.interface.user_part();
+            for pasted in text.messages(&self.paste, user_part, &profile.dialect)? {
+                messages.push(pasted?);
+            }
         }
         Ok(messages)
     }

@@ -16,14 +16,22 @@ pub enum HexError {
     Odd(String),
 }
 
+/// How much some octets look like a whole message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fit {
+    Not,
+    /// They parse, but so might the first line of a longer message.
+    Loose,
+    Exact,
+    /// They are a packet with a message in it, which says nothing of what follows the packet.
+    Packet,
+}
+
 /// The messages in `text`, or the line at fault, counted from 1.
 ///
 /// A blank line ends a message, and so does the start of another dump. Other lines are one
-/// message wrapped or a message each; `is_message` tells which.
-pub fn messages(
-    text: &str,
-    is_message: impl Fn(&[u8]) -> bool,
-) -> Result<Vec<Vec<u8>>, (usize, HexError)> {
+/// message wrapped or a message each; `fit` tells which.
+pub fn messages(text: &str, fit: impl Fn(&[u8]) -> Fit) -> Result<Vec<Vec<u8>>, (usize, HexError)> {
     let lines = text.lines().flat_map(|line| line.split('\r')).map(str::trim);
     let lines: Vec<(usize, &str)> = (1..).zip(lines).collect();
     let mut messages = Vec::new();
@@ -34,9 +42,7 @@ pub fn messages(
                 let read = |&(number, line)| octets(line).map_err(|error| (number, error));
                 let mut lines: Vec<_> = paragraph.iter().map(read).collect::<Result<_, _>>()?;
                 lines.retain(|line| !line.is_empty());
-                let whole = lines.iter().filter(|line| is_message(line)).count();
-                let starts_whole = lines.first().is_some_and(|first| is_message(first));
-                if starts_whole || whole * 2 >= lines.len() && !is_message(&lines.concat()) {
+                if lines.len() < 2 || are_separate(&lines, &fit) {
                     messages.extend(lines);
                 } else {
                     messages.push(lines.concat());
@@ -45,6 +51,22 @@ pub fn messages(
         }
     }
     Ok(messages)
+}
+
+/// Whether each line is a message of its own.
+fn are_separate(lines: &[Vec<u8>], fit: impl Fn(&[u8]) -> Fit) -> bool {
+    // Two octets fit too often by chance to count, unless every line fits.
+    let weighed = |line: &Vec<u8>| if line.len() > 2 { fit(line) } else { Fit::Not };
+    let fits: Vec<Fit> = lines.iter().map(weighed).collect();
+    if fits[0] == Fit::Packet || fits.iter().all(|it| matches!(it, Fit::Exact | Fit::Packet)) {
+        return true;
+    }
+    let whole = fits.iter().filter(|&&it| it != Fit::Not).count();
+    match fit(&lines.concat()) {
+        Fit::Exact | Fit::Packet => false,
+        _ if fits[0] != Fit::Not || lines.iter().all(|line| fit(line) != Fit::Not) => true,
+        joined => joined == Fit::Not && whole * 2 >= lines.len(),
+    }
 }
 
 /// The number in `text`, if that is written more like a telephone number than like octets.
@@ -59,7 +81,14 @@ pub fn telephone_number(text: &str) -> Option<String> {
     (is_number && !is_in_octets && !has_circuit).then_some(number)
 }
 
-fn octets(line: &str) -> Result<Vec<u8>, HexError> {
+/// The octets in one line that is no dump.
+pub fn octets(line: &str) -> Result<Vec<u8>, HexError> {
+    // Asterisk puts the link set's number before each line of libss7.
+    let link_set = line.strip_prefix('[').and_then(|rest| rest.split_once(']'));
+    let numbered = link_set.filter(|(number, rest)| {
+        number.parse::<u8>().is_ok() && (number.len() == 1 || rest.trim_start().starts_with("[ "))
+    });
+    let line = numbered.map_or(line, |(_, rest)| rest);
     let end = COMMENTS.iter().filter_map(|comment| line.find(comment)).min();
     let is_gap = |c: char| c.is_whitespace() || c == '\\' || SEPARATORS.contains(&c);
     let mut octets = Vec::new();
@@ -144,7 +173,12 @@ mod tests {
     const IAM: &str = "07 00 01 00 20 01 0a 00 02 00 07 03 90 60 21 43 65 87";
 
     fn read(text: &str) -> Result<Vec<Vec<u8>>, (usize, HexError)> {
-        messages(text, |octets| Message::parse(octets).is_ok_and(|m| m.kind().name().is_some()))
+        messages(text, |octets| match Message::parse(octets) {
+            Ok(message) if message.kind().layout().is_none() => Fit::Not,
+            Ok(message) if message.is_compact() => Fit::Exact,
+            Ok(_) => Fit::Loose,
+            Err(_) => Fit::Not,
+        })
     }
 
     #[test]
@@ -160,6 +194,8 @@ mod tests {
             "# a release\n0700 0c02\u{a0}0002 8390 # normal",
             "07\n00\n0c\n02\n00\n02\n83\n90",
             "0000   07 00 0c 02 00 02 83 90                           ........",
+            "[1] \t[ 07 00 0c 02 00 02 83 90 ]",
+            "[07] [00] [0c] [02] [00] [02] [83] [90]",
             "000000 07 00 0c 02 00 02 83 90",
         ] {
             assert_eq!(read(text), Ok(vec![hex("07 00 0c 02 00 02 83 90")]), "{text}");
