@@ -39,6 +39,8 @@ pub struct HeldCall {
     pub iam: Payload,
     pub followers: Vec<Vec<u8>>,
     pub terms: SetupTerms,
+    /// The `overlap` timer has run out since the last digit, and the IAM waits on.
+    pub is_paused: bool,
 }
 
 impl SetupTerms {

@@ -61,7 +61,9 @@ impl TelephoneNumber {
             return Ok(None);
         }
         let national = Self { nature: Nature::National, ..*self };
-        Ok(if self.begins("00")? {
+        Ok(if &*self.digits == "00" {
+            self.unless_more_follows(None)?
+        } else if self.begins("00")? {
             Some(Self { nature: Nature::International, ..self.spliced(0, 2, "") })
         } else if self.begins("0")? {
             Some(national)

@@ -1,8 +1,8 @@
 //! The Italian numbering plan and its phases (ST 763-16), as pure functions on digits.
 //!
 //! A number dialled with overlap may be too short to be read. Every function here then answers
-//! [`Undecided`], and does so only if more digits could change its answer. The one exception is a number
-//! that grows too long for its range: nothing waits to see whether it will.
+//! [`Undecided`], and does so only if more digits could change its answer. The one exception is a
+//! number that grows too long for its range: nothing waits to see whether it will.
 
 mod carrier;
 mod digits;

@@ -112,6 +112,30 @@ fn a_profiles_service_numbers_replace_the_built_in_ones_before_phase_6_only() {
     }
 }
 
+#[test]
+fn a_number_is_too_short_until_some_range_could_hold_it() {
+    use Nature::{International, National, Subscriber};
+    for (nature, phase, short, whole) in [
+        (National, 6, "06123", "061234"),
+        (National, 6, "89912345", "899123456"),
+        (National, 6, "41", "412"),
+        (National, 4, "4123", "41234"),
+        (National, 4, "11", "112"),
+        (National, 4, "1123", "11234"),
+        (National, 4, "33512345", "335123456"),
+        (National, 3, "033512345", "0335123456"),
+        (National, 6, "C6", "C60"),
+        (Subscriber, 6, "102206123", "1022061234"),
+        (Subscriber, 6, "C1015533512345", "C10155335123456"),
+        (Subscriber, 6, "102200441234", "1022004412345"),
+        (International, 6, "3906123", "39061234"),
+    ] {
+        let is_too_short =
+            |digits| tables().is_too_short(&number(nature, digits, false, phase), &[]);
+        assert!(is_too_short(short) && !is_too_short(whole), "{whole} from phase {phase}");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(8192))]
 

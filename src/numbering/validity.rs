@@ -2,11 +2,15 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Digits, Nature, NumberKind, NumberRole, Phase, PlanTables, TelephoneNumber};
+use super::{CalledForm, Digits, Nature, NumberKind, NumberRole, PlanTables, Reading, Selection};
+use super::{Emergency, Phase, TelephoneNumber, Undecided};
 
 /// The lengths of a foreign number with its country code. E.164 sets the greatest, and the
 /// smallest countries have subscriber numbers of four digits.
 const FOREIGN_DIGITS: RangeInclusive<usize> = 7..=15;
+
+/// No number is shorter than a short code.
+const MIN_DIGITS: usize = 3;
 
 impl PlanTables {
     /// What a whole number belongs to, or `None` if no number can be written so in this role. An
@@ -39,5 +43,41 @@ impl PlanTables {
         };
         self.range_at(&start, 0, NumberRole::Called) != Ok(None)
             && (!digits.starts_with('0') || self.district_at(&start, 1) != Ok(None))
+    }
+
+    /// Whether a called number is no whole number yet, but more digits could make it one. `codes`
+    /// are the carrier codes that the profile lists.
+    pub fn is_too_short(&self, number: &TelephoneNumber, codes: &[Digits]) -> bool {
+        let TelephoneNumber { nature, digits, phase, .. } = *number;
+        self.may_be_whole(&TelephoneNumber { complete: false, ..*number }, codes).is_err()
+            && self.emergency(nature, digits.signals(), phase, true) != Emergency::Yes
+    }
+
+    /// Succeeds if the number is whole as it stands, or if no digit could make it so.
+    fn may_be_whole(&self, number: &TelephoneNumber, codes: &[Digits]) -> Reading<()> {
+        for selection in Selection::ALL {
+            if let Some(prefix) = number.carrier_prefix(selection, codes)? {
+                let dialled = number.spliced(0, prefix.len, "");
+                return self
+                    .may_be_whole(&TelephoneNumber { nature: Nature::Unknown, ..dialled }, &[]);
+            }
+        }
+        let number = &match self.called_form(number)? {
+            CalledForm::Converted(number) => number,
+            CalledForm::Right | CalledForm::Barred => *number,
+        };
+        let range_at = |number, start| self.range_at(number, start, NumberRole::Called).map(drop);
+        match (number.nature, number.digits.len()) {
+            (_, ..MIN_DIGITS) => Err(Undecided),
+            (Nature::International, len) if len < *FOREIGN_DIGITS.start() => Err(Undecided),
+            (Nature::International, _) => Ok(()),
+            _ if self.has_mobile_zero_at(number, 0)? => range_at(number, 1),
+            (Nature::National, _) if self.begins_with_district(number)? => {
+                let whole = TelephoneNumber { complete: true, ..*number };
+                let is_other = self.comes_before_districts(&whole, 0, NumberRole::Called)?;
+                if is_other { Ok(()) } else { range_at(&number.spliced(0, 0, "0"), 0) }
+            }
+            _ => range_at(number, 0),
+        }
     }
 }

@@ -47,7 +47,7 @@ impl Subject {
         };
         let modes = std::array::from_fn(|place| match (profile, Rule::ALL[place]) {
             (Some(profile), rule) => profile.mode_of(rule),
-            (None, rule) if rule.is_always_enforced() => Mode::Enforce,
+            (None, Rule::Origin | Rule::Destination) => Mode::Enforce,
             (None, _) => Mode::Off,
         });
         let interface = profile.map(|profile| profile.interface);

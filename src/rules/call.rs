@@ -1,11 +1,8 @@
 //! The little that the rules need to remember of a call.
 
-use crate::numbering::{Digits, Nature, Phase, TelephoneNumber};
+use super::dialling::Dialling;
 use crate::st763::{Action, Rule};
 use crate::wire::isup::Cause;
-
-/// How many signals of a called number are remembered: more than any prefix has.
-const HEAD: usize = 16;
 
 /// What the earlier messages of a call have shown. The border keeps it between messages.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -35,43 +32,4 @@ pub(super) struct SparedStop {
     pub rule: Rule,
     pub action: Action,
     pub cause: Cause,
-}
-
-/// How the called number begins, and how long it has grown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Dialling {
-    head: [u8; HEAD],
-    len: u8,
-    nature: Nature,
-    phase: Phase,
-    /// The number was forwarded with `C11` in the place of its `10` (Easy Access §6.1).
-    pub is_district_routed: bool,
-}
-
-impl Dialling {
-    pub fn of(
-        &TelephoneNumber { nature, phase, ref digits, .. }: &TelephoneNumber,
-        is_district_routed: bool,
-    ) -> Self {
-        Self { head: [0; _], len: 0, nature, phase, is_district_routed }.then(digits)
-    }
-
-    #[must_use]
-    pub fn then(mut self, digits: &Digits) -> Self {
-        let free = self.head.get_mut(usize::from(self.len)..).unwrap_or_default();
-        let count = free.len().min(digits.len());
-        free[..count].copy_from_slice(&digits.as_bytes()[..count]);
-        Self { len: self.len.saturating_add(digits.len() as u8), ..self }
-    }
-
-    pub fn len(&self) -> u8 {
-        self.len
-    }
-
-    /// As much of the number as is remembered.
-    pub fn number(&self, complete: bool) -> TelephoneNumber {
-        let head = str::from_utf8(&self.head[..HEAD.min(self.len.into())]).unwrap_or_default();
-        let digits = Digits::join(&[head]).unwrap_or_default();
-        TelephoneNumber { nature: self.nature, digits, complete, phase: self.phase }
-    }
 }

@@ -2,6 +2,7 @@
 //! calls and the holding of undecided IAMs all live here, so no rule can forget them.
 
 use super::call::SparedStop;
+use super::dialling::SentForm;
 use super::verdict::Hits;
 use super::{CallFacts, CallerInquiry, Hit, MoreDigits, RuleVerdict};
 use super::{ScreeningContext, ScreeningResult};
@@ -133,7 +134,11 @@ impl Modes {
             lenient.0[rule as usize] = Mode::Monitor;
         }
         if lenient.0 != self.0 {
-            return lenient.judge(context, call, rules);
+            let mut result = lenient.judge(context, call, rules);
+            if let Some(dialling) = &mut result.call.dialling {
+                dialling.sent = SentForm::Settled;
+            }
+            return result;
         }
         // Only a message whose parts overlap, or that lacks its closing octet, is still too long.
         let hits: Hits = self.hit(Rule::Malformed, Action::Discard).into_iter().collect();
@@ -204,6 +209,14 @@ impl<'a> Judge<'a> {
             self.hits.push(hit);
         }
         hit.enforced
+    }
+
+    /// Runs rules on something that is not in the message. They are counted only if they stop it.
+    pub fn without_record<T>(&mut self, rules: impl FnOnce(&mut Self) -> Judged<T>) -> Judged<T> {
+        let recorded = self.hits.len();
+        let outcome = rules(self)?;
+        self.hits.truncate(recorded);
+        Ok(outcome)
     }
 
     /// Whether any rule has acted on the message.

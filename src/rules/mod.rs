@@ -3,6 +3,7 @@
 
 mod call;
 mod context;
+mod dialling;
 mod isup;
 mod judge;
 #[cfg(test)]

@@ -11,7 +11,7 @@ use super::tup::{self, TupRules};
 use super::verdict::Hits;
 use super::{CallFacts, Hit, MoreDigits, RuleVerdict, ScreeningContext, ScreeningResult};
 use crate::config::profile::PeerProfile;
-use crate::numbering::{Nature, Phase};
+use crate::numbering::{Nature, Phase, TelephoneNumber};
 use crate::st763::isup::{AgreedService, IsupVariant};
 use crate::st763::{Action, Direction, Interface, Mode, Rule, UserPart};
 use crate::wire::digits::Signals;
@@ -82,6 +82,11 @@ impl Screen {
     pub fn admits(&self, service: ServiceIndicator) -> bool {
         service == self.interface.user_part().service()
             || (service == ServiceIndicator::SCCP && self.admits_sccp)
+    }
+
+    /// Whether a called number cannot be whole until more digits come.
+    pub fn is_too_short(&self, called: &TelephoneNumber) -> bool {
+        self.numbers.is_too_short(called)
     }
 
     /// Whether MCID messages can cross and are recorded, so that calling numbers must be kept.

@@ -187,6 +187,8 @@ rules! {
         "The 0 before a mobile number is removed from a national number. After a carrier code, the 0 is written as the receiver's phase has it.";
     NumberForm "number-form" ANY [Rewrite Release] Clause("ST 763-16 A.4"),
         "Dialled forms become interconnect forms. A call is released with cause 28† if it has a 0 before a mobile number from phase 4 on, or a dialled number that begins with 2, 30, 6 or 9.";
+    LateDigit "late-digit" ANY [Release] Clause("ST 763-16 §2, §4"),
+        "A call is released with cause 28† if a SAM shows that the enforced rules should have written its called number otherwise. This rule is always enforced.";
     Diversion "diversion" ISUP [Rewrite Strip Discard Release] Clause("ST 763-9 §6"),
         "Where we are the serving network, a diverted call going out from one of our switches is released if it has had over `max` diversions (cause 21†) or asks for 64 kbit/s unrestricted (cause 88), and is otherwise coded as §6.3 says. COM is discarded on any diverted call.";
     VpnAccess "vpn-access" ANY [Rewrite Release] Clause("ST 763-20 §6.4"),
@@ -238,9 +240,10 @@ impl Rule {
             && !matches!(self.source(), Parts(parts) if parts[interface.part() as usize].is_empty())
     }
 
-    /// Whether no profile can monitor the rule or turn it off, because it guards the other peers.
+    /// Whether no profile can monitor the rule or turn it off, because it protects the other
+    /// peers, or keeps a call from reaching the wrong subscriber.
     pub(crate) fn is_always_enforced(self) -> bool {
-        matches!(self, Self::Origin | Self::Destination)
+        matches!(self, Self::Origin | Self::Destination | Self::LateDigit)
     }
 
     /// The rule's mode in an enforcing profile that does not name it.

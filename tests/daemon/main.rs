@@ -22,6 +22,7 @@ mod config;
 mod control;
 mod corpus;
 mod demo;
+mod dialling;
 mod framing;
 mod limits;
 mod m3ua;

@@ -232,8 +232,9 @@ fn a_digit_that_numbering_pushes_out_of_the_iam_is_not_overtaken() {
     let daemon = start("numbering_phase = 4", "interface = 'B1'");
     let (mut home, acme) = daemon.attach_pair();
     let mut acme = speaking_tup(acme);
-    home.send(&isup::iam(CIC, "61234567890123456F", ""));
-    for message in ["11 11 02 f4 60 21 43 65 87 09 21 03", "31 10 04", "31 30 65 0f"] {
+    // The transitional routing number 0180 is the one range that gains a 0 at this length.
+    home.send(&isup::iam(CIC, "18034567890123456F", ""));
+    for message in ["11 11 02 f4 10 08 43 65 87 09 21 03", "31 10 04", "31 30 65 0f"] {
         expect_tup(&mut acme, message);
     }
 }

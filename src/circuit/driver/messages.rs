@@ -63,6 +63,9 @@ impl<'a> CircuitDriver<'a, '_> {
         if timer == CircuitTimer::Identity {
             return self.answer_without_identity(side.other());
         }
+        if timer == CircuitTimer::State && self.prolong_wait(side) {
+            return;
+        }
         let has_route = self.room_for(side, true) != Room::NoRoute;
         self.handle_event(side, CircuitEvent::Timeout { timer, has_route });
     }
@@ -122,8 +125,13 @@ impl<'a> CircuitDriver<'a, '_> {
                 self.ask_for_identity(from);
             }
             let (header, iam) = (header_of(msu), msu.payload.iter().copied().collect());
-            self.slot.held[from] =
-                Some(Box::new(HeldCall { header, iam, followers: Vec::new(), terms }));
+            self.slot.held[from] = Some(Box::new(HeldCall {
+                header,
+                iam,
+                followers: Vec::new(),
+                terms,
+                is_paused: false,
+            }));
         }
         self.resume_held(remainder);
         fate

@@ -9,13 +9,13 @@ use crate::wire::tup::{Dialect, Kind};
 
 /// Under this profile, each kind of call meets the fate that it is named for, in either direction.
 pub const BARRING: &str = "\
-    [[barring]]\ndirection = 'in'\nnumber = 'called'\ndeny = ['899', '0655']\n\
-    [[barring]]\ndirection = 'out'\nnumber = 'called'\ndeny = ['899', '0655']";
+    [[barring]]\ndirection = 'in'\nnumber = 'called'\ndeny = ['899', '0612345']\n\
+    [[barring]]\ndirection = 'out'\nnumber = 'called'\ndeny = ['899', '0612345']";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum CallKind {
     Clean,
-    /// Its IAM, for 06, is held until a SAM or the `overlap` timer decides it.
+    /// Its IAM, for 061234, is held until a SAM or the `overlap` timer decides it.
     Held,
     /// Its number is barred.
     Refused,
@@ -70,11 +70,11 @@ impl Signal {
         let national = |digits| iam(&called(NAT, digits), "");
         let (isup, tup) = match self {
             Self::Iam(Clean) => (national("0712345F"), "11 11 02 84 70 21 43 F5"),
-            Self::Iam(Held) => (national("06"), "11 11 02 24 60"),
+            Self::Iam(Held) => (national("061234"), "11 11 02 64 60 21 43"),
             Self::Iam(Refused) => (national("8991234F"), "11 11 02 84 98 19 32 F4"),
             Self::Iam(RefusedLater) => (national("07"), "11 11 02 24 70"),
             Self::Iam(Emergency) => (iam(&called(SUB, "112F"), "080103"), "11 11 00 46 11 F2"),
-            Self::Sam(Held) => (sam("12345F"), "31 60 21 43 F5"),
+            Self::Sam(Held) => (sam("678F"), "31 40 76 F8"),
             Self::Sam(_) => (sam("B"), "41 0B"),
             Self::Acm => (acm(""), "14 25"),
             Self::Answer => (anm(""), "16"),

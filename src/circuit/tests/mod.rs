@@ -1,5 +1,6 @@
 mod interworking;
 mod isup;
 mod ledger;
+mod numbers;
 mod rig;
 mod tup;

@@ -268,7 +268,8 @@ fn check_rules(
 ) -> BTreeMap<Rule, Mode> {
     for (rule, mode) in table.iter() {
         if rule.is_always_enforced() && mode.get_ref().0 != Mode::Enforce {
-            let message = format!("`{rule}` guards the other peers, so it is always enforced");
+            let message =
+                format!("`{rule}` protects other peers or subscribers, so it is always enforced");
             checker.error(mode.span(), message).help("remove this line");
         }
         warn_if_idle(rule, interface, mode.span(), checker);

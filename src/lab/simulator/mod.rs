@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use super::trunk::ExchangeFactory;
 use super::{CallAttempt, ExchangeTally, Feature, Rig, SimulatedTrunk, Timing};
 use crate::config::gateway::{Config, NeighbourId};
+use crate::numbering::Digits;
 use crate::wire::isup::MessageType;
 use crate::wire::mtp3::{Cic, Msu, ServiceIndicator};
 use crate::wire::tup::{Dialect, Kind};
@@ -217,15 +218,16 @@ impl<'a> Simulation<'a> {
     /// Whatever the gateway wrongly remembers of a circuit must not cost the next call.
     fn probe(&mut self) -> Result<(), String> {
         self.faults = FaultRates::NONE;
-        let called = "0612345678".parse().unwrap();
+        let called: Digits = "0612345678".parse().unwrap();
         for cic in (0..CIRCUITS).map(Cic::from_low_bits) {
             let (end, first_digits) = (self.random.usize(..2), self.random.usize(1..=10));
             let call = CallAttempt { called, first_digits, feature: Feature::None };
             let before = self.arrived[1 - end];
             self.trunk.ends[end].place(cic, &call, self.now);
             self.transmit();
-            // Long enough for a held IAM, and too short for the caller to give up.
-            self.advance(self.now + Timing::default().digit)?;
+            // The IAM may be held until its last digit has been dialled, and then for a timer.
+            let Timing { subscriber, digit, .. } = Timing::default();
+            self.advance(self.now + subscriber * (called.len() - first_digits) as u32 + digit)?;
             if self.arrived[1 - end] == before {
                 return Err(format!("a new call on circuit {cic} did not cross"));
             }

@@ -6,13 +6,12 @@ use crate::config::profile::CarrierRole;
 use crate::numbering::{
     CarrierPrefix, Digits, Nature, NumberRole, Reading, Selection, TelephoneNumber,
 };
-use crate::rules::call::Dialling;
 use crate::rules::judge::{Judge, Judged};
 use crate::st763::{Direction, Rule};
 use crate::wire::isup::Cause;
 
 /// The longest called number that begins with `C11` (§7).
-const MAX_SIGNALS: u8 = 16;
+const MAX_SIGNALS: usize = 16;
 
 impl NumberRules {
     pub(super) fn carrier_codes(&self) -> &[Digits] {
@@ -36,20 +35,33 @@ impl NumberRules {
             .filter(|found| found.is_listed || codes.is_empty()))
     }
 
+    fn routes_district_calls(&self, judge: &Judge) -> bool {
+        self.plays(CarrierRole::Access) && judge.context.direction == Direction::Out
+    }
+
+    /// The caller's district, if the called number may depend on it.
+    #[inline]
+    pub(super) fn district_of_caller(
+        &self,
+        caller: Option<&TelephoneNumber>,
+        judge: &Judge,
+    ) -> Option<Digits> {
+        self.tables.district_of(caller.filter(|_| self.routes_district_calls(judge))?)
+    }
+
     /// §6.1: the access network marks a call that stays in the caller's district. Returns whether
     /// `C11` was put before the number.
     pub(super) fn route_district_call(
         &self,
         called: &mut CalledNumber,
-        caller: Option<&TelephoneNumber>,
+        district: Option<&str>,
         judge: &mut Judge,
     ) -> Judged<bool> {
-        if !self.plays(CarrierRole::Access) || judge.context.direction != Direction::Out {
+        if !self.routes_district_calls(judge) {
             return Ok(false);
         }
         let dialled = called.number;
-        let routed = self
-            .routing_number(&dialled, caller.and_then(|caller| self.tables.district_of(caller)));
+        let routed = self.routing_number(&dialled, district);
         // §6.3.1 also holds for a routing number that our own exchange has formed.
         let is_coded = called.is_public && routed == Ok(Some(dialled));
         if !is_coded {
@@ -62,7 +74,7 @@ impl NumberRules {
     fn routing_number(
         &self,
         number: &TelephoneNumber,
-        district: Option<Digits>,
+        district: Option<&str>,
     ) -> Reading<Option<TelephoneNumber>> {
         let routed = |number| Some(TelephoneNumber { nature: Nature::Subscriber, ..number });
         if self.agreed_prefix(number, Selection::District)?.is_some() {
@@ -70,7 +82,7 @@ impl NumberRules {
         }
         let Some(district) = district else { return Ok(None) };
         Ok(match self.agreed_prefix(number, Selection::EasyAccess)? {
-            Some(prefix) if number.has_at(prefix.len, &district)? => {
+            Some(prefix) if number.has_at(prefix.len, district)? => {
                 let dialled = Selection::EasyAccess.header().len();
                 routed(number.spliced(0, dialled, Selection::District.header()))
             }
@@ -110,13 +122,13 @@ impl NumberRules {
 
 pub(super) fn check_length(
     called: &TelephoneNumber,
-    dialling: Dialling,
+    is_district_routed: bool,
     judge: &mut Judge,
 ) -> Judged {
     // `C11` is one signal longer than the `10` that it has replaced.
-    let len = dialling.len().saturating_add(dialling.is_district_routed.into());
+    let len = called.digits.len() + usize::from(is_district_routed);
     if len > MAX_SIGNALS
-        && (dialling.is_district_routed || called.digits.starts_with(Selection::District.header()))
+        && (is_district_routed || called.digits.starts_with(Selection::District.header()))
     {
         judge.release(Rule::EasyAccessLength, Cause::INVALID_NUMBER_FORMAT)?;
     }

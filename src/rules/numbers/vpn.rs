@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 use super::NumberRules;
 use super::rewrite::{CalledNumber, rewrite};
 use crate::numbering::{Nature, NumberRole, TelephoneNumber};
-use crate::rules::call::Dialling;
 use crate::rules::judge::{Judge, Judged};
 use crate::st763::Rule;
 use crate::wire::isup::Cause;
@@ -14,7 +13,7 @@ use crate::wire::isup::Cause;
 const ACCESS_CODE: &str = "149";
 
 /// How many digits such a number may have (§6.4, table 2).
-const DIGITS: RangeInclusive<u8> = 6..=24;
+const DIGITS: RangeInclusive<usize> = 6..=24;
 
 /// The last phase of Annex A in which a routing number may be used.
 const LAST_DUAL_PHASE: u8 = 1;
@@ -64,12 +63,8 @@ impl NumberRules {
     }
 }
 
-pub(super) fn check_length(
-    called: &TelephoneNumber,
-    dialling: Dialling,
-    judge: &mut Judge,
-) -> Judged {
-    let len = dialling.len();
+pub(super) fn check_length(called: &TelephoneNumber, judge: &mut Judge) -> Judged {
+    let len = called.digits.len();
     let is_wrong = len > *DIGITS.end() || (called.complete && len < *DIGITS.start());
     if is_wrong && called.digits.starts_with(ACCESS_CODE) {
         judge.release(Rule::VpnAccess, Cause::INVALID_NUMBER_FORMAT)?;

@@ -165,7 +165,8 @@ fn audit_counts_calls_by_rule_and_leaves_out_what_a_release_would_have_prevented
 #[test]
 fn audit_gathers_overlap_digits_on_the_capture_s_clock() {
     let mut capture = Capture::new();
-    // The same ten digits are a mobile number, unless the caller pauses for longer than the timer.
+    // The ten digits are a mobile number. A pause that outlasts the timer sends the first six on as
+    // a landline, which the rest contradict.
     for (cic, pause) in [(1, 3000), (2, 5000)] {
         capture.send(ACME, HOME, &isup::iam(cic, "331234", "")).milliseconds += pause;
         capture.send(ACME, HOME, &isup::sam(cic, "5678")).complete(ACME, HOME, cic);
@@ -175,10 +176,11 @@ fn audit_gathers_overlap_digits_on_the_capture_s_clock() {
     capture.send(ACME, HOME, &isup::iam(4, "331234", ""));
 
     let report = audit("interface = 'A'\nnumbering.phase = 2", "--json", &capture).json();
-    assert_eq!(columns(&report, "rule calls"), ["leading-zero 3"]);
-    let examples = columns(report[0]["examples"].as_array().unwrap(), "cic frame");
-    assert_eq!(examples, ["2 7", "3 13", "4 18"]);
-    assert_eq!(columns(&report, "held changed calls"), ["4 3 4"]);
+    assert_eq!(columns(&report, "rule calls"), ["late-digit 1", "leading-zero 3"]);
+    let examples = |rule: usize| columns(report[rule]["examples"].as_array().unwrap(), "cic frame");
+    assert_eq!(examples(0), ["2 8"]);
+    assert_eq!(examples(1), ["2 7", "3 13", "4 18"]);
+    assert_eq!(columns(&report, "held released changed calls"), ["4 1 2 4"]);
 }
 
 #[test]

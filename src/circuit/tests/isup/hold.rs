@@ -73,7 +73,7 @@ fn a_reset_or_hardware_block_from_either_side_drops_a_held_iam() {
 fn every_circuit_can_hold_an_iam_at_once() {
     let mut rig = old_peer();
     (0..4096).for_each(|cic| rig.absorbs(In, &on(cic, &national("33"))));
-    assert_eq!(rig.wait(4).len(), 4096);
+    assert_eq!(rig.wait(20).len(), 4096);
 }
 
 #[test]
@@ -97,7 +97,7 @@ fn an_emergency_call_dialled_digit_by_digit_goes_on_with_its_last_digit() {
 fn a_barred_number_is_refused_however_slowly_it_is_dialled() {
     let mut rig = Rig::new("A", "[[barring]]\ndirection = 'in'\nnumber = 'called'\ndeny = ['899']");
     rig.absorbs(In, &national("89"));
-    assert_eq!(rig.wait(4), [(In, national("89"))]);
+    assert_eq!(rig.wait(20), [(In, national("89"))]);
     assert_eq!(rig.send(In, &sam("9123456F")), [(Out, rel(21, "")), (In, rel(21, ""))]);
 }
 
