@@ -67,9 +67,9 @@ impl Transition<'_> {
     pub fn reset(&mut self, side: Side) {
         let is_caller = matches!(self.state(side), EndState::Outgoing(_) | EndState::Held(_));
         match self.state(side) {
-            EndState::Clearing(under_way) if under_way.is_reset() => {
-                return self.prompt(side, under_way);
-            }
+            // Two resets close together could end two calls, so only a rare one is brought forward.
+            EndState::Clearing(it) if it.is_reset() && it.escalation != Escalation::Alarm => return,
+            EndState::Clearing(it) if it.is_reset() => return self.prompt(side, it),
             EndState::Held(_) => self.act(CircuitAction::Withdraw(side)),
             _ => {}
         }
@@ -128,21 +128,29 @@ impl Transition<'_> {
         }
     }
 
+    /// Gives up the new call that an exchange has been sent, and goes back to clearing the old one.
+    pub fn clear_superseded(&mut self, side: Side, clearing: Clearing) {
+        match self.ends[side].is_emergency {
+            true => self.reset(side),
+            false => self.begin_clearing(side, clearing),
+        }
+        self.turn_back(side.other());
+    }
+
     /// A clearing's timer has run out. Time without a route does not count, so a release outlasts
     /// any outage.
     pub fn repeat(&mut self, side: Side, clearing: Clearing, has_route: bool) {
         let (repeat_time, reset_time) = self.release_times(side);
         if !has_route {
-            return self.enter_for(side, EndState::Clearing(clearing), repeat_time);
+            let time = repeat_time.min(self.interval(side, &clearing));
+            return self.enter_for(side, EndState::Clearing(clearing), time);
         }
         let repeats = clearing.repeats.saturating_add(1);
         let next = match clearing.escalation {
             Escalation::Repeat if repeat_time.saturating_mul(repeats.into()) < reset_time => {
                 Clearing { repeats, ..clearing.repeated() }
             }
-            Escalation::Doubt => {
-                Clearing { signal: OwnSignal::Reset, escalation: Escalation::Repeat, ..clearing }
-            }
+            Escalation::Doubt => clearing.repeated(),
             Escalation::Repeat => {
                 self.act(CircuitAction::Unacknowledged(side));
                 let (signal, escalation) = (OwnSignal::Reset, Escalation::Alarm);
@@ -288,11 +296,15 @@ impl Transition<'_> {
 const MAX_LATE: u8 = 3;
 
 impl Clearing {
-    /// A TUP caller that has not cleared is sent "call failure", whatever it was sent first.
+    /// The next signal. A TUP caller that has not cleared is sent "call failure", whatever it was
+    /// sent first.
     fn repeated(self) -> Self {
-        match self.awaits_clear_forward() {
-            true => Self { signal: OwnSignal::Failure(Cause::NORMAL_UNSPECIFIED), ..self },
-            false => self,
+        if self.escalation == Escalation::Doubt {
+            Self { signal: OwnSignal::Reset, escalation: Escalation::Repeat, ..self }
+        } else if self.awaits_clear_forward() {
+            Self { signal: OwnSignal::Failure(Cause::NORMAL_UNSPECIFIED), ..self }
+        } else {
+            self
         }
     }
 }

@@ -31,8 +31,6 @@ impl Transition<'_> {
         let called = caller.other();
         let controls = self.terms.controlling == caller;
         match (admission, self.state(called)) {
-            (Admission::Discard, _) => self.enter(caller, Ignored),
-
             // A dual seizure is for the exchanges to settle (Q.764 §2.9.1.4, Q.724 §2.5), so each
             // is sent the other's IAM. The loser withdraws its call without a release, and one
             // from the gateway would clear the winner's.
@@ -41,6 +39,7 @@ impl Transition<'_> {
                 self.relay();
             }
             (_, Outgoing(CallProgress::Seized)) if !controls => self.enter(caller, Yielding),
+            (Admission::Discard, _) => self.enter(caller, Ignored),
 
             // The other exchange has had a GRQ for its own IAM, so it would not yield.
             (Admission::Admit, Held(Wait::Identity)) if self.ends[caller].is_emergency => {

@@ -95,6 +95,11 @@ impl Transition<'_> {
                 self.stop_clearing(from, it.acks_due);
                 self.handle(from, event);
             }
+            // The refused caller had yielded in a dual seizure, and ignores a failure signal.
+            (Event::Backward(progress), Clearing(it), _) if it.awaits_clear_forward() => {
+                self.enter(from, Incoming(progress));
+                self.release(from, self.reason(Cause::TEMPORARY_FAILURE));
+            }
             // The message belongs to the call that is being cleared.
             (Event::Forward | Event::Backward(_) | Event::InCall, Clearing(it), _) => {
                 self.ends[from].state = Clearing(state::Clearing { is_heard: true, ..it });
@@ -126,7 +131,7 @@ impl Transition<'_> {
             (Event::Forward, Incoming(_), _) if is_interworked => {}
             (Event::Forward, Idle, Idle) => {
                 self.enter(from, Outgoing(AwaitingAcm));
-                self.enter(to, Incoming(AwaitingAcm));
+                self.enter(to, Incoming(Seized));
                 self.relay();
             }
             (Event::Forward | Event::InCall, ..) => self.relay(),
@@ -199,6 +204,9 @@ impl Transition<'_> {
                     // The held IAM may have crossed the first release, which has then ended it.
                     Held(_) if sender == Releasing && !is_interworked => self.relay(),
                     Clearing(_) | Held(_) => self.end_call(from, event, cause),
+                    Superseded(_) if self.ends[to].is_emergency => {
+                        self.end_call(from, event, cause)
+                    }
                     _ if is_interworked => self.end_call(from, event, cause),
                     Releasing | Resetting => self.pass_release(from, Releasing),
                     _ => {
@@ -330,11 +338,8 @@ impl Transition<'_> {
             (Event::Timeout { timer: Timer::State, has_route }, sender, receiver) => {
                 match (sender, receiver) {
                     (Clearing(it), _) => self.repeat(from, it, has_route),
-                    (Superseded(it), _) if it.is_heard => {
-                        self.begin_clearing(from, it);
-                        self.turn_back(to);
-                    }
-                    (Superseded(_), _) => self.enter(from, Incoming(AwaitingAcm)),
+                    (Superseded(it), _) if it.is_heard => self.clear_superseded(from, it),
+                    (Superseded(_), _) => self.enter(from, Incoming(Seized)),
                     (Held(Wait::Digits), _) => self.resume(from, Resumption::DiallingPaused),
                     (Held(Wait::Identity), _) => self.resume(from, Resumption::Ready),
                     (Held(Wait::Clearing), Clearing(it)) => self.hasten_clearing(from, it),

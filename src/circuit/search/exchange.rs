@@ -51,6 +51,8 @@ pub enum Deed {
     Reset,
     Block,
     Unblock,
+    /// It repeats its release or reset before the timer has run out.
+    Hurry,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -144,6 +146,7 @@ impl Reaction<'_> {
             (Deed::Reset, _) => self.reset(),
             (Deed::Block, _) => self.block(),
             (Deed::Unblock, _) => self.unblock(),
+            (Deed::Hurry, _) => self.expire_call_timer(),
         }
     }
 
@@ -159,7 +162,7 @@ impl Reaction<'_> {
         if self.exchange.blocking == AwaitingBla { self.block() } else { self.unblock() }
     }
 
-    pub fn receive(&mut self, Tagged { signal, call }: Tagged) {
+    pub fn receive(&mut self, Tagged { signal, call, .. }: Tagged) {
         let exchange = *self.exchange;
         let is_blocking = exchange.is_blocking();
         match (signal, exchange.state) {
@@ -258,7 +261,9 @@ impl Reaction<'_> {
 
     fn send(&mut self, signal: Signal, state: CallState) {
         let is_tagged = matches!(signal, Signal::Iam(_) | Signal::Answer);
-        self.sent.push(Tagged { signal, call: if is_tagged { self.exchange.call } else { 0 } });
+        let call = if is_tagged { self.exchange.call } else { 0 };
+        let is_repetition = signal.calls_for_ack() && state == self.exchange.state;
+        self.sent.push(Tagged { signal, call, is_repetition });
         self.enter(state);
     }
 

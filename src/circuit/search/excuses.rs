@@ -2,15 +2,18 @@
 
 use super::exchange::{CallState, LocalBlocking, ModelExchange};
 use super::promises::Breach;
-use super::signal::Signal;
+use super::signal::{Signal, Tagged};
 use crate::circuit::machine::Side;
 
 /// Why a breach is not the gateway's fault. docs/circuits.md gives a run for each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Excuse {
-    /// An exchange has taken an older message for the answer to its RSC or BLO, and there has been
-    /// a fault. This happens on a plain wire too.
+    /// An exchange has taken an older message for the answer to its REL, RSC or BLO, and there is a
+    /// fault or a third call too. This happens on a plain wire too.
     MistakenAnswer,
+    /// A repeated release or reset has crossed the IAM of the next call, and there is a
+    /// third call too. This happens on a plain wire too.
+    CrossedRepetition,
     /// A TUP caller has ignored the CLF of the call that lost a dual seizure to it. This happens
     /// on a plain wire too.
     IgnoredClearForward,
@@ -27,7 +30,10 @@ pub struct Circumstances {
     is_reset_unheard: [bool; 2],
     /// The same, for its BLO.
     is_blocking_unheard: [bool; 2],
+    /// The bound allows a third call. With two, the gateway makes up for more than a wire would.
+    pub has_third_call: bool,
     pub has_mistaken_answer: bool,
+    has_crossed_repetition: bool,
     pub has_ignored_clear_forward: bool,
     pub has_lost_own_release: bool,
     pub has_sent_own_reset: bool,
@@ -35,9 +41,21 @@ pub struct Circumstances {
 }
 
 impl Circumstances {
+    pub fn new(calls: u8) -> Self {
+        Self { has_third_call: calls >= 3, ..Self::default() }
+    }
+
+    /// The excuse for any breach: the two exchanges no longer agree which call is which.
+    pub fn blanket_excuse(&self) -> Option<Excuse> {
+        let mistaken = self.has_mistaken_answer.then_some(Excuse::MistakenAnswer);
+        let crossed = self.has_crossed_repetition.then_some(Excuse::CrossedRepetition);
+        mistaken.or(crossed).filter(|_| self.has_third_call)
+    }
+
     pub fn excuse(&self, breach: Breach, is_faultless: bool) -> Option<Excuse> {
         use Breach::*;
         match breach {
+            _ if self.blanket_excuse().is_some() => self.blanket_excuse(),
             CallTimedOut if self.has_ignored_clear_forward => Some(Excuse::IgnoredClearForward),
             _ if is_faultless => None,
             BusyAtOneEnd | BlockedAtOneEnd if self.has_mistaken_answer => {
@@ -60,6 +78,24 @@ impl Circumstances {
             Signal::Reset => self.is_reset_unheard[sender] = is_unheard,
             Signal::Block => self.is_blocking_unheard[sender] = is_unheard,
             _ => {}
+        }
+    }
+
+    /// Notes a message that reaches `exchange` while those in `sent` are on their way from it.
+    pub fn note_delivery(&mut self, message: Tagged, exchange: &ModelExchange, sent: &[Tagged]) {
+        let is_its_iam =
+            |it: &Tagged| matches!(it.signal, Signal::Iam(_)) && it.call == exchange.call;
+        let is_its_release = |it: &Tagged| it.signal == Signal::Release && !it.is_repetition;
+        let is_second_release = message.is_repetition
+            || (message.signal.calls_for_ack() && sent.iter().any(|it| it.signal == Signal::Ack));
+        if self.has_third_call {
+            self.has_crossed_repetition |= match message.signal {
+                Signal::Iam(_) => sent.iter().any(|it| it.is_repetition),
+                _ => is_second_release && sent.iter().any(is_its_iam),
+            };
+            self.has_mistaken_answer |= message.signal == Signal::Ack
+                && exchange.state == CallState::Releasing
+                && sent.iter().any(is_its_release);
         }
     }
 

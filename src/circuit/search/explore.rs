@@ -1,11 +1,9 @@
 //! A breadth-first search of every state that the model can reach.
 
-use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::fmt::Write;
-use std::hash::BuildHasher;
 
-use foldhash::quality::FixedState;
+use foldhash::fast::FixedState;
 
 use super::excuses::Excuse;
 use super::middle::Middle;
@@ -23,12 +21,12 @@ pub struct Findings {
 }
 
 /// States are told apart by a 64-bit hash. With a hundred million of them, the chance that any two
-/// are confused is under one in a thousand.
+/// are confused is under one in a thousand. A state is left out if it has been reached with as many
+/// calls to spare, since every run from it is then covered.
 pub fn explore(middle: &mut Middle, bound: Bound) -> Findings {
-    let hasher = FixedState::default();
-    let first = World::new(bound);
-    let mut numbers = HashMap::with_hasher(foldhash::fast::FixedState::default());
-    numbers.insert(hasher.hash_one(&first), 0);
+    let mut first = World::new(bound);
+    let mut known = HashMap::with_hasher(FixedState::default());
+    known.insert(first.fingerprint().0, (0, bound.calls));
     // For each state: the state and the move that first led to it, and where a fair run goes next.
     let (mut parents, mut fair_next) = (vec![(0, 0)], Vec::new());
     let (mut queue, mut moves) = (VecDeque::from([first]), Vec::new());
@@ -38,6 +36,10 @@ pub fn explore(middle: &mut Middle, bound: Bound) -> Findings {
         let number = fair_next.len() as u32;
         let is_due = world.moves(&mut moves);
         fair_next.push(AT_REST);
+        // A wire is followed further, to show that the excuse is one.
+        if world.is_beyond_judging() && !middle.is_wire() {
+            continue;
+        }
         if let Some(breach) = judge_at_rest(&world.exchanges).filter(|_| !is_due) {
             found.entry((breach, world.excuse(breach))).or_insert((number, None));
         }
@@ -46,16 +48,16 @@ pub fn explore(middle: &mut Middle, bound: Bound) -> Findings {
             if let Some(breach) = next.make(step, middle) {
                 found.entry((breach, next.excuse(breach))).or_insert((number, Some(choice)));
             }
-            let successor = match numbers.entry(hasher.hash_one(&next)) {
-                Entry::Occupied(known) => *known.get(),
-                Entry::Vacant(new) => {
-                    parents.push((number, choice));
-                    queue.push_back(next);
-                    *new.insert(parents.len() as u32 - 1)
-                }
-            };
-            if is_due && choice == 0 {
-                fair_next[number as usize] = successor;
+            let (hash, calls) = next.fingerprint();
+            let new = parents.len() as u32;
+            let (successor, most_calls) = known.entry(hash).or_insert((new, calls));
+            if *successor == new || *most_calls < calls {
+                (*successor, *most_calls) = (new, calls);
+                parents.push((number, choice));
+                queue.push_back(next);
+            }
+            if is_due && choice == 0 && !world.is_beyond_judging() {
+                fair_next[number as usize] = *successor;
             }
         }
     }

@@ -44,6 +44,10 @@ impl Witness {
         self.latest[side].call
     }
 
+    pub fn calls(&mut self) -> impl Iterator<Item = &mut u8> {
+        self.latest.iter_mut().map(|latest| &mut latest.call)
+    }
+
     pub fn note_arrival(&mut self, from: Side, message: Tagged, unreachable: Option<Side>) {
         let latest = &mut self.latest[from];
         match message.signal {
@@ -54,10 +58,9 @@ impl Witness {
                 (latest.call, latest.is_pending) = (message.call, !is_exempt);
                 latest.is_emergency = kind == CallKind::Emergency && !is_exempt;
             }
-            Signal::Ack => {
+            Signal::Ack | Signal::Acm => {
                 *latest = LatestIam { is_contested: latest.is_contested, ..Default::default() }
             }
-            Signal::Acm => *latest = LatestIam::default(),
             signal if signal.clears() => {
                 *latest = LatestIam::default();
                 let other = &mut self.latest[from.other()];

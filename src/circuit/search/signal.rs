@@ -51,6 +51,8 @@ pub enum Signal {
 pub struct Tagged {
     pub signal: Signal,
     pub call: u8,
+    /// It is a release or reset that has been sent before.
+    pub is_repetition: bool,
 }
 
 impl CallKind {
@@ -136,6 +138,10 @@ impl Signal {
 
     pub fn concerns_blocking(self) -> bool {
         matches!(self, Self::Block | Self::BlockAck | Self::Unblock | Self::UnblockAck)
+    }
+
+    pub fn calls_for_ack(self) -> bool {
+        matches!(self, Self::Release | Self::Reset)
     }
 
     /// Whether it ends a call, or asks for that.

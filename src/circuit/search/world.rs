@@ -1,8 +1,10 @@
 //! The whole model: two exchanges, four ordered queues, what stands between, and one fault.
 
+use std::hash::BuildHasher;
 use std::time::Duration;
 
 use arrayvec::ArrayVec;
+use foldhash::quality::FixedState;
 
 use super::exchange::{CallState, Deed, LocalBlocking, ModelExchange, Reaction};
 use super::excuses::{Circumstances, Excuse};
@@ -23,6 +25,9 @@ pub struct Bound {
     pub fault: FaultKind,
     /// An exchange starts nothing new while this many of its messages are on their way.
     pub in_flight: u8,
+    /// Whether either exchange may repeat one release early. The gateway does so when a call is
+    /// waiting, so a wire is a fair comparison only with this.
+    pub may_hurry: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -64,6 +69,9 @@ pub enum Move {
 
 type Queue = ArrayVec<Tagged, 12>;
 
+/// The number of a call that has just been placed, until the calls are numbered again.
+const NEW_CALL: u8 = 7;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct World {
     pub exchanges: [ModelExchange; 2],
@@ -82,7 +90,8 @@ pub struct World {
 
 impl World {
     pub fn new(bound: Bound) -> Self {
-        let (exchanges, inbound, outbound, timers, witness, circumstances) = Default::default();
+        let (exchanges, inbound, outbound, timers, witness) = Default::default();
+        let circumstances = Circumstances::new(bound.calls);
         let (gateway, phase) = (Middle::FRESH, FaultPhase::Ahead);
         Self {
             exchanges,
@@ -148,7 +157,10 @@ impl World {
         let mut add = |deed| moves.push(Move::Act(side, deed));
         exchange.deeds().iter().copied().for_each(&mut add);
         if self.left.calls > 0 && exchange.may_place_call() {
-            CallKind::ALL.into_iter().for_each(|kind| add(Deed::Place(kind, self.left.calls)));
+            CallKind::ALL.into_iter().for_each(|kind| add(Deed::Place(kind, NEW_CALL)));
+        }
+        if self.left.may_hurry && exchange.state == CallState::Releasing {
+            add(Deed::Hurry);
         }
         if self.left.has_maintenance {
             [Deed::Reset, Deed::Block].into_iter().for_each(&mut add);
@@ -164,7 +176,7 @@ impl World {
                 let message = self.inbound[from].remove(0);
                 self.witness.note_arrival(from, message, self.unreachable());
                 let breach =
-                    self.stimulate(Stimulus::Message(from, message.signal), message.call, middle);
+                    self.stimulate(Stimulus::Message(from, message.signal), Some(message), middle);
                 if message.signal == Signal::Reset && middle.is_clearing(self.gateway, from.other())
                 {
                     self.note_heard(from, message.signal);
@@ -173,7 +185,7 @@ impl World {
             }
             Move::Expire(timer @ ModelTimer::Gateway(side, own)) => {
                 self.timers.set(timer, None);
-                self.stimulate(Stimulus::Timeout(side, own), 0, middle)
+                self.stimulate(Stimulus::Timeout(side, own), None, middle)
             }
             Move::Deliver(to) => {
                 let message = self.outbound[to].remove(0);
@@ -182,11 +194,13 @@ impl World {
                     && middle.user_parts[to] == UserPart::Tup
                     && self.exchanges[to].is_calling()
                     && !middle.is_clearing(self.gateway, to);
+                self.circumstances.note_delivery(message, &self.exchanges[to], &self.inbound[to]);
                 self.react(to, middle, |exchange| exchange.receive(message))
             }
             Move::Act(side, deed) => {
                 self.left.calls -= u8::from(matches!(deed, Deed::Place(..)));
                 self.left.has_maintenance &= !matches!(deed, Deed::Reset | Deed::Block);
+                self.left.may_hurry &= deed != Deed::Hurry;
                 self.react(side, middle, |exchange| exchange.perform(deed))
             }
             Move::Expire(ModelTimer::Call(side)) => {
@@ -208,11 +222,41 @@ impl World {
         if self.is_quiet() && !matches!(self.phase, FaultPhase::Unnoticed(_) | FaultPhase::Dying) {
             self.timers.ripen();
         }
+        self.renumber_calls();
         breach
+    }
+
+    /// Numbers the calls in the order in which they appear, since only their identity matters.
+    fn renumber_calls(&mut self) {
+        let queued = self.inbound.iter_mut().chain(&mut self.outbound).flatten();
+        let exchanges = self.exchanges.iter_mut().map(|exchange| &mut exchange.call);
+        let calls = exchanges.chain(queued.map(|it| &mut it.call)).chain(self.witness.calls());
+        let (mut numbers, mut last) = ([0; NEW_CALL as usize + 1], 0);
+        calls.filter(|call| **call != 0).for_each(|call| {
+            let number = &mut numbers[usize::from(*call)];
+            if *number == 0 {
+                last += 1;
+                *number = last;
+            }
+            *call = *number;
+        });
+    }
+
+    /// A hash of all but the number of calls that may still be placed, and that number.
+    pub fn fingerprint(&mut self) -> (u64, u8) {
+        let calls = std::mem::take(&mut self.left.calls);
+        let hash = FixedState::default().hash_one(&*self);
+        self.left.calls = calls;
+        (hash, calls)
     }
 
     pub fn excuse(&self, breach: Breach) -> Option<Excuse> {
         self.circumstances.excuse(breach, self.phase == FaultPhase::Ahead)
+    }
+
+    /// Whether all that could follow has an excuse.
+    pub fn is_beyond_judging(&self) -> bool {
+        self.circumstances.blanket_excuse().is_some()
     }
 
     fn note_heard(&mut self, sender: Side, signal: Signal) {
@@ -249,9 +293,14 @@ impl World {
         };
     }
 
-    fn stimulate(&mut self, stimulus: Stimulus, call: u8, middle: &mut Middle) -> Option<Breach> {
+    fn stimulate(
+        &mut self,
+        stimulus: Stimulus,
+        cause: Option<Tagged>,
+        middle: &mut Middle,
+    ) -> Option<Breach> {
         let response = middle.step(self.gateway, stimulus, self.unreachable());
-        self.gateway = response.state;
+        let before = std::mem::replace(&mut self.gateway, response.state);
         for &(side, timer, length) in &response.timers {
             self.timers.set(ModelTimer::Gateway(side, timer), length);
         }
@@ -259,7 +308,7 @@ impl World {
         for &(to, signal) in &response.sent {
             let call = match signal {
                 Signal::Iam(_) => self.witness.latest_call(to.other()),
-                Signal::Answer => call,
+                Signal::Answer => cause.map_or(0, |it| it.call),
                 _ => 0,
             };
             let is_reachable = self.unreachable().is_none();
@@ -272,7 +321,9 @@ impl World {
             if self.phase == FaultPhase::Dying {
                 self.circumstances.has_lost_own_release |= signal.clears() && is_own;
             } else if !self.is_cut(to) {
-                self.outbound[to].push(Tagged { signal, call });
+                let is_repetition = signal.calls_for_ack()
+                    && (middle.is_clearing(before, to) || cause.is_some_and(|it| it.is_repetition));
+                self.outbound[to].push(Tagged { signal, call, is_repetition });
             }
         }
         breach.filter(|_| !middle.is_wire())
@@ -310,7 +361,7 @@ impl World {
             self.timers
                 .set(ModelTimer::Blocking(side), after.blocking_timer(user_part).map(seconds));
         }
-        if self.left.fault != FaultKind::None {
+        if self.left.fault != FaultKind::None || self.circumstances.has_third_call {
             sent.iter().for_each(|it| self.circumstances.note_signal(side, it.signal, true));
             self.circumstances.note_reaction(side, &after);
             let mut on_their_way = self.inbound[side.other()].iter().chain(&self.outbound[side]);
