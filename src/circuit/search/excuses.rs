@@ -58,7 +58,7 @@ impl Circumstances {
             _ if self.blanket_excuse().is_some() => self.blanket_excuse(),
             CallTimedOut if self.has_ignored_clear_forward => Some(Excuse::IgnoredClearForward),
             _ if is_faultless => None,
-            BusyAtOneEnd | BlockedAtOneEnd if self.has_mistaken_answer => {
+            BusyAtOneEnd | BlockedAtOneEnd | WrongAnswer if self.has_mistaken_answer => {
                 Some(Excuse::MistakenAnswer)
             }
             BlockedAtOneEnd if self.has_restarted_while_blocked && self.has_sent_own_reset => {
@@ -88,15 +88,14 @@ impl Circumstances {
         let is_its_release = |it: &Tagged| it.signal == Signal::Release && !it.is_repetition;
         let is_second_release = message.is_repetition
             || (message.signal.calls_for_ack() && sent.iter().any(|it| it.signal == Signal::Ack));
-        if self.has_third_call {
-            self.has_crossed_repetition |= match message.signal {
+        self.has_crossed_repetition |= self.has_third_call
+            && match message.signal {
                 Signal::Iam(_) => sent.iter().any(|it| it.is_repetition),
                 _ => is_second_release && sent.iter().any(is_its_iam),
             };
-            self.has_mistaken_answer |= message.signal == Signal::Ack
-                && exchange.state == CallState::Releasing
-                && sent.iter().any(is_its_release);
-        }
+        self.has_mistaken_answer |= message.signal == Signal::Ack
+            && exchange.state == CallState::Releasing
+            && sent.iter().any(is_its_release);
     }
 
     /// Notes what an exchange is waiting for after it has reacted to something.
