@@ -22,7 +22,12 @@ pub struct LinkConfig {
     pub network_indicator: NetworkIndicator,
     pub protocol: Protocol,
     pub endpoint: Endpoint,
+    pub dscp: Dscp,
 }
+
+/// The differentiated services code point of a link's IP packets, 0 to 63 (RFC 2474).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Dscp(pub u8);
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Protocol {

@@ -279,7 +279,7 @@ impl SimulatedAsp {
 }
 
 fn connect(transport: &IpTransport, address: SocketAddr) -> io::Result<Socket> {
-    let socket = ip::open(transport, &[], &[address])?;
+    let socket = ip::open(transport, &[], &[address], &[])?;
     socket.connect_timeout(&address.into(), RELAY_TIMEOUT)?;
     Ok(socket)
 }

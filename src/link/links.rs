@@ -9,13 +9,14 @@ use super::deadline::earliest;
 use super::destination::DestinationEvent;
 use super::event::LinkEvent;
 use super::id::{ConnectionId, LinkId};
-use super::m3ua::queued_traffic;
+use super::m3ua::{queued_traffic, traffic_in};
 use super::mate::{MateIndication, MateSession};
 use super::outbox::Outbox;
 use super::routing::{Advertiser, Claim, Forwarder, RouteTable, follow_proxied};
 use super::stacks::{Path, Stacks};
 use super::status::{LinkStatus, RouteSummary};
 use super::traffic::{DiscardPriority, DropReason, Inbound};
+use super::undelivered::Undelivered;
 use crate::config::gateway::{Config, NeighbourId};
 use crate::wire::mtp3::{Label, Msu, PointCode};
 
@@ -79,9 +80,20 @@ impl Links {
 
     /// Forgets a connection. The traffic that it had not sent takes another route, in order.
     pub fn handle_closed(&mut self, id: ConnectionId, now: Instant) {
-        if let Some(unsent) = self.stacks.handle_closed(id, now) {
-            let agenda = &mut self.stacks.registry.agenda;
-            self.routes.requeue(Path::Association(id), queued_traffic(&unsent), agenda);
+        self.handle_undelivered(id, &Undelivered::default(), now);
+    }
+
+    /// Forgets a connection, if it has not been yet, with the frames that the kernel did not
+    /// deliver. Of their M3UA traffic, what was never sent goes ahead of the outbox's, and the rest
+    /// is counted as lost. Other frames are ignored: a link set retrieves its own messages.
+    pub fn handle_undelivered(&mut self, id: ConnectionId, frames: &Undelivered, now: Instant) {
+        let outbox = self.stacks.handle_closed(id, now);
+        if outbox.is_some() || !frames.is_empty() {
+            let (path, agenda) = (Path::Association(id), &mut self.stacks.registry.agenda);
+            let [in_doubt, unsent] = [&frames.in_doubt, &frames.unsent]
+                .map(|frames| frames.iter().filter_map(|frame| traffic_in(frame)));
+            self.routes.give_up(path, in_doubt, agenda);
+            self.routes.requeue(path, unsent.chain(outbox.iter().flat_map(queued_traffic)), agenda);
         }
         self.settle_if_needed(now);
     }

@@ -41,6 +41,7 @@ mod status;
 #[cfg(test)]
 mod tests;
 mod traffic;
+mod undelivered;
 
 pub use destination::{DestinationEvent, RouteStatus};
 pub use event::LinkEvent;
@@ -50,3 +51,4 @@ pub use mate::{KeptMessage, MAX_NUMBERS, MateIndication, MateNotice, MateSession
 pub use outbox::Outbox;
 pub use status::LinkStatus;
 pub use traffic::{DiscardPriority, DropReason, Envelope, ForeignLabel, Inbound};
+pub use undelivered::Undelivered;

@@ -4,24 +4,25 @@ use std::io;
 use std::net::SocketAddr;
 use std::time::Duration;
 
-use socket2::{Domain, Socket, TcpKeepalive, Type};
+use socket2::{Domain, Socket};
 use tokio::io::Interest;
 
 use super::accept::BACKLOG;
-use super::{sctp, sys};
-use crate::config::link::IpTransport;
+use super::{sctp, sys, tcp};
+use crate::config::link::{Dscp, IpTransport};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Makes a socket that is bound to the `local` addresses. It is an IPv6 socket if any `local` or
-/// `remote` address is IPv6.
+/// `remote` address is IPv6. Its port may be that of one of our own `listeners`.
 pub fn open(
     transport: &IpTransport,
     local: &[SocketAddr],
     remote: &[SocketAddr],
+    listeners: &[&Socket],
 ) -> io::Result<Socket> {
     let socket = unbound(transport, local.iter().chain(remote).any(SocketAddr::is_ipv6))?;
-    bind(&socket, local)?;
+    sharing_ports(&socket, listeners, || bind(&socket, local))?;
     Ok(socket)
 }
 
@@ -29,7 +30,7 @@ fn unbound(transport: &IpTransport, ipv6: bool) -> io::Result<Socket> {
     let domain = if ipv6 { Domain::IPV6 } else { Domain::IPV4 };
     let socket = match transport {
         IpTransport::Sctp(settings) => sctp::socket(domain, settings)?,
-        IpTransport::Tcp => tcp_socket(domain)?,
+        IpTransport::Tcp => tcp::socket(domain)?,
     };
     socket.set_nonblocking(true)?;
     Ok(socket)
@@ -42,15 +43,26 @@ fn bind(socket: &Socket, addresses: &[SocketAddr]) -> io::Result<()> {
     if more.is_empty() { Ok(()) } else { sctp::bind_more(socket, more) }
 }
 
-/// A listener hands these options down to its connections.
-fn tcp_socket(domain: Domain) -> io::Result<Socket> {
-    let socket = Socket::new(domain, Type::STREAM, None)?;
-    socket.set_tcp_nodelay(true)?;
-    // Left to itself, TCP takes from a quarter of an hour to for ever to notice a dead host.
-    let probe = Duration::from_secs(10);
-    socket.set_tcp_keepalive(&TcpKeepalive::new().with_time(probe).with_interval(probe))?;
-    socket.set_tcp_user_timeout(Some(Duration::from_secs(60)))?;
-    Ok(socket)
+/// Runs `bind` while `socket` may share its port with these listeners. At any other time they
+/// share it with nobody, so that a second gateway cannot take some of their connections.
+fn sharing_ports(
+    socket: &Socket,
+    listeners: &[&Socket],
+    bind: impl FnOnce() -> io::Result<()>,
+) -> io::Result<()> {
+    let share = |on| listeners.iter().chain([&socket]).try_for_each(|it| it.set_reuse_port(on));
+    let bound = share(!listeners.is_empty()).and_then(|()| bind());
+    share(false).and(bound)
+}
+
+/// Marks the packets of a socket with a differentiated services code point (RFC 2474).
+pub fn mark(socket: &Socket, Dscp(code): Dscp) -> io::Result<()> {
+    let traffic_class = u32::from(code) << 2;
+    if socket.domain()? == Domain::IPV6 {
+        socket.set_tclass_v6(traffic_class)?;
+    }
+    // An IPv6 socket sends IPv4 packets too, to a neighbour that has such an address.
+    socket.set_tos_v4(traffic_class)
 }
 
 /// Makes a socket that listens on `addresses`.
@@ -64,21 +76,19 @@ pub fn listen(
     retiring: &[&Socket],
 ) -> io::Result<Socket> {
     let socket = unbound(transport, addresses.iter().any(SocketAddr::is_ipv6))?;
-    let share = |on| retiring.iter().chain([&&socket]).try_for_each(|it| it.set_reuse_port(on));
-    let listening = share(!retiring.is_empty())
-        .and_then(|()| bind(&socket, addresses))
-        .and_then(|()| socket.listen(BACKLOG));
-    share(false)?;
-    listening.map(|()| socket)
+    sharing_ports(&socket, retiring, || {
+        bind(&socket, addresses)?;
+        socket.listen(BACKLOG)
+    })?;
+    Ok(socket)
 }
 
-/// Connects from the `local` addresses to the `remote` ones. TCP has at most one of each.
+/// Connects a socket that [`open`] has made. TCP has only one `remote` address.
 pub async fn connect(
+    socket: Socket,
     transport: &IpTransport,
-    local: &[SocketAddr],
     remote: &[SocketAddr],
 ) -> io::Result<Socket> {
-    let socket = open(transport, local, remote)?;
     let started = match (transport, remote) {
         (IpTransport::Tcp, [address, ..]) => socket.connect(&(*address).into()),
         _ => sctp::connect(&socket, remote),

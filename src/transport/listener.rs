@@ -11,7 +11,7 @@ use tokio::io::unix::AsyncFd;
 use super::accept::accept;
 use super::unix::{self, OwnedFile};
 use super::{ip, sctp, sys};
-use crate::config::link::{IpTransport, Sctp};
+use crate::config::link::{Dscp, IpTransport};
 
 /// A listening TCP, SCTP or Unix socket.
 pub struct LinkListener {
@@ -29,8 +29,7 @@ impl LinkListener {
         addresses: &[SocketAddr],
         retiring: &[&Self],
     ) -> io::Result<Self> {
-        let on_ports = retiring.iter().filter(|listener| listener.file.is_none());
-        let retiring: Vec<_> = on_ports.map(|listener| listener.socket.get_ref()).collect();
+        let retiring: Vec<_> = retiring.iter().filter_map(|it| it.ip_socket()).collect();
         let socket = ip::listen(transport, addresses, &retiring)?;
         let port = socket.local_addr()?.as_socket().map_or(0, |bound| bound.port());
         let mut addresses = addresses.to_vec();
@@ -54,9 +53,17 @@ impl LinkListener {
         self.file.as_ref().map(OwnedFile::path)
     }
 
-    /// Sets what the associations that an SCTP listener accepts from now on start with.
-    pub fn configure_sctp(&self, settings: &Sctp) -> io::Result<()> {
-        sctp::configure(self.socket.get_ref(), settings)
+    /// The socket, unless it is a Unix one.
+    pub fn ip_socket(&self) -> Option<&Socket> {
+        self.file.is_none().then(|| self.socket.get_ref())
+    }
+
+    /// Sets what the connections that a TCP or SCTP listener accepts from now on start with.
+    pub fn configure(&self, transport: &IpTransport, dscp: Dscp) -> io::Result<()> {
+        if let IpTransport::Sctp(settings) = transport {
+            sctp::configure(self.socket.get_ref(), settings)?;
+        }
+        ip::mark(self.socket.get_ref(), dscp)
     }
 
     /// Waits for the next connection, and returns it with its remote IP address if it has one.

@@ -6,14 +6,16 @@
 
 mod accept;
 mod connection;
+mod custody;
 mod framing;
 pub mod ip;
 mod listener;
 pub mod sctp;
 pub mod sys;
+mod tcp;
 pub mod unix;
 
 pub use accept::accept;
-pub use connection::{FramedSocket, READ_BUFFER_LEN};
-pub use framing::{Framing, SocketEvent};
+pub use connection::{FramedSocket, LINGER, READ_BUFFER_LEN};
+pub use framing::{Disconnect, Framing, SocketEvent};
 pub use listener::{LinkListener, is_allowed};

@@ -37,6 +37,26 @@ pub fn read_option(socket: &Socket, level: c_int, name: c_int, value: &mut [u8])
     check(unsafe { libc::getsockopt(socket, level, name, pointer, &raw mut len) }).map(drop)
 }
 
+/// The octets that a TCP socket has taken and not delivered.
+#[derive(Clone, Copy)]
+pub enum SendQueue {
+    /// All of them, sent or not.
+    Unacknowledged,
+    Unsent,
+}
+
+/// How many such octets there are. The kernel still knows after the connection has ended.
+pub fn queued_octets(socket: &Socket, which: SendQueue) -> io::Result<usize> {
+    let request = match which {
+        SendQueue::Unacknowledged => libc::TIOCOUTQ,
+        SendQueue::Unsent => libc::SIOCOUTQNSD as _,
+    };
+    let mut octets: c_int = 0;
+    // SAFETY: for both requests the kernel writes one `c_int`.
+    check(unsafe { libc::ioctl(socket.as_raw_fd(), request, &raw mut octets) })?;
+    Ok(usize::try_from(octets).unwrap_or(0))
+}
+
 /// A message, or as much of one as fitted its slot.
 pub struct ReceivedMessage<'a> {
     pub octets: &'a [u8],

@@ -37,3 +37,4 @@ mod records;
 mod soak;
 mod tools;
 mod tup;
+mod undelivered;

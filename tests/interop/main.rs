@@ -20,11 +20,13 @@ mod dissect;
 mod libss7;
 mod m2pa_sctp;
 mod mate_sctp;
+mod namespace;
 mod osmo_sctp;
 mod packaging;
 mod prometheus;
 #[path = "../daemon/calls/mod.rs"]
 mod sctp_calls;
+mod sctp_failure;
 mod sctp_multihoming;
 mod transport;
 mod tunnels;

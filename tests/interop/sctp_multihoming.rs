@@ -3,21 +3,15 @@
 //! The scripted exchanges run in one new network namespace and the gateway in another, joined by
 //! two veth pairs. Nothing else lives there, so the addresses and ports can be fixed.
 
+use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
-use std::{env, fs};
 
+use crate::namespace::{isolated, shell};
 use crate::support::*;
-
-const TEST: &str = "sctp_multihoming::calls_go_on_when_the_path_in_use_is_cut";
-const IN_NAMESPACE: &str = "VARCO_TEST_IN_NAMESPACE";
 
 /// Says that the namespace is there, waits to hear that it is wired up, and becomes the gateway.
 const START: &str = "ip link set lo up; echo; read -r _; exec \"$0\" run --config varco.toml";
-
-fn shell(script: &str) {
-    assert!(Command::new("sh").args(["-ec", script]).status().unwrap().success(), "{script}");
-}
 
 /// The gateway, in a namespace that ends with it.
 fn start_gateway(setup: &Setup) -> Process {
@@ -47,14 +41,10 @@ fn start_gateway(setup: &Setup) -> Process {
 #[test]
 #[ignore = "needs SCTP, and root for network namespaces"]
 fn calls_go_on_when_the_path_in_use_is_cut() {
-    if env::var_os(IN_NAMESPACE).is_none() {
-        let mut again = Command::new("unshare");
-        again.arg("--net").arg(env::current_exe().unwrap()).args(["--ignored", "--exact", TEST]);
-        let output = again.env(IN_NAMESPACE, "1").output().unwrap();
-        let report = String::from_utf8_lossy(&output.stdout);
-        return assert!(report.contains("1 passed"), "{output:?}");
-    }
+    isolated(cut_a_path);
+}
 
+fn cut_a_path() {
     // The exchanges' end gets timers like those that the gateway sets for its own.
     let timers = [("rto_min", 250), ("rto_initial", 500), ("rto_max", 1000), ("hb_interval", 1000)];
     for (name, value) in timers.into_iter().chain([("path_max_retrans", 3)]) {

@@ -1,8 +1,12 @@
 //! The daemon's use of kernel SCTP, and its traces as Wireshark reads them.
 
+use std::io::Read;
 use std::net::SocketAddr;
 use std::process::Command;
 
+use socket2::{Domain, Protocol, Socket, Type};
+
+use crate::namespace::isolated;
 use crate::support::*;
 
 const A: &str = "interface = 'A'";
@@ -84,4 +88,49 @@ fn tshark_reads_a_trace_with_its_stages_and_verdicts() {
         "before\t2002\t7\t287654321\tacme -> home: rewrite, leading-zero\n\
          after\t2002\t7\t0287654321\tacme -> home: rewrite, leading-zero\n"
     );
+}
+
+#[test]
+#[ignore = "needs SCTP, and root for network namespaces"]
+fn sctp_and_tcp_packets_bear_the_links_dscp_whichever_side_connects() {
+    isolated(|| {
+        for (transport, protocol) in [(Sctp, Protocol::SCTP), (Tcp, Protocol::TCP)] {
+            let mut tap = Socket::new(Domain::IPV4, Type::RAW, Some(protocol)).unwrap();
+            let (far, name) = (Listener::new(transport), transport.name());
+            let link = format!("transport = '{name}'\nconnect = '{}'\ndscp = 46", far.address());
+            let setup = Setup::new(transport).switch("home", HOME, "").text("dscp = 'af31'");
+            let daemon = setup.peer("acme", ACME, "", A).text(&format!("[[peer.link]]\n{link}"));
+            let daemon = daemon.start();
+            let (_home, mut acme) = (daemon.attach("home", HOME, ACME), far.accept());
+            acme.accept_activation();
+
+            tap.set_nonblocking(true).unwrap();
+            let (mut packet, mut listening, mut connecting) = ([0; 1500], vec![], vec![]);
+            while tap.read(&mut packet).is_ok() {
+                let port = |at: usize| u16::from_be_bytes([packet[at], packet[at + 1]]);
+                if port(20) == daemon.address("home").port() {
+                    listening.push(packet[1] >> 2);
+                } else if port(22) == far.address().port() {
+                    connecting.push(packet[1] >> 2);
+                }
+            }
+            listening.dedup();
+            connecting.dedup();
+            assert_eq!((listening, connecting), (vec![26], vec![46]), "over {name}");
+        }
+    });
+}
+
+#[test]
+#[ignore = "needs SCTP"]
+fn sctp_buffers_that_the_kernel_caps_are_warned_of_with_the_setting_to_raise() {
+    let log = Setup::pair(Sctp, A).start().log();
+    for name in ["wmem_max", "rmem_max"] {
+        let limit = std::fs::read_to_string(format!("/proc/sys/net/core/{name}")).unwrap();
+        let is_capped = limit.trim().parse::<u32>().unwrap() < 1_048_576;
+        assert_eq!(
+            log.matches(&format!("net.core.{name}=1048576")).count(),
+            usize::from(is_capped)
+        );
+    }
 }

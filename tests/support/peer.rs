@@ -81,6 +81,15 @@ impl Peer {
         Self::new(socket, transport)
     }
 
+    /// Connects from a given address and port.
+    pub fn connect_from(transport: Transport, own: SocketAddr, address: SocketAddr) -> Self {
+        let socket = transport.socket(address);
+        socket.set_reuse_address(true).unwrap();
+        socket.bind(&own.into()).unwrap();
+        socket.connect(&address.into()).expect("the gateway listens");
+        Self::new(socket, transport)
+    }
+
     fn new(socket: Socket, transport: Transport) -> Self {
         socket.set_read_timeout(Some(PATIENCE)).unwrap();
         socket.set_write_timeout(Some(PATIENCE)).unwrap();

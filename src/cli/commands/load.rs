@@ -131,7 +131,7 @@ impl LoadArgs {
 
 fn sctp() -> Result<link::IpTransport, &'static str> {
     let sctp = link::IpTransport::Sctp(Sctp::default());
-    match ip::open(&sctp, &[], &[]) {
+    match ip::open(&sctp, &[], &[], &[]) {
         Err(error) if error.kind() == ErrorKind::Unsupported => {
             Err("this kernel has no SCTP: load it with `modprobe sctp`, or give --transport tcp")
         }

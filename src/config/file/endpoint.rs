@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::overlap::Sockets;
 use super::sctp::SctpTable;
-use crate::config::link::{Endpoint, IpTransport, Sctp};
+use crate::config::link::{Dscp, Endpoint, IpTransport, Sctp};
 use crate::config::read::{Checker, List, Setting};
 use crate::config::source::TextSpan;
-use crate::config::value::{AddressValue, LocalAddressValue, NetworkValue};
+use crate::config::value::{AddressValue, DscpValue, LocalAddressValue, NetworkValue};
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default)]
@@ -26,6 +26,10 @@ pub struct EndpointTable {
     connect: List<AddressValue>,
     /// Our own addresses for `connect`, with or without a port.
     bind: List<LocalAddressValue>,
+    /// The differentiated services code point of the packets that the gateway sends: 0 to 63, or
+    /// a name such as "cs5", "af31" or "ef".
+    #[schemars(extend("default" = Dscp::default().0))]
+    dscp: Setting<DscpValue>,
     /// The association's streams, timers and limits.
     sctp: Setting<SctpTable>,
 }
@@ -43,15 +47,20 @@ impl EndpointTable {
         !self.connect.is_empty()
     }
 
+    pub fn dscp(&self) -> Dscp {
+        self.dscp.get().map_or_else(Dscp::default, |dscp| dscp.0)
+    }
+
     /// Where each key is written.
     pub fn spans(&self) -> Vec<Option<TextSpan>> {
-        let Self { transport, listen, allow, connect, bind, sctp } = self;
+        let Self { transport, listen, allow, connect, bind, dscp, sctp } = self;
         vec![
             transport.span(),
             listen.span(),
             allow.span(),
             connect.span(),
             bind.span(),
+            dscp.span(),
             sctp.span(),
         ]
     }

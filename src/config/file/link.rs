@@ -164,6 +164,7 @@ impl LinkKeys {
                 ProtocolValue::Mtp2 => Protocol::Mtp2(mtp()?),
             },
             endpoint: endpoint?,
+            dscp: ip.dscp(),
         })
     }
 

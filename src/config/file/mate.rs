@@ -26,6 +26,7 @@ pub fn check_mate(
         network_indicator: NetworkIndicator::NATIONAL,
         protocol: Protocol::Mate,
         endpoint: table.get_ref().check(table.span(), Some(help), sockets, checker)?,
+        dscp: table.get_ref().dscp(),
     };
     Some(NeighbourConfig {
         name: MATE_NAME.into(),

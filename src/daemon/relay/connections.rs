@@ -6,22 +6,19 @@ use std::task::Waker;
 use std::time::{Duration, Instant};
 
 use tokio::sync::oneshot;
-use tokio::task::JoinSet;
 use tracing::{info, warn};
 
-use super::endpoints::NewConnection;
+use super::arrival::NewConnection;
+use super::lingering::LingeringSockets;
 use super::problems::LinkProblems;
 use super::ready::ReadyQueue;
 use crate::gateway::Gateway;
 use crate::link::{ConnectionId, DropReason, LinkId};
 use crate::observe::Telemetry;
-use crate::transport::{FramedSocket, Framing, READ_BUFFER_LEN, SocketEvent};
+use crate::transport::{Disconnect, FramedSocket, Framing, READ_BUFFER_LEN, SocketEvent};
 
 /// How long a connection that is to be closed has to send its last frames.
 const CLOSE_TIMEOUT: Duration = Duration::from_millis(500);
-
-/// Beyond this many, connections are closed without waiting for the far end.
-const MAX_LINGERING: usize = 256;
 
 /// The sockets of the gateway's connections, kept in step with what its links know of them.
 pub struct OpenConnections {
@@ -31,8 +28,7 @@ pub struct OpenConnections {
     pub problems: LinkProblems,
     /// Every connection reads into this one buffer.
     buffer: Box<[u8; READ_BUFFER_LEN]>,
-    /// The closed connections that wait for the far end to close too.
-    lingering: JoinSet<()>,
+    lingering: LingeringSockets,
 }
 
 struct OpenConnection {
@@ -65,7 +61,7 @@ impl OpenConnections {
             ready: ReadyQueue::new(),
             problems: LinkProblems::default(),
             buffer: Box::new([0; _]),
-            lingering: JoinSet::new(),
+            lingering: LingeringSockets::default(),
         }
     }
 
@@ -147,9 +143,9 @@ impl OpenConnections {
             let Some(id) = current else { return };
             match event {
                 SocketEvent::Frame(frame) => gateway.handle_frame(id, frame, now, telemetry),
-                SocketEvent::Restarted { outbound_streams } => {
+                SocketEvent::Restarted { outbound_streams, undelivered } => {
                     warn!(%peer, link = %link_name, "the far end has restarted the association");
-                    gateway.links_mut().handle_closed(id, now);
+                    gateway.links_mut().handle_undelivered(id, &undelivered, now);
                     current = gateway.links_mut().handle_connected(*link, outbound_streams, now);
                 }
                 SocketEvent::Oversize => {
@@ -174,7 +170,7 @@ impl OpenConnections {
             self.open.insert(new_id, OpenConnection { waker, closing: None, ..connection });
         }
         let Some(id) = current else { return 0 };
-        if is_blocked || read.is_err() {
+        if is_blocked || matches!(read, Err(Disconnect::Framing(_))) {
             self.flush(gateway, id, now);
         }
         read.unwrap_or_else(|disconnect| {
@@ -187,11 +183,9 @@ impl OpenConnections {
     pub fn flush(&mut self, gateway: &mut Gateway, id: ConnectionId, now: Instant) {
         let Some(connection) = self.open.get_mut(&id) else { return };
         let Some(outbox) = gateway.links_mut().outbox(id) else { return };
-        let written = connection.socket.flush(&connection.waker, outbox);
+        connection.socket.flush(&connection.waker, outbox);
         connection.is_blocked = !outbox.is_empty();
-        if let Err(error) = written {
-            self.close(gateway, id, error, now);
-        } else if let Some(closing) = connection.closing.take_if(|_| !connection.is_blocked) {
+        if let Some(closing) = connection.closing.take_if(|_| !connection.is_blocked) {
             self.close(gateway, id, closing.reason, now);
         }
     }
@@ -212,9 +206,13 @@ impl OpenConnections {
         Some(deadline)
     }
 
-    /// Closes the connections that have not sent their last frames in time. Returns the earliest
-    /// deadline of the connections that are still closing.
+    /// Closes the connections that have not sent their last frames in time, and accounts for what
+    /// those closed earlier failed to deliver. Returns the earliest deadline of the connections
+    /// that are still closing.
     pub fn close_overdue(&mut self, gateway: &mut Gateway, now: Instant) -> Option<Instant> {
+        while let Some((id, undelivered)) = self.lingering.poll_finished() {
+            gateway.links_mut().handle_undelivered(id, &undelivered, now);
+        }
         let overdue = self.open.iter_mut().filter_map(|(&id, connection)| {
             Some((id, connection.closing.take_if(|closing| closing.deadline <= now)?))
         });
@@ -226,24 +224,18 @@ impl OpenConnections {
 
     fn close(&mut self, gateway: &mut Gateway, id: ConnectionId, why: impl Display, now: Instant) {
         let Some(connection) = self.open.remove(&id) else { return };
-        let OpenConnection { socket, link, peer, link_name, remote, on_close, .. } = connection;
+        let OpenConnection { mut socket, link, peer, link_name, remote, on_close, .. } = connection;
         let reason = why.to_string();
         info!(%peer, link = %link_name, far = %remote, reason, "disconnected");
-        gateway.links_mut().handle_closed(id, now);
+        gateway.links_mut().handle_undelivered(id, &socket.take_undelivered(), now);
         if gateway.links().link(link).is_some_and(|link| !link.up) {
             self.problems.set(link, format!("disconnected: {reason}"));
         }
-        while self.lingering.try_join_next().is_some() {}
-        if self.lingering.len() < MAX_LINGERING {
-            self.lingering.spawn(async {
-                socket.close().await;
-                drop(on_close);
-            });
-        }
+        self.lingering.add(id, socket, on_close);
     }
 
     /// Waits until the far end of each closed connection has closed too, or has run out of time.
     pub async fn finish(self) {
-        self.lingering.join_all().await;
+        self.lingering.finish().await;
     }
 }

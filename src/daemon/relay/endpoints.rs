@@ -3,57 +3,24 @@
 use std::collections::HashMap;
 use std::net::SocketAddr;
 use std::sync::Arc;
-use std::time::Duration;
 
-use socket2::Socket;
-use tokio::sync::{mpsc, oneshot};
-use tokio::time::{Instant, sleep};
-use tracing::{info, warn};
+use tokio::sync::{mpsc, watch};
+use tracing::warn;
 
+use super::arrival::EndpointEvent;
+use super::binding::{ListenerBinding, keep_accepting};
+use super::connector::{IpConnector, keep_connecting};
 use crate::config::gateway::Config;
-use crate::config::link::{Endpoint, IpTransport, LinkConfig};
+use crate::config::link::{Endpoint, LinkConfig};
 use crate::daemon::addresses::BoundLink;
 use crate::daemon::error::DaemonError;
 use crate::daemon::task::OwnedTask;
 use crate::gateway::Gateway;
 use crate::link::LinkId;
-use crate::transport::{LinkListener, ip, is_allowed};
+use crate::transport::{Framing, sctp};
 
 /// How many events may wait for the relay. Further connections wait in the kernel's backlog.
 const MAX_WAITING_EVENTS: usize = 32;
-
-/// The pause before a connector's second attempt. It doubles with each attempt after that.
-const MIN_BACKOFF: Duration = Duration::from_millis(100);
-/// The longest pause is short, because calls may be failing for as long as the link is down.
-const MAX_BACKOFF: Duration = Duration::from_secs(3);
-/// A connection that has lasted this long starts the back-off afresh.
-const STABLE: Duration = Duration::from_secs(10);
-
-/// What a listener or a connector tells the relay.
-pub enum EndpointEvent {
-    Connected(NewConnection),
-    /// A connection could not be made, or was refused.
-    Failed {
-        link: LinkId,
-        problem: String,
-    },
-}
-
-/// A connection that has just been accepted or made.
-pub struct NewConnection {
-    pub link: LinkId,
-    pub socket: Socket,
-    /// The relay drops this once the connection has closed, and the connector then tries again.
-    pub on_close: Option<oneshot::Sender<()>>,
-}
-
-/// A listener, and what it was bound for. A reload keeps it if some link still listens there.
-pub struct ListenerBinding {
-    listener: LinkListener,
-    /// The neighbour's name and the link's settings, as they were when the listener was bound.
-    peer: String,
-    link: LinkConfig,
-}
 
 /// The listener of each link of a configuration, in its order. A link that connects has none.
 pub type PreparedListeners = Vec<Option<Arc<ListenerBinding>>>;
@@ -61,20 +28,24 @@ pub type PreparedListeners = Vec<Option<Arc<ListenerBinding>>>;
 /// The task that accepts or makes one link's connections.
 struct RunningEndpoint {
     binding: Option<Arc<ListenerBinding>>,
-    _task: OwnedTask,
+    _task: Option<OwnedTask>,
 }
 
 /// The listeners and connectors of all the links.
 pub struct Endpoints {
     events: mpsc::Sender<EndpointEvent>,
     running: HashMap<LinkId, RunningEndpoint>,
+    /// The listeners of `running`, for the connectors to see.
+    listeners: watch::Sender<Vec<Arc<ListenerBinding>>>,
+    has_checked_buffers: bool,
 }
 
 impl Endpoints {
     /// Returns no endpoints yet, and the channel on which their events will come.
     pub fn new() -> (Self, mpsc::Receiver<EndpointEvent>) {
         let (events, receiver) = mpsc::channel(MAX_WAITING_EVENTS);
-        (Self { events, running: HashMap::new() }, receiver)
+        let (running, listeners) = Default::default();
+        (Self { events, running, listeners, has_checked_buffers: false }, receiver)
     }
 
     /// Binds the listeners that `config` needs and that are not bound yet. Nothing changes until
@@ -96,6 +67,12 @@ impl Endpoints {
 
     /// Starts the endpoints of the gateway's new links, and stops those of links that have gone.
     pub fn apply(&mut self, gateway: &Gateway, listeners: PreparedListeners) {
+        let mut framings = gateway.links().links().map(|link| Framing::of(link.config));
+        if !self.has_checked_buffers && framings.any(|it| matches!(it, Framing::Sctp { .. })) {
+            self.has_checked_buffers = true;
+            warn_of_capped_buffers();
+        }
+        self.listeners.send_replace(listeners.iter().flatten().cloned().collect());
         let mut old = std::mem::take(&mut self.running);
         for (link, binding) in gateway.links().links().zip(listeners) {
             let peer = &gateway.config().neighbour(link.neighbour).name;
@@ -108,6 +85,7 @@ impl Endpoints {
     /// Stops every listener and connector. The connections that are open stay so.
     pub fn close(&mut self) {
         self.running.clear();
+        self.listeners.send_replace(Vec::new());
     }
 
     /// Where a link listens, if it does so on a port.
@@ -132,128 +110,30 @@ impl Endpoints {
         link: &LinkConfig,
         binding: Option<Arc<ListenerBinding>>,
     ) -> RunningEndpoint {
-        let (events, endpoint) = (self.events.clone(), link.endpoint.clone());
-        let task = match &binding {
-            Some(binding) => {
+        let events = self.events.clone();
+        let task = match (&binding, link.endpoint.clone()) {
+            (Some(binding), _) => {
                 binding.assign_to(peer, link);
-                OwnedTask::spawn(keep_accepting(binding.clone(), endpoint, id, events))
+                Some(OwnedTask::spawn(keep_accepting(binding.clone(), link.clone(), id, events)))
             }
-            None => OwnedTask::spawn(keep_connecting(endpoint, id, events)),
+            (None, Endpoint::Connect { transport, addresses, bind }) => {
+                let (dscp, listeners) = (link.dscp, self.listeners.subscribe());
+                let connector = IpConnector { transport, addresses, bind, dscp, listeners };
+                Some(OwnedTask::spawn(keep_connecting(connector, id, events)))
+            }
+            (None, Endpoint::Listen { .. } | Endpoint::Socket(_)) => None,
         };
         RunningEndpoint { binding, _task: task }
     }
 }
 
-impl ListenerBinding {
-    /// Binds a link's listener. For a link that connects, it only checks that a socket can be made.
-    fn bind(
-        peer: &str,
-        link: &LinkConfig,
-        retiring: &[&LinkListener],
-    ) -> Result<Option<Self>, DaemonError> {
-        let owner = format!("link `{}` of `{peer}`", link.name);
-        let listener = match &link.endpoint {
-            Endpoint::Listen { transport, addresses, .. } => {
-                LinkListener::bind_ip(transport, addresses, retiring).map_err(|error| {
-                    DaemonError::listen(owner, ip::join_addresses(addresses), error)
-                })?
-            }
-            Endpoint::Socket(path) => LinkListener::bind_unix(path)
-                .map_err(|error| DaemonError::listen(owner, path.display(), error))?,
-            Endpoint::Connect { transport, addresses, .. } => {
-                let socket = ip::open(transport, &[], addresses);
-                return socket
-                    .map(|_| None)
-                    .map_err(|source| DaemonError::Socket { owner, source });
-            }
-        };
-        Ok(Some(Self { listener, peer: peer.to_owned(), link: link.clone() }))
-    }
-
-    /// Whether a link of a new configuration listens just here, whatever else has changed.
-    fn suits(&self, peer: &str, link: &LinkConfig) -> bool {
-        match (&self.link.endpoint, &link.endpoint) {
-            (
-                Endpoint::Listen { transport: old_transport, addresses: old_addresses, .. },
-                Endpoint::Listen { transport, addresses, .. },
-            ) => {
-                // Many links may ask for port 0, so then only the same link will do.
-                let is_same_link =
-                    self.peer == peer && self.link.name == link.name && old_addresses == addresses;
-                (*old_transport == IpTransport::Tcp) == (*transport == IpTransport::Tcp)
-                    && (is_same_link || self.listener.addresses() == addresses)
-            }
-            (old, new) => old == new,
-        }
-    }
-
-    /// Gives the listener the SCTP settings of the link that it now serves, and logs its addresses.
-    fn assign_to(&self, peer: &str, LinkConfig { name: link, endpoint, .. }: &LinkConfig) {
-        if let Endpoint::Listen { transport: IpTransport::Sctp(settings), .. } = endpoint
-            && let Err(error) = self.listener.configure_sctp(settings)
-        {
-            warn!(%peer, %link, %error, "the SCTP settings stay as they were");
-        }
-        let addresses = self.listener.addresses().iter().map(ToString::to_string);
-        for address in addresses.chain(self.listener.path().map(|it| it.display().to_string())) {
-            info!(%peer, %link, %address, "listening");
-        }
-    }
-}
-
-async fn keep_accepting(
-    binding: Arc<ListenerBinding>,
-    endpoint: Endpoint,
-    link: LinkId,
-    events: mpsc::Sender<EndpointEvent>,
-) {
-    loop {
-        let (socket, remote) = binding.listener.accept().await;
-        let event = match (&endpoint, remote) {
-            (Endpoint::Listen { allow, .. }, Some(remote)) if !is_allowed(allow, remote) => {
-                let remote = remote.ip().to_canonical();
-                let problem =
-                    format!("refused a connection from {remote}, which `allow` does not list");
-                EndpointEvent::Failed { link, problem }
-            }
-            _ => EndpointEvent::Connected(NewConnection { link, socket, on_close: None }),
-        };
-        let Ok(()) = events.send(event).await else { return };
-        tokio::task::yield_now().await;
-    }
-}
-
-async fn keep_connecting(endpoint: Endpoint, link: LinkId, events: mpsc::Sender<EndpointEvent>) {
-    let Endpoint::Connect { transport, addresses, bind } = endpoint else { return };
-    let (mut backoff, mut last_problem) = (MIN_BACKOFF, String::new());
-    loop {
-        match ip::connect(&transport, &bind, &addresses).await {
-            Ok(socket) => {
-                let (since, (on_close, closed)) = (Instant::now(), oneshot::channel());
-                let connection = NewConnection { link, socket, on_close: Some(on_close) };
-                let Ok(()) = events.send(EndpointEvent::Connected(connection)).await else {
-                    return;
-                };
-                // Nothing is ever sent: the sender is dropped with the connection.
-                let _ = closed.await;
-                last_problem.clear();
-                if since.elapsed() >= STABLE {
-                    backoff = MIN_BACKOFF;
-                }
-            }
-            Err(error) => {
-                let to = ip::join_addresses(&addresses);
-                let problem = format!("cannot connect to {to}, and will keep trying: {error}");
-                if problem != last_problem {
-                    last_problem.clone_from(&problem);
-                    let Ok(()) = events.send(EndpointEvent::Failed { link, problem }).await else {
-                        return;
-                    };
-                }
-            }
-        }
-        // The jitter keeps links that failed together from all returning at once.
-        sleep(backoff.mul_f64(1.0 - fastrand::f64() / 4.0)).await;
-        backoff = MAX_BACKOFF.min(backoff * 2);
+/// With small buffers a burst fills the receive window, and the neighbour has to retransmit.
+fn warn_of_capped_buffers() {
+    let settings = sctp::capped_buffers().unwrap_or_default().join(" ");
+    if !settings.is_empty() {
+        warn!(
+            "the kernel caps the buffers of SCTP sockets, so a burst can stall a link: \
+             run `sysctl -w {settings}`, keep that in /etc/sysctl.d, and restart the gateway"
+        );
     }
 }

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use tokio::sync::{mpsc, oneshot};
 use tokio::task::{coop, yield_now};
 
-use super::endpoints::{EndpointEvent, Endpoints};
+use super::arrival::EndpointEvent;
+use super::endpoints::Endpoints;
 use super::handle::JobReceiver;
 use super::round::Relay;
 use crate::config::gateway::Config;

@@ -4,14 +4,18 @@
 //! |---|---|
 //! | `event_loop` | Starts the relay's thread, and waits between rounds |
 //! | `round` | The [`Relay`], and one round of reading, screening and writing |
-//! | `connections` | The open connections |
-//! | `endpoints` | The listeners and connectors that bring new connections |
+//! | `connections`, `lingering` | The open connections, and the sockets of those that have closed |
+//! | `endpoints`, `binding`, `connector` | The listeners and connectors that bring new connections |
 //! | `handle`, `requests` | What other threads may ask of the relay between rounds |
 
+mod arrival;
+mod binding;
 mod connections;
+mod connector;
 mod endpoints;
 mod event_loop;
 mod handle;
+mod lingering;
 mod problems;
 mod ready;
 mod requests;

@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 
 use tracing::{info, warn};
 
+use super::arrival::EndpointEvent;
 use super::connections::OpenConnections;
-use super::endpoints::{EndpointEvent, Endpoints};
+use super::endpoints::Endpoints;
 use super::problems::link_names;
 use crate::clock::today;
 use crate::config::gateway::Config;

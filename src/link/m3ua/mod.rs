@@ -24,5 +24,5 @@ mod table;
 mod timers;
 mod transfer;
 
-pub use data::{MAX_USER_DATA, hold, queued_traffic};
+pub use data::{MAX_USER_DATA, hold, queued_traffic, traffic_in};
 pub use stack::M3uaStack;

@@ -75,6 +75,11 @@ pub struct PathSet {
 }
 
 impl PathSet {
+    /// Whether some other path is sent a copy of whatever this one is.
+    pub fn has_copies_beside(&self, path: Path) -> bool {
+        self.is_broadcast && self.all != [path][..]
+    }
+
     /// The paths that carry the messages with this SLS.
     #[inline]
     pub fn for_sls(&self, sls: u8) -> &[Path] {

@@ -181,7 +181,7 @@ impl RouteTable {
         for msu in unsent {
             let Some(&at) = self.by_point_code.get(&msu.label.dpc) else { continue };
             let route = &mut self.routes[at];
-            if route.paths.is_broadcast && route.paths.all != [failed][..] {
+            if route.paths.has_copies_beside(failed) {
                 // The other ASPs have their own copies of the message.
             } else if route.paths.all.contains(&failed) {
                 later.entry(at).or_insert_with(|| route.held.take());
@@ -194,6 +194,19 @@ impl RouteTable {
         for (at, later) in later {
             self.routes[at].held.append(&later);
             agenda.touch(self.routes[at].owner);
+        }
+    }
+
+    /// Counts as lost the messages that a failed path had sent, and that may not have arrived.
+    pub fn give_up<'a>(
+        &self,
+        failed: Path,
+        sent: impl Iterator<Item = Msu<'a>>,
+        agenda: &mut Agenda,
+    ) {
+        let routes = sent.filter_map(|msu| self.get(msu.label.dpc));
+        for route in routes.filter(|route| !route.paths.has_copies_beside(failed)) {
+            agenda.lose(route.owner, DropReason::LinkLost, 1);
         }
     }
 

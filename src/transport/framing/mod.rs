@@ -5,9 +5,10 @@ use std::net::IpAddr;
 
 use socket2::Socket;
 
-use super::sctp::{self, SctpNotification};
+use super::sctp::{self, NotificationReader, SctpNotification};
 use super::sys::{self, ReceivedMessage};
 use crate::config::link::{Endpoint, IpTransport, LinkConfig, Protocol};
+use crate::link::Undelivered;
 use crate::wire::m2pa;
 use crate::wire::m3ua::{self, HEADER_LEN, MAX_FRAME};
 
@@ -48,6 +49,8 @@ pub enum SocketEvent<'a> {
     /// The far end has restarted an SCTP association. The frames that follow belong to the new one.
     Restarted {
         outbound_streams: u16,
+        /// What the old association did not deliver.
+        undelivered: Undelivered,
     },
     /// One of an SCTP peer's addresses has become reachable, or unreachable.
     Path {
@@ -109,30 +112,38 @@ pub fn read_messages(
     socket: &Socket,
     framing: Framing,
     partial: &mut Vec<u8>,
+    notifications: &mut NotificationReader,
     buffer: &mut [u8],
     deliver: &mut impl FnMut(SocketEvent),
 ) -> Result<ReadOutcome, Disconnect> {
     let messages = sys::receive(socket, buffer)?;
+    let mut is_lost = false;
     for &ReceivedMessage { octets, flags } in &messages {
+        let is_last = flags & libc::MSG_EOR != 0;
         match framing {
             _ if octets.is_empty() => return Err(Disconnect::Closed),
             Framing::Packets if flags & libc::MSG_TRUNC != 0 => deliver(SocketEvent::Oversize),
             Framing::Packets => deliver(SocketEvent::Frame(octets)),
-            _ if flags & libc::MSG_NOTIFICATION != 0 => match SctpNotification::parse(octets) {
-                Some(SctpNotification::Lost) => return Err(Disconnect::Lost),
+            _ if flags & libc::MSG_NOTIFICATION != 0 => match notifications.read(octets, is_last) {
+                // The send failures follow, so the rest of the batch is read too.
+                Some(SctpNotification::Lost) => is_lost = true,
                 Some(SctpNotification::Restarted { outbound_streams }) => {
                     partial.clear();
                     // The kernel keeps the streams that it had, whatever has now been agreed.
                     let outbound_streams = outbound_streams.min(sctp::outbound_streams(socket)?);
-                    deliver(SocketEvent::Restarted { outbound_streams });
+                    let undelivered = notifications.take_undelivered();
+                    deliver(SocketEvent::Restarted { outbound_streams, undelivered });
                 }
                 Some(SctpNotification::Path { address, up }) => {
                     deliver(SocketEvent::Path { address, up })
                 }
                 None => {}
             },
-            _ => assemble(partial, octets, flags & libc::MSG_EOR != 0, deliver),
+            _ => assemble(partial, octets, is_last, deliver),
         }
+    }
+    if is_lost {
+        return Err(Disconnect::Lost);
     }
     let octets = messages.iter().map(|message| message.octets.len()).sum();
     Ok(ReadOutcome { octets, full: messages.is_full() })

@@ -37,7 +37,9 @@ fn packets_stay_apart_and_one_that_is_too_long_costs_only_itself() {
     drop(far);
 
     let (buffer, mut frames) = (&mut vec![0; READ_BUFFER_LEN], Vec::new());
-    let end = read_messages(&near, Framing::Packets, &mut vec![], buffer, &mut keep(&mut frames));
+    let (partial, reader) = (&mut vec![], &mut NotificationReader::default());
+    let end =
+        read_messages(&near, Framing::Packets, partial, reader, buffer, &mut keep(&mut frames));
     assert!(matches!(end, Err(Disconnect::Closed)));
     assert_eq!(frames, [&b"one"[..], b"", b"three"]);
 }

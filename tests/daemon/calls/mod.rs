@@ -6,6 +6,7 @@ mod codes;
 mod groups;
 mod load;
 mod numbers;
+mod ports;
 mod relay;
 
 use crate::support::{Daemon, Peer, Setup};

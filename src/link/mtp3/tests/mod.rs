@@ -37,6 +37,7 @@ fn point(value: u32) -> PointCode {
 
 fn link(kind: LinkKind, slc: u8, priority: u8) -> config::LinkConfig {
     config::LinkConfig {
+        dscp: config::Dscp::default(),
         name: slc.to_string(),
         priority,
         network_indicator: NetworkIndicator::NATIONAL,

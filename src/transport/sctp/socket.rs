@@ -1,16 +1,16 @@
-//! Kernel SCTP on one-to-one sockets (RFC 6458). The structures are those of `linux/sctp.h`.
+//! The options of an SCTP socket, and sending on it.
 
 use std::ffi::c_int;
 use std::io;
-use std::net::{IpAddr, SocketAddr};
+use std::net::SocketAddr;
 use std::time::Duration;
 
 use arrayvec::ArrayVec;
 use socket2::{Domain, Protocol, Socket, Type};
 
-use super::sys;
 use crate::config::link::Sctp;
 use crate::link::Outbox;
+use crate::transport::sys;
 
 const BINDX_ADD: c_int = 100;
 const CONNECTX: c_int = 110;
@@ -18,7 +18,7 @@ const CONNECTX: c_int = 110;
 /// The kernel charges each small message nearly a kilobyte, so its default holds only some 250.
 const SOCKET_BUFFER: usize = 1 << 20;
 
-const SOCKET_ADDRESS_LEN: usize = size_of::<libc::sockaddr_storage>();
+pub const SOCKET_ADDRESS_LEN: usize = size_of::<libc::sockaddr_storage>();
 
 #[repr(C)]
 struct RtoInfo {
@@ -56,10 +56,21 @@ pub fn socket(domain: Domain, settings: &Sctp) -> io::Result<Socket> {
     socket.set_send_buffer_size(SOCKET_BUFFER)?;
     socket.set_recv_buffer_size(SOCKET_BUFFER)?;
     sys::set_sctp_option(&socket, libc::SCTP_NODELAY, &1)?;
-    // Subscribe to association and path events, but not to the data events that come first.
-    sys::set_sctp_option(&socket, libc::SCTP_EVENTS, &[0u8, 1, 1])?;
+    // Subscribe to association events, path events and send failures, but not to the data events that come first.
+    sys::set_sctp_option(&socket, libc::SCTP_EVENTS, &[0u8, 1, 1, 1])?;
     configure(&socket, settings)?;
     Ok(socket)
+}
+
+/// The `sysctl` settings, with their values, that would lift the kernel's caps on the buffers of an
+/// SCTP socket. There are none if it gets the buffers that it asks for.
+pub fn capped_buffers() -> io::Result<Vec<String>> {
+    let socket = socket(Domain::IPV4, &Sctp::default())?;
+    let granted =
+        [("wmem_max", socket.send_buffer_size()?), ("rmem_max", socket.recv_buffer_size()?)];
+    // The kernel reports twice the size that it has granted.
+    let capped = granted.into_iter().filter(|(_, size)| size / 2 < SOCKET_BUFFER);
+    Ok(capped.map(|(name, _)| format!("net.core.{name}={SOCKET_BUFFER}")).collect())
 }
 
 fn explain_absence(error: io::Error) -> io::Error {
@@ -150,6 +161,16 @@ pub fn outbound_streams(socket: &Socket) -> io::Result<u16> {
     Ok(u16::from_ne_bytes([status[OUTBOUND_STREAMS], status[OUTBOUND_STREAMS + 1]]))
 }
 
+/// Whether the socket no longer has an association.
+pub fn has_ended(socket: &Socket) -> bool {
+    outbound_streams(socket).is_err()
+}
+
+/// Whether some message has been neither acknowledged nor returned.
+pub fn holds_messages(socket: &Socket) -> bool {
+    !has_ended(socket) && send_buffer(socket).is_ok_and(|buffer| buffer.used > 0)
+}
+
 /// Sends a batch from the front of the outbox, and returns how many octets went. Call it until
 /// the outbox is empty or the socket would block.
 pub fn send(socket: &Socket, outbox: &Outbox, payload_protocol: u32) -> io::Result<usize> {
@@ -177,53 +198,23 @@ pub fn octets_in(frames: &[(u16, &[u8])]) -> usize {
 fn has_room(socket: &Socket, frames: &[(u16, &[u8])]) -> bool {
     // The kernel rounds each message's buffer up, and adds its own structures.
     let charge = 2 * octets_in(frames) + 2048 * frames.len();
+    send_buffer(socket).is_ok_and(|buffer| buffer.used + charge <= buffer.size)
+}
+
+/// A send buffer, in the octets that the kernel charges.
+struct SendBuffer {
+    used: usize,
+    size: usize,
+}
+
+fn send_buffer(socket: &Socket) -> io::Result<SendBuffer> {
     let mut counts = [[0; 4]; libc::SK_MEMINFO_WMEM_QUEUED as usize + 1];
-    let read =
-        sys::read_option(socket, libc::SOL_SOCKET, libc::SO_MEMINFO, counts.as_flattened_mut());
+    sys::read_option(socket, libc::SOL_SOCKET, libc::SO_MEMINFO, counts.as_flattened_mut())?;
     let count = |which: c_int| u32::from_ne_bytes(counts[which as usize]) as usize;
-    read.is_ok() && count(libc::SK_MEMINFO_WMEM_QUEUED) + charge <= count(libc::SK_MEMINFO_SNDBUF)
-}
-
-/// What the kernel says of an association, between its messages (RFC 6458 §6.1).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SctpNotification {
-    /// The association was aborted, or the far end stopped answering.
-    Lost,
-    /// The far end has restarted, and remembers nothing of what went before.
-    Restarted { outbound_streams: u16 },
-    /// One of the far end's addresses has become reachable, or unreachable.
-    Path { address: IpAddr, up: bool },
-}
-
-impl SctpNotification {
-    /// Returns `None` for a notification that calls for no action.
-    pub fn parse(octets: &[u8]) -> Option<Self> {
-        const ASSOCIATION_CHANGE: u16 = 0x8001;
-        const PATH_CHANGE: u16 = 0x8002;
-        const COMMUNICATION_LOST: u16 = 1;
-        const RESTART: u16 = 2;
-        const BODY: usize = 8;
-        fn field<const N: usize>(octets: &[u8], at: usize) -> Option<[u8; N]> {
-            octets.get(at..)?.first_chunk().copied()
-        }
-        let first = u16::from_ne_bytes(field(octets, BODY)?);
-        match (u16::from_ne_bytes(field(octets, 0)?), first) {
-            (ASSOCIATION_CHANGE, COMMUNICATION_LOST) => Some(Self::Lost),
-            (ASSOCIATION_CHANGE, RESTART) => Some(Self::Restarted {
-                outbound_streams: u16::from_ne_bytes(field(octets, BODY + 4)?),
-            }),
-            (PATH_CHANGE, family) => {
-                let address = match c_int::from(family) {
-                    libc::AF_INET => IpAddr::from(field::<4>(octets, BODY + 4)?),
-                    _ => IpAddr::from(field::<16>(octets, BODY + 8)?).to_canonical(),
-                };
-                let state = c_int::from_ne_bytes(field(octets, BODY + SOCKET_ADDRESS_LEN)?);
-                // The state is 0 for an available address, and 1 for an unreachable one.
-                (state <= 1).then_some(Self::Path { address, up: state == 0 })
-            }
-            _ => None,
-        }
-    }
+    Ok(SendBuffer {
+        used: count(libc::SK_MEMINFO_WMEM_QUEUED),
+        size: count(libc::SK_MEMINFO_SNDBUF),
+    })
 }
 
 #[cfg(test)]
@@ -239,24 +230,5 @@ mod tests {
         let packed = pack(&addresses);
         assert_eq!(packed.len(), size_of::<libc::sockaddr_in>() + size_of::<libc::sockaddr_in6>());
         assert_eq!(packed[2..8], [0x0B, 0x59, 192, 0, 2, 1]);
-    }
-
-    #[test]
-    fn notifications_are_read_and_the_idle_ones_ignored() {
-        let notification = |kind: u16, body: &[u8]| {
-            SctpNotification::parse(&[&kind.to_ne_bytes()[..], &[0; 6], body].concat())
-        };
-        assert_eq!(notification(0x8001, &0u16.to_ne_bytes()), None);
-        assert_eq!(notification(0x8001, &1u16.to_ne_bytes()), Some(SctpNotification::Lost));
-        let restart = [2u16, 0, 3, 9].map(u16::to_ne_bytes).concat();
-        let restarted = SctpNotification::Restarted { outbound_streams: 3 };
-        assert_eq!(notification(0x8001, &restart), Some(restarted));
-
-        let mut path = pack(&["192.0.2.1:2905".parse().unwrap()]);
-        path.resize(SOCKET_ADDRESS_LEN, 0);
-        assert_eq!(notification(0x8002, &path), None);
-        path.extend(1i32.to_ne_bytes());
-        let down = SctpNotification::Path { address: [192, 0, 2, 1].into(), up: false };
-        assert_eq!(notification(0x8002, &path), Some(down));
     }
 }
