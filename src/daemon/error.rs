@@ -72,6 +72,9 @@ fn advice(error: &io::Error) -> &'static str {
              remove its link in one reload and add it in the next"
         }
         io::ErrorKind::NotFound => "; make its folder first",
+        io::ErrorKind::ReadOnlyFilesystem => {
+            "; under the packaged unit, put sockets in /run/varco and logs in /var/log/varco"
+        }
         _ if error.raw_os_error() == Some(libc::EACCES) => {
             "; without privileges, a port must be above 1023 and a path writable by this user"
         }
@@ -88,6 +91,7 @@ mod tests {
     fn a_refusal_by_the_kernel_comes_with_its_fix() {
         for (code, fix) in [
             (libc::EACCES, "above 1023"),
+            (libc::EROFS, "/run/varco"),
             (libc::EMFILE, "open files"),
             (libc::EEXIST, "one reload"),
         ] {

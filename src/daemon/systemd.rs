@@ -1,5 +1,11 @@
 //! Notifications to systemd. Without a service manager, these functions do nothing.
 
+use std::ffi::OsStr;
+use std::os::linux::net::SocketAddrExt;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::net::{SocketAddr, UnixDatagram};
+use std::{env, io};
+
 use sd_notify::NotifyState;
 use tracing::warn;
 
@@ -29,7 +35,19 @@ pub async fn watch(relay: RelayHandle) {
 }
 
 fn notify(states: &[NotifyState]) {
-    if let Err(error) = sd_notify::notify(states) {
+    if let Some(socket) = env::var_os("NOTIFY_SOCKET")
+        && let Err(error) = send(&socket, states)
+    {
         warn!(%error, "cannot notify the service manager");
     }
+}
+
+/// A name that begins with `@` is in the abstract namespace, which `sd_notify` cannot reach.
+fn send(socket: &OsStr, states: &[NotifyState]) -> io::Result<()> {
+    let address = match socket.as_bytes() {
+        [b'@', name @ ..] => SocketAddr::from_abstract_name(name)?,
+        _ => SocketAddr::from_pathname(socket)?,
+    };
+    let message = String::from_iter(states.iter().map(|state| format!("{state}\n")));
+    UnixDatagram::unbound()?.send_to_addr(message.as_bytes(), &address).map(drop)
 }

@@ -9,7 +9,7 @@ use socket2::{Socket, Type};
 use tokio::io::unix::AsyncFd;
 
 use super::accept::accept;
-use super::unix::{self, OwnedFile};
+use super::unix::{self, OwnedFile, SocketAccess};
 use super::{ip, sctp, sys};
 use crate::config::link::{Dscp, IpTransport};
 
@@ -39,7 +39,7 @@ impl LinkListener {
 
     /// Listens on a Unix socket that keeps packets apart.
     pub fn bind_unix(path: &Path) -> io::Result<Self> {
-        let (socket, file) = unix::listen(path, Type::SEQPACKET, None)?;
+        let (socket, file) = unix::listen(path, Type::SEQPACKET, SocketAccess::Group)?;
         Ok(Self { socket: sys::register(socket)?, addresses: Vec::new(), file: Some(file) })
     }
 

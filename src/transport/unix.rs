@@ -35,8 +35,16 @@ impl Drop for OwnedFile {
     }
 }
 
+/// Who may connect to a socket.
+#[derive(Clone, Copy)]
+pub enum SocketAccess {
+    Owner,
+    /// The owner's group may, even under a strict umask, and so may whoever the umask admits.
+    Group,
+}
+
 /// Listens at `path`, in place of any socket that a dead process left there.
-pub fn listen(path: &Path, kind: Type, mode: Option<u32>) -> io::Result<(Socket, OwnedFile)> {
+pub fn listen(path: &Path, kind: Type, access: SocketAccess) -> io::Result<(Socket, OwnedFile)> {
     match fs::symlink_metadata(path) {
         Ok(file) if !file.file_type().is_socket() => {
             return Err(io::Error::other("a file that is no socket is there: choose another path"));
@@ -47,10 +55,12 @@ pub fn listen(path: &Path, kind: Type, mode: Option<u32>) -> io::Result<(Socket,
     let socket = Socket::new(Domain::UNIX, kind.nonblocking(), None)?;
     socket.bind(&SockAddr::unix(path)?)?;
     let file = OwnedFile::new(path)?;
-    // Until `listen`, connections are refused, so none gets in under the wider mode.
-    if let Some(mode) = mode {
-        fs::set_permissions(path, Permissions::from_mode(mode))?;
-    }
+    // Until `listen`, connections are refused, so none gets in under a wider mode.
+    let mode = match access {
+        SocketAccess::Owner => 0o600,
+        SocketAccess::Group => 0o660 | fs::metadata(path)?.mode() & 0o006,
+    };
+    fs::set_permissions(path, Permissions::from_mode(mode))?;
     socket.listen(BACKLOG)?;
     Ok((socket, file))
 }
@@ -76,9 +86,9 @@ mod tests {
         let path = folder.path().join("s");
         drop(UnixListener::bind(&path).unwrap());
 
-        let (socket, file) = listen(&path, Type::SEQPACKET, Some(0o600)).unwrap();
+        let (socket, file) = listen(&path, Type::SEQPACKET, SocketAccess::Owner).unwrap();
         assert_eq!(fs::metadata(&path).unwrap().mode() & 0o777, 0o600);
-        let second = listen(&path, Type::SEQPACKET, None).err().unwrap();
+        let second = listen(&path, Type::SEQPACKET, SocketAccess::Owner).err().unwrap();
         assert_eq!(second.kind(), io::ErrorKind::AddrInUse);
         assert_eq!(socket.accept().unwrap_err().kind(), io::ErrorKind::WouldBlock);
 
@@ -89,7 +99,7 @@ mod tests {
     #[test]
     fn an_ordinary_file_is_never_removed() {
         let file = tempfile::NamedTempFile::new().unwrap();
-        let error = listen(file.path(), Type::STREAM, None).err().unwrap();
+        let error = listen(file.path(), Type::STREAM, SocketAccess::Owner).err().unwrap();
         assert!(error.to_string().contains("no socket"), "{error}");
         assert!(file.path().exists());
     }

@@ -1,6 +1,8 @@
 //! Running the daemon: start, health, logs, reloads and the end.
 
 use std::net::{SocketAddr, TcpListener, TcpStream};
+use std::os::linux::net::SocketAddrExt;
+use std::os::unix::fs::MetadataExt;
 use std::os::unix::net::UnixDatagram;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -231,6 +233,28 @@ fn sigterm_warns_the_neighbours_and_ends_though_they_never_answer() {
     assert!(daemon.wait().success());
     assert!(daemon.log().contains("gateway stopped"));
     assert_eq!(daemon.setup.path("varco").read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_service_manager_in_the_abstract_namespace_is_notified() {
+    let name = format!("varco-test-{}", std::process::id());
+    let address = std::os::unix::net::SocketAddr::from_abstract_name(&name).unwrap();
+    let manager = UnixDatagram::bind_addr(&address).unwrap();
+    manager.set_read_timeout(Some(PATIENCE)).unwrap();
+    let _daemon = Setup::pair(Tcp, A).under(&format!("export NOTIFY_SOCKET=@{name}")).start();
+    let mut message = [0; 256];
+    let len = manager.recv(&mut message).unwrap();
+    assert_eq!(&message[..len], b"READY=1\n");
+}
+
+#[test]
+fn an_mtp2_socket_is_open_to_the_group_under_the_units_umask() {
+    for (umask, mode) in [("077", 0o660), ("022", 0o664), ("000", 0o666)] {
+        let setup = Setup::transfer_point(Tcp).mtp("switch", "home", &[HOME], &["mtp2"]);
+        let daemon = setup.under(&format!("umask {umask}")).start();
+        let socket = daemon.setup.path("home-0.sock").metadata().unwrap();
+        assert_eq!(socket.mode() & 0o777, mode, "under {umask}");
+    }
 }
 
 #[test]

@@ -48,7 +48,7 @@ impl ControlServer {
         reloads: mpsc::Sender<ReloadRequest>,
     ) -> Result<Option<Self>, DaemonError> {
         let listen = |path: &Path| {
-            let (listener, socket) = unix::listen(path, Type::STREAM, Some(0o600))?;
+            let (listener, socket) = unix::listen(path, Type::STREAM, unix::SocketAccess::Owner)?;
             let serve =
                 move |socket| serve(socket, relay.clone(), reloads.clone(), REQUEST_TIMEOUT);
             let task = acceptor::spawn("control", listener, serve)?;
