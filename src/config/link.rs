@@ -93,6 +93,8 @@ pub enum Endpoint {
     Connect { transport: IpTransport, addresses: Vec<SocketAddr>, bind: Vec<SocketAddr> },
     /// A Unix SOCK_SEQPACKET socket that the gateway listens on.
     Socket(PathBuf),
+    /// The signalling timeslot of an E1 line, by its number in the DAHDI driver.
+    DahdiChannel(u16),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,8 +2,8 @@
 //!
 //! The names of the fields are the JSON members, which other programs rely on.
 
+use std::collections::BTreeMap;
 use std::net::SocketAddr;
-
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
@@ -70,6 +70,16 @@ pub struct LinkReport {
     pub locked: bool,
     pub queued_bytes: usize,
     pub last_problem: Option<String>,
+    /// Only a link on an E1 card has a line.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<LineReport>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct LineReport {
+    pub alarm: Option<String>,
+    /// How often each kind of event has happened.
+    pub events: BTreeMap<String, u64>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -211,6 +221,7 @@ impl LinkReport {
             Endpoint::Listen { transport, .. } => over(transport, bound),
             Endpoint::Connect { transport, addresses, .. } => over(transport, addresses),
             Endpoint::Socket(path) => ("unix", vec![path.display().to_string()]),
+            Endpoint::DahdiChannel(number) => ("dahdi", vec![number.to_string()]),
         };
         let protocol = match link.config.protocol {
             Protocol::M3ua(_) => "m3ua",
@@ -229,6 +240,10 @@ impl LinkReport {
             locked: link.locked,
             queued_bytes: link.queued,
             last_problem,
+            line: link.line.map(|line| LineReport {
+                alarm: line.alarm.map(|alarm| alarm.name().into()),
+                events: line.counts().map(|(event, count)| (event.into(), count)).collect(),
+            }),
         }
     }
 }

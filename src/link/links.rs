@@ -9,6 +9,7 @@ use super::deadline::earliest;
 use super::destination::DestinationEvent;
 use super::event::LinkEvent;
 use super::id::{ConnectionId, LinkId};
+use super::line::LineEvent;
 use super::m3ua::{queued_traffic, traffic_in};
 use super::mate::{MateIndication, MateSession};
 use super::outbox::Outbox;
@@ -109,6 +110,12 @@ impl Links {
         let inbound = self.stacks.handle_frame(id, frame, now);
         self.settle_if_needed(now);
         inbound
+    }
+
+    /// Takes an event of the E1 line that carries a connection.
+    pub fn handle_line_event(&mut self, id: ConnectionId, event: LineEvent, now: Instant) {
+        self.stacks.mtp.handle_line_event(&mut self.stacks.registry, id, event, now);
+        self.settle_if_needed(now);
     }
 
     pub fn handle_timeout(&mut self, now: Instant) {

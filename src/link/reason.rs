@@ -27,6 +27,10 @@ pub enum DownReason {
     AcknowledgementTimeout,
     AbnormalBsn,
     AbnormalFib,
+    LineAlarm,
+    LineSilent,
+    ErrorRate,
+    ProvingErrors,
 
     // MTP3.
     Locked,
@@ -67,6 +71,10 @@ impl DownReason {
             Self::AcknowledgementTimeout => "a message was not acknowledged in time (T7)",
             Self::AbnormalBsn => "a backward sequence number matches no message sent",
             Self::AbnormalFib => "a retransmission began unasked",
+            Self::LineAlarm => "the line has an alarm",
+            Self::LineSilent => "the far end has stopped sending",
+            Self::ErrorRate => "too many signal units arrive damaged",
+            Self::ProvingErrors => "the line has too many errors to prove",
             Self::Locked => "locked",
             Self::LinkTestUnanswered => "the link test went unanswered",
             Self::ChangeoverOrdered => "the far end ordered a changeover",

@@ -2,6 +2,7 @@
 
 use super::destination::RouteStatus;
 use super::id::LinkId;
+use super::line::LineStatus;
 use super::load::QueueName;
 use super::routing::{Forwarder, RouteEntry, RouteTable};
 use super::stacks::Stacks;
@@ -21,6 +22,8 @@ pub struct LinkStatus<'a> {
     pub locked: bool,
     /// The octets that wait to be sent.
     pub queued: usize,
+    /// The E1 line, if the link is a timeslot of one.
+    pub line: Option<LineStatus>,
 }
 
 impl<'a> LinkStatus<'a> {
@@ -31,7 +34,8 @@ impl<'a> LinkStatus<'a> {
         id: LinkId,
     ) -> Option<Self> {
         let link = stacks.registry.links.get(id)?;
-        let (state, queued) = match stacks.mtp.link_set(link.owner).zip(link.slc()) {
+        let in_set = stacks.mtp.link_set(link.owner).zip(link.slc());
+        let (state, queued) = match in_set {
             Some((set, slc)) => (set.state(slc), set.queued(slc)),
             None if stacks.registry.is_mate(link.owner) => {
                 (stacks.mate.state(), stacks.mate.queued())
@@ -51,6 +55,7 @@ impl<'a> LinkStatus<'a> {
             up: link.is_up,
             locked: link.is_locked,
             queued: queued + backlog,
+            line: in_set.and_then(|(set, slc)| set.line(slc)),
         })
     }
 }

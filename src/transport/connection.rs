@@ -59,7 +59,7 @@ impl FramedSocket {
     pub fn outbound_streams(&self) -> io::Result<u16> {
         match self.framing {
             Framing::Sctp { .. } => sctp::outbound_streams(self.socket.get_ref()),
-            Framing::Stream | Framing::Packets => Ok(1),
+            Framing::Stream | Framing::Packets | Framing::Timeslot => Ok(1),
         }
     }
 
@@ -194,7 +194,7 @@ fn send(
             Ok(sent)
         }
         Framing::Sctp { payload_protocol } => sctp::send(socket, outbox, payload_protocol),
-        Framing::Packets => {
+        Framing::Packets | Framing::Timeslot => {
             let frames: ArrayVec<_, MAX_BATCH> = outbox.frames().take(MAX_BATCH).collect();
             sys::send(socket, &frames, None, 0).map(|sent| sctp::octets_in(&frames[..sent]))
         }

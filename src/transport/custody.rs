@@ -50,7 +50,7 @@ impl Custody {
         match self.framing {
             Framing::Stream => self.written.is_delivering(socket),
             Framing::Sctp { .. } => sctp::holds_messages(socket),
-            Framing::Packets => false,
+            Framing::Packets | Framing::Timeslot => false,
         }
     }
 

@@ -1,12 +1,13 @@
-//! The sockets that carry links: TCP, SCTP and Unix.
+//! The sockets that carry links: TCP, SCTP and Unix, and the channels of E1 cards.
 //!
-//! A [`LinkListener`] or [`ip::connect`] gives a connected socket, and a [`FramedSocket`] moves
-//! whole frames over it. Nothing here acts on what a frame holds. The system calls that need
-//! `unsafe` are all in [`sys`].
+//! A [`LinkListener`], [`ip::connect`] or [`dahdi::attach`] gives a connected socket, and a
+//! [`FramedSocket`] moves whole frames over it. Nothing here acts on what a frame holds. The system
+//! calls that need `unsafe` are all in [`sys`].
 
 mod accept;
 mod connection;
 mod custody;
+pub mod dahdi;
 mod framing;
 pub mod ip;
 mod listener;

@@ -1,9 +1,12 @@
 //! The system calls that no safe crate offers: SCTP socket options, sending or receiving many
-//! messages at once, and waiting on a socket of any kind. This is the only file with `unsafe` code.
+//! messages at once, waiting on a socket of any kind, and the requests of the DAHDI driver. This is
+//! the only file with `unsafe` code.
 #![allow(unsafe_code)]
 
 use std::ffi::c_int;
+use std::fs::File;
 use std::os::fd::AsRawFd;
+use std::time::Duration;
 use std::{io, mem, ptr};
 
 use arrayvec::ArrayVec;
@@ -19,6 +22,46 @@ pub fn register(socket: Socket) -> io::Result<AsyncFd<Socket>> {
     // SAFETY: a `Socket` keeps its one descriptor open until it is dropped, and this crate never
     // borrows a registered one mutably, which is the only way to exchange it for another.
     Ok(unsafe { AsyncFd::register(socket) }?)
+}
+
+/// Blocks until a socket has input or has closed, for `timeout` at most. Returns whether it has.
+pub fn wait_for_input(socket: &Socket, timeout: Duration) -> io::Result<bool> {
+    let mut wanted = libc::pollfd { fd: socket.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+    let timeout = c_int::try_from(timeout.as_millis()).unwrap_or(c_int::MAX);
+    // SAFETY: the kernel reads and writes the one structure that it is given.
+    match check(unsafe { libc::poll(&raw mut wanted, 1, timeout) }) {
+        Err(error) if error.kind() == io::ErrorKind::Interrupted => Ok(false),
+        ready => Ok(ready? > 0),
+    }
+}
+
+/// The `ioctl` requests of `dahdi/user.h`. Bits 16 to 29 of each give the size of its structure.
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub enum DahdiRequest {
+    Specify = 0x4004_DA26,
+    GetParameters = 0xC088_DA05,
+    SetBuffers = 0x4018_DA1B,
+    ReportOverruns = 0x4004_DA69,
+    GetEvent = 0x8004_DA08,
+    GetSpan = 0xC13A_DA0A,
+}
+
+/// So many integers hold the largest of those structures, which has 0x13A octets.
+const DAHDI_WORDS: usize = 80;
+
+/// Makes a request whose structure begins with the integers `first` and is otherwise zero, and
+/// returns the structure as the driver leaves it.
+pub fn ask_dahdi(
+    device: &File,
+    request: DahdiRequest,
+    first: &[c_int],
+) -> io::Result<[c_int; DAHDI_WORDS]> {
+    let mut words = [0; DAHDI_WORDS];
+    words[..first.len()].copy_from_slice(first);
+    // SAFETY: the structure of each request fits in `words`, and holds no pointer.
+    check(unsafe { libc::ioctl(device.as_raw_fd(), request as u32 as _, words.as_mut_ptr()) })?;
+    Ok(words)
 }
 
 /// Sets a socket option at the level of SCTP.

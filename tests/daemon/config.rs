@@ -98,6 +98,23 @@ fn what_init_writes_carries_a_call() {
 }
 
 #[test]
+fn what_init_writes_for_an_e1_card_monitors_and_runs_while_its_channels_cannot_be_opened() {
+    let mut setup = Setup::new(Tcp);
+    succeed(setup.varco().args(["init", "--dahdi", "."]));
+    // No host has these channels, so a card that is in use is left alone.
+    let file = fs::read_to_string(setup.path("varco.toml")).unwrap();
+    setup.config =
+        file.replace("= 16", "= 65016").replace("= 47", "= 65047").replace(":9763", ":0");
+    let daemon = setup.start();
+    daemon.expect_log("cannot open DAHDI channel 65047, and will keep trying");
+    if !fs::exists("/dev/dahdi/channel").unwrap() {
+        daemon.expect_log("there is no /dev/dahdi/channel; load the card's driver");
+    }
+    daemon.ask("status").expect(0, &["mtp2/dahdi channel 65016", "down", "A, monitor"], &[]);
+    assert!(daemon.metrics().has("varco_line_events_total", "peer=acme,link=0,event=bad-frame"));
+}
+
+#[test]
 fn init_writes_nothing_where_one_of_its_files_exists() {
     let folder = folder_with("varco.toml", "mine");
     let (status, _, err) = run(&folder, "init .");

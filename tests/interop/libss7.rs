@@ -1,52 +1,13 @@
-//! Exchanges built on Asterisk's libss7, which brings its own MTP2, MTP3 and ISUP.
+//! libss7 exchanges on Unix sockets, with the gateway as their transfer point.
 
-use std::process::Command;
-
+use crate::exchange::Exchange;
 use crate::support::mtp::GATEWAY;
 use crate::support::tool::{field, tool};
 use crate::support::*;
 
-/// `tests/tools/libss7-switch.c`, running on a neighbour's first link.
-struct Exchange(Process);
-
-impl Exchange {
-    /// Each call is `CALLED,CALLING` or `CALLED,CALLING,CUG_INDICATOR`.
-    fn start(daemon: &Daemon, name: &str, own: u32, far: u32, calls: &[&str]) -> Self {
-        Self::adjacent_to(GATEWAY, daemon, name, [own, far], calls)
-    }
-
-    fn adjacent_to(
-        adjacent: u32,
-        daemon: &Daemon,
-        name: &str,
-        [own, far]: [u32; 2],
-        calls: &[&str],
-    ) -> Self {
-        let program = daemon.setup.path("libss7-switch");
-        if !program.exists() {
-            let source = format!("{PROJECT}/tests/tools/libss7-switch.c");
-            let built = Command::new("cc").args([&source, "-lss7", "-o"]).arg(&program).status();
-            assert!(built.is_ok_and(|status| status.success()), "install gcc and libss7-dev");
-        }
-        let mut command = Command::new(program);
-        command
-            .current_dir(daemon.setup.folder())
-            .env("LIBSS7_DEBUG", "1")
-            .args(["connect", &format!("{name}-0.sock")])
-            .args([own, adjacent, far, PATIENCE.as_secs() as u32].map(|number| number.to_string()))
-            .args(calls);
-        Self(Process::logged_whole(&mut command, daemon.setup.path(&format!("{name}.out"))))
-    }
-
-    #[track_caller]
-    fn expect(&self, line: &str) {
-        eventually(line, || self.0.log().lines().any(|found| found == line).then_some(()));
-    }
-
-    #[track_caller]
-    fn expect_all_cleared(&mut self) {
-        assert!(self.0.child.wait().unwrap().success());
-    }
+/// Starts an exchange on a neighbour's first link.
+fn exchange(daemon: &Daemon, name: &str, own: u32, far: u32, calls: &[&str]) -> Exchange {
+    Exchange::start(&daemon.setup, &format!("connect {name}-0.sock"), [own, GATEWAY, far], calls)
 }
 
 fn with_acme(setup: Setup) -> Daemon {
@@ -58,19 +19,19 @@ fn with_acme(setup: Setup) -> Daemon {
 fn two_exchanges_complete_a_call_and_a_closed_user_group_gets_cause_29() {
     let daemon = with_acme(Setup::transfer_point(Tcp).mtp("switch", "home", &[HOME], &["mtp2"]));
     // Alone at first, it is told that the other is prohibited, and then that it is allowed.
-    let home = Exchange::start(&daemon, "home", HOME, ACME, &[]);
+    let home = exchange(&daemon, "home", HOME, ACME, &[]);
     home.expect("up");
     let calls = ["0612345678,0298765432", "0612345679,0298765432,3"];
-    let mut acme = Exchange::start(&daemon, "acme", ACME, HOME, &calls);
+    let mut acme = exchange(&daemon, "acme", ACME, HOME, &calls);
     acme.expect_all_cleared();
     ["ANM cic=1", "RLC cic=1", "REL cic=2 cause=29"].iter().for_each(|line| acme.expect(line));
     home.expect("IAM cic=1 called=0612345678# calling=0298765432");
     home.expect("REL cic=1 cause=16");
-    assert!(!home.0.log().contains("cic=2"));
+    assert!(!home.log().contains("cic=2"));
     daemon.expect_metric("varco_rule_hits_total", "peer=acme,rule=cug", 1);
     daemon.expect_metric("varco_absorbed_total", "peer=acme", 1);
 
-    let decoded = tool(&["decode", "--json"], acme.0.log().as_bytes());
+    let decoded = tool(&["decode", "--json"], acme.log().as_bytes());
     let messages = decoded.expect(0, &[], &["from the MTP2 header", "passed over"]).json();
     let on_circuit = |cic: u16| {
         let names = messages.iter().filter(|it| it["cic"] == cic).map(|it| field(it, "name"));
@@ -84,7 +45,7 @@ fn two_exchanges_complete_a_call_and_a_closed_user_group_gets_cause_29() {
 fn an_exchange_calls_an_m3ua_switch() {
     let daemon = with_acme(Setup::transfer_point(Tcp).switch("home", HOME, ""));
     let mut home = daemon.attach("home", HOME, ACME);
-    let mut acme = Exchange::start(&daemon, "acme", ACME, HOME, &["0612345678,0298765432"]);
+    let mut acme = exchange(&daemon, "acme", ACME, HOME, &["0612345678,0298765432"]);
     let setup = home.receive();
     assert_eq!((setup.opc, setup.dpc, &setup.payload[..3]), (ACME, HOME, &[1, 0, 1][..]));
     home.send(&isup::acm(1));
@@ -100,7 +61,7 @@ fn an_exchange_answers_a_burst_of_calls_from_an_m3ua_switch() {
     const CALLS: u16 = 12;
     let daemon = with_acme(Setup::transfer_point(Tcp).switch("home", HOME, ""));
     let mut home = daemon.attach("home", HOME, ACME);
-    let _acme = Exchange::start(&daemon, "acme", ACME, HOME, &[]);
+    let _acme = exchange(&daemon, "acme", ACME, HOME, &[]);
     home.expect_frame(m3ua::DAVA);
     // Enough rounds for the sequence numbers to wrap in both directions.
     for _ in 0..6 {
@@ -118,12 +79,13 @@ fn an_exchange_answers_a_burst_of_calls_from_an_m3ua_switch() {
 fn two_exchanges_that_take_each_other_for_adjacent_complete_a_call_before_and_after_a_cut() {
     let setup = Setup::new(Tcp).proxy("switch", "home", &[HOME], "acme", &["mtp2"]);
     let daemon = setup.proxy("peer", "acme", &[ACME], "home", &["mtp2"]).start();
-    let home = Exchange::adjacent_to(ACME, &daemon, "home", [HOME, ACME], &[]);
+    let home = Exchange::start(&daemon.setup, "connect home-0.sock", [HOME, ACME, ACME], &[]);
     for called in ["0612345678", "0612345679"] {
         let status = || String::from_utf8(daemon.command(&["status"]).stdout).unwrap();
         eventually("home's link to be withheld", || status().contains("withheld").then_some(()));
         let call = format!("{called},0298765432");
-        Exchange::adjacent_to(HOME, &daemon, "acme", [ACME, HOME], &[&call]).expect_all_cleared();
+        Exchange::start(&daemon.setup, "connect acme-0.sock", [ACME, HOME, HOME], &[&call])
+            .expect_all_cleared();
         home.expect(&format!("IAM cic=1 called={called}# calling=0298765432"));
     }
 }

@@ -1,7 +1,8 @@
 //! Tests against other implementations, kernel SCTP and third-party captures.
 //!
 //! All are `#[ignore]`d, and fail when what they need is missing. Those that need SCTP have `sctp`
-//! in their path: `tests/tools/with-sctp BINARY --ignored sctp` runs them.
+//! in their path: `tests/tools/with-sctp BINARY --ignored sctp` runs them. Those that need E1
+//! lines have `dahdi`, and `.ci/run` shows how `with-e1` runs them.
 #![cfg(test)]
 
 #[doc(hidden)]
@@ -16,7 +17,9 @@ macro_rules! calls {
 }
 
 mod captures;
+mod dahdi;
 mod dissect;
+mod exchange;
 mod libss7;
 mod m2pa_sctp;
 mod mate_sctp;

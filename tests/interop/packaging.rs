@@ -88,30 +88,43 @@ fn the_debian_package_holds_a_working_gateway() {
     assert!(kept.contains("/etc/varco/varco.toml\n") && kept.contains("/profiles/acme.toml\n"));
     for name in [
         "lib/systemd/system/varco.service",
+        "usr/lib/sysusers.d/varco.conf",
         "usr/share/bash-completion/completions/varco",
         "usr/share/doc/varco/operations.md",
         "usr/share/man/man1/varco-run.1.gz",
+        "usr/share/varco/dahdi/dahdi.conf",
         "usr/share/varco/prometheus/alerts.yml",
     ] {
         assert!(path(name).is_file(), "{name}");
     }
+    succeed(Command::new("systemd-sysusers").arg("--root").arg(root.path()).arg("varco.conf"));
+    assert!(fs::read_to_string(path("etc/group")).unwrap().contains("varco:"));
 }
 
 #[test]
 #[ignore = "needs systemd-analyze"]
-fn systemd_accepts_the_unit_and_finds_it_hardened() {
+fn systemd_accepts_the_unit_and_finds_it_hardened_with_the_dahdi_drop_in_too() {
     let folder = tempdir().unwrap();
     let unit = folder.path().join("varco.service");
     let text = fs::read_to_string(format!("{PROJECT}/config/varco.service")).unwrap();
     fs::write(&unit, text.replace("/usr/bin/varco", env!("CARGO_BIN_EXE_varco"))).unwrap();
+    expect_valid_and_hardened(&unit);
 
+    let drop_ins = folder.path().join("varco.service.d");
+    fs::create_dir(&drop_ins).unwrap();
+    fs::copy(format!("{PROJECT}/config/dahdi/dahdi.conf"), drop_ins.join("dahdi.conf")).unwrap();
+    assert!(expect_valid_and_hardened(&unit).contains("/dev/dahdi/channel:rw"));
+}
+
+/// Returns systemd's assessment of the unit.
+fn expect_valid_and_hardened(unit: &Path) -> String {
     // A misspelt setting is only complained of, so the exit status is not enough.
-    let verify = Command::new("systemd-analyze").args(["verify", "--man=no"]).arg(&unit).output();
+    let verify = Command::new("systemd-analyze").args(["verify", "--man=no"]).arg(unit).output();
     let verify = verify.unwrap();
     let complaints = String::from_utf8_lossy(&verify.stderr);
     assert!(verify.status.success() && !complaints.contains("varco"), "{complaints}");
 
     // The exposure runs from 0 to 100, and a unit without hardening scores over 90.
     let security = ["security", "--offline=true", "--threshold=20"];
-    succeed(Command::new("systemd-analyze").args(security).arg(&unit));
+    succeed(Command::new("systemd-analyze").args(security).arg(unit))
 }

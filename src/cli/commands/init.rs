@@ -11,6 +11,7 @@ use crate::cli::Outcome;
 use crate::config::FileKind;
 
 const GATEWAY: &str = include_str!("../../../config/varco.toml");
+const DAHDI_GATEWAY: &str = include_str!("../../../config/dahdi/varco.toml");
 const PROFILE: &str = "profiles/acme.toml";
 
 macro_rules! profiles {
@@ -29,7 +30,10 @@ const PROFILES: &[(&str, &str)] = profiles! {
 ///
 /// It has one switch and one peer on loopback, and runs as it stands. No file is ever overwritten.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  varco init lab && varco run --config lab/varco.toml")]
+#[command(after_help = "\
+Examples:
+  varco init lab && varco run --config lab/varco.toml
+  varco init --dahdi --interface B2 line")]
 pub struct InitArgs {
     /// The folder to write to; it is made if need be
     #[arg(value_name = "DIR")]
@@ -38,6 +42,9 @@ pub struct InitArgs {
     #[arg(long = "interface", value_name = "INTERFACE", default_value = "A", ignore_case = true)]
     #[arg(value_parser = PossibleValuesParser::new(PROFILES.iter().map(|it| it.0)).try_map(profile_of))]
     profile: &'static str,
+    /// Write a gateway for a two-port E1 card in the line between two exchanges, in monitor mode
+    #[arg(long)]
+    dahdi: bool,
 }
 
 fn profile_of(interface: String) -> Result<&'static str, &'static str> {
@@ -46,9 +53,14 @@ fn profile_of(interface: String) -> Result<&'static str, &'static str> {
 }
 
 pub fn run(args: InitArgs) -> Outcome {
+    let (gateway, profile) = if args.dahdi {
+        (DAHDI_GATEWAY.to_owned(), in_monitor_mode(args.profile))
+    } else {
+        (GATEWAY.replace("profiles/a.toml", PROFILE), args.profile.to_owned())
+    };
     let files = [
-        ("varco.toml", GATEWAY.replace("profiles/a.toml", PROFILE)),
-        (PROFILE, args.profile.to_owned()),
+        ("varco.toml", gateway),
+        (PROFILE, profile),
         ("schema/gateway.json", FileKind::Gateway.schema()),
         ("schema/profile.json", FileKind::Profile.schema()),
     ];
@@ -68,6 +80,14 @@ pub fn run(args: InitArgs) -> Outcome {
     writeln!(out, "\nEdit the first two, then:")?;
     writeln!(out, "  varco check {gateway}\n  varco run --config {gateway}")?;
     Ok(ExitCode::SUCCESS)
+}
+
+/// A gateway that goes into a working line must change nothing until the operator has watched it.
+fn in_monitor_mode(profile: &str) -> String {
+    const MONITOR: &str =
+        "mode = \"monitor\"                # \"enforce\" once the reports are as expected\n";
+    let lines = profile.split_inclusive('\n');
+    lines.map(|line| if line.starts_with("mode = \"enforce\"") { MONITOR } else { line }).collect()
 }
 
 fn create(path: &Path, text: &str) -> io::Result<()> {

@@ -9,7 +9,9 @@ use crate::cli::arguments::GatewayArgs;
 use crate::cli::outcome::Outcome;
 use crate::cli::terminal::{self, BufferedStdout, Palette};
 use crate::daemon::control::ControlRequest;
-use crate::daemon::status::{BothWays, GatewayReport, LinkReport, MateReport, NeighbourReport};
+use crate::daemon::status::{
+    BothWays, GatewayReport, LineReport, LinkReport, MateReport, NeighbourReport,
+};
 
 /// How many rule hits the table of a whole gateway shows.
 const TOP_HITS: usize = 10;
@@ -47,6 +49,7 @@ pub fn run(StatusArgs { peer, circuits, json, gateway }: StatusArgs) -> Outcome 
         printer.heading(&status)?;
         status.mate.iter().try_for_each(|mate| printer.mate(mate))?;
         printer.links()?;
+        printer.lines()?;
         printer.routes()?;
         printer.traffic()?;
         printer.rule_hits(max_hits)?;
@@ -100,7 +103,11 @@ impl<'a> StatusPrinter<'a> {
     fn links(&mut self) -> io::Result<()> {
         let links = self.each(|neighbour| &neighbour.links);
         let rows = links.clone().map(|(peer, link)| {
-            let way = if link.listens { "on" } else { "to" };
+            let way = match link {
+                LinkReport { line: Some(_), .. } => "channel",
+                LinkReport { listens: true, .. } => "on",
+                LinkReport { listens: false, .. } => "to",
+            };
             let LinkReport { protocol, transport, state, .. } = link;
             [
                 peer.clone(),
@@ -118,6 +125,16 @@ impl<'a> StatusPrinter<'a> {
             }
         }
         Ok(())
+    }
+
+    fn lines(&mut self) -> io::Result<()> {
+        let rows = self.each(|neighbour| &neighbour.links).filter_map(|(peer, link)| {
+            let LineReport { alarm, events } = link.line.as_ref()?;
+            let events = events.iter().map(|(event, count)| format!("{event} {count}"));
+            let alarm = alarm.as_deref().unwrap_or("-").to_owned();
+            Some([peer.clone(), link.name.clone(), alarm, Vec::from_iter(events).join(", ")])
+        });
+        self.table(["NEIGHBOUR", "LINK", "ALARM", "LINE EVENTS"], rows)
     }
 
     fn routes(&mut self) -> io::Result<()> {

@@ -70,6 +70,8 @@ pub struct LinkKeys {
     pub slc: Setting<Within<u8, 0, 15>>,
     /// MTP2: the Unix SOCK_SEQPACKET socket that the gateway listens on.
     socket: Setting<PathValue>,
+    /// MTP2, in place of `socket`: the DAHDI channel of an E1 line's signalling timeslot.
+    dahdi_channel: Setting<Within<u16, 1, 65535>>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, JsonSchema)]
@@ -147,10 +149,16 @@ impl LinkKeys {
         let protocol = self.protocol.if_absent(ProtocolValue::default())?;
         self.warn_of_idle_keys(protocol, ip, checker);
         let endpoint = match protocol {
-            ProtocolValue::Mtp2 => self.unix_endpoint(span, sockets, checker),
+            ProtocolValue::Mtp2 if self.dahdi_channel.is_absent() => {
+                self.unix_endpoint(span, sockets, checker)
+            }
+            ProtocolValue::Mtp2 => self.dahdi_endpoint(sockets, checker),
             _ => {
-                let help = self.socket.span().map(|_| r#"add `protocol = "mtp2"` to use `socket`"#);
-                ip.check(span, help, sockets, checker)
+                let socket =
+                    self.socket.span().map(|_| r#"add `protocol = "mtp2"` to use `socket`"#);
+                let channel = self.dahdi_channel.span();
+                let channel = channel.map(|_| r#"add `protocol = "mtp2"` to use `dahdi_channel`"#);
+                ip.check(span, socket.or(channel), sockets, checker)
             }
         };
         let mtp = || self.slc.if_absent(Within(DEFAULT_SLC)).map(|slc| Mtp { slc: slc.0 });
@@ -206,13 +214,24 @@ impl LinkKeys {
         checker: &mut Checker<'_>,
     ) -> Option<Endpoint> {
         if self.socket.is_absent() {
-            checker
-                .error(span, "an MTP2 link needs a `socket`")
-                .help(r#"add it, as in `socket = "acme-0.sock"`"#);
+            checker.error(span, "an MTP2 link needs a `socket` or a `dahdi_channel`").help(
+                r#"add one, as in `socket = "/run/varco/acme-0.sock"` or `dahdi_channel = 16`"#,
+            );
         }
         let socket = self.socket.resolve(checker)?;
         sockets.claim_socket(&socket, checker);
         Some(Endpoint::Socket(socket.into_inner()))
+    }
+
+    fn dahdi_endpoint(&self, sockets: &mut Sockets, checker: &mut Checker<'_>) -> Option<Endpoint> {
+        if let Some(span) = self.socket.span() {
+            checker
+                .error(span, "a link with a `dahdi_channel` cannot have a `socket` too")
+                .help("remove one of the two");
+        }
+        let (&Within(number), span) = self.dahdi_channel.get().zip(self.dahdi_channel.span())?;
+        sockets.claim_channel(number, span, checker);
+        Some(Endpoint::DahdiChannel(number))
     }
 
     fn warn_of_idle_keys(
@@ -237,7 +256,7 @@ impl LinkKeys {
         let is_ipsp = is_m3ua && self.role.get() == Some(&M3uaRoleValue::Ipsp);
         only_for(is_ipsp, "an IPSP link", &[self.exchange.span()]);
         only_for(!is_m3ua, "an M2PA or MTP2 link", &[self.slc.span()]);
-        only_for(!is_ip, "an MTP2 link", &[self.socket.span()]);
+        only_for(!is_ip, "an MTP2 link", &[self.socket.span(), self.dahdi_channel.span()]);
         only_for(is_ip, "an M3UA or M2PA link", &ip.spans());
     }
 }

@@ -1,4 +1,4 @@
-//! Things that only one table may have: names, point codes, ports and sockets.
+//! Things that only one table may have: names, point codes, ports, sockets and channels.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -45,11 +45,22 @@ pub struct Sockets {
     /// The addresses that are listened on, by port and by whether that port is a TCP one.
     ports: HashMap<(u16, bool), Vec<Spanned<IpAddr>>>,
     paths: Unique<PathBuf>,
+    channels: Unique<u16>,
 }
 
 impl Sockets {
     pub fn new() -> Self {
-        Self { ports: HashMap::new(), paths: Unique::new("give each socket and log its own path") }
+        Self {
+            ports: HashMap::new(),
+            paths: Unique::new("give each socket and log its own path"),
+            channels: Unique::new(
+                "give each link its own; timeslot 16 of the second E1 is channel 47",
+            ),
+        }
+    }
+
+    pub fn claim_channel(&mut self, number: u16, span: TextSpan, checker: &mut Checker<'_>) {
+        self.channels.claim(number, format!("DAHDI channel {number}"), span, checker);
     }
 
     pub fn claim_path(&mut self, path: &Spanned<PathBuf>, checker: &mut Checker<'_>) {

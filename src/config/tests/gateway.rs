@@ -146,6 +146,13 @@ fn a_bad_link_is_shown_once_with_its_fix() {
         ("{}", "{}", "either `listen` or `connect`"),
         ("{ listen = '[::1]:1', connect = '[::1]:2' }", "'[::1]:2'", "either"),
         ("{ protocol = 'mtp2' }", "{ protocol = 'mtp2' }", "needs a `socket`"),
+        ("{ protocol = 'mtp2', dahdi_channel = 0 }", "0", "1 to 65535"),
+        ("{ protocol = 'mtp2', dahdi_channel = 16, socket = 's' }", "'s'", "remove one"),
+        (
+            "{ protocol = 'mtp2', dahdi_channel = 16 }, { protocol = 'mtp2', dahdi_channel = 0x10, slc = 1 }",
+            "0x10",
+            "channel 16 is used twice",
+        ),
         ("{ protocol = 'mpt2', socket = 's' }", "'mpt2'", "did you mean `mtp2`?"),
         ("{ listen = 2905 }", "2905", "an IP address and a port"),
         ("{ connect = 'stp.example:2905' }", "'stp.example:2905'", "an IP address"),

@@ -31,6 +31,33 @@ fn the_gateway_file_is_valid_as_it_stands_and_with_every_setting_on() {
 }
 
 #[test]
+fn the_page_on_e1_lines_shows_the_files_that_are_shipped() {
+    let page = read("docs/e1.md");
+    let block = |kind| page.split(kind).nth(1).unwrap().split("```").next().unwrap();
+    let load = |text: &str| clean(gateway(&text.replace("profiles/acme", "a"))).neighbours;
+    let file = read("config/dahdi/varco.toml");
+    assert_eq!(load(block("```toml\n")), load(&file));
+    assert_ne!(load(&uncommented(&file)), load(&file));
+    let driver = read("config/dahdi/system.conf");
+    let settings = driver.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+    assert!(settings.eq(block("```ini\n").lines()));
+}
+
+#[test]
+fn every_example_writes_only_where_the_unit_allows() {
+    let pages = fs::read_dir(path("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages = pages.filter(|page| page.extension().is_some_and(|it| it == "md"));
+    for file in pages.chain(["README.md", "config/varco.toml", "config/dahdi/varco.toml"].map(path))
+    {
+        let text = fs::read_to_string(&file).unwrap();
+        for (key, folder) in [("socket = \"", "/run/varco/"), ("path = \"", "/var/log/varco/")] {
+            let mut values = text.split(key).skip(1);
+            assert!(values.all(|value| value.starts_with(folder)), "{key} in {}", file.display());
+        }
+    }
+}
+
+#[test]
 fn each_interface_has_a_profile_that_agrees_nothing_until_told_to() {
     for &interface in Interface::ALL {
         let text = read(&format!("config/profiles/{}.toml", interface.name().to_lowercase()));

@@ -35,6 +35,7 @@ impl ListenerBinding {
             }
             Endpoint::Socket(path) => LinkListener::bind_unix(path)
                 .map_err(|error| DaemonError::listen(owner, path.display(), error))?,
+            Endpoint::DahdiChannel(_) => return Ok(None),
             Endpoint::Connect { transport, addresses, .. } => {
                 let socket = ip::open(transport, &[], addresses, &[]);
                 return socket

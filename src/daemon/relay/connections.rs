@@ -154,6 +154,10 @@ impl OpenConnections {
                         telemetry.counters.count_lost(link.neighbour, DropReason::Refused, 1);
                     }
                 }
+                SocketEvent::Line(event) => {
+                    self.problems.report_line(gateway, *link, event);
+                    gateway.links_mut().handle_line_event(id, event, now);
+                }
                 SocketEvent::Path { address, up: true } => {
                     info!(%peer, link = %link_name, %address, "path up");
                 }

@@ -13,6 +13,7 @@ use super::arrival::{EndpointEvent, NewConnection};
 use super::binding::ListenerBinding;
 use crate::config::link::{Dscp, IpTransport};
 use crate::link::LinkId;
+use crate::transport::dahdi::{self, ChannelError, DahdiChannel};
 use crate::transport::ip;
 
 /// The pause before a connector's second attempt. It doubles with each attempt after that.
@@ -21,6 +22,36 @@ const MIN_BACKOFF: Duration = Duration::from_millis(100);
 const MAX_BACKOFF: Duration = Duration::from_secs(3);
 /// A connection that has lasted this long starts the back-off afresh.
 const STABLE: Duration = Duration::from_secs(10);
+
+/// After a reload, the link's predecessor holds its channel until it has closed in order.
+const HANDOVER: Duration = Duration::from_secs(1);
+
+/// How a link that does not listen comes by its connection.
+pub enum LinkConnector {
+    Ip(IpConnector),
+    DahdiChannel(u16),
+}
+
+impl LinkConnector {
+    async fn connect(&self) -> Result<Socket, String> {
+        match self {
+            Self::Ip(connector) => connector.connect().await,
+            Self::DahdiChannel(number) => open_channel(*number).await.map_err(|error| {
+                format!("cannot open DAHDI channel {number}, and will keep trying: {error}")
+            }),
+        }
+    }
+}
+
+async fn open_channel(number: u16) -> Result<Socket, ChannelError> {
+    let deadline = Instant::now() + HANDOVER;
+    loop {
+        match DahdiChannel::open(number) {
+            Err(ChannelError::Busy) if Instant::now() < deadline => sleep(MIN_BACKOFF).await,
+            opened => return Ok(dahdi::attach(opened?)?),
+        }
+    }
+}
 
 /// Where a link connects to, and from where.
 pub struct IpConnector {
@@ -33,7 +64,7 @@ pub struct IpConnector {
 }
 
 impl IpConnector {
-    pub async fn connect(&self) -> Result<Socket, String> {
+    async fn connect(&self) -> Result<Socket, String> {
         let attempt = async { ip::connect(self.open()?, &self.transport, &self.addresses).await };
         attempt.await.map_err(|error| {
             let (to, from) = (ip::join_addresses(&self.addresses), ip::join_addresses(&self.bind));
@@ -56,7 +87,7 @@ impl IpConnector {
 
 /// Keeps a link connected for as long as the relay takes its connections.
 pub async fn keep_connecting(
-    connector: IpConnector,
+    connector: LinkConnector,
     link: LinkId,
     events: mpsc::Sender<EndpointEvent>,
 ) {

@@ -9,7 +9,7 @@ use tracing::warn;
 
 use super::arrival::EndpointEvent;
 use super::binding::{ListenerBinding, keep_accepting};
-use super::connector::{IpConnector, keep_connecting};
+use super::connector::{IpConnector, LinkConnector, keep_connecting};
 use crate::config::gateway::Config;
 use crate::config::link::{Endpoint, LinkConfig};
 use crate::daemon::addresses::BoundLink;
@@ -119,6 +119,10 @@ impl Endpoints {
             (None, Endpoint::Connect { transport, addresses, bind }) => {
                 let (dscp, listeners) = (link.dscp, self.listeners.subscribe());
                 let connector = IpConnector { transport, addresses, bind, dscp, listeners };
+                Some(OwnedTask::spawn(keep_connecting(LinkConnector::Ip(connector), id, events)))
+            }
+            (None, Endpoint::DahdiChannel(number)) => {
+                let connector = LinkConnector::DahdiChannel(number);
                 Some(OwnedTask::spawn(keep_connecting(connector, id, events)))
             }
             (None, Endpoint::Listen { .. } | Endpoint::Socket(_)) => None,

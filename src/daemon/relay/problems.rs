@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use tracing::warn;
+use tracing::{info, warn};
 
 use crate::gateway::Gateway;
-use crate::link::LinkId;
+use crate::link::{LineEvent, LineFault, LinkId};
 
 /// The last problem of each link since it was last up.
 #[derive(Default)]
@@ -21,6 +21,23 @@ impl LinkProblems {
         if let Some((peer, link)) = link_names(gateway, id) {
             warn!(%peer, %link, "{problem}");
             self.set(id, problem);
+        }
+    }
+
+    /// Reports alarms and silence. The other events of a line can be many, and are only counted.
+    pub fn report_line(&mut self, gateway: &Gateway, id: LinkId, event: LineEvent) {
+        const SILENCE: &str = "nothing arrives on the signalling timeslot; check that the exchange \
+                               has activated its link, and on this timeslot";
+        match event {
+            LineEvent::Alarm(alarm) => self.report(gateway, id, alarm.explanation().into()),
+            LineEvent::Fault(LineFault::Silence) => self.report(gateway, id, SILENCE.into()),
+            LineEvent::Fault(_) => {}
+            LineEvent::AlarmCleared => {
+                self.clear(id);
+                if let Some((peer, link)) = link_names(gateway, id) {
+                    info!(%peer, %link, "the line's alarm has cleared");
+                }
+            }
         }
     }
 

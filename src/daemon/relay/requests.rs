@@ -105,6 +105,7 @@ impl Relay {
             up: link.up,
             locked: link.locked,
             queued: link.queued,
+            line: link.line,
         });
         let circuits = config.neighbour_ids().map(|id| self.gateway.circuit_counts(id)).collect();
         let (counters, audit_lost) = (self.telemetry.counters.clone(), self.telemetry.audit.lost());

@@ -6,10 +6,12 @@ use std::time::Instant;
 use tracing::{Span, debug};
 
 use super::buffer::TransmitBuffer;
+use super::monitor::{AlignmentErrorMonitor, ProvingOutcome, UnitErrorMonitor};
 use super::parameters::Level2Parameters;
 use super::state::{Level2State, StatusIndication};
 use crate::config::mtp_timers::{MtpTimer, MtpTimers};
 use crate::link::deadline::earliest;
+use crate::link::line::LineFault;
 use crate::link::reason::DownReason;
 
 #[derive(Debug)]
@@ -18,6 +20,8 @@ pub struct LinkControl {
     /// Names the link in the debug log.
     pub span: Span,
     pub timers: MtpTimers,
+    pub unit_errors: UnitErrorMonitor,
+    alignment_errors: AlignmentErrorMonitor,
     parameters: Level2Parameters,
     state: Level2State,
     /// Whichever of T1 to T4 and T17 belongs to the state.
@@ -28,6 +32,8 @@ pub struct LinkControl {
     indications: VecDeque<StatusIndication>,
     /// Whether we ask for the short proving period.
     emergency: bool,
+    /// Which of the two proving periods is in use, since either end may ask for the short one.
+    proving_period: MtpTimer,
     /// Whether the link must not leave proving.
     is_withheld: bool,
     /// The state to enter when proving ends, which depends on what the far end has said.
@@ -49,12 +55,15 @@ impl LinkControl {
             buffer: TransmitBuffer::new(parameters),
             span,
             timers,
+            unit_errors: UnitErrorMonitor::default(),
+            alignment_errors: AlignmentErrorMonitor::default(),
             parameters,
             state: Level2State::OutOfService,
             timer: None,
             started: None,
             indications: VecDeque::new(),
             emergency: false,
+            proving_period: MtpTimer::NormalProving,
             is_withheld: false,
             after_proving: Level2State::AlignedReady,
             accepted: None,
@@ -219,6 +228,29 @@ impl LinkControl {
         }
     }
 
+    /// Feeds the error rate monitor of the present state. Silence stands in for octet counting
+    /// (§10.2.4), which needs bits that a driver does not deliver.
+    pub fn handle_fault(&mut self, fault: LineFault, now: Instant) {
+        use Level2State::*;
+        match (self.state, fault) {
+            (OutOfService | NotAligned | Aligned, _) | (_, LineFault::Overrun) => {}
+            (_, LineFault::Silence) => self.fail(DownReason::LineSilent, now),
+            (Proving, LineFault::BadFrame | LineFault::Abort) => {
+                let period = self.proving_period;
+                match self.alignment_errors.record_error(period == MtpTimer::EmergencyProving) {
+                    ProvingOutcome::Continue => {}
+                    ProvingOutcome::Repeat => self.timer = Some(now + self.timers[period]),
+                    ProvingOutcome::GiveUp => self.fail(DownReason::ProvingErrors, now),
+                }
+            }
+            (_, LineFault::BadFrame | LineFault::Abort) => {
+                if self.unit_errors.record_error(now) {
+                    self.fail(DownReason::ErrorRate, now);
+                }
+            }
+        }
+    }
+
     pub fn handle_outage(&mut self) {
         match self.state {
             Level2State::Proving | Level2State::Withheld => {
@@ -319,9 +351,10 @@ impl LinkControl {
 
     fn prove(&mut self, now: Instant) {
         if !matches!(self.state, Level2State::Proving | Level2State::Withheld) {
-            let period =
+            self.alignment_errors = AlignmentErrorMonitor::default();
+            self.proving_period =
                 if self.emergency { MtpTimer::EmergencyProving } else { MtpTimer::NormalProving };
-            self.enter(Level2State::Proving, Some(now + self.timers[period]));
+            self.enter(Level2State::Proving, Some(now + self.timers[self.proving_period]));
         }
     }
 
@@ -333,6 +366,7 @@ impl LinkControl {
 
     fn shorten_proving(&mut self, now: Instant) {
         if self.state == Level2State::Proving {
+            self.proving_period = MtpTimer::EmergencyProving;
             self.timer =
                 earliest([self.timer, Some(now + self.timers[MtpTimer::EmergencyProving])]);
         }

@@ -6,11 +6,13 @@
 mod buffer;
 mod control;
 pub mod m2pa;
+mod monitor;
 pub mod mtp2;
 mod parameters;
 mod protocol;
 mod queue;
 mod state;
+mod timeslot;
 
 pub use buffer::{QueueMark, TransmitBuffer};
 pub use control::LinkControl;
@@ -19,3 +21,4 @@ pub use queue::UnitQueue;
 pub use state::Level2State;
 #[cfg(test)]
 pub use state::StatusIndication;
+pub use timeslot::TimeslotBacklog;

@@ -1,5 +1,5 @@
-//! MTP2 with basic error correction (Q.703 §5), on a socket that carries one signal unit a packet
-//! as an HDLC channel does.
+//! MTP2 with basic error correction (Q.703 §5), on an E1 timeslot or on a socket that carries one
+//! signal unit a packet as an HDLC channel does.
 
 use std::time::{Duration, Instant};
 
@@ -9,6 +9,7 @@ use super::control::LinkControl;
 use super::parameters::Level2Parameters;
 use super::protocol::Level2Protocol;
 use super::state::{Level2State, StatusIndication};
+use super::timeslot::TimeslotBacklog;
 use crate::config::mtp_timers::MtpTimer;
 use crate::link::deadline::earliest;
 use crate::link::error::Level2Error;
@@ -30,24 +31,37 @@ pub const PARAMETERS: Level2Parameters = Level2Parameters {
 /// ones.
 const CHECK_OCTETS: [u8; 2] = [0; 2];
 
-/// A line repeats its last status or fill-in unit without pause. A socket loses nothing, so each
-/// change goes at once and the repetitions can be few.
+/// A line repeats its last status or fill-in unit without pause. That is left to a timeslot's
+/// controller, and a socket loses nothing. So each change goes at once, and the repetitions are few.
 const REPEAT_PROVING: Duration = Duration::from_millis(20);
 const REPEAT_IDLE: Duration = Duration::from_millis(100);
 
-/// So many messages go at once, so a far end that keeps up with them is never slowed. With more
+/// On a socket so many messages go at once, so a far end that keeps up is never slowed. With more
 /// unacknowledged, the next goes no sooner than on a 64 kbit/s line: libss7 acknowledges whatever
 /// it reads, but queues only 16 events for its application and drops the rest.
 const BURST: usize = 8;
 const OCTET_TIME: Duration = Duration::from_micros(125);
+
+/// How far ahead of a timeslot its units are made. A late timer then leaves no gap, and yet the
+/// acknowledgements in them are fresh, and management can still overtake the traffic.
+const TIMESLOT_LEAD: Duration = Duration::from_millis(12);
+
+/// What carries the signal units, and so sets their pace.
+#[derive(Debug)]
+enum Bearer {
+    /// `line_free` is when a line would have finished sending the last message.
+    Socket {
+        line_free: Instant,
+    },
+    Timeslot(TimeslotBacklog),
+}
 
 #[derive(Debug)]
 pub struct Mtp2Protocol {
     correction: ErrorCorrection,
     /// When the next status or fill-in unit is due.
     repeat: Instant,
-    /// When a line would have finished sending the last message.
-    line_free: Instant,
+    bearer: Bearer,
     /// The last status received, so that the log leaves out repetitions.
     last_received: Option<Status>,
 }
@@ -91,13 +105,16 @@ impl FaultHistory {
 }
 
 impl Mtp2Protocol {
-    pub fn new(now: Instant) -> Self {
-        Self {
-            correction: ErrorCorrection::default(),
-            repeat: now,
-            line_free: now,
-            last_received: None,
-        }
+    pub fn on_socket(now: Instant) -> Self {
+        Self::new(Bearer::Socket { line_free: now }, now)
+    }
+
+    pub fn on_timeslot(now: Instant) -> Self {
+        Self::new(Bearer::Timeslot(TimeslotBacklog::new(now)), now)
+    }
+
+    fn new(bearer: Bearer, now: Instant) -> Self {
+        Self { correction: ErrorCorrection::default(), repeat: now, bearer, last_received: None }
     }
 
     fn handle_status(&mut self, control: &mut LinkControl, status: Status, now: Instant) {
@@ -180,8 +197,19 @@ impl Mtp2Protocol {
 
     /// When the next message may go, if one waits.
     fn message_due(&self, control: &LinkControl) -> Option<Instant> {
-        (control.state() == Level2State::InService && control.buffer.has_next())
-            .then_some(self.line_free)
+        let waits = control.state() == Level2State::InService && control.buffer.has_next();
+        waits.then(|| match self.bearer {
+            Bearer::Socket { line_free } => line_free,
+            Bearer::Timeslot(backlog) => backlog.falls_to(TIMESLOT_LEAD),
+        })
+    }
+
+    /// When the next status or fill-in unit may go.
+    fn repetition_due(&self) -> Instant {
+        match self.bearer {
+            Bearer::Socket { .. } => self.repeat,
+            Bearer::Timeslot(backlog) => self.repeat.max(backlog.falls_to(TIMESLOT_LEAD)),
+        }
     }
 }
 
@@ -199,7 +227,10 @@ impl Level2Protocol for Mtp2Protocol {
                 return Ok(None);
             }
             Content::FillIn => control.handle_indication(StatusIndication::Ready, now),
-            Content::Message(_) => control.handle_traffic(),
+            Content::Message(message) => {
+                control.unit_errors.record_message(message.len());
+                control.handle_traffic();
+            }
         }
         if control.state() == Level2State::ProcessorOutage {
             control.handle_recovery(unit.bsn.into(), now);
@@ -225,32 +256,45 @@ impl Level2Protocol for Mtp2Protocol {
             self.correction = ErrorCorrection::default();
         }
         let indication = change.unwrap_or(control.indication());
+        let may_burst =
+            matches!(self.bearer, Bearer::Socket { .. }) && control.buffer.in_flight() < BURST;
         let sends_message = change.is_none()
-            && self
-                .message_due(control)
-                .is_some_and(|due| due <= now || control.buffer.in_flight() < BURST);
-        if !sends_message && change.is_none() && now < self.repeat {
+            && self.message_due(control).is_some_and(|due| due <= now || may_burst);
+        if !sends_message && change.is_none() && now < self.repetition_due() {
             return None;
         }
 
         let bsn = control.accepted() as u8;
         let (fsn, content) = if sends_message {
             let (fsn, message) = control.buffer.next(now)?;
-            self.line_free = now + OCTET_TIME * message.len() as u32;
             (fsn, Content::Message(message))
         } else {
             (control.buffer.last_sent(), content_of(indication))
         };
         let ErrorCorrection { fib, bib, .. } = self.correction;
+        let start = out.len();
         SignalUnit { bsn, bib, fsn: fsn as u8, fib, content }.encode(out);
         out.extend_from_slice(&CHECK_OCTETS);
         let is_proving = matches!(indication, StatusIndication::Proving { .. });
         self.repeat = now + if is_proving { REPEAT_PROVING } else { REPEAT_IDLE };
+        match (&mut self.bearer, content) {
+            (Bearer::Socket { line_free }, Content::Message(message)) => {
+                *line_free = now + OCTET_TIME * message.len() as u32;
+            }
+            (Bearer::Socket { .. }, _) => {}
+            (Bearer::Timeslot(backlog), _) => {
+                backlog.push(&out[start..], now);
+                // The line goes on with its last unit, which must not be a message.
+                if sends_message {
+                    self.repeat = now;
+                }
+            }
+        }
         Some(0)
     }
 
     fn poll_timeout(&self, control: &LinkControl) -> Option<Instant> {
-        earliest([Some(self.repeat), self.message_due(control)])
+        earliest([Some(self.repetition_due()), self.message_due(control)])
     }
 }
 

@@ -10,11 +10,12 @@ use super::diversion::LinkDiversion;
 use super::link_test::LinkTest;
 use super::lock::LockState;
 use super::settings::LinkSetSettings;
-use crate::config::link::{self as config, Protocol};
+use crate::config::link::{self as config, Endpoint, Protocol};
 use crate::config::mtp_timers::{MtpTimer, MtpTimers};
 use crate::link::deadline::earliest;
 use crate::link::error::Mtp3Error;
 use crate::link::level2::{Level2Protocol, Level2State, LinkControl, UnitQueue, m2pa, mtp2};
+use crate::link::line::{LineEvent, LineStatus};
 use crate::link::load::{QueueLoad, QueueName};
 use crate::link::reason::DownReason;
 use crate::wire::mtp3::{
@@ -27,6 +28,8 @@ pub struct SignallingLink {
     pub priority: u8,
     pub network: NetworkIndicator,
     pub is_m2pa: bool,
+    /// The E1 line, if the link is a timeslot of one.
+    pub line: Option<LineStatus>,
     pub control: LinkControl,
     /// The level 2 protocol, while the link has a connection.
     protocol: Option<Box<dyn Level2Protocol>>,
@@ -58,6 +61,7 @@ impl SignallingLink {
             priority: config.priority,
             network: config.network_indicator,
             is_m2pa: matches!(config.protocol, Protocol::M2pa(_)),
+            line: matches!(config.endpoint, Endpoint::DahdiChannel(_)).then(LineStatus::default),
             control: LinkControl::new(parameters, timers, span),
             protocol: None,
             availability: Availability::Down,
@@ -95,8 +99,10 @@ impl SignallingLink {
     pub fn connect(&mut self, now: Instant) {
         self.protocol = Some(if self.is_m2pa {
             Box::new(m2pa::M2paProtocol::new(now))
+        } else if self.line.is_some() {
+            Box::new(mtp2::Mtp2Protocol::on_timeslot(now))
         } else {
-            Box::new(mtp2::Mtp2Protocol::new(now))
+            Box::new(mtp2::Mtp2Protocol::on_socket(now))
         });
         if self.lock == LockState::Unlocked {
             self.control.start(now);
@@ -106,11 +112,30 @@ impl SignallingLink {
     pub fn disconnect(&mut self) {
         self.protocol = None;
         self.control.handle_closed();
+        self.line.iter_mut().for_each(|line| line.alarm = None);
+    }
+
+    /// An alarm keeps the link out of service for as long as it lasts.
+    pub fn handle_line_event(&mut self, event: LineEvent, now: Instant) {
+        let had_alarm = self.has_alarm();
+        let Some(line) = &mut self.line else { return };
+        line.record(event);
+        let is_locked = matches!(self.lock, LockState::Locking(..) | LockState::Locked(_));
+        match event {
+            LineEvent::Alarm(_) => self.control.stop(DownReason::LineAlarm),
+            LineEvent::AlarmCleared if had_alarm && !is_locked => self.control.start(now),
+            LineEvent::AlarmCleared => {}
+            LineEvent::Fault(fault) => self.control.handle_fault(fault, now),
+        }
+    }
+
+    fn has_alarm(&self) -> bool {
+        self.line.is_some_and(|line| line.alarm.is_some())
     }
 
     pub fn unlock(&mut self, now: Instant) {
         let was = std::mem::replace(&mut self.lock, LockState::Unlocked);
-        if matches!(was, LockState::Locked(_)) && self.protocol.is_some() {
+        if matches!(was, LockState::Locked(_)) && self.protocol.is_some() && !self.has_alarm() {
             self.control.start(now);
         }
     }
@@ -184,6 +209,7 @@ impl SignallingLink {
     pub fn state(&self) -> &'static str {
         match (self.availability, self.control.state()) {
             _ if self.protocol.is_none() => "down",
+            _ if self.has_alarm() => "alarm",
             (_, Level2State::OutOfService) => "out-of-service",
             (_, Level2State::NotAligned | Level2State::Aligned) => "aligning",
             (_, Level2State::Proving | Level2State::AlignedReady) => "proving",

@@ -16,6 +16,7 @@ use crate::config::link as config;
 use crate::link::deadline::earliest;
 use crate::link::destination::{DestinationEvent, RouteStatus};
 use crate::link::error::Mtp3Error;
+use crate::link::line::{LineEvent, LineStatus};
 use crate::link::load::QueueLoad;
 use crate::link::reason::DownReason;
 use crate::link::traffic::DropReason;
@@ -117,6 +118,10 @@ impl LinkSet {
 
     pub fn handle_closed(&mut self, slc: u8, now: Instant) {
         self.update(slc, now, SignallingLink::disconnect);
+    }
+
+    pub fn handle_line_event(&mut self, slc: u8, event: LineEvent, now: Instant) {
+        self.update(slc, now, |link| link.handle_line_event(event, now));
     }
 
     /// Takes one frame, and returns the user part's message in it, if any.
@@ -231,6 +236,11 @@ impl LinkSet {
         let is_restarting = self.network.restart.state() != RestartState::Available
             || !self.network.restart.is_announced();
         if is_restarting && link.carries() { "restarting" } else { link.state() }
+    }
+
+    /// The E1 line of a link that has one.
+    pub fn line(&self, slc: u8) -> Option<LineStatus> {
+        self.network.members.link(slc)?.line
     }
 
     /// The octets that wait to be sent on a link, or to be acknowledged.

@@ -13,6 +13,7 @@ use crate::link::agenda::RoutingIndication;
 use crate::link::deadline::earliest;
 use crate::link::destination::{AdvertisedRoutes, RouteStatus};
 use crate::link::id::{ConnectionId, LinkId};
+use crate::link::line::LineEvent;
 use crate::link::outbox::Outbox;
 use crate::link::reason::DownReason;
 use crate::link::registry::{LinkEntry, Registry};
@@ -115,6 +116,21 @@ impl MtpStack {
     ) -> Option<Msu<'a>> {
         let slc = self.data_links.get(id).filter(|_| !registry.connections[id].is_closing)?.slc;
         self.update(registry, from, now, |set| set.handle_frame(slc, frame, now))?
+    }
+
+    pub fn handle_line_event(
+        &mut self,
+        registry: &mut Registry,
+        id: ConnectionId,
+        event: LineEvent,
+        now: Instant,
+    ) {
+        let connection = registry.connections.get(id).filter(|it| !it.is_closing);
+        if let Some(owner) = connection.and_then(|connection| connection.owner)
+            && let Some(&DataLink { slc, .. }) = self.data_links.get(id)
+        {
+            self.update(registry, owner, now, |set| set.handle_line_event(slc, event, now));
+        }
     }
 
     pub fn handle_timeout(&mut self, registry: &mut Registry, now: Instant) {

@@ -30,6 +30,7 @@ pub fn render(snapshot: &MetricsSnapshot) -> String {
     calls(&mut page, snapshot);
     call_records(&mut page, snapshot);
     links(&mut page, snapshot);
+    lines(&mut page, snapshot);
     pair(&mut page, snapshot);
     daemon(&mut page, snapshot);
     process::publish(&mut page);
@@ -175,6 +176,23 @@ fn pair(page: &mut MetricsPage, MetricsSnapshot { role, .. }: &MetricsSnapshot) 
         "varco_mate_active",
         "Whether this gateway screens, as the active one or alone.",
         role.map(|role| (labels([]), role != Role::Standby)),
+    );
+}
+
+fn lines(page: &mut MetricsPage, snapshot: &MetricsSnapshot) {
+    let lines = || per_link(snapshot, |link| link.line).filter_map(|(of, line)| Some((of, line?)));
+    page.gauge(
+        "varco_line_alarm",
+        "Whether the E1 line of a link has an alarm.",
+        lines().map(|(link, line)| (link, line.alarm.is_some())),
+    );
+    page.counter(
+        "varco_line_events_total",
+        "Alarms of a link's E1 line, and faults in what arrives on its timeslot.",
+        lines().flat_map(|(link, line)| {
+            let of_event = move |event| [link.clone(), labels([("event", event)])].concat();
+            line.counts().map(move |(event, count)| (of_event(event), count))
+        }),
     );
 }
 

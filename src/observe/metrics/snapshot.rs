@@ -3,6 +3,7 @@
 use super::counters::Counters;
 use crate::circuit::CircuitCounts;
 use crate::gateway::Role;
+use crate::link::LineStatus;
 use crate::observe::audit::Loss;
 use crate::observe::calls::RecordTotals;
 
@@ -29,4 +30,5 @@ pub struct LinkGauges {
     pub locked: bool,
     /// The octets that wait to be sent.
     pub queued: usize,
+    pub line: Option<LineStatus>,
 }

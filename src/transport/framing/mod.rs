@@ -5,10 +5,11 @@ use std::net::IpAddr;
 
 use socket2::Socket;
 
+use super::dahdi;
 use super::sctp::{self, NotificationReader, SctpNotification};
 use super::sys::{self, ReceivedMessage};
 use crate::config::link::{Endpoint, IpTransport, LinkConfig, Protocol};
-use crate::link::Undelivered;
+use crate::link::{LineEvent, Undelivered};
 use crate::wire::m2pa;
 use crate::wire::m3ua::{self, HEADER_LEN, MAX_FRAME};
 
@@ -21,14 +22,17 @@ pub enum Framing {
     Sctp { payload_protocol: u32 },
     /// A Unix socket that keeps packets apart.
     Packets,
+    /// The socket of a DAHDI channel, whose packets are frames and line events.
+    Timeslot,
 }
 
 impl Framing {
     /// The framing of a link's connections.
     pub fn of(LinkConfig { endpoint, protocol, .. }: &LinkConfig) -> Self {
-        let (Endpoint::Listen { transport, .. } | Endpoint::Connect { transport, .. }) = endpoint
-        else {
-            return Self::Packets;
+        let transport = match endpoint {
+            Endpoint::Listen { transport, .. } | Endpoint::Connect { transport, .. } => transport,
+            Endpoint::Socket(_) => return Self::Packets,
+            Endpoint::DahdiChannel(_) => return Self::Timeslot,
         };
         match (transport, protocol) {
             (IpTransport::Tcp, _) => Self::Stream,
@@ -57,6 +61,7 @@ pub enum SocketEvent<'a> {
         address: IpAddr,
         up: bool,
     },
+    Line(LineEvent),
 }
 
 /// Why a connection is of no more use.
@@ -66,6 +71,8 @@ pub enum Disconnect {
     Closed,
     #[error("the association was aborted, or the far end stopped answering")]
     Lost,
+    #[error("the DAHDI channel has failed")]
+    ChannelFailed,
     #[error(transparent)]
     Framing(#[from] m3ua::DecodeError),
     #[error(transparent)]
@@ -121,6 +128,10 @@ pub fn read_messages(
     for &ReceivedMessage { octets, flags } in &messages {
         let is_last = flags & libc::MSG_EOR != 0;
         match framing {
+            Framing::Timeslot if octets.is_empty() => return Err(Disconnect::ChannelFailed),
+            Framing::Timeslot => deliver(
+                dahdi::event_in(octets).map_or(SocketEvent::Frame(octets), SocketEvent::Line),
+            ),
             _ if octets.is_empty() => return Err(Disconnect::Closed),
             Framing::Packets if flags & libc::MSG_TRUNC != 0 => deliver(SocketEvent::Oversize),
             Framing::Packets => deliver(SocketEvent::Frame(octets)),

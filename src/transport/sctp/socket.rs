@@ -56,7 +56,7 @@ pub fn socket(domain: Domain, settings: &Sctp) -> io::Result<Socket> {
     socket.set_send_buffer_size(SOCKET_BUFFER)?;
     socket.set_recv_buffer_size(SOCKET_BUFFER)?;
     sys::set_sctp_option(&socket, libc::SCTP_NODELAY, &1)?;
-    // Subscribe to association events, path events and send failures, but not to the data events that come first.
+    // The flags stand for data events, association events, path events and send failures.
     sys::set_sctp_option(&socket, libc::SCTP_EVENTS, &[0u8, 1, 1, 1])?;
     configure(&socket, settings)?;
     Ok(socket)

@@ -37,7 +37,7 @@ impl BareLink {
             let (parameters, protocol): (_, Box<dyn Level2Protocol>) = if is_m2pa {
                 (m2pa::PARAMETERS, Box::new(m2pa::M2paProtocol::new(now)))
             } else {
-                (mtp2::PARAMETERS, Box::new(mtp2::Mtp2Protocol::new(now)))
+                (mtp2::PARAMETERS, Box::new(mtp2::Mtp2Protocol::on_socket(now)))
             };
             let control = LinkControl::new(parameters, MtpTimers::default(), Span::none());
             let mut link = Self { control, protocol, is_m2pa, now };

@@ -3,6 +3,7 @@
 mod alignment;
 mod diversion;
 mod errors;
+mod line;
 mod m2pa;
 mod management;
 mod mtp2;

@@ -2,22 +2,22 @@
 
 use super::*;
 
-const SIO: &str = "ff ff 01 00";
-const SIN: &str = "ff ff 01 01";
-const SIE: &str = "ff ff 01 02";
-const SIOS: &str = "ff ff 01 03";
-const FISU: &str = "ff ff 00";
+pub const SIO: &str = "ff ff 01 00";
+pub const SIN: &str = "ff ff 01 01";
+pub const SIE: &str = "ff ff 01 02";
+pub const SIOS: &str = "ff ff 01 03";
+pub const FISU: &str = "ff ff 00";
 
-fn packet(text: &str) -> Vec<u8> {
+pub fn packet(text: &str) -> Vec<u8> {
     hex(&format!("{text} 0000"))
 }
 
 /// A message signal unit with these two first octets.
-fn message(header: &str, unit: &[u8]) -> Vec<u8> {
+pub fn message(header: &str, unit: &[u8]) -> Vec<u8> {
     [&hex(header), &[unit.len() as u8][..], unit, &[0, 0]].concat()
 }
 
-fn sent(rig: &mut SetRig, slc: u8) -> Vec<Vec<u8>> {
+pub fn sent(rig: &mut SetRig, slc: u8) -> Vec<Vec<u8>> {
     let mut packets: Vec<_> = rig.frames(slc).into_iter().map(|(_, frame)| frame).collect();
     packets.dedup();
     packets
@@ -41,7 +41,7 @@ fn in_service() -> SetRig {
     rig
 }
 
-fn failure(rig: &mut SetRig) -> Option<&'static str> {
+pub fn failure(rig: &mut SetRig) -> Option<&'static str> {
     rig.notices().into_iter().find_map(|notice| match notice {
         Notice::Down(0, why) => Some(why.text()),
         _ => None,
