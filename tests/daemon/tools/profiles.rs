@@ -74,6 +74,24 @@ fn explain_gives_each_verdict_with_its_rule_and_clause() {
 }
 
 #[test]
+fn audit_releases_no_tup_call_for_want_of_an_answer_that_nobody_asked_for() {
+    let (iam, grq, no_number) = ("11 11 02 84 60 21 43 f5", "13 02", "12 02 00");
+    let mut capture = Capture::new();
+    capture.service_octet = 0x84;
+    for (circuit, from, to, text) in [
+        (1, ACME, HOME, iam),
+        (2, ACME, HOME, iam),
+        (2, HOME, ACME, grq),
+        (2, ACME, HOME, no_number),
+    ] {
+        capture.send(from, to, &[vec![circuit], hex(text)].concat());
+    }
+    let profile = "interface = 'D1'\ncalling_number.required = true";
+    let report = audit(profile, "--json", &capture).json();
+    assert_eq!(columns(&report, "rule calls"), ["calling-number 1"]);
+}
+
+#[test]
 fn explain_fails_only_on_what_it_cannot_read() {
     with_profile(A, "explain --direction in 07 zz", b"").expect(1, &[], &["not hexadecimal"]);
     let ran = explain("interface = 'Z'", "--direction in", &isup::anm(1));
