@@ -14,9 +14,11 @@ use super::supervisor::{self, DaemonOptions, Supervisor};
 use super::systemd;
 use super::task::{self, OwnedTask};
 use crate::config::gateway::Config;
+use crate::transport::sys;
 
 /// Runs the gateway that this file describes, until SIGTERM or SIGINT. SIGHUP reloads it.
 pub fn serve(path: &Path) -> Result<(), DaemonError> {
+    sys::return_large_blocks();
     let (config, _) = supervisor::load(path)?;
     let options = DaemonOptions { config_path: Some(path.to_owned()), tap: None };
     block_on(async {

@@ -17,6 +17,16 @@ use tokio::io::unix::AsyncFd;
 /// each call, so with a larger batch the receiver would only wait longer for its first.
 pub const MAX_BATCH: usize = 32;
 
+/// Has each block of a mebibyte or more go back to the kernel as soon as it is freed. Left to itself
+/// glibc raises that size up to 32 MiB, and so keeps all that reading a long barring list has taken.
+pub fn return_large_blocks() {
+    // SAFETY: the call takes two integers, and sets a parameter under the allocator's own lock.
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+    }
+}
+
 /// Registers a non-blocking socket with the current runtime, so that tasks can wait on it.
 pub fn register(socket: Socket) -> io::Result<AsyncFd<Socket>> {
     // SAFETY: a `Socket` keeps its one descriptor open until it is dropped, and this crate never
