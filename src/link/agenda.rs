@@ -39,11 +39,11 @@ pub struct Agenda {
     pub indications: VecDeque<RoutingIndication>,
     /// Whether something has changed that every application server and route has yet to follow.
     pub is_unsettled: bool,
-    /// When everything must next be derived, even if nothing happens.
+    /// When every link's and route's state must next be recomputed, even if nothing happens.
     pub deadline: Option<Instant>,
     /// The neighbours whose links have changed, or whose timers have run out.
     pub touched: BTreeSet<NeighbourId>,
-    /// No later than the first timer of each neighbour's associations and routes.
+    /// For each neighbour, a time no later than the first timer of its associations and routes.
     alarms: BTreeMap<NeighbourId, Instant>,
     /// The earliest of the alarms.
     next_alarm: Option<Instant>,
@@ -55,12 +55,12 @@ impl Agenda {
         self.deadline = earliest([self.deadline, deadline.into()]);
     }
 
-    /// Has a neighbour's links, and the routes over them, derived afresh.
+    /// Marks a neighbour, so that the state of its links and of the routes over them is recomputed.
     pub fn touch(&mut self, neighbour: NeighbourId) {
         self.touched.insert(neighbour);
     }
 
-    /// Has a neighbour touched at this time at the latest.
+    /// Sets an alarm that calls [`Self::touch`] for a neighbour at this time at the latest.
     pub fn touch_at(&mut self, neighbour: NeighbourId, deadline: impl Into<Option<Instant>>) {
         let Some(deadline) = deadline.into() else { return };
         let alarm = self.alarms.entry(neighbour).or_insert(deadline);

@@ -15,9 +15,9 @@ use crate::link::Undelivered;
 /// How each kind of socket learns which frames the kernel did not deliver.
 pub struct Custody {
     framing: Framing,
-    /// Only TCP uses this.
+    /// The frames that have been written, which only TCP has to remember.
     pub written: WrittenFrames,
-    /// Only SCTP has any. A Unix socket needs neither: a write to it is a delivery.
+    /// SCTP's reports of failed sends. A Unix socket needs neither field: a write is a delivery.
     pub notifications: NotificationReader,
 }
 

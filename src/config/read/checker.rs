@@ -84,8 +84,8 @@ impl Loader<'_> {
         read(&Spanned::new(WHOLE_FILE, DeValue::Table(table.into_inner())), &mut checker)
     }
 
-    /// The kind of file that `document` is most like, if it is like any. Of two that it is as
-    /// like, it is the one whose keys it has right.
+    /// The kind of file that `document` is most like, if it is like any. A tie goes to the kind
+    /// whose keys the document spells correctly.
     pub fn kind_of(self, document: &Spanned<DeValue<'_>>) -> Option<FileKind> {
         let likeness = |kind| keys::likeness(document, (self.schema_of)(kind));
         let fits = |kind| keys::check(document, (self.schema_of)(kind)).is_empty();
@@ -95,7 +95,7 @@ impl Loader<'_> {
     }
 }
 
-/// Takes the findings about one file.
+/// Collects the errors and warnings of one file.
 pub struct Checker<'a> {
     loader: Loader<'a>,
     source: &'a Arc<SourceFile>,

@@ -1,4 +1,4 @@
-//! Holds the keys of a document against its schema.
+//! Checks the keys of a document against its schema.
 //!
 //! Serde would stop at the first key that is unknown or missing. The schema comes from the same
 //! types, and also knows in which other table a stray key belongs.

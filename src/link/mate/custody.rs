@@ -14,8 +14,8 @@ use crate::link::id::ConnectionId;
 use crate::link::traffic::Envelope;
 use crate::wire::mtp3::Msu;
 
-/// The octets in custody from which a connection is not read, and from which routed traffic waits
-/// in its backlog. It carries some 60,000 messages a second over a round trip of 20 ms.
+/// With this many octets in custody a connection is no longer read, and routed traffic waits in its
+/// backlog. The window carries some 60,000 messages a second over a round trip of 20 ms.
 pub const WINDOW: usize = 64 * 1024;
 
 /// What a kept message counts for beyond its payload: about as much as on the link.

@@ -121,7 +121,8 @@ impl Advertiser {
                 congested.push(route.point_code);
             }
         }
-        // Neither end of the link lies behind us, but neither must be taken for unreachable.
+        // The gateway's own point code and the asker's have no route, but must not be answered as
+        // unavailable.
         let registry = &mut stacks.registry;
         let ends = registry.point_code.iter().chain(&registry.neighbour(from).point_codes);
         known

@@ -115,7 +115,8 @@ fn abandoned<'a>(old: &'a PathSet, new: &'a PathSet) -> impl Iterator<Item = Pat
 fn release(route: &mut RouteEntry, stacks: &mut Stacks, now: Instant) {
     route.forwarding = Forwarding::Open;
     for msu in queued_traffic(&route.held.take()) {
-        // It was admitted once, so a mate is to shed it last.
+        // This message was admitted once already. It gets the highest priority, so that a mate
+        // which has to queue it again sheds it last.
         if route.transmit(stacks, &msu, DiscardPriority::Emergency, now).is_err() {
             stacks.registry.agenda.lose(route.owner, DropReason::LinkLost, 1);
         }

@@ -1,7 +1,8 @@
-//! Keeping a route that flaps from filling the other neighbours' links with news of it.
+//! Keeping a route that flaps from filling the other neighbours' links with its changes.
 //!
-//! Bad news is told at once, so nobody is ever led to send traffic that has no way on. Good news
-//! waits if there has been too much of it, and that bounds the bad news too.
+//! A worse status is advertised at once, so that no neighbour sends traffic that has no way on. A
+//! better one is held back if the route has improved too often. A route cannot get worse again
+//! until it has been advertised as better, so that limits both kinds of message.
 
 use std::time::{Duration, Instant};
 
@@ -17,11 +18,11 @@ const BURST: u32 = 10;
 /// What the neighbours are told of one route.
 #[derive(Clone, Debug)]
 pub struct HoldDown {
-    /// The worst status that the route has had since the last good news.
+    /// The worst status that the route has had since it was last advertised as better.
     status: RouteStatus,
     /// The transfer points that have carried its traffic since then.
     carriers: Vec<NeighbourId>,
-    /// When the route will have earned a whole burst again.
+    /// When the route counts as steady again, and so may improve [`BURST`] times without delay.
     steady_at: Option<Instant>,
 }
 
@@ -36,7 +37,8 @@ impl HoldDown {
         if self.carriers.contains(&neighbour) { RouteStatus::Prohibited } else { self.status }
     }
 
-    /// Follows the route's true status and transfer point. Returns whether there is news.
+    /// Follows the route's true status and transfer point. Returns whether what is advertised has
+    /// changed.
     pub fn follow(&mut self, status: RouteStatus, via: Option<NeighbourId>, now: Instant) -> bool {
         let new_carrier = via.filter(|via| !self.carriers.contains(via));
         let is_worse = status > self.status || new_carrier.is_some();
@@ -50,7 +52,7 @@ impl HoldDown {
         true
     }
 
-    /// When good news that is being held back may be told.
+    /// When an improvement that is being held back may be advertised.
     pub fn deadline(&self, status: RouteStatus, via: Option<NeighbourId>) -> Option<Instant> {
         self.held_until().filter(|_| !self.is_true(status, via))
     }

@@ -28,7 +28,8 @@ fn proxied_status(routes: &RouteTable, stacks: &Stacks, near: NeighbourId) -> Pr
     if route.is_reachable() && route.next_hop() != near {
         return ProxiedStatus::Reachable;
     }
-    // A set that is withheld for the sake of this one gets no further until this one does.
+    // Two link sets that stand in for each other's neighbour would each wait for the other's route,
+    // so a far set that is coming up is told apart from one that is down.
     let is_coming_up = awaited(registry, near).any(|hop| {
         awaited(registry, hop).any(|back| back == near)
             && stacks.mtp.link_set(hop).is_some_and(|set| {

@@ -124,7 +124,7 @@ impl RouteTable {
     }
 
     /// Moves each route that may take these neighbours' links to the best paths that there are now.
-    /// Returns the neighbours for which there is news.
+    /// Returns the neighbours to which a change must be advertised.
     pub fn update(
         &mut self,
         touched: &BTreeSet<NeighbourId>,

@@ -45,7 +45,7 @@ impl NumberRules {
     ) -> Judged {
         judge.call.caller.is_missing =
             self.calling_number.is_required && judge.context.direction == Direction::In;
-        // A caller who is beyond suspicion need not wait for the digits of the called number.
+        // The called number is tested last, so that only a suspect call is held for its digits.
         judge.call.caller.is_suspect = self.is_from_abroad(is_international, judge)
             && !judge.call.diverted
             && origin.redirecting.is_none()
@@ -59,7 +59,7 @@ impl NumberRules {
     pub fn inquire(&self, judge: &mut Judge) -> Judged {
         match judge.context.inquiry {
             _ if judge.context.direction == Direction::Out => Ok(()),
-            // The GSM has met the barring lists by itself.
+            // The barring lists were applied to this number when its GSM was screened.
             CallerInquiry::Over(Some(calling)) => self.check_caller(&calling, judge),
             CallerInquiry::Over(None) if judge.enforces(Rule::CallingNumber) => {
                 self.without_caller(judge)

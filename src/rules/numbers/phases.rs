@@ -55,8 +55,8 @@ impl NumberRules {
         role: NumberRole,
         judge: &mut Judge,
     ) -> Judged {
-        // An identity cannot be barred, so an outdated 0 before a mobile number is removed
-        // wherever the receiver would misread it.
+        // A call is not released for the form of an identity, such as its calling number. So an
+        // outdated 0 before a mobile one is removed wherever the receiver would misread it.
         let receiver = judge.context.to;
         if number.phase.allows_mobile_zero()
             || (role == NumberRole::Identity && receiver.allows_mobile_zero())
