@@ -237,19 +237,34 @@ impl Circuits {
         trunks.map(|trunk| trunk.counts).sum()
     }
 
-    /// The circuits of a peer that are busy or blocked, in order.
-    pub fn status(&self, peer: NeighbourId, now: Instant) -> impl Iterator<Item = CircuitStatus> {
-        let is_peer = self.point(peer).is_some_and(|point| point.border.is_some());
-        let trunks = self.trunks.iter().filter(|_| is_peer).filter_map(|(&ends, trunk)| {
-            Some((ends, Side::BOTH.into_iter().find(|&side| trunk.owners[side] == peer)?, trunk))
+    /// A neighbour's trunk groups, in order. Each is given by the neighbour's point code and then
+    /// the far one, with the neighbour at that far end.
+    pub fn trunk_groups(&self, neighbour: NeighbourId) -> Vec<([PointCode; 2], NeighbourId)> {
+        let groups = self.trunks.iter().filter_map(|(ends, trunk)| {
+            let side = Side::BOTH.into_iter().find(|&side| trunk.owners[side] == neighbour)?;
+            Some(([ends[side], ends[side.other()]], trunk.owners[side.other()]))
         });
-        let mut trunks: Vec<_> = trunks.collect();
-        trunks.sort_by_key(|&(ends, side, _)| (ends[side], ends[side.other()]));
-        trunks.into_iter().flat_map(move |(ends, side, trunk)| {
-            trunk.entries().filter_map(move |(cic, entry)| {
-                let circuit = CircuitId { ends, cic }.seen_by(side);
-                CircuitStatus::of(circuit, entry, side, &self.clock, now)
-            })
+        let mut groups: Vec<_> = groups.collect();
+        groups.sort();
+        groups
+    }
+
+    /// The circuits of one trunk group that are busy or blocked, in order, as `near` sees them.
+    pub fn status_between(
+        &self,
+        [near, far]: [PointCode; 2],
+        now: Instant,
+    ) -> impl Iterator<Item = CircuitStatus> {
+        let (side, ends) =
+            if near < far { (Side::Lower, [near, far]) } else { (Side::Higher, [far, near]) };
+        let entries = self.trunks.get(&ends).into_iter().flat_map(TrunkGroup::entries);
+        entries.filter_map(move |(cic, entry)| {
+            CircuitStatus::of(CircuitId { ends, cic }.seen_by(side), entry, side, &self.clock, now)
         })
+    }
+
+    /// All the circuits of a neighbour that are busy or blocked, in order.
+    pub fn status(&self, of: NeighbourId, now: Instant) -> impl Iterator<Item = CircuitStatus> {
+        self.trunk_groups(of).into_iter().flat_map(move |(ends, _)| self.status_between(ends, now))
     }
 }

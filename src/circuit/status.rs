@@ -24,6 +24,10 @@ pub struct CircuitStatus {
 }
 
 impl CircuitStatus {
+    pub fn is_blocked(&self) -> bool {
+        [self.blocked_by_peer, self.blocked_by_far_end] != [BlockingReasons::NONE; 2]
+    }
+
     /// The status of `circuit` as the neighbour on side `peer` sees it, unless it is free.
     pub(super) fn of(
         circuit: Circuit,

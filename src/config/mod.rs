@@ -11,6 +11,8 @@
 //! in the schema. A required key is listed in its table's `required`, and has an `example`.
 
 pub mod barring;
+#[cfg(feature = "daemon")]
+pub mod changes;
 mod diagnostic;
 pub(crate) mod dialect;
 mod file;

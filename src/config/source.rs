@@ -35,6 +35,15 @@ impl Files<'_> {
         SourceFile::decode(path, file.ok_or(io::ErrorKind::NotFound)?.1.into())
     }
 
+    /// Whether a folder is known not to be there. One that this user may not look at is not.
+    pub fn lacks_folder(self, path: &Path) -> bool {
+        matches!(self, Self::Disk)
+            && path.metadata().map_or_else(
+                |error| error.kind() != io::ErrorKind::PermissionDenied,
+                |metadata| !metadata.is_dir(),
+            )
+    }
+
     /// The one name of a file, by whatever path it is reached.
     pub fn identify(self, path: &Path) -> PathBuf {
         let on_disk = matches!(self, Self::Disk).then(|| path.canonicalize().ok());

@@ -9,6 +9,7 @@ use tokio::sync::oneshot;
 use tracing::info;
 
 use super::addresses::BoundAddresses;
+use super::control::ReloadRequest;
 use super::error::DaemonError;
 use super::supervisor::{self, DaemonOptions, Supervisor};
 use super::systemd;
@@ -31,8 +32,10 @@ pub fn serve(path: &Path) -> Result<(), DaemonError> {
         let reloads = supervisor.reload_sender();
         let _hangups = OwnedTask::spawn(async move {
             while hangups.recv().await.is_some() {
-                // A full queue means that a reload is about to read the file anyway.
-                let _ = reloads.try_send(oneshot::channel().0);
+                // The signals that come while this one waits are merged into one.
+                let _ = reloads
+                    .send(ReloadRequest { is_dry_run: false, outcome: oneshot::channel().0 })
+                    .await;
             }
         });
         let _watchdog = OwnedTask::spawn(systemd::watch(supervisor.relay()));

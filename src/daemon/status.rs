@@ -4,16 +4,17 @@
 
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
-use std::time::Instant;
+use std::time::{Instant, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
+use crate::circuit::CircuitStatus;
 use crate::config::gateway::{NeighbourId, NeighbourKind};
 use crate::config::link::{Endpoint, IpTransport, Protocol};
 use crate::gateway::{Gateway, PairStatus, Role};
 use crate::link::LinkStatus;
 use crate::observe::HitRecord;
-use crate::observe::metrics::{DirectionCounters, NeighbourCounters};
+use crate::observe::metrics::{DirectionCounters, LinkCounters, NeighbourCounters};
 use crate::st763::Direction;
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -52,6 +53,9 @@ pub struct NeighbourReport {
     /// Calls are followed only at the border with a peer.
     pub calls: Option<CallsReport>,
     pub rule_hits: Vec<RuleHitsReport>,
+    /// No circuit ends at a transfer point or the mate, and a standby follows none.
+    #[serde(default)]
+    pub follows_circuits: bool,
     /// The circuits that are busy or blocked, if they were asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub circuits: Option<Vec<CircuitReport>>,
@@ -70,6 +74,15 @@ pub struct LinkReport {
     pub locked: bool,
     pub queued_bytes: usize,
     pub last_problem: Option<String>,
+    /// When it last came up or went down.
+    #[serde(flatten)]
+    pub since: StateAge,
+    #[serde(default)]
+    pub messages: BothWays,
+    #[serde(default)]
+    pub bytes: BothWays,
+    #[serde(default)]
+    pub failures: u64,
     /// Only a link on an E1 card has a line.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub line: Option<LineReport>,
@@ -90,7 +103,7 @@ pub struct RouteReport {
 }
 
 /// A count for each direction: from the neighbour, and to it.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct BothWays {
     pub r#in: u64,
     pub out: u64,
@@ -121,14 +134,72 @@ pub struct CircuitReport {
     pub cic: u16,
     pub state: String,
     pub direction: Option<String>,
-    /// How long it has been in that state.
-    #[serde(default)]
-    pub seconds: u64,
+    /// When it entered that state.
+    #[serde(flatten)]
+    pub since: StateAge,
     /// The reasons for which the peer holds it blocked, and those of the exchange at its other end.
     #[serde(default)]
     pub blocked_by_peer: Vec<String>,
     #[serde(default)]
     pub blocked_by_far_end: Vec<String>,
+}
+
+/// Some of the circuits of the neighbour at this place in a [`GatewayReport`].
+#[derive(Debug, Serialize, Deserialize)]
+pub struct CircuitSlice {
+    pub neighbour: usize,
+    pub circuits: Vec<CircuitReport>,
+}
+
+/// When a state began, in RFC 3339 form, and how long ago that is.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct StateAge {
+    #[serde(rename = "since")]
+    pub time: String,
+    pub seconds: u64,
+}
+
+/// One moment on both of the host's clocks, from which the date of any other is reckoned.
+#[derive(Clone, Copy, Debug)]
+pub struct ClockReading(Instant, SystemTime);
+
+impl ClockReading {
+    pub fn now() -> Self {
+        Self(Instant::now(), SystemTime::now())
+    }
+
+    pub fn since(self, start: Instant) -> StateAge {
+        let Self(now, date) = self;
+        let age = now.saturating_duration_since(start);
+        let date = date - age + start.saturating_duration_since(now);
+        let time = humantime::format_rfc3339_seconds(date.max(SystemTime::UNIX_EPOCH));
+        StateAge { time: time.to_string(), seconds: age.as_secs() }
+    }
+}
+
+impl From<[u64; 2]> for BothWays {
+    fn from([r#in, out]: [u64; 2]) -> Self {
+        Self { r#in, out }
+    }
+}
+
+impl CircuitReport {
+    pub fn new(status: &CircuitStatus, clock: ClockReading) -> Self {
+        let [blocked_by_peer, blocked_by_far_end] =
+            [status.blocked_by_peer, status.blocked_by_far_end]
+                .map(|reasons| reasons.iter().map(|it| it.name().into()).collect());
+        Self {
+            point_code: status.circuit.outer.value(),
+            far_point_code: status.circuit.inner.value(),
+            cic: status.circuit.cic.value(),
+            state: status.state.into(),
+            direction: status.direction.map(|direction| direction.name().into()),
+            since: clock.since(status.since),
+            blocked_by_peer,
+            blocked_by_far_end,
+        }
+    }
 }
 
 impl From<PairStatus<'_>> for MateReport {
@@ -150,7 +221,7 @@ impl NeighbourReport {
         links: Vec<LinkReport>,
         with_circuits: bool,
     ) -> Self {
-        let (config, now) = (gateway.config(), Instant::now());
+        let config = gateway.config();
         let (kind, profile) = match &config.neighbour(id).kind {
             NeighbourKind::Switch(_) => ("switch", None),
             NeighbourKind::Peer(peer) => ("peer", Some(&peer.profile)),
@@ -174,21 +245,8 @@ impl NeighbourReport {
                 count,
             })
         });
-        let circuits = gateway.circuits(id, now).map(|status| CircuitReport {
-            point_code: status.circuit.outer.value(),
-            far_point_code: status.circuit.inner.value(),
-            cic: status.circuit.cic.value(),
-            state: status.state.into(),
-            direction: status.direction.map(|direction| direction.name().into()),
-            seconds: now.saturating_duration_since(status.since).as_secs(),
-            blocked_by_peer: status.blocked_by_peer.iter().map(|it| it.name().into()).collect(),
-            blocked_by_far_end: status
-                .blocked_by_far_end
-                .iter()
-                .map(|it| it.name().into())
-                .collect(),
-        });
-        let counts = gateway.circuit_counts(id);
+        let counts = gateway.circuits().counts(id);
+        let is_standby = gateway.pair_status().is_some_and(|pair| pair.role == Role::Standby);
         Self {
             name: counters.subject.name.clone(),
             kind: kind.into(),
@@ -205,14 +263,21 @@ impl NeighbourReport {
                 blocked_circuits: counts.blocked,
             }),
             rule_hits: rule_hits.collect(),
-            circuits: with_circuits.then(|| circuits.collect()),
+            follows_circuits: counters.subject.user_part.is_some() && !is_standby,
+            circuits: with_circuits.then(Vec::new),
         }
     }
 }
 
 impl LinkReport {
     /// `bound` holds the addresses on which the link listens.
-    pub fn new(link: &LinkStatus, bound: &[SocketAddr], last_problem: Option<String>) -> Self {
+    pub fn new(
+        link: &LinkStatus,
+        bound: &[SocketAddr],
+        last_problem: Option<String>,
+        since: StateAge,
+        counters: LinkCounters,
+    ) -> Self {
         let over = |transport: &IpTransport, addresses: &[SocketAddr]| {
             let name = if *transport == IpTransport::Tcp { "tcp" } else { "sctp" };
             (name, addresses.iter().map(ToString::to_string).collect())
@@ -240,6 +305,10 @@ impl LinkReport {
             locked: link.locked,
             queued_bytes: link.queued,
             last_problem,
+            since,
+            messages: counters.messages.into(),
+            bytes: counters.bytes.into(),
+            failures: counters.failures,
             line: link.line.map(|line| LineReport {
                 alarm: line.alarm.map(|alarm| alarm.name().into()),
                 events: line.counts().map(|(event, count)| (event.into(), count)).collect(),

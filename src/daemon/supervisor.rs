@@ -1,6 +1,7 @@
 //! Starts the relay and its servers, reloads their configuration, and stops them in order.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use tokio::sync::{mpsc, oneshot};
@@ -9,11 +10,12 @@ use tokio::time::timeout;
 use tracing::{error, info, warn};
 
 use super::addresses::BoundAddresses;
-use super::control::{ControlServer, ReloadRequest};
+use super::control::{ControlServer, ReloadReport, ReloadRequest};
 use super::error::DaemonError;
 use super::http::HttpServer;
 use super::relay::{self, Relay, RelayHandle, StartedRelay};
 use super::systemd;
+use crate::config::changes::changes;
 use crate::config::gateway::{Audit, Config};
 use crate::config::{self, Loaded};
 use crate::gateway::{CompiledConfig, Observer};
@@ -30,8 +32,9 @@ const AUDIT_FLUSH_TIMEOUT: Duration = Duration::from_secs(1);
 /// How long the call records have for that. They include every call that is still going on.
 const RECORDS_FLUSH_TIMEOUT: Duration = Duration::from_secs(3);
 
-/// How long a start or a reload waits for the folder of call records to be made.
-const FOLDER_TIMEOUT: Duration = Duration::from_secs(2);
+/// How long a start or a reload waits for the audit log to be opened, and for the folder of call
+/// records to be made.
+const DISK_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// How a daemon is run, beside its configuration.
 #[derive(Default)]
@@ -52,9 +55,8 @@ pub struct Supervisor {
     records_ended: std::sync::mpsc::Receiver<()>,
     http: HttpServer,
     control: Option<ControlServer>,
-    /// The settings in force for the control socket and the audit log.
-    control_socket: Option<PathBuf>,
-    audit: Option<Audit>,
+    /// A copy of the configuration in force, which shares its lists.
+    config: Arc<Config>,
     reloads: (mpsc::Sender<ReloadRequest>, mpsc::Receiver<ReloadRequest>),
 }
 
@@ -67,15 +69,15 @@ impl Supervisor {
         let DaemonOptions { config_path: path, tap } = options;
         let (relay, jobs) = relay::channel();
         let reloads = mpsc::channel(1);
-        let (control_socket, audit) = (config.control_socket.clone(), config.audit.clone());
+        let in_force = Arc::new(config.clone());
         let http = HttpServer::start(config.metrics_listen, None, relay.clone())?;
         let control = ControlServer::start(
-            control_socket.as_deref(),
+            config.control_socket.as_deref(),
             path.as_deref(),
             relay.clone(),
             reloads.0.clone(),
         )?;
-        let audit_file = open_audit(audit.clone()).await?;
+        let audit_file = open_audit(config.audit.clone()).await?;
         let (mut audit_log, audit_ended) = AuditLog::start()?;
         audit_log.switch_to(audit_file);
         let (mut recorder, records_ended) = CallRecorder::start()?;
@@ -98,8 +100,7 @@ impl Supervisor {
             records_ended,
             http,
             control,
-            control_socket,
-            audit,
+            config: in_force,
             reloads,
         };
         Ok((supervisor, addresses))
@@ -139,21 +140,33 @@ impl Supervisor {
                 _ = &mut self.relay_ended => return,
             };
             let outcome = match self.path.clone() {
+                Some(path) if request.is_dry_run => self.dry_run(path).await,
                 Some(path) => self.reload(&path).await,
                 None => Err(DaemonError::NoFile),
             };
             // Nobody waits for the outcome of a SIGHUP.
-            let _ = request.send(outcome);
+            let _ = request.outcome.send(outcome);
         }
     }
 
+    /// Reads the file and compares it, and leaves no mark in the log or the metrics.
+    async fn dry_run(&self, path: PathBuf) -> Result<ReloadReport, DaemonError> {
+        let in_force = self.config.clone();
+        let comparing = spawn_blocking(move || {
+            let Loaded { value, warnings } = config::load(&path)?;
+            let warnings = warnings.iter().map(ToString::to_string).collect();
+            Ok(ReloadReport { warnings, changes: changes(&in_force, &value) })
+        });
+        comparing.await.map_err(|_| DaemonError::Stopped)?
+    }
+
     /// Reloads the file, and reports the outcome to systemd, the metrics and the log.
-    async fn reload(&mut self, path: &Path) -> Result<Vec<String>, DaemonError> {
+    async fn reload(&mut self, path: &Path) -> Result<ReloadReport, DaemonError> {
         systemd::reloading();
         let outcome = self.apply(path.to_owned()).await;
         if outcome.is_err() {
             // A rotated audit log must be reopened, whatever state the configuration is in.
-            match open_audit(self.audit.clone()).await {
+            match open_audit(self.config.audit.clone()).await {
                 Ok(file) => self.relay.ask(|relay| relay.telemetry().audit.switch_to(file)).await?,
                 Err(error) => error!(%error, "the audit log stays where it was"),
             }
@@ -161,7 +174,10 @@ impl Supervisor {
         let ok = outcome.is_ok();
         self.relay.ask(move |relay| relay.telemetry().counters.count_reload(ok)).await?;
         match &outcome {
-            Ok(_) => info!("configuration reloaded"),
+            Ok(ReloadReport { changes, .. }) => {
+                let changes = Vec::from_iter(changes.iter().map(ToString::to_string)).join("; ");
+                info!(changes, "configuration reloaded");
+            }
             Err(error) => {
                 error!(
                     error = error.in_brief(),
@@ -173,26 +189,28 @@ impl Supervisor {
         outcome
     }
 
-    /// Puts the file in force, and returns its warnings. Every step that can fail comes before the
-    /// first that changes anything.
-    async fn apply(&mut self, path: PathBuf) -> Result<Vec<String>, DaemonError> {
-        let compile = |(config, warnings)| (CompiledConfig::new(config), warnings);
-        let loading = spawn_blocking(move || load(&path).map(compile));
-        let (compiled, warnings) = loading.await.map_err(|_| DaemonError::Stopped)??;
-        let config = compiled.config();
-        let (control_socket, audit) = (config.control_socket.clone(), config.audit.clone());
+    /// Puts the file in force. Every step that can fail comes before the first that changes
+    /// anything.
+    async fn apply(&mut self, path: PathBuf) -> Result<ReloadReport, DaemonError> {
+        let in_force = self.config.clone();
+        let loading = spawn_blocking(move || {
+            let (config, warnings) = load(&path)?;
+            let report = ReloadReport { warnings, changes: changes(&in_force, &config) };
+            Ok::<_, DaemonError>((CompiledConfig::new(config.clone()), config, report))
+        });
+        let (compiled, config, report) = loading.await.map_err(|_| DaemonError::Stopped)??;
         let http = match config.metrics_listen {
             same if same == self.http.configured || same == self.http.address => None,
             moved => Some(HttpServer::start(moved, Some(&self.http), self.relay())?),
         };
-        let control = if control_socket == self.control_socket {
+        let control = if config.control_socket == self.config.control_socket {
             None
         } else {
-            let (socket, path) = (control_socket.as_deref(), self.path.as_deref());
+            let (socket, path) = (config.control_socket.as_deref(), self.path.as_deref());
             ControlServer::start(socket, path, self.relay(), self.reload_sender())?
         };
-        let audit_file = open_audit(audit.clone()).await?;
-        let records = open_records(config).await?;
+        let audit_file = open_audit(config.audit.clone()).await?;
+        let records = open_records(&config).await?;
         let (outcome, retired) =
             self.relay.ask(|relay| relay.reconfigure(compiled, audit_file, records)).await?;
         // The configuration that is not in force is freed here, where no call waits for it.
@@ -204,8 +222,8 @@ impl Supervisor {
             self.http = http;
         }
         self.control = control.or(self.control.take());
-        (self.control_socket, self.audit) = (control_socket, audit);
-        Ok(warnings)
+        self.config = Arc::new(config);
+        Ok(report)
     }
 }
 
@@ -219,19 +237,25 @@ pub fn load(path: &Path) -> Result<(Config, Vec<String>), DaemonError> {
 
 async fn open_audit(settings: Option<Audit>) -> Result<Option<audit::Destination>, DaemonError> {
     let Some(settings) = settings else { return Ok(None) };
-    let path = settings.path.clone();
-    let opened = spawn_blocking(|| audit::Destination::open(settings)).await;
-    opened
-        .map_err(|_| DaemonError::Stopped)?
-        .map(Some)
-        .map_err(|source| DaemonError::Audit { path, source })
+    let (path, copy) = (settings.path.clone(), settings.clone());
+    let opening = spawn_blocking(|| audit::Destination::open(copy));
+    let destination = match timeout(DISK_TIMEOUT, opening).await {
+        Ok(Ok(Ok(destination))) => destination,
+        Ok(Ok(Err(source))) => return Err(DaemonError::Audit { path, source }),
+        Ok(Err(_)) => return Err(DaemonError::Stopped),
+        Err(_) => audit::Destination::unopened(settings),
+    };
+    if !destination.is_open() {
+        let path = path.display();
+        warn!(%path, "the audit log has no reader or does not answer; records may be lost");
+    }
+    Ok(Some(destination))
 }
 
 async fn open_records(config: &Config) -> Result<Option<RecordDestination>, DaemonError> {
     let Some(settings) = config.calls.clone() else { return Ok(None) };
     let folder = settings.folder.clone();
-    match timeout(FOLDER_TIMEOUT, spawn_blocking(move || RecordDestination::prepare(&settings)))
-        .await
+    match timeout(DISK_TIMEOUT, spawn_blocking(move || RecordDestination::prepare(&settings))).await
     {
         Ok(Ok(Ok(()))) => {}
         Ok(Ok(Err(source))) => return Err(DaemonError::CallRecords { folder, source }),

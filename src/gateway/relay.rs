@@ -9,8 +9,8 @@ use super::compiled::{CompiledConfig, RetiredConfig};
 use super::event::Observer;
 use super::handler::MessageHandler;
 use super::pair::{PairEvent, PairMembership, PairStatus, RoleEvent};
-use crate::circuit::{CircuitCounts, CircuitStatus};
-use crate::config::gateway::{Config, NeighbourId};
+use crate::circuit::Circuits;
+use crate::config::gateway::Config;
 use crate::link::{ConnectionId, Links};
 
 /// Call [`handle_frame`](Self::handle_frame) for each frame received and
@@ -80,13 +80,8 @@ impl Gateway {
         self.handler.conclude_calls(now, observer);
     }
 
-    pub fn circuit_counts(&self, neighbour: NeighbourId) -> CircuitCounts {
-        self.handler.circuits.counts(neighbour)
-    }
-
-    /// The circuits of a peer that are busy or blocked.
-    pub fn circuits(&self, peer: NeighbourId, now: Instant) -> impl Iterator<Item = CircuitStatus> {
-        self.handler.circuits.status(peer, now)
+    pub fn circuits(&self) -> &Circuits {
+        &self.handler.circuits
     }
 
     /// The gateway's place in its pair, if it has a mate.

@@ -204,7 +204,7 @@ fn a_refusal_at_the_receivers_border_is_finished_with_the_sender() {
     assert_eq!(rig.wait(15), to(ACME, &rel(29, "")));
     assert_eq!(rig.send(ACME, data(ACME, BETA, &hex("0100 10 00"))), []);
     let peers = rig.gateway.config().neighbour_ids();
-    assert_eq!(peers.flat_map(|peer| rig.gateway.circuits(peer, rig.now)).count(), 0);
+    assert_eq!(peers.flat_map(|peer| rig.gateway.circuits().status(peer, rig.now)).count(), 0);
 }
 
 #[test]

@@ -27,6 +27,7 @@ mod deadline;
 mod destination;
 mod error;
 mod event;
+mod frame;
 mod id;
 mod level2;
 mod line;
@@ -49,6 +50,7 @@ mod undelivered;
 
 pub use destination::{DestinationEvent, RouteStatus};
 pub use event::LinkEvent;
+pub use frame::{FrameFormat, FramePurpose};
 pub use id::{ConnectionId, LinkId};
 pub use level2::TimeslotBacklog;
 pub use line::{LineAlarm, LineEvent, LineFault, LineStatus};

@@ -59,6 +59,14 @@ impl Outbox {
         })
     }
 
+    /// The frames that are wholly sent once so many more octets have been.
+    pub fn completed_by(&self, octets: usize) -> impl Iterator<Item = &[u8]> {
+        self.frames().scan(self.sent + octets, |left, (_, frame)| {
+            *left = left.checked_sub(frame.len())?;
+            Some(frame)
+        })
+    }
+
     /// Forgets octets that have been sent. They need not end where a frame does.
     pub fn advance(&mut self, octets: usize) {
         self.sent += octets;
@@ -174,13 +182,15 @@ mod tests {
     fn writes_may_end_anywhere() {
         for step in 1..=9 {
             let mut outbox = outbox_of(&[b"abc", b"de", b"fghi"]);
-            let mut written = Vec::new();
+            let (mut written, mut completed) = (Vec::new(), Vec::new());
             while !outbox.is_empty() {
                 let octets = step.min(outbox.len());
                 written.extend_from_slice(&outbox.octets()[..octets]);
+                completed.extend(outbox.completed_by(octets).map(<[u8]>::len));
                 outbox.advance(octets);
             }
             assert_eq!(written, b"abcdefghi");
+            assert_eq!(completed, [3, 2, 4]);
         }
     }
 

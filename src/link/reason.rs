@@ -50,6 +50,12 @@ pub enum DownReason {
 }
 
 impl DownReason {
+    /// Whether the link has failed, and was not taken down by the gateway's own choice.
+    pub fn is_failure(self) -> bool {
+        use DownReason::{AspLocked, Locked, ProxiedOutOfReach, Reconfigured, ShuttingDown};
+        !matches!(self, Reconfigured | ShuttingDown | AspLocked | Locked | ProxiedOutOfReach)
+    }
+
     /// The reason as the log and `varco status` give it.
     pub fn text(self) -> &'static str {
         match self {

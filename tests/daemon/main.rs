@@ -31,6 +31,7 @@ mod mate_link;
 mod mated;
 mod metrics;
 mod mtp;
+mod noc;
 mod operations;
 mod overload;
 mod records;

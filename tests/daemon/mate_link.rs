@@ -65,7 +65,11 @@ fn a_call_is_interworked_although_its_two_directions_enter_by_different_gateways
     assert_eq!(home.active.receive().payload, rlc(cic));
 
     let status = pair.daemons[0].ask("status --peer acme --circuits");
-    assert!(status.stdout.contains("Every circuit is idle."), "{}", status.stdout);
+    assert!(
+        status.stdout.contains("No circuit is known to be busy or blocked."),
+        "{}",
+        status.stdout
+    );
 }
 
 #[test]

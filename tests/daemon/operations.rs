@@ -70,7 +70,7 @@ fn a_connecting_link_keeps_trying_and_says_why_it_is_down() {
     }
     drop(far);
     daemon.expect_log("cannot connect");
-    daemon.ask("status").expect(0, &["acme link 1: cannot connect to 127.0.0.1:"], &[]);
+    daemon.ask("status").expect(0, &["acme link 1 is down", ": cannot connect to 127.0.0.1:"], &[]);
 }
 
 #[test]

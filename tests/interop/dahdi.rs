@@ -63,7 +63,7 @@ fn on_channel(number: u16) -> Setup {
 #[track_caller]
 fn expect_status(daemon: &Daemon, texts: &[&str]) {
     eventually(&format!("{texts:?} in the status"), || {
-        let status = Vec::from_iter(daemon.ask("status").stdout.split_whitespace()).join(" ");
+        let status = Vec::from_iter(daemon.ask("status --all").stdout.split_whitespace()).join(" ");
         texts.iter().all(|text| status.contains(text)).then_some(())
     });
 }

@@ -5,12 +5,13 @@ use std::process::ExitCode;
 
 use crate::cli::arguments::GatewayArgs;
 use crate::cli::outcome::Outcome;
+use crate::cli::terminal;
 use crate::daemon::control::ControlRequest;
 
 /// Take a link out of service in order, and keep it out
 ///
-/// Its traffic moves to the neighbour's other links, if there are any. The lock lasts until
-/// `varco unlock` or a restart.
+/// Its traffic moves to the neighbour's other links, and a warning says so if there are none.
+/// The lock lasts until `varco unlock` or a restart.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -55,8 +56,12 @@ impl LinkArgs {
         let Self { peer, link, gateway } = self;
         let request = ControlRequest::Lock { peer: peer.clone(), link, locked };
         let done = if locked { "locked" } else { "unlocked" };
-        for link in gateway.target().ask::<Vec<String>>(&request)?.0 {
+        let (links, mut client) = gateway.target().ask::<Vec<String>>(&request)?;
+        for link in links {
             writeln!(std::io::stdout(), "{done} link {link} of {peer}")?;
+        }
+        if let Some(warning) = client.sequel::<String>()? {
+            terminal::note(format_args!("warning: {warning}"));
         }
         Ok(ExitCode::SUCCESS)
     }

@@ -185,6 +185,7 @@ impl AuditTable {
     fn check(&self, sockets: &mut Sockets, checker: &mut Checker<'_>) -> Option<Audit> {
         let path = self.path.resolve(checker)?;
         sockets.claim_path(&path, checker);
+        checker.expect_folder_of(&path);
         Some(Audit {
             path: path.into_inner(),
             mask_numbers: self.mask_numbers.or(DEFAULT_MASK_NUMBERS),

@@ -79,6 +79,7 @@ impl Sockets {
                 ));
         }
         self.claim_path(path, checker);
+        checker.expect_folder_of(path);
     }
 
     /// The place that already listens where `address` would.

@@ -160,6 +160,18 @@ impl Checker<'_> {
         opened.map_err(report).ok()
     }
 
+    /// Warns if the folder of a file that the gateway will make is missing. That is no error, since
+    /// the file may be checked on another host, or before systemd has made the folder.
+    pub fn expect_folder_of(&mut self, path: &Spanned<PathBuf>) {
+        let folder = path.get_ref().parent().filter(|folder| !folder.as_os_str().is_empty());
+        if let Some(folder) = folder.filter(|folder| self.loader.files.lacks_folder(folder)) {
+            self.warn(path.span(), format!("the folder {} does not exist", folder.display())).help(
+                "make it before a start or a reload, which fail without it; \
+                 the systemd unit makes /run/varco and /var/log/varco",
+            );
+        }
+    }
+
     fn place(&self, span: TextSpan) -> SourceSpan {
         SourceSpan::new(self.source, span)
     }

@@ -95,10 +95,18 @@ impl ControlTarget {
     }
 }
 
-/// A connection to the daemon, on which a trace's lines follow the answer.
+/// A connection to the daemon, on which further lines may follow the answer.
 pub struct ControlClient(BufReader<UnixStream>);
 
 impl ControlClient {
+    /// The line after the answer, unless the daemon is of a release that sends none.
+    pub fn sequel<T: DeserializeOwned>(&mut self) -> Result<Option<T>, ClientError> {
+        match self.next() {
+            Err(ClientError::Closed) => Ok(None),
+            line => line,
+        }
+    }
+
     /// Waits for the daemon's next line.
     pub fn next<T: DeserializeOwned>(&mut self) -> Result<T, ClientError> {
         let mut line = String::new();

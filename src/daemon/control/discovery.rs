@@ -26,7 +26,7 @@ const SETTLED: Duration = Duration::from_secs(10);
 
 /// A free name for the entry of a daemon that runs this file.
 pub fn new_entry(config: Option<&Path>) -> io::Result<PathBuf> {
-    let user = user()?;
+    let user = effective_user()?;
     let folder = folders(user)
         .into_iter()
         .find(|folder| {
@@ -47,7 +47,7 @@ pub fn new_entry(config: Option<&Path>) -> io::Result<PathBuf> {
 
 /// The entries of the daemons that are running: all of them, or those that run this file.
 pub fn running(config: Option<&Path>) -> io::Result<Vec<PathBuf>> {
-    let (user, prefix) = (user()?, config.map(prefix).unwrap_or_default());
+    let (user, prefix) = (effective_user()?, config.map(prefix).unwrap_or_default());
     let trusted =
         |folder: &PathBuf| folder == Path::new(SERVICE_FOLDER) || is_private(folder, user);
     let is_named = |entry: &PathBuf| {
@@ -102,7 +102,7 @@ fn is_private(folder: &Path, user: u32) -> bool {
 
 /// Our effective user id. The standard library has no `geteuid`, but a new pipe belongs to whoever
 /// made it.
-fn user() -> io::Result<u32> {
+pub fn effective_user() -> io::Result<u32> {
     Ok(File::from(OwnedFd::from(io::pipe()?.0)).metadata()?.uid())
 }
 

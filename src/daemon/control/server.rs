@@ -16,18 +16,29 @@ use tracing::{debug, warn};
 
 use super::discovery;
 use super::request::ControlRequest;
+use crate::config::changes::ConfigChange;
 use crate::daemon::acceptor::{self, REQUEST_TIMEOUT};
 use crate::daemon::error::DaemonError;
 use crate::daemon::relay::RelayHandle;
+use crate::daemon::status::{CircuitReport, CircuitSlice, ClockReading};
 use crate::daemon::task::OwnedTask;
-use crate::observe::trace::Subscription;
+use crate::observe::trace::{ManagementLine, ManagementSubscription, Subscription, TraceLine};
 use crate::transport::unix::{self, OwnedFile};
 
 /// The most octets in a request.
 const MAX_REQUEST: u64 = 4096;
 
-/// Where to send the outcome of a reload: the file's warnings, or why it failed.
-pub type ReloadRequest = oneshot::Sender<Result<Vec<String>, DaemonError>>;
+/// A reload that is asked for, with where to send its outcome.
+pub struct ReloadRequest {
+    pub is_dry_run: bool,
+    pub outcome: oneshot::Sender<Result<ReloadReport, DaemonError>>,
+}
+
+/// The file's warnings, and how it differs from the configuration that was in force.
+pub struct ReloadReport {
+    pub warnings: Vec<String>,
+    pub changes: Vec<ConfigChange>,
+}
 
 /// A listening control socket. Its file is removed when this is dropped.
 pub struct ControlServer {
@@ -101,28 +112,59 @@ impl ControlConnection {
         reloads: &mpsc::Sender<ReloadRequest>,
     ) -> io::Result<()> {
         match request {
-            Err(problem) => self.answer(Err::<(), _>(problem)).await,
-            Ok(ControlRequest::Status { peer, circuits }) => {
-                let status = relay.ask(move |relay| relay.status(peer.as_deref(), circuits));
-                self.answer(status.await.flatten()).await
+            Err(problem) => self.refuse(problem).await,
+            Ok(ControlRequest::Status { peer, circuits, blocked }) => {
+                self.status(relay, peer, circuits, blocked).await
             }
             Ok(ControlRequest::Lock { peer, link, locked }) => {
-                let names = relay.ask(move |relay| relay.lock(&peer, link.as_deref(), locked));
-                self.answer(names.await.flatten()).await
+                let locking = relay.ask(move |relay| relay.lock(&peer, link.as_deref(), locked));
+                self.answer_in_two(locking.await.flatten()).await
             }
-            Ok(ControlRequest::Reload) => {
-                let (request, outcome) = oneshot::channel();
+            Ok(request @ (ControlRequest::Reload | ControlRequest::DryReload)) => {
+                let is_dry_run = matches!(request, ControlRequest::DryReload);
+                let (outcome, report) = oneshot::channel();
                 // A send that fails drops the request, and then the outcome is an error.
-                let _ = reloads.send(request).await;
-                self.answer(outcome.await.unwrap_or(Err(DaemonError::Stopped))).await
+                let _ = reloads.send(ReloadRequest { is_dry_run, outcome }).await;
+                let report = report.await.unwrap_or(Err(DaemonError::Stopped));
+                self.answer_in_two(report.map(|it| (it.warnings, it.changes))).await
             }
             Ok(ControlRequest::Trace(filter)) => {
-                match relay.ask(|r| r.trace(filter)).await.flatten() {
+                match relay.ask(|relay| relay.trace(filter)).await.flatten() {
                     Ok(subscription) => self.trace(subscription).await,
-                    Err(error) => self.answer(Err::<(), _>(error)).await,
+                    Err(error) => self.refuse(error).await,
+                }
+            }
+            Ok(ControlRequest::TraceManagement(filter)) => {
+                match relay.ask(|relay| relay.trace_management(filter)).await.flatten() {
+                    Ok(subscription) => self.trace(subscription).await,
+                    Err(error) => self.refuse(error).await,
                 }
             }
         }
+    }
+
+    /// The relay copies the circuits a trunk group at a time, and carries traffic in between.
+    async fn status(
+        &mut self,
+        relay: &RelayHandle,
+        peer: Option<String>,
+        with_circuits: bool,
+        is_blocked_only: bool,
+    ) -> io::Result<()> {
+        let status = relay.ask(move |relay| relay.status(peer.as_deref(), with_circuits));
+        let (report, trunk_groups) = match status.await.flatten() {
+            Ok(status) => status,
+            Err(error) => return self.refuse(error).await,
+        };
+        self.answer(Ok::<_, DaemonError>(report)).await?;
+        let clock = ClockReading::now();
+        for (neighbour, ends) in trunk_groups {
+            let copy = relay.ask(move |relay| relay.circuits(ends, is_blocked_only)).await;
+            let copy = copy.map_err(io::Error::other)?;
+            let circuits = copy.iter().map(|status| CircuitReport::new(status, clock)).collect();
+            self.write(&CircuitSlice { neighbour, circuits }).await?;
+        }
+        self.write(&None::<CircuitSlice>).await
     }
 
     async fn read_request(&mut self) -> Result<ControlRequest, String> {
@@ -136,17 +178,33 @@ impl ControlConnection {
         .map_err(|problem| format!("the request cannot be read: {problem}"))
     }
 
-    async fn trace(&mut self, mut subscription: Subscription) -> io::Result<()> {
+    async fn trace(&mut self, mut subscription: impl TraceSource) -> io::Result<()> {
         self.answer(Ok::<_, DaemonError>(())).await?;
         loop {
             let line = tokio::select! {
-                line = subscription.next() => line,
+                line = subscription.next_line() => line,
                 // The client sends nothing after its request, so a read ends only when it leaves.
                 _ = self.0.read_u8() => None,
             };
             let Some(line) = line else { return Ok(()) };
             self.write(&line).await?;
         }
+    }
+
+    async fn answer_in_two(
+        &mut self,
+        outcome: Result<(impl Serialize, impl Serialize), DaemonError>,
+    ) -> io::Result<()> {
+        let (answer, sequel) = match outcome {
+            Ok(lines) => lines,
+            Err(error) => return self.refuse(error).await,
+        };
+        self.answer(Ok::<_, DaemonError>(answer)).await?;
+        self.write(&sequel).await
+    }
+
+    async fn refuse(&mut self, why: impl Display) -> io::Result<()> {
+        self.answer(Err::<(), _>(why)).await
     }
 
     async fn answer(&mut self, outcome: Result<impl Serialize, impl Display>) -> io::Result<()> {
@@ -156,6 +214,29 @@ impl ControlConnection {
     fn write(&mut self, value: &impl Serialize) -> impl Future<Output = io::Result<()>> + Send {
         let line = serde_json::to_string(value).map(|line| line + "\n");
         async { self.0.write_all(line?.as_bytes()).await }
+    }
+}
+
+/// Either kind of trace.
+trait TraceSource: Send {
+    type Line: Serialize + Send + Sync;
+
+    fn next_line(&mut self) -> impl Future<Output = Option<Self::Line>> + Send;
+}
+
+impl TraceSource for Subscription {
+    type Line = TraceLine;
+
+    fn next_line(&mut self) -> impl Future<Output = Option<TraceLine>> + Send {
+        self.next()
+    }
+}
+
+impl TraceSource for ManagementSubscription {
+    type Line = ManagementLine;
+
+    fn next_line(&mut self) -> impl Future<Output = Option<ManagementLine>> + Send {
+        self.next()
     }
 }
 

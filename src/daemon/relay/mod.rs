@@ -6,6 +6,7 @@
 //! | `round` | The [`Relay`], and one round of reading, screening and writing |
 //! | `connections`, `lingering` | The open connections, and the sockets of those that have closed |
 //! | `endpoints`, `binding`, `connector` | The listeners and connectors that bring new connections |
+//! | `history`, `problems` | What each link has carried, and what has gone wrong with it |
 //! | `handle`, `requests` | What other threads may ask of the relay between rounds |
 
 mod arrival;
@@ -15,6 +16,7 @@ mod connector;
 mod endpoints;
 mod event_loop;
 mod handle;
+mod history;
 mod lingering;
 mod problems;
 mod ready;

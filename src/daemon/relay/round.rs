@@ -49,7 +49,8 @@ impl Relay {
         telemetry.configure(&config);
         let gateway = Gateway::new(config, now, today());
         endpoints.apply(&gateway, listeners);
-        let connections = OpenConnections::new();
+        let mut connections = OpenConnections::new();
+        connections.watch.configure(gateway.links(), now);
         Ok(Self {
             gateway,
             telemetry,
@@ -133,12 +134,15 @@ impl Relay {
         match event {
             LinkEvent::Removed(id) => connections.problems.clear(id),
             LinkEvent::Up(id) => {
+                connections.watch.handle_change(id, false, now);
                 connections.problems.clear(id);
                 if let Some((peer, link)) = link_names(gateway, id) {
                     info!(%peer, %link, "link up");
                 }
             }
             LinkEvent::Down(id, reason) => {
+                let is_locked = gateway.links().link(id).is_some_and(|link| link.locked);
+                connections.watch.handle_change(id, reason.is_failure() && !is_locked, now);
                 if let Some((peer, link)) = link_names(gateway, id) {
                     let reason = reason.to_string();
                     warn!(%peer, %link, reason, "link down");

@@ -209,7 +209,7 @@ impl<'a> Simulation<'a> {
                 return Err(format!("a release by {name} went unanswered"));
             }
         }
-        match self.rig.gateway.circuits(NeighbourId(1), self.now).next() {
+        match self.rig.gateway.circuits().status(NeighbourId(1), self.now).next() {
             Some(circuit) if is_lossless => Err(format!("varco has {circuit:?}")),
             _ => Ok(()),
         }

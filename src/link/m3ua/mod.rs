@@ -25,4 +25,5 @@ mod timers;
 mod transfer;
 
 pub use data::{MAX_USER_DATA, hold, queued_traffic, traffic_in};
+pub use log::LoggedFrame;
 pub use stack::M3uaStack;

@@ -47,6 +47,28 @@ const PRIORITIES: [DiscardPriority; 4] = [
     DiscardPriority::Emergency,
 ];
 
+/// Whether a message of this type carries a user part's.
+#[inline]
+pub fn is_traffic(kind: MessageType) -> bool {
+    matches!(kind, UNSCREENED | SCREENED)
+}
+
+/// The name that a trace gives to any other type of message.
+pub fn name_of(kind: MessageType) -> Option<&'static str> {
+    Some(match kind {
+        HELLO => "HELLO",
+        BEAT => "BEAT",
+        LEAVE => "LEAVE",
+        REACHABLE => "REACHABLE",
+        UNREACHABLE => "UNREACHABLE",
+        SHEDDING => "SHEDDING",
+        REPORT => "REPORT",
+        ROLE => "ROLE",
+        DIGESTS => "DIGESTS",
+        _ => return None,
+    })
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum MateMessage<'a> {
     /// The first message in each direction.

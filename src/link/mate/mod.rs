@@ -21,6 +21,6 @@ mod session;
 mod stack;
 
 pub use custody::KeptMessage;
-pub use message::{MAX_NUMBERS, MateNotice, RoleSignal};
+pub use message::{MAX_NUMBERS, MateNotice, RoleSignal, is_traffic, name_of};
 pub use session::MateSession;
 pub use stack::{MateIndication, MateStack};

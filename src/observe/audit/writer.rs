@@ -2,10 +2,12 @@
 
 use std::fs::{File, OpenOptions};
 use std::io;
-use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
+use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::Receiver;
 
+use socket2::SockRef;
 use tracing::{error, info};
 
 use super::loss::{AuditCounts, Loss};
@@ -19,18 +21,52 @@ pub enum WriterCommand {
     Switch(Option<Destination>),
 }
 
-/// An open log.
+/// A log, which is opened for the next record if it is not open yet.
 pub struct Destination {
     pub(super) settings: Audit,
-    file: File,
+    file: Option<File>,
 }
 
 impl Destination {
-    /// Opens the file to append to it. A new file is private to its owner.
+    /// Opens the log now, unless it is a pipe that has no reader yet.
     pub fn open(settings: Audit) -> io::Result<Self> {
-        let file = OpenOptions::new().append(true).create(true).mode(0o600).open(&settings.path)?;
-        Ok(Self { settings, file })
+        let mut destination = Self::unopened(settings);
+        match destination.file().map(drop) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
+            _ => Ok(destination),
+        }
     }
+
+    pub fn unopened(settings: Audit) -> Self {
+        Self { settings, file: None }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.file.is_some()
+    }
+
+    fn file(&mut self) -> io::Result<&mut File> {
+        let file = self.file.take().map_or_else(|| open_to_append(&self.settings.path), Ok)?;
+        Ok(self.file.insert(file))
+    }
+}
+
+/// A new file is private to its owner. Opening never waits for a pipe's reader, but writing does,
+/// so that a slow reader gets whole lines.
+fn open_to_append(path: &Path) -> io::Result<File> {
+    let mut options = OpenOptions::new();
+    options.append(true).create(true).mode(0o600).custom_flags(libc::O_NONBLOCK);
+    let is_pipe = || path.metadata().is_ok_and(|it| it.file_type().is_fifo());
+    let file = options.open(path).map_err(|error| match error.raw_os_error() {
+        Some(libc::ENXIO) if is_pipe() => {
+            io::Error::new(io::ErrorKind::BrokenPipe, "the pipe has no reader")
+        }
+        _ => error,
+    })?;
+    // The standard library cannot clear the flag on a file, and this is the same call for any
+    // descriptor.
+    SockRef::from(&file).set_nonblocking(false)?;
+    Ok(file)
 }
 
 struct AuditWriter<'a> {
@@ -66,7 +102,7 @@ pub(super) fn run(commands: &Receiver<WriterCommand>, counts: &AuditCounts) {
 
 impl AuditWriter<'_> {
     fn switch_to(&mut self, mut destination: Option<Destination>) {
-        if let Some(Destination { settings, file }) = &mut destination {
+        if let Some(Destination { settings, file: Some(file) }) = &mut destination {
             // Should this fail, so will the next record, which is reported.
             let _ = end_torn_line(file, &settings.path);
         }
@@ -85,7 +121,7 @@ impl AuditWriter<'_> {
         let masked = destination.settings.mask_numbers;
         record.append_to(&mut self.lines, if masked { Privacy::Masked } else { Privacy::Whole });
 
-        let outcome = append_whole(&mut destination.file, &self.lines);
+        let outcome = destination.file().and_then(|file| append_whole(file, &self.lines));
         let path = destination.settings.path.display();
         match (&outcome, self.is_failing) {
             (Err(error), false) => error!(%path, %error, "cannot write the audit log; calls go on"),

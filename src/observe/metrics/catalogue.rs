@@ -143,6 +143,21 @@ fn call_records(page: &mut MetricsPage, MetricsSnapshot { call_records, .. }: &M
 }
 
 fn links(page: &mut MetricsPage, snapshot: &MetricsSnapshot) {
+    page.counter(
+        "varco_link_messages_total",
+        "Messages of the user parts that a link has received and sent.",
+        per_link_direction(snapshot, |link| link.counters.messages),
+    );
+    page.counter(
+        "varco_link_bytes_total",
+        "The length of those messages, with the headers of the link's protocol.",
+        per_link_direction(snapshot, |link| link.counters.bytes),
+    );
+    page.counter(
+        "varco_link_failures_total",
+        "Times that a link has gone down other than by a lock, a reload or a shut-down.",
+        per_link(snapshot, |link| link.counters.failures),
+    );
     page.gauge(
         "varco_link_up",
         "Whether a link can carry traffic.",
@@ -245,6 +260,18 @@ fn per_link<T>(
 ) -> impl Iterator<Item = (SeriesLabels, T)> {
     let names = |it: &LinkGauges| labels([("peer", it.peer.as_str()), ("link", &it.link)]);
     snapshot.links.iter().map(move |link| (names(link), value(link)))
+}
+
+fn per_link_direction(
+    snapshot: &MetricsSnapshot,
+    values: fn(&LinkGauges) -> [u64; 2],
+) -> impl Iterator<Item = (SeriesLabels, u64)> {
+    per_link(snapshot, values).flat_map(|(link, values)| {
+        Direction::BOTH.map(|direction| {
+            let series = [link.clone(), labels([("direction", direction.name())])].concat();
+            (series, values[direction as usize])
+        })
+    })
 }
 
 fn messages_by_type(of: NeighbourDirection) -> impl Iterator<Item = (SeriesLabels, u64)> {

@@ -17,4 +17,4 @@ mod snapshot;
 
 pub use catalogue::render;
 pub use counters::{Counters, DirectionCounters, NeighbourCounters};
-pub use snapshot::{LinkGauges, MetricsSnapshot};
+pub use snapshot::{LinkCounters, LinkGauges, MetricsSnapshot};

@@ -22,6 +22,14 @@ pub struct MetricsSnapshot {
     pub call_records: RecordTotals,
 }
 
+/// What one link has carried, in the order of `Direction::BOTH`, and how often it has failed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LinkCounters {
+    pub messages: [u64; 2],
+    pub bytes: [u64; 2],
+    pub failures: u64,
+}
+
 /// The state of one link.
 pub struct LinkGauges {
     pub peer: String,
@@ -30,5 +38,6 @@ pub struct LinkGauges {
     pub locked: bool,
     /// The octets that wait to be sent.
     pub queued: usize,
+    pub counters: LinkCounters,
     pub line: Option<LineStatus>,
 }

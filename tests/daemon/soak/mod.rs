@@ -97,7 +97,7 @@ fn a_linked_pair_outlives_each_gateway_and_its_link_with_every_circuit_idle() {
     for daemon in &pair.daemons {
         expect_balance(daemon);
         let circuits = daemon.ask("status --peer acme --circuits").stdout;
-        assert!(circuits.contains("Every circuit is idle."), "{circuits}");
+        assert!(circuits.contains("No circuit is known to be busy or blocked."), "{circuits}");
     }
     assert!(pair.daemons[active].metrics().sum("varco_rule_hits_total", "action=release") > 0);
     traffic.check_tallies();

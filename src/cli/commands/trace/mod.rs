@@ -1,19 +1,23 @@
 //! `varco trace`: live messages with their verdicts.
 
+mod output;
 mod pcapng;
 mod text;
 
+use std::error::Error;
 use std::io::Write;
 use std::num::NonZeroU64;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
+
+use serde::de::DeserializeOwned;
 
 use self::pcapng::{PcapngTrace, TraceSide};
 use crate::cli::arguments::{self, GatewayArgs};
 use crate::cli::outcome::Outcome;
 use crate::cli::terminal;
-use crate::daemon::control::{ClientError, ControlRequest};
-use crate::observe::trace::{Filter, TraceLine};
+use crate::daemon::control::{ClientError, ControlClient, ControlRequest};
+use crate::observe::trace::{Filter, ManagementFilter, ManagementLine, TraceLine};
 use crate::st763::Rule;
 use crate::text::counted;
 
@@ -27,6 +31,7 @@ Examples:
   varco trace --peer acme
   varco trace --rule leading-zero --count 10 --json
   varco trace --number 0612345678 --write call.pcapng
+  varco trace --management --peer acme --link 0
   varco trace --write - | wireshark -k -i -")]
 pub struct TraceArgs {
     /// Show only the messages from or to this peer or switch
@@ -35,16 +40,22 @@ pub struct TraceArgs {
     /// Show only the messages that hit this rule
     #[arg(long, value_parser = arguments::rule)]
     rule: Option<Rule>,
-    /// Show only the calls with these digits in a number, from the first such message on
+    /// Show only the calls with these digits in a number, however it is dialled
     #[arg(long, value_name = "DIGITS", value_parser = digits)]
     number: Option<String>,
+    /// Show what the links say beside their traffic: ASPUP, DUNA, link status, SLTM, TFP...
+    #[arg(short, long, conflicts_with_all = ["rule", "number", "only"])]
+    management: bool,
+    /// Show the management messages of only this link of the peer
+    #[arg(long, value_name = "NAME", requires = "peer", conflicts_with_all = ["rule", "number", "only"])]
+    link: Option<String>,
     /// Stop after this many messages
     #[arg(short = 'n', long, value_name = "N")]
     count: Option<NonZeroU64>,
     /// Print one JSON object a message
     #[arg(long)]
     json: bool,
-    /// Write pcapng instead, with one interface for before screening and one for after
+    /// Write a private pcapng file instead, with one interface for before screening and one for after
     #[arg(short, long, value_name = "FILE", conflicts_with = "json")]
     write: Option<PathBuf>,
     /// Write only one of those interfaces
@@ -54,38 +65,71 @@ pub struct TraceArgs {
     gateway: GatewayArgs,
 }
 
-pub fn run(
-    TraceArgs { peer, rule, number, count, json, write, only, gateway }: TraceArgs,
+pub fn run(args: TraceArgs) -> Outcome {
+    if args.management || args.link.is_some() { management(args) } else { traffic(args) }
+}
+
+fn traffic(
+    TraceArgs { peer, rule, number, count, json, write, only, gateway, .. }: TraceArgs,
 ) -> Outcome {
     let filter = Filter { peer, rule: rule.map(|rule| rule.id().into()), number };
-    let ((), mut client) = gateway.target().ask(&ControlRequest::Trace(filter))?;
-    let create = |path: &Path| PcapngTrace::create(path, only);
-    let mut capture = write.as_deref().map(create).transpose()?;
+    let ((), client) = gateway.target().ask(&ControlRequest::Trace(filter))?;
+    let mut capture = write.map(|path| PcapngTrace::of_traffic(&path, only)).transpose()?;
     let (mut out, palette) = terminal::stdout();
-    terminal::note("tracing; Ctrl-C stops");
-
-    let mut left = count.map_or(u64::MAX, NonZeroU64::get);
-    while left > 0 {
-        let TraceLine { missed, message, units } = match client.next() {
-            Err(closed @ ClientError::Closed) if count.is_none() => {
-                terminal::note(closed);
-                break;
-            }
-            line => line?,
-        };
-        if missed > 0 {
-            terminal::note(format_args!("too slow; skipped {}", counted(missed, "message")));
-        }
-        let Some(message) = message else { continue };
+    read_lines(client, count, |TraceLine { missed, message, units }| {
+        note_missed(missed);
+        let Some(message) = message else { return Ok(false) };
         match &mut capture {
-            Some(capture) => capture.write(&message, units)?,
+            Some(capture) => capture.write_message(&message, units)?,
             None if json => terminal::json_line(&mut out, &message)?,
             None => text::show(&mut out, palette, &message)?,
         }
         out.flush()?;
-        left -= 1;
+        Ok(true)
+    })
+}
+
+fn management(TraceArgs { peer, link, count, json, write, gateway, .. }: TraceArgs) -> Outcome {
+    let request = ControlRequest::TraceManagement(ManagementFilter { peer, link });
+    let ((), client) = gateway.target().ask(&request)?;
+    let mut capture = write.as_deref().map(PcapngTrace::of_management).transpose()?;
+    let (mut out, palette) = terminal::stdout();
+    read_lines(client, count, |ManagementLine { missed, frame, octets }| {
+        note_missed(missed);
+        match &mut capture {
+            Some(capture) => capture.write_frame(&frame, &octets)?,
+            None if json => terminal::json_line(&mut out, &frame)?,
+            None => text::show_frame(&mut out, palette, &frame)?,
+        }
+        out.flush()?;
+        Ok(true)
+    })
+}
+
+/// Gives each of the daemon's lines to `show`, until `count` of them have held a message.
+fn read_lines<T: DeserializeOwned>(
+    mut client: ControlClient,
+    count: Option<NonZeroU64>,
+    mut show: impl FnMut(T) -> Result<bool, Box<dyn Error>>,
+) -> Outcome {
+    terminal::note("tracing; Ctrl-C stops");
+    let mut left = count.map_or(u64::MAX, NonZeroU64::get);
+    while left > 0 {
+        match client.next() {
+            Err(closed @ ClientError::Closed) if count.is_none() => {
+                terminal::note(closed);
+                break;
+            }
+            line => left -= u64::from(show(line?)?),
+        }
     }
     Ok(ExitCode::SUCCESS)
+}
+
+fn note_missed(missed: u64) {
+    if missed > 0 {
+        terminal::note(format_args!("too slow; skipped {}", counted(missed, "message")));
+    }
 }
 
 /// Reads a number as people write it. ISUP carries no `+`, and an Italian number may cross with or

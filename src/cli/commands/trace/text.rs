@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use crate::cli::terminal::Palette;
 use crate::observe::message::MessageRecord;
-use crate::observe::trace::{TraceVerdict, TracedMessage};
+use crate::observe::trace::{TraceVerdict, TracedFrame, TracedMessage};
+use crate::st763::Direction;
 
 /// Writes a line for the message, and one for each rule that it hit.
 pub fn show(out: &mut impl Write, palette: Palette, message: &TracedMessage) -> io::Result<()> {
@@ -32,6 +33,21 @@ pub fn show(out: &mut impl Write, palette: Palette, message: &TracedMessage) -> 
     match message.after.as_ref().map(self::summary) {
         Some(after) if after != summary => writeln!(out, "    sent as {after}"),
         _ => Ok(()),
+    }
+}
+
+/// Writes a line for a management message.
+pub fn show_frame(out: &mut impl Write, palette: Palette, frame: &TracedFrame) -> io::Result<()> {
+    let Palette { strong, faint, .. } = palette;
+    let time = frame.time.split_once('T').map_or("", |(_, time)| time);
+    writeln!(out, "{faint}{time}{faint:#} {}  {strong}{}{strong:#}", way(frame), frame.text)
+}
+
+/// The sender, the receiver and the link of a management message: `acme -> varco link 0`.
+pub fn way(TracedFrame { peer, link, direction, .. }: &TracedFrame) -> String {
+    match direction == Direction::In.name() {
+        true => format!("{peer} -> varco link {link}"),
+        false => format!("varco -> {peer} link {link}"),
     }
 }
 

@@ -1,35 +1,24 @@
-//! Live messages with their verdicts, for `varco trace`.
-//!
-//! The relay copies each message, with what became of it, into a bounded queue for each reader,
-//! and counts what does not fit. The reader's side does the decoding. With no reader, an event
-//! costs one test.
+//! A trace of the user parts' messages, each with what became of it.
 
-use std::collections::HashSet;
+use std::collections::VecDeque;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
-use tokio::sync::mpsc;
 
-use super::message::{MessageAddress, MessageRecord, OwnedMsu, Privacy};
-use super::subject::{HitRecord, Subject};
+use super::following::{NumberFollower, Sighting};
+use super::queue::{self, MAX_READERS, TraceReceiver, TraceSender};
 use crate::circuit::Report;
 use crate::gateway::Event;
 use crate::link::DropReason;
+use crate::observe::message::{MessageAddress, MessageRecord, OwnedMsu, Privacy};
+use crate::observe::subject::{HitRecord, Subject};
+use crate::observe::timestamp;
 use crate::rules::Hit;
 use crate::st763::{Action, Direction};
 use crate::wire::class::MessageClass;
 use crate::wire::kind::MessageKind;
 use crate::wire::mtp3::Msu;
-
-pub const MAX_READERS: usize = 8;
-
-/// How many messages may wait for one reader.
-const QUEUE: usize = 4096;
-
-/// The most calls that a filter by number follows at once.
-const MAX_FOLLOWED: usize = 65_536;
 
 /// A message must meet every condition that is given.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -100,8 +89,7 @@ struct TraceEntry {
 
 struct TraceReader {
     filter: Filter,
-    entries: mpsc::Sender<TraceEntry>,
-    missed: Arc<AtomicU64>,
+    queue: TraceSender<TraceEntry>,
 }
 
 /// The relay's side of every trace.
@@ -114,12 +102,12 @@ pub struct Traces {
 impl Traces {
     /// Adds a reader, unless there are [`MAX_READERS`] already.
     pub fn subscribe(&mut self, filter: Filter) -> Option<Subscription> {
-        self.readers.retain(|reader| !reader.entries.is_closed());
+        self.readers.retain(|reader| reader.queue.has_reader());
         (self.readers.len() < MAX_READERS).then(|| {
-            let (sender, entries) = mpsc::channel(QUEUE);
-            let (missed, number) = (Arc::<AtomicU64>::default(), filter.number.clone());
-            self.readers.push(TraceReader { filter, entries: sender, missed: missed.clone() });
-            Subscription { entries, missed, number, followed: HashSet::new() }
+            let (queue, entries) = queue::channel();
+            let follower = filter.number.clone().map(NumberFollower::new);
+            self.readers.push(TraceReader { filter, queue });
+            Subscription { entries, follower, ready: VecDeque::new() }
         })
     }
 
@@ -165,12 +153,9 @@ impl Traces {
     fn finish(&mut self, end: impl FnOnce(&mut TraceEntry)) {
         let Some(mut entry) = self.entry.take() else { return };
         end(&mut entry);
-        self.readers.retain(|reader| !reader.entries.is_closed());
+        self.readers.retain(|reader| reader.queue.has_reader());
         for reader in self.readers.iter().filter(|reader| entry.meets(&reader.filter)) {
-            match reader.entries.try_reserve() {
-                Ok(place) => place.send(entry.clone()),
-                Err(_) => _ = reader.missed.fetch_add(1, Relaxed),
-            }
+            reader.queue.offer(|| entry.clone());
         }
     }
 }
@@ -211,9 +196,12 @@ impl TraceEntry {
         }
     }
 
-    fn begins_call(&self) -> bool {
-        let kind = MessageKind::of(&self.before.msu(), &self.subject.dialect);
-        !self.generated && kind.class() == Some(MessageClass::Setup)
+    /// The class of the message as received, and as sent.
+    fn classes(&self) -> [Option<MessageClass>; 2] {
+        let class =
+            |message: &OwnedMsu, of: &Subject| MessageKind::of(&message.msu(), &of.dialect).class();
+        let sent = self.after.as_ref().zip(self.to.as_ref());
+        [class(&self.before, &self.subject), sent.and_then(|(after, to)| class(after, to))]
     }
 
     fn decode(&self) -> TracedMessage {
@@ -221,7 +209,7 @@ impl TraceEntry {
             MessageRecord::new(&message.msu(), &neighbour.dialect, Privacy::Whole)
         };
         TracedMessage {
-            time: super::timestamp(self.time),
+            time: timestamp(self.time),
             from: (!self.generated).then(|| self.subject.name.clone()),
             to: self.to.as_ref().map(|subject| subject.name.clone()),
             address: MessageAddress::of(&self.before.msu(), &self.subject.dialect),
@@ -248,43 +236,34 @@ impl TraceEntry {
 
 /// One reader's side of a trace.
 pub struct Subscription {
-    entries: mpsc::Receiver<TraceEntry>,
-    missed: Arc<AtomicU64>,
-    number: Option<String>,
-    /// The circuits of the calls in which the number has been seen.
-    followed: HashSet<(u16, u16, Option<u16>)>,
+    entries: TraceReceiver<TraceEntry>,
+    follower: Option<NumberFollower<TraceEntry>>,
+    /// The messages that are to be shown next.
+    ready: VecDeque<TraceEntry>,
 }
 
 impl Subscription {
     /// Waits for the next line, and gives `None` once the relay has stopped.
     pub async fn next(&mut self) -> Option<TraceLine> {
         loop {
-            let entry = self.entries.recv().await?;
-            let message = Some(entry.decode()).filter(|it| self.follows(it, entry.begins_call()));
-            let missed = self.missed.swap(0, Relaxed);
-            if message.is_some() || missed > 0 {
-                return Some(TraceLine { missed, message, units: entry.units() });
+            let (entry, missed) = (self.ready.pop_front(), self.entries.take_missed());
+            if entry.is_some() || missed > 0 {
+                let units = entry.as_ref().map(TraceEntry::units).unwrap_or_default();
+                return Some(TraceLine { missed, message: entry.map(|it| it.decode()), units });
             }
+            let entry = self.entries.next().await?;
+            self.sift(entry);
         }
     }
 
-    /// Whether the message is of a call in which the wanted number has been seen.
-    fn follows(&mut self, message: &TracedMessage, begins_call: bool) -> bool {
-        let TracedMessage { address, before, after, .. } = message;
-        let Some(wanted) = &self.number else { return true };
-        let &MessageAddress { opc, dpc, cic } = address;
-        let circuit = (opc.min(dpc), opc.max(dpc), cic);
-        let mut numbers = after.iter().chain([before]).flat_map(MessageRecord::numbers);
-        if numbers.any(|digits| digits.contains(wanted)) {
-            if self.followed.len() < MAX_FOLLOWED {
-                self.followed.insert(circuit);
-            }
-            return true;
-        }
-        // A call is followed until the next begins, since a refusal ends with more than one RLC.
-        if begins_call {
-            self.followed.remove(&circuit);
-        }
-        self.followed.contains(&circuit)
+    fn sift(&mut self, entry: TraceEntry) {
+        let Some(follower) = &mut self.follower else { return self.ready.push_back(entry) };
+        let (message, [received, sent]) = (entry.decode(), entry.classes());
+        let sighting = Sighting {
+            address: message.address,
+            received: (!entry.generated).then_some((received, &message.before)),
+            sent: message.after.as_ref().map(|after| (sent, after)),
+        };
+        self.ready.extend(follower.handle(entry, &sighting));
     }
 }
