@@ -118,22 +118,30 @@ impl FramedSocket {
 
     /// Sends as much of the outbox as the kernel will take. If some is left, `waker` is woken once
     /// there is room. After an error it is woken at once, and [`Self::receive`] reports that.
-    pub fn flush(&mut self, waker: &Waker, outbox: &mut Outbox) {
+    /// `on_sent` is given each frame whose last octet has gone.
+    pub fn flush(&mut self, waker: &Waker, outbox: &mut Outbox, on_sent: impl FnMut(&[u8])) {
         if self.failure.is_none()
             && !self.is_restarting
-            && let Err(error) = self.write(&mut Context::from_waker(waker), outbox)
+            && let Err(error) = self.write(&mut Context::from_waker(waker), outbox, on_sent)
         {
             self.failure = Some(error);
             waker.wake_by_ref();
         }
     }
 
-    fn write(&mut self, context: &mut Context<'_>, outbox: &mut Outbox) -> io::Result<()> {
+    fn write(
+        &mut self,
+        context: &mut Context<'_>,
+        outbox: &mut Outbox,
+        mut on_sent: impl FnMut(&[u8]),
+    ) -> io::Result<()> {
         while !outbox.is_empty() {
             let Poll::Ready(mut ready) = self.socket.poll_write_ready(context)? else { break };
             let (framing, custody) = (self.framing, &mut self.custody);
             if let Ok(sent) = ready.try_io(|it| send(it.get_ref(), framing, custody, outbox)) {
-                outbox.advance(sent?);
+                let octets = sent?;
+                outbox.completed_by(octets).for_each(&mut on_sent);
+                outbox.advance(octets);
             }
         }
         Ok(())

@@ -9,12 +9,15 @@ use tokio::sync::oneshot;
 use tracing::{info, warn};
 
 use super::arrival::NewConnection;
+use super::history::LinkWatch;
 use super::lingering::LingeringSockets;
 use super::problems::LinkProblems;
 use super::ready::ReadyQueue;
 use crate::gateway::Gateway;
-use crate::link::{ConnectionId, DropReason, LinkId};
+use crate::link::{ConnectionId, DropReason, FrameFormat};
 use crate::observe::Telemetry;
+use crate::observe::trace::TappedLink;
+use crate::st763::Direction;
 use crate::transport::{Disconnect, FramedSocket, Framing, READ_BUFFER_LEN, SocketEvent};
 
 /// How long a connection that is to be closed has to send its last frames.
@@ -26,6 +29,7 @@ pub struct OpenConnections {
     /// The connections whose sockets can be read, or written again.
     pub ready: ReadyQueue<ConnectionId>,
     pub problems: LinkProblems,
+    pub watch: LinkWatch,
     /// Every connection reads into this one buffer.
     buffer: Box<[u8; READ_BUFFER_LEN]>,
     lingering: LingeringSockets,
@@ -35,10 +39,8 @@ struct OpenConnection {
     socket: FramedSocket,
     /// Puts this connection on the ready queue.
     waker: Waker,
-    link: LinkId,
-    /// The log needs these names even after a reload has removed the link.
-    peer: String,
-    link_name: String,
+    /// The log needs the link's names even after a reload has removed it.
+    link: TappedLink,
     remote: String,
     /// The last round in which it was read. A socket can be woken twice, but gets one turn a round.
     last_round: u64,
@@ -60,6 +62,7 @@ impl OpenConnections {
             open: HashMap::new(),
             ready: ReadyQueue::new(),
             problems: LinkProblems::default(),
+            watch: LinkWatch::default(),
             buffer: Box::new([0; _]),
             lingering: LingeringSockets::default(),
         }
@@ -74,7 +77,7 @@ impl OpenConnections {
         let NewConnection { link, socket, on_close } = new;
         let Some(status) = gateway.links().link(link) else { return };
         let peer = gateway.config().neighbour(status.neighbour).name.clone();
-        let link_name = status.config.name.clone();
+        let (name, format) = (status.config.name.clone(), FrameFormat::of(&status.config.protocol));
         let remote = socket.peer_addr().ok().and_then(|remote| remote.as_socket());
         let remote = remote.map_or_else(|| "local".into(), |remote| remote.to_string());
         let framed = FramedSocket::new(socket, Framing::of(status.config))
@@ -87,13 +90,12 @@ impl OpenConnections {
             }
         };
         let Some(id) = gateway.links_mut().handle_connected(link, streams, now) else { return };
-        info!(%peer, link = %link_name, far = %remote, "connected");
+        info!(%peer, link = %name, far = %remote, "connected");
+        self.watch.traces.handle_connected(link);
         let connection = OpenConnection {
             socket,
             waker: self.first_waker(id),
-            link,
-            peer,
-            link_name,
+            link: TappedLink { id: link, peer, name, format },
             remote,
             last_round: 0,
             is_blocked: false,
@@ -136,13 +138,17 @@ impl OpenConnections {
             self.flush(gateway, id, now);
             return 0;
         }
-        let OpenConnection { socket, waker, link, peer, link_name, .. } = connection;
+        let OpenConnection { socket, waker, link: tapped, .. } = connection;
+        let TappedLink { id: link, peer, name: link_name, .. } = &*tapped;
         // After an SCTP restart the socket carries a new association, which the link may refuse.
         let mut current = Some(id);
         let read = socket.receive(waker, &mut self.buffer, budget, |event| {
             let Some(id) = current else { return };
             match event {
-                SocketEvent::Frame(frame) => gateway.handle_frame(id, frame, now, telemetry),
+                SocketEvent::Frame(frame) => {
+                    self.watch.handle_frame(tapped, Direction::In, frame);
+                    gateway.handle_frame(id, frame, now, telemetry);
+                }
                 SocketEvent::Restarted { outbound_streams, undelivered } => {
                     warn!(%peer, link = %link_name, "the far end has restarted the association");
                     gateway.links_mut().handle_undelivered(id, &undelivered, now);
@@ -187,7 +193,8 @@ impl OpenConnections {
     pub fn flush(&mut self, gateway: &mut Gateway, id: ConnectionId, now: Instant) {
         let Some(connection) = self.open.get_mut(&id) else { return };
         let Some(outbox) = gateway.links_mut().outbox(id) else { return };
-        connection.socket.flush(&connection.waker, outbox);
+        let sent = |frame: &[u8]| self.watch.handle_frame(&connection.link, Direction::Out, frame);
+        connection.socket.flush(&connection.waker, outbox, sent);
         connection.is_blocked = !outbox.is_empty();
         if let Some(closing) = connection.closing.take_if(|_| !connection.is_blocked) {
             self.close(gateway, id, closing.reason, now);
@@ -228,7 +235,8 @@ impl OpenConnections {
 
     fn close(&mut self, gateway: &mut Gateway, id: ConnectionId, why: impl Display, now: Instant) {
         let Some(connection) = self.open.remove(&id) else { return };
-        let OpenConnection { mut socket, link, peer, link_name, remote, on_close, .. } = connection;
+        let OpenConnection { mut socket, link, remote, on_close, .. } = connection;
+        let TappedLink { id: link, peer, name: link_name, .. } = link;
         let reason = why.to_string();
         info!(%peer, link = %link_name, far = %remote, reason, "disconnected");
         gateway.links_mut().handle_undelivered(id, &socket.take_undelivered(), now);
