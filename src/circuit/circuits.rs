@@ -103,6 +103,13 @@ impl Circuits {
         fate
     }
 
+    /// Notes that messages which were queued for a neighbour may never have reached it.
+    pub fn note_loss(&mut self, id: NeighbourId, now: Instant) {
+        if let Some(Some(point)) = self.points.get_mut(id.0) {
+            point.last_loss = Some(now);
+        }
+    }
+
     #[inline]
     pub fn poll_timeout(&self) -> Option<Instant> {
         self.deadlines.earliest()

@@ -1,6 +1,7 @@
 //! An exchange that the gateway serves: how it speaks, and its border if it is a peer's.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::border::{AgreedCircuits, Border};
 use crate::config::gateway::{Config, NeighbourId, NeighbourKind};
@@ -28,6 +29,8 @@ pub struct SignallingPoint {
     /// that cross no border.
     pub(super) emergency_prefixes: Vec<Digits>,
     pub(super) border: Option<Border>,
+    /// When its links last lost messages.
+    pub(super) last_loss: Option<Instant>,
 }
 
 impl SignallingPoint {
@@ -85,6 +88,7 @@ impl SignallingPoint {
             phase,
             en_bloc,
             keeps_records: false,
+            last_loss: None,
             knows_inr,
             emergency_prefixes,
             border,
@@ -100,6 +104,7 @@ impl SignallingPoint {
             phase: profile.numbering.phase,
             en_bloc: profile.numbering.en_bloc,
             keeps_records: false,
+            last_loss: None,
             knows_inr: profile.agreed.messages.contains(MessageType::INR.0),
             emergency_prefixes: profile.numbering.plan.emergency_prefixes.clone(),
             border: Some(Border::new(profile, circuits)),

@@ -242,6 +242,12 @@ impl Stages<'_> {
         if let Some(cause) = self.call.spared.filter(|_| !is_emergency) {
             return Err(refusal(cause, UserPart::Tup));
         }
+        // A TUP IAM cannot be without digits.
+        if self.more_digits == MoreDigits::MayFollow
+            && message.address().is_some_and(|(_, signals)| signals.is_empty())
+        {
+            return Err(Halt::AwaitDigits);
+        }
         let conversion = Conversion {
             sender: self.points[from],
             receiver: self.points[from.other()],

@@ -11,7 +11,7 @@ use super::handler::MessageHandler;
 use super::pair::{PairEvent, PairMembership, PairStatus, RoleEvent};
 use crate::circuit::Circuits;
 use crate::config::gateway::Config;
-use crate::link::{ConnectionId, Links};
+use crate::link::{ConnectionId, LinkEvent, Links, RouteStatus};
 
 /// Call [`handle_frame`](Self::handle_frame) for each frame received and
 /// [`handle_timeout`](Self::handle_timeout) when [`poll_timeout`](Self::poll_timeout) says. After
@@ -87,6 +87,16 @@ impl Gateway {
     /// The gateway's place in its pair, if it has a mate.
     pub fn pair_status(&self) -> Option<PairStatus<'_>> {
         self.config().mate().map(|_| self.pair.status(self.links()))
+    }
+
+    pub fn poll_link_event(&mut self, now: Instant) -> Option<LinkEvent> {
+        let event = self.handler.links.poll_event()?;
+        if let LinkEvent::Lost { peer, .. }
+        | LinkEvent::Route { peer, status: RouteStatus::Prohibited, .. } = event
+        {
+            self.handler.circuits.note_loss(peer, now);
+        }
+        Some(event)
     }
 
     pub fn poll_pair_event(&mut self) -> Option<PairEvent> {

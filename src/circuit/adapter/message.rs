@@ -95,6 +95,13 @@ impl<'a> UserMessage<'a> {
         }
     }
 
+    pub fn is_address_complete(&self) -> bool {
+        match self {
+            Self::Isup(message) => message.kind() == isup::MessageType::ACM,
+            Self::Tup(message) => message.kind() == Some(Kind::ACM),
+        }
+    }
+
     /// Whether an ACM or CPG says that the called user is being alerted. TUP has no later signal
     /// for that, so its ACM always counts.
     #[inline]

@@ -2,7 +2,7 @@
 
 use super::actions::CircuitDriver;
 use crate::circuit::adapter::UserMessage;
-use crate::circuit::context::{Fate, MessageContext};
+use crate::circuit::context::{Fate, MessageContext, Room};
 use crate::circuit::deadlines::Deadlines;
 use crate::circuit::ledger::{BlockingReason, BlockingReasons, Moment};
 use crate::circuit::machine::{CircuitEvent, Resumption, Side};
@@ -72,11 +72,13 @@ impl<'c> TrunkDriver<'_, 'c> {
 
         let queued = self.cx.generated.len();
         let fate = self.circuit(message.cic()).receive(from, msu, message);
-        let has_gone_on = match fate {
-            Fate::Forward | Fate::Rewritten(_) => true,
-            Fate::Absorbed => self.cx.generated.len() > queued,
-            Fate::Discarded | Fate::Lost(_) => false,
-        };
+        let has_route = self.circuit(message.cic()).room_for(from.other(), true) != Room::NoRoute;
+        let has_gone_on = has_route
+            && match fate {
+                Fate::Forward | Fate::Rewritten(_) => true,
+                Fate::Absorbed => self.cx.generated.len() > queued,
+                Fate::Discarded | Fate::Lost(_) => false,
+            };
         if has_gone_on {
             let marked =
                 marked.into_iter().flat_map(|it| message.circuits().map(move |cic| (cic, it)));

@@ -6,9 +6,10 @@ use crate::circuit::adapter::{Meaning, UserMessage};
 use crate::circuit::context::{Fate, Loss, Room, header_of};
 use crate::circuit::held::{CallerAnswer, HeldCall, SetupTerms};
 use crate::circuit::interworking::{self, InterworkingMemory};
-use crate::circuit::machine::{Admission, CircuitEvent, CircuitTimer, EndState};
+use crate::circuit::machine::{Admission, CallProgress, CircuitEvent, CircuitTimer, EndState};
 use crate::circuit::machine::{Reason, Resumption, Side, Wait};
 use crate::circuit::memory::CallMemory;
+use crate::circuit::point::SignallingPoint;
 use crate::circuit::report::CallMark;
 use crate::circuit::stages::{Halt, Stage, Stages};
 use crate::numbering::{Emergency, EmergencyWatch};
@@ -43,6 +44,11 @@ impl<'a> CircuitDriver<'a, '_> {
     pub fn receive(&mut self, from: Side, msu: &Msu, message: &UserMessage) -> Fate {
         if let Some(last) = self.slot.last_message.replace(self.cx.now) {
             self.slot.machine.age(self.cx.now.saturating_duration_since(last));
+            for called in Side::BOTH {
+                if self.points[called].last_loss.is_some_and(|loss| loss >= last) {
+                    self.slot.machine.doubt_seizure(called.other());
+                }
+            }
         }
         self.slot.sls = msu.label.sls;
         let meaning = message.meaning();
@@ -184,7 +190,12 @@ impl<'a> CircuitDriver<'a, '_> {
         let points = self.points.iter().filter(|point| point.border.is_some() == has_border);
         let prefixes = points.flat_map(|point| &point.emergency_prefixes);
         if let Some(watch) = call.watch {
-            call.emergency = watch.read(self.points[caller].phase, prefixes, is_whole);
+            let SignallingPoint { phase, en_bloc, .. } = *self.points[caller];
+            call.emergency = watch.read(phase, prefixes.clone(), is_whole);
+            // A caller who has paused, for however long, may still finish an emergency number.
+            if is_whole && !en_bloc {
+                call.emergency = call.emergency.max(watch.read(phase, prefixes, false));
+            }
             call.watch = call.watch.filter(|_| call.emergency != Emergency::No);
             self.follow_emergency(caller, call.emergency);
         }
@@ -203,6 +214,12 @@ impl<'a> CircuitDriver<'a, '_> {
             _ => self.slot.caller,
         };
         let mut trial = self.trial(caller);
+        // An ACM after the answer belongs to a call whose IAM has crossed a mate.
+        if self.slot.machine.state(from) == EndState::Incoming(CallProgress::Answered)
+            && message.is_address_complete()
+        {
+            trial.call = CallMemory::default();
+        }
         if class == MessageClass::Digits
             && let (Some(watch), Some((_, signals))) = (&mut trial.call.watch, message.address())
         {

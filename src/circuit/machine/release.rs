@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::event::{
     CallProgress, CircuitAction, CircuitTimer, OwnSignal, Reason, Resumption, Side,
 };
-use super::state::{Blocking, Clearing, EndState, Escalation, Wait};
+use super::state::{Blocking, Clearing, EndState, Escalation, RELEASE_LIFETIME, Wait};
 use super::step::Transition;
 use crate::wire::isup::Cause;
 
@@ -26,7 +26,8 @@ const ACK_RELAY_TIME: Duration = Duration::from_millis(500);
 /// How long the gateway waits for an answer that it has reason to doubt will come.
 const DOUBT_TIME: Duration = Duration::from_secs(1);
 
-/// An acknowledgement that has not come in this time has been lost, or its signal has.
+/// Once an exchange has moved on, an acknowledgement that it does not send in this time has been
+/// lost, or its signal has. A silent exchange may only have stalled, and is given longer.
 const SURPLUS_ACK_TIME: Duration = Duration::from_secs(5);
 
 impl Transition<'_> {
@@ -208,6 +209,14 @@ impl Transition<'_> {
     pub fn expect_acks(&mut self, side: Side, acks: u8) {
         if acks > 0 {
             self.ends[side].surplus_acks = self.ends[side].surplus_acks.saturating_add(acks);
+            self.act(CircuitAction::StartTimer(side, CircuitTimer::SurplusAck, RELEASE_LIFETIME));
+        }
+    }
+
+    /// The exchange has moved on, so what it still owes comes soon or never.
+    #[inline]
+    pub fn expect_acks_soon(&mut self, side: Side) {
+        if self.ends[side].surplus_acks > 0 {
             self.act(CircuitAction::StartTimer(side, CircuitTimer::SurplusAck, SURPLUS_ACK_TIME));
         }
     }

@@ -38,6 +38,10 @@ impl Transition<'_> {
                 self.enter(caller, Incoming(CallProgress::Seized));
                 self.relay();
             }
+            // What may be an emergency call is not dropped on the word of an IAM that could be stale.
+            (Admission::AwaitDigits, _) if self.ends[caller].is_emergency => {
+                self.hold(caller, Wait::Digits, self.terms.timers.overlap)
+            }
             (_, Outgoing(CallProgress::Seized)) if !controls => self.enter(caller, Yielding),
             (Admission::Discard, _) => self.enter(caller, Ignored),
 

@@ -8,7 +8,7 @@ use super::event::{CallProgress, OwnSignal, Side};
 pub(super) const SEIZURE_LIFETIME: Duration = Duration::from_secs(20);
 
 /// An exchange repeats an unanswered release or reset at least once a minute (Q.764 T1 and T16).
-const RELEASE_LIFETIME: Duration = Duration::from_secs(90);
+pub(super) const RELEASE_LIFETIME: Duration = Duration::from_secs(90);
 
 /// This is well above the longest wait for an answer (Q.764 T9).
 const SETUP_LIFETIME: Duration = Duration::from_secs(600);
@@ -132,6 +132,15 @@ impl Machine {
     #[inline]
     pub fn is_calling(&self, side: Side) -> bool {
         matches!(self.state(side), EndState::Outgoing(_))
+    }
+
+    /// The IAM from `caller` may have been lost on its way out, so an IAM from the other side is no
+    /// longer taken to have lost a dual seizure to it.
+    #[inline]
+    pub fn doubt_seizure(&mut self, caller: Side) {
+        if self.state(caller) == EndState::Outgoing(CallProgress::Seized) {
+            self.ends[caller].replace(EndState::Outgoing(CallProgress::AwaitingAcm));
+        }
     }
 
     /// Stops believing what a circuit that has been silent for so long cannot still be in.

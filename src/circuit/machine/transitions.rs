@@ -78,6 +78,7 @@ impl Transition<'_> {
             }
             (Event::Seizure { admission, is_emergency, may_wait }, ..) => {
                 self.ends[from].is_emergency = is_emergency;
+                self.expect_acks_soon(from);
                 self.seize(from, admission, may_wait);
             }
 
@@ -168,6 +169,7 @@ impl Transition<'_> {
                 self.send(from, OwnSignal::ReleaseAck);
                 if !it.is_reset() || self.speaks_tup(from) {
                     self.end_clearing(from, it.acks_due);
+                    self.expect_acks_soon(from);
                 }
             }
             // Whichever call the exchange means, it is not in the new one.
@@ -238,10 +240,12 @@ impl Transition<'_> {
             }
             (Event::ReleaseAck, Clearing(it), _) if !it.awaits_clear_forward() => {
                 self.end_clearing(from, it.acks_due.saturating_sub(1));
+                self.expect_acks_soon(from);
             }
             (Event::ReleaseAck, Superseded(it), _) => {
                 self.enter(from, Incoming(Seized));
                 self.expect_acks(from, it.acks_due.saturating_sub(1));
+                self.expect_acks_soon(from);
             }
             (Event::ReleaseAck, Outgoing(Seized), _) if is_interworked => self.drop_call(from),
             // An exchange that has just placed a call would take the message for its release.
@@ -309,6 +313,10 @@ impl Transition<'_> {
                 self.enter(from, Idle);
                 self.enter(to, Idle);
             }
+            (Event::GroupResetAck, Clearing(it), _) => {
+                self.end_clearing(from, it.acks_due);
+                self.expect_acks_soon(from);
+            }
             (Event::GroupResetAck, ..) => {}
 
             // ── Blocking ─────────────────────────────────────────────────────────────────────
@@ -339,7 +347,10 @@ impl Transition<'_> {
                 match (sender, receiver) {
                     (Clearing(it), _) => self.repeat(from, it, has_route),
                     (Superseded(it), _) if it.is_heard => self.clear_superseded(from, it),
-                    (Superseded(_), _) => self.enter(from, Incoming(Seized)),
+                    (Superseded(it), _) => {
+                        self.enter(from, Incoming(Seized));
+                        self.expect_acks(from, it.acks_due);
+                    }
                     (Held(Wait::Digits), _) => self.resume(from, Resumption::DiallingPaused),
                     (Held(Wait::Identity), _) => self.resume(from, Resumption::Ready),
                     (Held(Wait::Clearing), Clearing(it)) => self.hasten_clearing(from, it),

@@ -117,7 +117,7 @@ impl Relay {
         loop {
             if let Some(connection) = self.gateway.links_mut().poll_writable(now) {
                 self.connections.flush(&mut self.gateway, connection, now);
-            } else if let Some(event) = self.gateway.links_mut().poll_event() {
+            } else if let Some(event) = self.gateway.poll_link_event(now) {
                 self.handle_link_event(event, now);
             } else if let Some(connection) = self.gateway.links_mut().mate_mut().poll_reopened() {
                 self.connections.wake(connection);

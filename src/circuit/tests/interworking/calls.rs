@@ -61,7 +61,6 @@ fn what_tup_cannot_carry_is_released() {
         (isup_iam("00 20 01 0A 02", "03 10"), 65),
         (isup_iam("00 20 01 0A 08", "03 10"), 65),
         (with_group("03"), 29),
-        ("isup 01 00 20 01 0A 00 02 00 02 03 10".to_owned(), 28),
     ] {
         let mut rig = Rig::new();
         rig.step(&iam, &rel(cause)).step("isup 02 02 00 02 80 07", "").step("isup 10 00", "");
@@ -213,4 +212,11 @@ fn a_malformed_message_is_reported_lost() {
         Fate::Lost(Loss::Unconvertible),
         "",
     );
+}
+
+#[test]
+fn an_iam_without_digits_waits_for_them() {
+    let empty = "isup 01 00 20 01 0A 00 02 00 02 03 10";
+    Rig::new().step(empty, "").step("isup 02 02 00 05 00 60 21 43 F5", FROM_ISUP[1]);
+    Rig::new().step(empty, "").wait(20_000, &rel(28));
 }

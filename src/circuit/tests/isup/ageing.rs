@@ -23,3 +23,31 @@ fn an_old_iam_is_no_party_to_a_dual_seizure() {
     rig.wait(20);
     rig.answers(In, &closed(), &rel(29, ""));
 }
+
+#[test]
+fn an_iam_that_a_link_may_have_lost_is_no_party_to_a_dual_seizure() {
+    let mut rig = Rig::new("A", "");
+    rig.passes(Out, &ordinary());
+    rig.wait(2);
+    rig.circuits.note_loss(PEER_ID, rig.now);
+    rig.answers(In, &closed(), &rel(29, ""));
+}
+
+#[test]
+fn what_may_be_an_emergency_call_never_yields_to_a_stale_iam() {
+    let mut rig = Rig::new("A", "");
+    rig.passes(Out, &ordinary());
+    let mut sent = rig.send(In, &iam(&called(SUB, "1"), ""));
+    sent.extend(rig.send(In, &sam("12F")));
+    assert_eq!(sent, [(In, iam(&called(SUB, "112F"), ""))]);
+}
+
+#[test]
+fn an_acm_after_the_answer_ends_what_is_known_of_the_caller() {
+    let mut rig = Rig::new("A", "agreed.services = ['mcid']");
+    rig.passes(In, &iam(&rome(), &calling(NAT, "0287654321")));
+    for backward in [acm(""), anm(""), acm(""), message(0x36, "", None, "3b0101")] {
+        rig.passes(Out, &backward);
+    }
+    assert_eq!(rig.reports, ["no identity", "mcid"]);
+}

@@ -125,3 +125,12 @@ fn a_call_that_may_become_an_emergency_call_is_sent_as_one() {
     assert_eq!(rig.emergencies, [true; 3]);
     rig.answers(In, &on(2, &ordinary()), &on(2, &rel(42, "")));
 }
+
+#[test]
+fn no_pause_in_dialling_gets_an_emergency_call_refused() {
+    let mut rig = Rig::new("A", "");
+    let mut sent = rig.send(In, &iam(&called(SUB, "11"), "080103 1a0400390007"));
+    sent.extend(rig.wait(25));
+    assert_eq!(sent.iter().map(|it| (it.0, it.1[2])).collect::<Vec<_>>(), [(In, 0x01)]);
+    rig.passes(In, &sam("2F"));
+}

@@ -191,3 +191,32 @@ fn an_rlc_that_the_gateway_is_owed_is_never_relayed() {
     rig.absorbs(In, RLC);
     rig.stays_quiet();
 }
+
+#[test]
+fn the_rlc_that_a_stalled_exchange_owes_is_not_the_answer_to_a_later_release() {
+    let mut rig = released_both_ways();
+    rig.absorbs(In, RLC);
+    rig.absorbs(In, &ordinary());
+    rig.wait(1);
+    rig.passes(In, &rel(16, ""));
+    rig.wait(60);
+    rig.absorbs(Out, RLC);
+    rig.passes(Out, RLC);
+}
+
+#[test]
+fn the_answer_to_a_group_reset_that_has_crossed_a_mate_ends_a_refusal() {
+    let mut rig = refused();
+    rig.passes(In, &crate::testing::hex("0100 29 01 02 01 00"));
+    rig.passes(Out, &ordinary());
+    rig.stays_quiet();
+}
+
+#[test]
+fn a_group_reset_that_has_no_route_leaves_a_release_running() {
+    let mut rig = released_both_ways();
+    rig.room = crate::circuit::Room::NoRoute;
+    rig.send(In, GRS);
+    rig.room = crate::circuit::Room::Free;
+    assert!(rig.wait(15).contains(&(In, rel(28, ""))));
+}
