@@ -17,8 +17,6 @@ pub enum Excuse {
     /// A TUP caller has ignored the CLF of the call that lost a dual seizure to it. This happens
     /// on a plain wire too.
     IgnoredClearForward,
-    /// A restart has destroyed a release that the gateway had made, together with the memory of it.
-    ReleaseForgotten,
     /// A restart has destroyed the memory of a blocking, which a reset by the gateway lifts.
     BlockingForgotten,
 }
@@ -35,7 +33,6 @@ pub struct Circumstances {
     pub has_mistaken_answer: bool,
     has_crossed_repetition: bool,
     pub has_ignored_clear_forward: bool,
-    pub has_lost_own_release: bool,
     pub has_sent_own_reset: bool,
     pub has_restarted_while_blocked: bool,
 }
@@ -63,9 +60,6 @@ impl Circumstances {
             }
             BlockedAtOneEnd if self.has_restarted_while_blocked && self.has_sent_own_reset => {
                 Some(Excuse::BlockingForgotten)
-            }
-            BusyAtOneEnd | WrongAnswer if self.has_lost_own_release => {
-                Some(Excuse::ReleaseForgotten)
             }
             _ => None,
         }

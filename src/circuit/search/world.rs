@@ -318,9 +318,7 @@ impl World {
             if is_own && signal == Signal::Reset && self.left.fault == FaultKind::Restart {
                 self.circumstances.has_sent_own_reset = true;
             }
-            if self.phase == FaultPhase::Dying {
-                self.circumstances.has_lost_own_release |= signal.clears() && is_own;
-            } else if !self.is_cut(to) {
+            if self.phase != FaultPhase::Dying && !self.is_cut(to) {
                 let is_repetition = signal.calls_for_ack()
                     && (middle.is_clearing(before, to) || cause.is_some_and(|it| it.is_repetition));
                 self.outbound[to].push(Tagged { signal, call, is_repetition });
