@@ -175,12 +175,12 @@ impl MessageHandler {
         observer.observe(Event::Report { peer, report });
         observer.observe(Event::Discarded { peer });
         if rule == Rule::Destination {
-            let trouble = if Some(msu.label.dpc) == self.config.point_code {
+            let event = if Some(msu.label.dpc) == self.config.point_code {
                 DestinationEvent::UserPartUnavailable(UserPartStatus::unequipped(msu.service))
             } else {
                 DestinationEvent::Unreachable
             };
-            self.links.report(peer, msu.label.dpc, trouble, now);
+            self.links.report(peer, msu.label.dpc, event, now);
         }
     }
 
@@ -282,11 +282,11 @@ impl MessageHandler {
         observer: &mut impl Observer,
     ) {
         observer.observe(Event::Dropped { peer: arrival.to, reason });
-        let trouble = match reason {
+        let event = match reason {
             DropReason::NoRoute => DestinationEvent::Unreachable,
             DropReason::Congestion => DestinationEvent::Congested,
             _ => return,
         };
-        self.links.report(arrival.from, arrival.msu.label.dpc, trouble, now);
+        self.links.report(arrival.from, arrival.msu.label.dpc, event, now);
     }
 }

@@ -21,34 +21,34 @@ pub struct HoldDown {
     /// The worst status that the route has had since it was last advertised as better.
     status: RouteStatus,
     /// The transfer points that have carried its traffic since then.
-    carriers: Vec<NeighbourId>,
+    next_hops: Vec<NeighbourId>,
     /// When the route counts as steady again, and so may improve [`BURST`] times without delay.
     steady_at: Option<Instant>,
 }
 
 impl HoldDown {
     pub fn new() -> Self {
-        Self { status: RouteStatus::Prohibited, carriers: Vec::new(), steady_at: None }
+        Self { status: RouteStatus::Prohibited, next_hops: Vec::new(), steady_at: None }
     }
 
     /// The status that a neighbour is told. A route through the neighbour itself is prohibited, or
     /// two mates would pass traffic back and forth.
     pub fn status_for(&self, neighbour: NeighbourId) -> RouteStatus {
-        if self.carriers.contains(&neighbour) { RouteStatus::Prohibited } else { self.status }
+        if self.next_hops.contains(&neighbour) { RouteStatus::Prohibited } else { self.status }
     }
 
     /// Follows the route's true status and transfer point. Returns whether what is advertised has
     /// changed.
     pub fn follow(&mut self, status: RouteStatus, via: Option<NeighbourId>, now: Instant) -> bool {
-        let new_carrier = via.filter(|via| !self.carriers.contains(via));
-        let is_worse = status > self.status || new_carrier.is_some();
+        let new_hop = via.filter(|via| !self.next_hops.contains(via));
+        let is_worse = status > self.status || new_hop.is_some();
         self.status = self.status.max(status);
-        self.carriers.extend(new_carrier);
+        self.next_hops.extend(new_hop);
         if self.is_true(status, via) || self.held_until().is_some_and(|until| now < until) {
             return is_worse;
         }
         self.steady_at = Some(self.steady_at.unwrap_or(now).max(now) + INTERVAL);
-        (self.status, self.carriers) = (status, via.into_iter().collect());
+        (self.status, self.next_hops) = (status, via.into_iter().collect());
         true
     }
 
@@ -58,7 +58,7 @@ impl HoldDown {
     }
 
     fn is_true(&self, status: RouteStatus, via: Option<NeighbourId>) -> bool {
-        self.status == status && self.carriers == via.as_slice()
+        self.status == status && self.next_hops == via.as_slice()
     }
 
     fn held_until(&self) -> Option<Instant> {
