@@ -1,11 +1,11 @@
 //! varco beside its rivals, measured in turn in one run.
 //!
 //! ```sh
-//! cargo bench --bench rivals -- [--quick] [tcp] [sctp] [lists] [allocations] [decode]
+//! cargo bench --bench rivals -- [--quick] [tcp] [sctp] [lists] [records] [allocations] [decode]
 //! ```
 //!
-//! It runs the parts named, or all of them. `sctp` needs osmo-stp, and `decode` needs tshark and
-//! GNU time. `--quick` only shows that everything works: its figures mean nothing.
+//! It runs the parts named, or all of them. `sctp` needs osmo-stp, `decode` needs tshark, and that
+//! and `records` need GNU time. `--quick` only shows that everything works: its figures mean nothing.
 #![cfg(test)]
 
 #[path = "../../tests/daemon/allocations.rs"]
@@ -13,6 +13,7 @@ mod allocations;
 mod decode;
 mod lists;
 mod prefixes;
+mod records;
 mod relays;
 #[doc(hidden)]
 #[path = "../../tests/support/mod.rs"]
@@ -26,10 +27,11 @@ use support::{ACME, Daemon, Sctp, Setup, Tcp, Transport};
 
 type Part = fn(Effort);
 
-const PARTS: [(&str, Part); 5] = [
+const PARTS: [(&str, Part); 6] = [
     ("tcp", tcp),
     ("sctp", sctp),
     ("lists", lists::run),
+    ("records", records::run),
     ("allocations", allocations),
     ("decode", decode::run),
 ];

@@ -149,8 +149,10 @@ tests:
 
   - interval: 1m
     input_series:
-      - { series: 'varco_calls_total{peer="acme"}', values: 0+100x15 }
-      - { series: 'varco_answers_total{peer="acme"}', values: 0+10x15 }
+      - { series: 'varco_calls_total{peer="acme", direction="in"}', values: 0+100x15 }
+      - { series: 'varco_answers_total{peer="acme", direction="in"}', values: 0+60x15 }
+      - { series: 'varco_calls_total{peer="acme", direction="out"}', values: 0+100x15 }
+      - { series: 'varco_answers_total{peer="acme", direction="out"}', values: 0x15 }
       - { series: 'varco_calls_total{peer="mated", instance="a"}', values: 0+100x15 }
       - { series: 'varco_answers_total{peer="mated", instance="a"}', values: 0x15 }
       - { series: 'varco_answers_total{peer="mated", instance="b"}', values: 0+60x15 }
@@ -161,10 +163,45 @@ tests:
       - alertname: VarcoAnswerRatioLow
         eval_time: 11m
         exp_alerts:
+          - exp_labels: { severity: warning, peer: acme, direction: out }
+            exp_annotations:
+              summary: "Under 20% of the calls with acme (out) are answered."
+              runbook: docs/operations.md#varcoanswerratiolow
+
+  - interval: 1m
+    input_series:
+      - { series: 'varco_call_outcomes_total{peer="acme", direction="in", outcome="busy"}', values: 0+95x15 }
+      - { series: 'varco_call_outcomes_total{peer="acme", direction="in", outcome="failed"}', values: 0+5x15 }
+      - { series: 'varco_call_outcomes_total{peer="acme", direction="in", outcome="unknown"}', values: 0+50x15 }
+      - { series: 'varco_call_outcomes_total{peer="acme", direction="out", outcome="answered"}', values: 0+85x15 }
+      - { series: 'varco_call_outcomes_total{peer="acme", direction="out", outcome="failed"}', values: 0+8x15 }
+      - { series: 'varco_call_outcomes_total{peer="acme", direction="out", outcome="refused"}', values: 0+7x15 }
+      - { series: 'varco_call_outcomes_total{peer="acme", direction="out", outcome="unknown"}', values: 0+100x15 }
+      - { series: 'varco_call_outcomes_total{peer="quiet", direction="in", outcome="failed"}', values: 0+1x15 }
+    alert_rule_test:
+      - { alertname: VarcoNetworkEffectivenessLow, eval_time: 10m }
+      - alertname: VarcoNetworkEffectivenessLow
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: { severity: warning, peer: acme, direction: out }
+            exp_annotations:
+              summary: "Over 10% of the calls with acme (out) fail or are refused."
+              runbook: docs/operations.md#varconetworkeffectivenesslow
+
+  - interval: 1m
+    input_series:
+      - { series: 'varco_circuits{peer="acme", state="blocked"}', values: 31x20 }
+      - { series: 'varco_circuits{peer="borea", state="blocked"}', values: 29x20 }
+      - { series: 'varco_circuits{peer="borea", state="busy"}', values: 500x20 }
+    alert_rule_test:
+      - { alertname: VarcoCircuitsBlocked, eval_time: 14m }
+      - alertname: VarcoCircuitsBlocked
+        eval_time: 15m
+        exp_alerts:
           - exp_labels: { severity: warning, peer: acme }
             exp_annotations:
-              summary: "Under 20% of the calls with acme are answered."
-              runbook: docs/operations.md#varcoanswerratiolow
+              summary: "31 circuits with acme are blocked."
+              runbook: docs/operations.md#varcocircuitsblocked
 
   - interval: 1m
     input_series:
@@ -211,3 +248,26 @@ tests:
             exp_annotations:
               summary: "a is losing audit records: write-error."
               runbook: docs/operations.md#varcoauditrecordslost
+
+  - interval: 1m
+    input_series:
+      - { series: 'varco_call_records_lost_total{instance="full", reason="write-error"}', values: 0x8 1x6 }
+      - { series: 'varco_call_records_waiting{instance="stuck"}', values: 0x3 1+1x11 }
+      - { series: 'varco_call_records_total{instance="stuck"}', values: 7x15 }
+      - { series: 'varco_call_records_waiting{instance="busy"}', values: 900x15 }
+      - { series: 'varco_call_records_total{instance="busy"}', values: 0+9000x15 }
+      - { series: 'varco_call_records_waiting{instance="idle"}', values: 0x15 }
+      - { series: 'varco_call_records_total{instance="idle"}', values: 0x15 }
+    alert_rule_test:
+      - { alertname: VarcoCallRecordsLost, eval_time: 7m }
+      - alertname: VarcoCallRecordsLost
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: full }
+            exp_annotations:
+              summary: "full cannot write its call records."
+              runbook: docs/operations.md#varcocallrecordslost
+          - exp_labels: { severity: warning, instance: stuck }
+            exp_annotations:
+              summary: "stuck cannot write its call records."
+              runbook: docs/operations.md#varcocallrecordslost

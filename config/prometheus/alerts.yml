@@ -90,13 +90,34 @@ groups:
       # Summed over gateways, as a call and its answer may cross different halves of a mated pair.
       - alert: VarcoAnswerRatioLow
         expr: |
-          sum by (peer) (rate(varco_answers_total[10m])) / sum by (peer) (rate(varco_calls_total[10m])) < 0.2
-            and sum by (peer) (rate(varco_calls_total[10m])) > 0.1
+          sum by (peer, direction) (rate(varco_answers_total[10m]))
+            / sum by (peer, direction) (rate(varco_calls_total[10m])) < 0.2
+            and sum by (peer, direction) (rate(varco_calls_total[10m])) > 0.1
         for: 10m
         labels: { severity: warning }
         annotations:
-          summary: "Under 20% of the calls with {{ $labels.peer }} are answered."
+          summary: "Under 20% of the calls with {{ $labels.peer }} ({{ $labels.direction }}) are answered."
           runbook: docs/operations.md#varcoanswerratiolow
+
+      - alert: VarcoNetworkEffectivenessLow
+        expr: |
+          1 - sum by (peer, direction) (rate(varco_call_outcomes_total{outcome=~"refused|failed"}[10m]))
+            / sum by (peer, direction) (rate(varco_call_outcomes_total{outcome!="unknown"}[10m])) < 0.9
+            and sum by (peer, direction) (rate(varco_call_outcomes_total{outcome!="unknown"}[10m])) > 0.1
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "Over 10% of the calls with {{ $labels.peer }} ({{ $labels.direction }}) fail or are refused."
+          runbook: docs/operations.md#varconetworkeffectivenesslow
+
+      # An E1 has 30 circuits.
+      - alert: VarcoCircuitsBlocked
+        expr: max by (peer) (varco_circuits{state="blocked"}) >= 30
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $value }} circuits with {{ $labels.peer }} are blocked."
+          runbook: docs/operations.md#varcocircuitsblocked
 
       - alert: VarcoSlowTransit
         expr: histogram_quantile(0.99, rate(varco_transit_seconds_bucket[5m])) > 0.01
@@ -120,3 +141,14 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} is losing audit records: {{ $labels.reason }}."
           runbook: docs/operations.md#varcoauditrecordslost
+
+      # A disk that is stuck loses nothing until the queue is full, which may take hours.
+      - alert: VarcoCallRecordsLost
+        expr: |
+          sum by (instance) (increase(varco_call_records_lost_total[10m])) > 0
+            or sum by (instance) (min_over_time(varco_call_records_waiting[5m])) > 0
+              and sum by (instance) (increase(varco_call_records_total[5m])) == 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} cannot write its call records."
+          runbook: docs/operations.md#varcocallrecordslost

@@ -37,6 +37,8 @@ mod trunk;
 
 pub use circuits::{Arrival, Circuits};
 pub use context::{Fate, Generated, Loss, MessageContext, Outlet, Room};
+#[cfg(test)]
+pub use ledger::CallEnd;
 pub use ledger::{CallDetails, CallOutcome, CircuitCounts, EndedCall};
 pub use ledger::{Ending, Moment, Party, SignalledNumber};
 pub use point::SignallingPoint;

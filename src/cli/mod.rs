@@ -13,8 +13,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use commands::{
-    audit, check, completions, decode, demo, explain, init, load, lock, manual, number, reload,
-    rules, run, schema, status, trace,
+    audit, calls, check, completions, decode, demo, explain, init, load, lock, manual, number,
+    reload, rules, run, schema, status, trace,
 };
 use outcome::Outcome;
 
@@ -30,6 +30,7 @@ struct Cli {
 enum Command {
     Run(run::RunArgs),
     Status(status::StatusArgs),
+    Calls(calls::CallsArgs),
     Reload(reload::ReloadArgs),
     Trace(trace::TraceArgs),
     Lock(lock::LockArgs),
@@ -53,6 +54,7 @@ impl Command {
         match self {
             Self::Run(args) => run::run(args),
             Self::Status(args) => status::run(args),
+            Self::Calls(args) => calls::run(args),
             Self::Reload(args) => reload::run(args),
             Self::Trace(args) => trace::run(args),
             Self::Lock(args) => lock::lock(args),

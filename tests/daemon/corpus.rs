@@ -19,7 +19,7 @@ macro_rules! targets {
     )*};
 }
 
-targets!(m3ua m2pa mtp2 mtp3 mate isup tup capture list paste gateway);
+targets!(m3ua m2pa mtp2 mtp3 mate isup tup capture list paste records gateway);
 
 #[test]
 #[should_panic(expected = "holds no input")]

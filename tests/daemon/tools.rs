@@ -1,5 +1,6 @@
 //! The offline tools: `decode` here, and the commands that apply a profile in the modules below.
 
+mod calls;
 mod explain;
 mod pasted;
 mod profiles;

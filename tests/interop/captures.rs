@@ -1,5 +1,6 @@
-//! `decode` on third-party captures, beside tshark.
+//! `decode` and `calls` on third-party captures, beside tshark.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -83,5 +84,58 @@ fn every_other_capture_is_read_and_its_traffic_named() {
         let has_isup = WITH_ISUP.iter().any(|(known, ..)| *known == name);
         let ran = decode(&name);
         assert_eq!(ran.expect(0, &[], &[" frame"]).stdout.is_empty(), !has_isup, "{name}");
+    }
+}
+
+/// Each call that tshark's fields show: its label, circuit and numbers, and the cause of the first
+/// REL before the circuit's next IAM.
+fn calls_in_tshark(name: &str, setting: &str) -> Vec<[String; 6]> {
+    let mut tshark = Command::new("tshark");
+    tshark.arg("-r").arg(folder().join(name));
+    tshark.args(["-o", "sctp.tsn_analysis:FALSE", "-o", setting, "-Y", "isup", "-T", "fields"]);
+    let labels = ["mtp3.opc", "mtp3.dpc"].into_iter();
+    tshark.args(labels.chain(FIELDS.map(|(_, field)| field)).flat_map(|field| ["-e", field]));
+    let printed = String::from_utf8(tshark.output().expect("tshark runs").stdout).unwrap();
+
+    let (mut calls, mut open) = (Vec::<[String; 6]>::new(), HashMap::new());
+    for line in printed.lines() {
+        // A frame's messages share its line, with commas between the values of each field.
+        let columns: Vec<_> = line.split('\t').map(|column| column.split(',')).collect();
+        let [mut opcs, mut dpcs, kinds, mut cics, mut called, mut calling, mut causes] =
+            columns.try_into().unwrap();
+        for kind in kinds {
+            let [opc, dpc, cic] = [&mut opcs, &mut dpcs, &mut cics].map(|it| it.next().unwrap());
+            let circuit = (opc.min(dpc), opc.max(dpc), cic);
+            if kind == "1" {
+                open.insert(circuit, calls.len());
+                let called = called.next().unwrap().trim_end_matches('F');
+                calls.push([opc, dpc, cic, called, calling.next().unwrap(), ""].map(str::to_owned));
+            } else if kind == "12" {
+                let cause = causes.next().unwrap();
+                open.remove(&circuit).into_iter().for_each(|call| calls[call][5] = cause.into());
+            }
+        }
+    }
+    calls
+}
+
+#[test]
+#[ignore = "needs tshark and the third-party captures"]
+fn calls_finds_a_call_for_each_iam_in_tshark_with_its_numbers_and_cause() {
+    for ((name, _, setting), iams) in WITH_ISUP.into_iter().zip([1149, 94, 1, 1]) {
+        let ran = tool(&["calls", "--json", folder().join(name).to_str().unwrap()], b"");
+        let members = ["opc", "dpc", "cic", "called", "calling", "cause"];
+        let records = ran.expect(0, &[], &[]).json();
+        let mut ours: Vec<_> =
+            records.iter().map(|it| members.map(|name| field(it, name))).collect();
+        let mut theirs = calls_in_tshark(name, setting);
+        assert_eq!((ours.len(), theirs.len()), (iams, iams), "{name}");
+        ours.sort();
+        theirs.sort();
+        ours.iter().zip(&theirs).for_each(|(ours, theirs)| assert_eq!(ours, theirs, "{name}"));
+    }
+    for (name, _) in WITHOUT {
+        let ran = tool(&["calls", "--json", folder().join(name).to_str().unwrap()], b"");
+        assert_eq!(ran.expect(0, &[], &[]).stdout, "", "{name}");
     }
 }

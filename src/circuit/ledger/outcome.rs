@@ -5,7 +5,7 @@ use crate::wire::isup::Cause;
 /// Declares an enum whose variants have names in call records and metrics.
 macro_rules! named {
     ($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $variant:ident $text:literal,)* }) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         $(#[$doc])*
         pub enum $name {
             $($(#[$about])* $variant,)*

@@ -1,6 +1,7 @@
 //! One file for each subcommand.
 
 pub mod audit;
+pub mod calls;
 pub mod check;
 pub mod completions;
 pub mod decode;

@@ -31,7 +31,19 @@ pub struct CaptureContents {
     retransmitted: u64,
 }
 
+/// A bar for reading `len` octets. It is drawn only if they are many, and only on a terminal.
+pub fn progress_bar(len: u64) -> ProgressBar {
+    let bar = if len >= LARGE { ProgressBar::new(len) } else { ProgressBar::hidden() };
+    let style = ProgressStyle::with_template("{wide_bar} {bytes}/{total_bytes}, {eta} left");
+    bar.with_style(style.expect("the template is valid"))
+}
+
 impl CaptureFile {
+    /// A capture whose length is not known.
+    pub fn new(name: String, source: Box<dyn Read>) -> Self {
+        Self { name, len: 0, source }
+    }
+
     /// Shows each signal unit to `visit`. The progress bar must not share a terminal with a stream
     /// of results, so it is drawn only if `may_draw`.
     pub fn read(
@@ -40,11 +52,7 @@ impl CaptureFile {
         mut visit: impl FnMut(CapturedMsu) -> io::Result<()>,
     ) -> Result<CaptureContents, Box<dyn Error>> {
         let Self { name, len, source } = self;
-        let bar =
-            if may_draw && len >= LARGE { ProgressBar::new(len) } else { ProgressBar::hidden() };
-        bar.set_style(ProgressStyle::with_template(
-            "{wide_bar} {bytes}/{total_bytes}, {eta} left",
-        )?);
+        let bar = if may_draw { progress_bar(len) } else { ProgressBar::hidden() };
         let (mut services, mut retransmitted) = (BTreeMap::new(), 0);
         let result = capture::read(bar.wrap_read(source), |unit| {
             *services.entry(unit.msu.service.0).or_default() += 1;

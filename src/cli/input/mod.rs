@@ -8,7 +8,7 @@ use std::fs::File;
 use std::io::{self, Cursor, IsTerminal, Read, Write};
 use std::path::Path;
 
-pub use captures::CaptureFile;
+pub use captures::{CaptureFile, progress_bar};
 pub use pasted::{HexText, PasteArgs};
 
 use super::terminal::note;

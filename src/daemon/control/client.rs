@@ -35,6 +35,16 @@ pub enum ClientError {
     Several(Vec<PathBuf>),
     #[error("cannot reach a gateway at {}: {source}", path.display())]
     Connect { path: PathBuf, source: io::Error },
+    #[error(
+        "the gateway keeps no call records; give its file a `[calls]` table with a `folder`, or name a capture"
+    )]
+    NoRecords,
+    #[error(
+        "no gateway is running as this user; name its folder of records, a capture, or its file with --config"
+    )]
+    NoneToAskForRecords,
+    #[error(transparent)]
+    Config(#[from] config::Diagnostics),
     #[error("the gateway did not answer within {} seconds", ANSWER_TIMEOUT.as_secs())]
     Silent,
     #[error("the gateway closed the connection")]
@@ -74,6 +84,17 @@ impl ControlTarget {
         let answer = client.next::<Result<T, String>>()?.map_err(ClientError::Refused)?;
         client.0.get_ref().set_read_timeout(None)?;
         Ok((answer, client))
+    }
+
+    /// The folder of the gateway's call records. If it is not running, its file tells.
+    pub fn calls_folder(&self) -> Result<PathBuf, ClientError> {
+        let folder = match (self.ask(&ControlRequest::CallsFolder), &self.config) {
+            (Ok((folder, _)), _) => folder,
+            (Err(_), Some(file)) => config::load(file)?.value.calls.map(|calls| calls.folder),
+            (Err(ClientError::NoneRunning), None) => return Err(ClientError::NoneToAskForRecords),
+            (Err(error), None) => return Err(error),
+        };
+        folder.ok_or(ClientError::NoRecords)
     }
 
     /// The path of the control socket.

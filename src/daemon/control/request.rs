@@ -22,6 +22,8 @@ pub enum ControlRequest {
     /// Locks or unlocks one link, or all of a neighbour's. The answer is the names of the links,
     /// and a warning or `null` follows.
     Lock { peer: String, link: Option<String>, locked: bool },
+    /// Asks for the full path of the folder of call records, if there is one.
+    CallsFolder,
     /// Starts a trace. An empty answer is followed by a line for each message.
     Trace(Filter),
     /// Starts a trace of the links' management messages, likewise.

@@ -128,6 +128,9 @@ impl ControlConnection {
                 let report = report.await.unwrap_or(Err(DaemonError::Stopped));
                 self.answer_in_two(report.map(|it| (it.warnings, it.changes))).await
             }
+            Ok(ControlRequest::CallsFolder) => {
+                self.answer(relay.ask(|relay| relay.calls_folder()).await).await
+            }
             Ok(ControlRequest::Trace(filter)) => {
                 match relay.ask(|relay| relay.trace(filter)).await.flatten() {
                     Ok(subscription) => self.trace(subscription).await,

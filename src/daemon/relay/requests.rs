@@ -1,6 +1,7 @@
 //! What the operator may ask of the relay. Each request holds up the traffic, so none does I/O
 //! that could wait, and none formats more than it must.
 
+use std::path::{self, PathBuf};
 use std::time::Instant;
 
 use tracing::info;
@@ -104,6 +105,12 @@ impl Relay {
             }
         };
         format!("that was the last link of {} that could work; {consequence}", neighbour.name)
+    }
+
+    /// The folder of call records, by a path that holds in any working directory.
+    pub fn calls_folder(&self) -> Option<PathBuf> {
+        let folder = &self.gateway.config().calls.as_ref()?.folder;
+        Some(path::absolute(folder).unwrap_or_else(|_| folder.clone()))
     }
 
     /// Starts a trace of the messages that pass `filter`.

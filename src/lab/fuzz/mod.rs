@@ -15,6 +15,7 @@ pub use mate::mate;
 use script::steps;
 
 use crate::capture::paste::{self, PasteOutcome, PasteReader, Start};
+use crate::observe::calls::{CallRecord, RawRecord, read_records};
 use crate::wire::mtp3::ServiceIndicator;
 use crate::wire::tup::Dialect;
 
@@ -42,4 +43,25 @@ pub fn paste(input: &[u8]) {
             }
         }
     }
+}
+
+/// The quick reading of a line must agree with serde's, and a record must survive being written.
+pub fn records(input: &[u8]) {
+    for line in String::from_utf8_lossy(input).lines() {
+        if let Some(scanned) = RawRecord::scan(line) {
+            assert_eq!(Some(scanned), serde_json::from_str(line).ok());
+        }
+    }
+    let written = |record: &CallRecord| {
+        let mut line = Vec::new();
+        record.append_to(&mut line);
+        String::from_utf8(line).expect("a record is text")
+    };
+    let outcome = read_records(input, |record| {
+        let line = written(record);
+        assert_eq!(CallRecord::parse(line.trim_end()).as_ref().map(written), Ok(line.clone()));
+        record.post_dial_delay();
+        Ok(())
+    });
+    outcome.expect("neither a slice nor this visitor fails");
 }

@@ -5,12 +5,22 @@
 //! into a record, and writes it.
 
 mod counts;
+mod decode;
 mod encode;
 mod folder;
+mod raw;
+mod reader;
 mod record;
 mod recorder;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 pub use counts::RecordTotals;
+pub use folder::day_of_file;
+#[cfg(any(test, feature = "testing"))]
+pub use raw::RawRecord;
+pub use reader::{BadLines, RecordFileError, RecordFileSummary, read_records};
+pub use record::{CallRecord, RecordedNumber};
 pub use recorder::CallRecorder;
 pub use writer::RecordDestination;

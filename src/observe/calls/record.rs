@@ -82,6 +82,26 @@ impl CallRecord<'_> {
         }
     }
 
+    /// When the call began or, if that was not seen, the first time that is known of it.
+    pub fn time(&self) -> Option<Timestamp> {
+        self.start.or(self.alert).or(self.answer).or(self.end)
+    }
+
+    /// The time from the last digit until alerting or, without that, the answer.
+    pub fn post_dial_delay(&self) -> Option<Duration> {
+        let delay = self.alert.or(self.answer)?.duration_since(self.dialled.or(self.start)?);
+        delay.try_into().ok()
+    }
+
+    /// The peer or, where there is none, the two point codes.
+    pub fn between(&self) -> Cow<'_, str> {
+        match (&self.peer, self.opc, self.dpc) {
+            (Some(peer), ..) => Cow::Borrowed(peer),
+            (None, Some(opc), Some(dpc)) => format!("{opc} to {dpc}").into(),
+            (None, ..) => "-".into(),
+        }
+    }
+
     /// Hides all but the first signals of each number.
     pub fn mask(&mut self) {
         for number in [&mut self.called, &mut self.calling, &mut self.redirecting] {

@@ -60,8 +60,11 @@ impl Cause {
 
     /// The value with its name, such as `cause 16 (normal call clearing)`.
     pub(crate) fn in_words(self) -> impl fmt::Display {
-        let name = name_of(field::CAUSES, self.0).unwrap_or("unassigned");
-        fmt::from_fn(move |f| write!(f, "cause {self} ({name})"))
+        fmt::from_fn(move |f| write!(f, "cause {self} ({})", self.name()))
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        name_of(field::CAUSES, self.0).unwrap_or("unassigned")
     }
 }
 

@@ -1,6 +1,7 @@
 //! Call records: what the daemon writes, and what `varco calls` makes of it.
 
 mod disk;
+mod reading;
 mod writing;
 
 use std::fs;
