@@ -218,14 +218,15 @@ fn rewrites(judge: &mut Judge) -> bool {
     judge.hit(Rule::SpareValue, Action::Rewrite)
 }
 
-/// Octets beyond a parameter's length are cut off, which keeps whatever it restricts.
+/// Octets beyond a parameter's length are cut off, which keeps whatever it restricts. In transit a
+/// parameter of diversion keeps them.
 fn screen_length(draft: &mut Draft, index: usize, judge: &mut Judge) -> Judged<Retention> {
     let Parameter { code, value } = draft.at(index);
     let lengths = code.lengths();
     if value.len() < *lengths.start() {
         return Retention::stripped_by(Rule::SpareValue, draft.kind(), code, judge);
     }
-    if value.len() > *lengths.end() && rewrites(judge) {
+    if value.len() > *lengths.end() && !diversion::is_transparent(code, judge) && rewrites(judge) {
         draft.truncate_at(index, *lengths.end());
     }
     Ok(Retention::Keep)

@@ -32,6 +32,15 @@ fn in_transit_everything_passes_in_both_directions() {
 }
 
 #[test]
+fn only_in_transit_does_redirection_information_keep_a_third_octet() {
+    for mut bench in Bench::both("A", "") {
+        bench.rewrites(&speech("333101"), &speech("3331"), "spare-value rewrite");
+        bench.context.is_transit = true;
+        bench.passes(&speech("333101"));
+    }
+}
+
+#[test]
 fn beyond_a_only_the_forward_parameters_pass() {
     for interface in &ISUP_INTERFACES[1..] {
         let bench = Bench::inbound(interface, "");
