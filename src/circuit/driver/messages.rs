@@ -243,7 +243,10 @@ impl<'a> CircuitDriver<'a, '_> {
             && self.slot.machine.state(from) == EndState::Held(Wait::Identity);
         if let (Err(Halt::Refuse(reason)), true) = (result, remainder.is_relayed || is_identity) {
             fate = self.refused_fate();
-            self.step(from, CircuitEvent::Refusal(reason), counting);
+            // The other exchange has not heard of a held call, so it is the IAM that is refused.
+            let (admission, refusal) = (Admission::Refuse(reason), CircuitEvent::Refusal(reason));
+            let seizure = CircuitEvent::Seizure { admission, is_emergency: false, may_wait: false };
+            self.step(from, if is_identity { seizure } else { refusal }, counting);
             self.report_findings(&trial.call);
         } else if remainder.is_relayed {
             self.report_findings(&trial.call);

@@ -253,6 +253,18 @@ fn an_answer_with_a_number_that_is_stripped_is_no_answer() {
 }
 
 #[test]
+fn a_held_call_whose_caller_is_barred_is_released_towards_its_sender_alone() {
+    let table = "[[barring]]\ndirection = 'in'\nnumber = 'calling'\ndeny = '335'";
+    let mut rig = Rig::new("D1", &format!("{REQUIRED}\n{table}"));
+    rig.gives(In, IAM, &[(Out, GRQ)]);
+    rig.gives(In, "12 02 A2 33 15 32 54 76", &[(Out, ACB)]);
+    rig.gives(In, CLF, &[(Out, RLG)]);
+    assert_eq!(rig.wait(60), []);
+    assert_eq!(rig.reports, ["number-barred"]);
+    assert!(rig.states().is_empty());
+}
+
+#[test]
 fn our_own_switch_is_not_asked_for_a_calling_number() {
     Rig::new("D1", REQUIRED).relays(&[(Out, IAM)]);
 }
