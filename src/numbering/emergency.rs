@@ -7,6 +7,9 @@ use crate::wire::digits::END_OF_PULSING;
 /// the ambulance.
 const EMERGENCY_NUMBERS: [[u8; 3]; 5] = [[1, 1, 2], [1, 1, 3], [1, 1, 4], [1, 1, 5], [1, 1, 8]];
 
+/// Italy's country code as it is dialled. An international number has it without the 00.
+const DIALLED_ITALY: [u8; 4] = [0, 0, 3, 9];
+
 /// How many signals are kept. A longer routing prefix is recognised by this many of its own.
 const HEAD: usize = 16;
 
@@ -63,8 +66,36 @@ impl EmergencyWatch {
         is_whole: bool,
     ) -> Emergency {
         let is_whole = is_whole || self.has_ended;
-        let by_prefix = prefixes.map(|prefix| self.begins(prefix.signals(), is_whole));
-        by_prefix.fold(self.is_short_code(phase, is_whole), Ord::max)
+        let country_code = match self.nature {
+            Nature::Subscriber | Nature::Unknown => &DIALLED_ITALY[..],
+            Nature::International => &DIALLED_ITALY[2..],
+            Nature::National => &[],
+        };
+        let in_italy = match country_code {
+            [] => Emergency::No,
+            code => self.begins(code.iter().copied(), is_whole),
+        };
+        // What follows Italy's country code is delivered as a national number, so it is read as one.
+        let national =
+            (in_italy == Emergency::Yes).then(|| self.national_after(country_code.len()));
+        let forms = || [Some(self), national.as_ref()].into_iter().flatten();
+        let by_prefix = prefixes
+            .flat_map(|prefix| forms().map(move |it| it.begins(prefix.signals(), is_whole)));
+        let found = forms().map(|it| it.is_short_code(phase, is_whole)).chain(by_prefix).max();
+        match found.unwrap_or_default() {
+            Emergency::No if in_italy == Emergency::Possible => Emergency::Possible,
+            found => found,
+        }
+    }
+
+    /// The signals after the first `count`, as a national number.
+    fn national_after(&self, count: usize) -> Self {
+        let rest = (count..usize::from(self.len)).map(|place| self.signal_at(place));
+        Self::new(Nature::National, rest)
+    }
+
+    fn signal_at(&self, place: usize) -> u8 {
+        self.head[place / 2] >> (place % 2 * 4) & 0xF
     }
 
     fn is_short_code(&self, phase: Phase, is_whole: bool) -> Emergency {
@@ -88,7 +119,7 @@ impl EmergencyWatch {
             if place == usize::from(self.len) {
                 return if is_whole { Emergency::No } else { Emergency::Possible };
             }
-            if self.head[place / 2] >> (place % 2 * 4) & 0xF != wanted {
+            if self.signal_at(place) != wanted {
                 return Emergency::No;
             }
         }
@@ -123,6 +154,27 @@ mod tests {
             (National, 5, "112F", Yes),
             (National, 5, "1123", No),
             (International, 6, "113F", Yes),
+            (International, 6, "3", Possible),
+            (International, 6, "39", Possible),
+            (International, 6, "3911", Possible),
+            (International, 6, "39112", Yes),
+            (International, 5, "39112", Possible),
+            (International, 5, "39118F", Yes),
+            (International, 6, "39C9706F", Yes),
+            (International, 6, "39F", No),
+            (International, 6, "33", No),
+            (International, 6, "390", No),
+            (International, 6, "39117", No),
+            (International, 6, "391123", No),
+            (Subscriber, 6, "00", Possible),
+            (Subscriber, 6, "003911", Possible),
+            (Subscriber, 6, "0039112F", Yes),
+            (Unknown, 6, "0039115", Yes),
+            (Subscriber, 6, "06", No),
+            (Subscriber, 6, "004", No),
+            (Subscriber, 6, "00393", No),
+            (Subscriber, 6, "39112F", No),
+            (National, 6, "39112F", No),
             (National, 6, "C9", Possible),
             (National, 6, "C9706123456789012345F", Yes),
             (National, 6, "C98", No),

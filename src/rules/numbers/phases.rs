@@ -2,9 +2,9 @@
 
 use super::NumberRules;
 use super::rewrite::rewrite;
-use crate::numbering::{CalledForm, Nature, NumberRole, Phase, TelephoneNumber};
+use crate::numbering::{CalledForm, Emergency, Nature, NumberRole, Phase, TelephoneNumber};
 use crate::rules::judge::{Judge, Judged};
-use crate::st763::Rule;
+use crate::st763::{Action, Rule};
 use crate::wire::isup::Cause;
 
 impl NumberRules {
@@ -18,6 +18,15 @@ impl NumberRules {
 
     pub(super) fn called_form(&self, number: &mut TelephoneNumber, judge: &mut Judge) -> Judged {
         match judge.decided(Rule::NumberForm, self.tables.called_form(number))? {
+            // A country code is no part of an emergency number, and the receiver may not route it.
+            Some(CalledForm::Converted(converted))
+                if judge.is_exempt() && self.may_be_national_emergency(&converted) =>
+            {
+                if judge.hit(Rule::NumberForm, Action::Rewrite) {
+                    *number = converted;
+                }
+                Ok(())
+            }
             Some(CalledForm::Converted(converted)) => {
                 rewrite(Rule::NumberForm, number, Ok(Some(converted)), NumberRole::Called, judge)
                     .map(drop)
@@ -27,6 +36,12 @@ impl NumberRules {
             }
             Some(CalledForm::Right) | None => Ok(()),
         }
+    }
+
+    fn may_be_national_emergency(&self, number: &TelephoneNumber) -> bool {
+        let TelephoneNumber { nature, digits, complete, phase } = *number;
+        nature == Nature::National
+            && self.tables.emergency(nature, digits.signals(), phase, complete) != Emergency::No
     }
 
     pub(super) fn write_for_receiver(
