@@ -101,6 +101,11 @@ impl PlanTables {
         };
         let dialled = match number.nature {
             Nature::International => number.spliced(0, 0, "00"),
+            // An exchange may route these digits as they were dialled, whatever their nature.
+            Nature::National if number.begins("0039")? => {
+                let dialled = TelephoneNumber { nature: Nature::Unknown, ..number };
+                return self.as_dialled(&dialled, role);
+            }
             Nature::National if self.has_mobile_zero_at(&number, 0)? => number.spliced(0, 1, ""),
             Nature::National if self.lacks_zero(&number, role)? => number.spliced(0, 0, "0"),
             _ => number,

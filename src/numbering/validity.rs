@@ -12,6 +12,12 @@ const FOREIGN_DIGITS: RangeInclusive<usize> = 7..=15;
 /// No number is shorter than a short code.
 const MIN_DIGITS: usize = 3;
 
+/// The beginnings of the country codes that have three digits (E.164).
+const LONG_COUNTRY_CODES: [&str; 25] = [
+    "21", "22", "23", "24", "25", "26", "28", "29", "35", "37", "38", "42", "50", "59", "67", "68",
+    "69", "80", "83", "85", "87", "88", "96", "97", "99",
+];
+
 impl PlanTables {
     /// What a whole number belongs to, or `None` if no number can be written so in this role. An
     /// Italian number with its country code is Italian, not foreign.
@@ -28,6 +34,29 @@ impl PlanTables {
         let has_district = self.district_at(&today, 1).ok()?.is_some();
         let kind = self.range_at(&today, 0, role).ok()?;
         kind.filter(|&kind| kind != NumberKind::Geographic || has_district)
+    }
+
+    /// Whether the first of two whole numbers, as they are dialled today, is the likelier to follow
+    /// a carrier code: it is usual there and the second is not, or only it is a number at all.
+    pub fn is_likelier_after_carrier(&self, first: &Digits, second: &Digits) -> bool {
+        self.is_usual_after_carrier(first) > self.is_usual_after_carrier(second)
+    }
+
+    /// Gives `None` for digits that are no number.
+    fn is_usual_after_carrier(&self, &digits: &Digits) -> Option<bool> {
+        let (nature, phase) = (Nature::Unknown, Phase::CURRENT);
+        let number = TelephoneNumber { nature, digits, complete: true, phase };
+        Some(match self.kind_of(&number, NumberRole::Called)? {
+            NumberKind::Geographic => digits.len() <= 11,
+            NumberKind::Mobile => digits.len() == 10,
+            // Neither a second carrier code nor a network's own service is reached through a carrier.
+            NumberKind::Service => !digits.starts_with("10") && !digits.starts_with('4'),
+            // Only small countries, which have long codes, have numbers of under ten digits.
+            NumberKind::Foreign => {
+                let abroad = number.after("00".len());
+                abroad.len() >= 10 || LONG_COUNTRY_CODES.iter().any(|it| abroad.starts_with(it))
+            }
+        })
     }
 
     /// Whether some called number begins with these digits, as they are dialled today.

@@ -13,8 +13,16 @@ use crate::rules::judge::{Judge, Judged};
 use crate::st763::Rule;
 
 /// A number as it is dialled today, and then what stands behind its routing prefix and behind each
-/// reading of its carrier code. A form is undecided until the digits show where it begins.
-type DialledForms = ArrayVec<Reading<Digits>, 4>;
+/// reading of its carrier code.
+type DialledForms = ArrayVec<DialledForm, 4>;
+
+enum DialledForm {
+    Certain(Digits),
+    /// Only the length of the whole number will show whether this reading is meant.
+    Tentative(Digits),
+    /// The digits do not yet show where the form begins.
+    Unknown,
+}
 
 /// What some lists say of a number. Each part is what they say of the digits so far.
 #[derive(Default)]
@@ -36,8 +44,8 @@ impl NumberRules {
         for table in self.barring.iter().filter(|it| it.party == party && it.direction == direction)
         {
             let mut forms = DialledForms::new();
-            if let Err(undecided) = self.find_forms(party, number, &mut forms) {
-                forms.push(Err(undecided));
+            if self.find_forms(party, number, &mut forms).is_err() {
+                forms.push(DialledForm::Unknown);
             }
             let entry = denying_entry(table, &forms, number.complete);
             if let Some(entry) = judge.decided(Rule::NumberBarred, entry)?.flatten() {
@@ -59,7 +67,7 @@ impl NumberRules {
             if party == BarredNumber::Called { NumberRole::Called } else { NumberRole::Identity };
         let mut add = |form: &TelephoneNumber| {
             let digits = self.tables.as_dialled(form, role)?;
-            forms.push(Ok(digits));
+            forms.push(DialledForm::Certain(digits));
             Ok(TelephoneNumber { digits, nature: Nature::Unknown, phase: Phase::CURRENT, ..*form })
         };
         let mut today = add(number)?;
@@ -79,15 +87,34 @@ impl NumberRules {
                 continue;
             };
             let rest = add(&today.spliced(0, len, ""))?;
-            // An unlisted code has four digits or five. Where no number can follow the likelier
-            // length, the other one is meant.
-            if !is_listed && !self.tables.may_begin_number(&rest.digits) {
+            // An unlisted code has four digits or five, so the other length may be meant.
+            if !is_listed {
                 let without_z = selection.header().len() + "XY".len();
-                add(&today.spliced(0, if len == without_z { len + 1 } else { without_z }, ""))?;
+                let other =
+                    today.spliced(0, if len == without_z { len + 1 } else { without_z }, "");
+                forms.extend(self.other_reading(&rest.digits, &other)?);
             }
             break;
         }
         Ok(())
+    }
+
+    /// What follows the other length of a carrier code, if it is or may become a likelier number
+    /// than `first`, which follows the length that the code is first taken to have.
+    fn other_reading(
+        &self,
+        first: &Digits,
+        other: &TelephoneNumber,
+    ) -> Reading<Option<DialledForm>> {
+        let digits = self.tables.as_dialled(other, NumberRole::Called)?;
+        Ok(if !self.tables.may_begin_number(first) {
+            Some(DialledForm::Certain(digits))
+        } else if other.complete {
+            let is_meant = self.tables.is_likelier_after_carrier(&digits, first);
+            is_meant.then_some(DialledForm::Certain(digits))
+        } else {
+            self.tables.may_begin_number(&digits).then_some(DialledForm::Tentative(digits))
+        })
     }
 
     /// The length of the longest of the profile's routing prefixes that begins the number.
@@ -108,13 +135,17 @@ fn denying_entry(
     let (mut wildcard, mut is_allowed) = (None, false);
     let (mut may_be_denied, mut may_be_allowed) = (false, false);
     for form in forms {
-        let Ok(digits) = form else {
+        let (DialledForm::Certain(digits) | DialledForm::Tentative(digits)) = form else {
             (may_be_denied, may_be_allowed) = (true, may_be_allowed || !table.allow.is_empty());
             continue;
         };
         let [deny, allow] =
             [&table.deny, &table.allow].map(|it| ListMatch::of(it, digits, is_whole));
         match deny.longest {
+            _ if matches!(form, DialledForm::Tentative(_)) => {
+                may_be_denied |= deny.len() > allow.len().max(Some(0));
+                may_be_allowed |= allow.longest.is_some();
+            }
             _ if deny.len() <= allow.len() => is_allowed |= allow.longest.is_some(),
             Some((0, ..)) => wildcard = deny.entry(digits),
             _ if allow.is_open => may_be_denied = true,

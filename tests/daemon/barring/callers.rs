@@ -126,3 +126,31 @@ fn a_caller_that_is_given_only_on_request_is_judged_too() {
         assert_eq!(border.refuses_call(&call), is_refused, "{digits}");
     }
 }
+
+#[test]
+fn an_emergency_number_behind_the_country_code_is_spared_and_goes_on_as_national() {
+    for profile in [REQUIRED.to_owned(), format!("{A}{}", barring("called", "deny = '*'"))] {
+        let mut border = Border::new(&profile);
+        for (nature, code) in [(INT, "39"), (SUB, "0039"), (UKN, "0039")] {
+            for (number, is_refused) in [("112", false), ("117", true), ("0612345", true)] {
+                let digits = format!("{code}{number}");
+                assert_eq!(border.refuses_dialled(nature, &digits), is_refused, "{digits}");
+            }
+            border.cic += 1;
+            let call = |nature, digits: &str| {
+                isup::iam_to(border.cic, &isup::number(nature, 0x90, digits), "")
+            };
+            let (sent, delivered) = (call(nature, &format!("{code}112F")), call(NAT, "112F"));
+            border.acme.send(&sent);
+            border.home.expect(&delivered);
+        }
+    }
+}
+
+#[test]
+fn a_country_code_in_a_national_number_hides_no_spoofed_caller() {
+    let mut border = Border::new(ENFORCED);
+    for (digits, is_spoofed) in [("00390287654321", true), ("00393351234567", false)] {
+        assert_eq!(border.refuses(from_abroad(iam(NAT, ROME, &calling(NAT, digits)))), is_spoofed);
+    }
+}

@@ -58,6 +58,36 @@ fn barring_sees_the_number_behind_a_carrier_code() {
 }
 
 #[test]
+fn an_unlisted_code_has_the_length_that_leaves_the_likelier_number() {
+    let lists = barring("called", "deny = ['06555', '899', '+882', '335123', '037612']");
+    let mut border = Border::new(&format!("{A}{lists}"));
+    for (call, is_barred) in [
+        ("10221 0655512345", true),
+        ("10224 899123456", true),
+        ("10223 3351234567", true),
+        ("10220 0655512345", true),
+        ("1015 3351234567", true),
+        ("1015 0088212345678", true),
+        ("C10221 0655512345", true),
+        ("10221 0612345678", false),
+        // Salerno, a mobile and Andorra are as likely as the barred numbers within them.
+        ("1022 0899123456", false),
+        ("1022 3335123456", false),
+        ("1022 00376123456", false),
+    ] {
+        assert_eq!(border.refuses_dialled(SUB, &call.replace(' ', "")), is_barred, "{call}");
+    }
+}
+
+#[test]
+fn a_country_code_in_a_national_number_hides_no_barred_number() {
+    let mut border = Border::new(&format!("{A}{}", barring("called", "deny = '06555'")));
+    assert!(border.refuses_dialled(NAT, "00390655512345"));
+    assert!(border.refuses_dialled(NAT, "003900390655512345"));
+    assert!(!border.refuses_dialled(NAT, "00390612345678"));
+}
+
+#[test]
 fn barring_sees_the_number_behind_a_listed_routing_prefix() {
     let keys = "numbering = { phase = 4, routing_prefixes = ['C60', 'C60123', '0180'] }";
     let mut border =
