@@ -1,5 +1,6 @@
 //! Lists of barred prefixes: how people write them, and how they are kept for look-ups.
 
+mod heading;
 mod list;
 mod prefix;
 mod sheet;

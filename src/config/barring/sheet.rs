@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use csv::{ReaderBuilder, StringRecord};
 
+use super::heading::{HeadingKind, find_header, is_date};
 use super::prefix::{Damage, dialled_prefix, is_decimal};
 use super::trie::TrieBuilder;
 use crate::config::diagnostic::{Diagnostics, Severity};
@@ -19,6 +20,9 @@ const MAX_SHOWN: usize = 20;
 
 /// How many rows are looked at to find the delimiter.
 const SAMPLE_ROWS: usize = 1000;
+
+/// The most rows that a title and a header can take up.
+const MAX_HEADINGS: usize = 100;
 
 const DELIMITERS: [char; 3] = [',', ';', '\t'];
 
@@ -44,6 +48,10 @@ impl RowFault {
     }
 
     fn no_prefix(cell: &str) -> Self {
+        if cell.is_empty() {
+            let help = "put the prefix in the first column, or remove the row";
+            return Self::warning("this row has no prefix, so it bars nothing", help);
+        }
         let shown: String = cell.chars().take(60).flat_map(char::escape_debug).collect();
         let help =
             r#"write it as dialled, as in "06555" or "+44"; put # before a row that is a note"#;
@@ -63,11 +71,9 @@ struct SheetReader<'a> {
     found: &'a mut Diagnostics,
     delimiter: char,
     prefixes: TrieBuilder,
-    /// The last row of words above the first prefix.
     header: StringRecord,
-    /// A row above the first prefix that is neither words nor a prefix, such as a date. It is part
-    /// of the title if a header follows it, and otherwise an error.
-    doubtful: Option<(RowPlace, RowFault)>,
+    /// The rows above the first prefix. They are judged together, once it is known which is the header.
+    headings: Vec<(RowPlace, StringRecord)>,
     /// The first row that has a prefix in a later column and none in the first.
     misplaced: Option<RowPlace>,
     /// The title and the header are over.
@@ -85,7 +91,7 @@ pub fn read(source: &SourceFile, found: &mut Diagnostics) -> TrieBuilder {
         delimiter,
         prefixes: TrieBuilder::default(),
         header: StringRecord::new(),
-        doubtful: None,
+        headings: Vec::new(),
         misplaced: None,
         has_begun: false,
         counts: [0; 2],
@@ -122,12 +128,12 @@ impl SheetReader<'_> {
         }
         let prefix = prefix_in(cell);
         if !self.has_begun && prefix.is_none() && Damage::in_text(cell).is_none() {
-            return self.take_heading(row, place);
+            self.take_heading(row, place);
+            return Ok(());
         }
         self.begin();
         if cell.is_empty() {
-            let help = "put the prefix in the first column, or remove the row";
-            return Err(RowFault::warning("this row has no prefix, so it bars nothing", help));
+            return Err(RowFault::no_prefix(cell));
         }
         if let Some(damage) = Damage::in_text(cell) {
             return Err(RowFault::of_damage(damage, cell));
@@ -147,26 +153,39 @@ impl SheetReader<'_> {
         Damage::in_digits(&prefix).map_or(Ok(()), |damage| Err(RowFault::of_damage(damage, cell)))
     }
 
-    fn take_heading(&mut self, row: &StringRecord, place: RowPlace) -> Result<(), RowFault> {
-        let cell = bare(&row[0]);
+    fn take_heading(&mut self, row: &StringRecord, place: RowPlace) {
         if row.iter().skip(1).any(|cell| prefix_in(bare(cell)).is_some()) {
             self.misplaced.get_or_insert(place);
         }
-        if is_words(cell) {
-            (self.header, self.doubtful) = (row.clone(), None);
-        } else if !cell.is_empty() && self.doubtful.is_none() {
-            self.doubtful = Some((place, RowFault::no_prefix(cell)));
-        } else if !cell.is_empty() {
+        self.headings.push((place, row.clone()));
+        if self.headings.len() > MAX_HEADINGS {
             self.begin();
-            return Err(RowFault::no_prefix(cell));
+            self.report_misplaced();
         }
-        Ok(())
     }
 
+    /// Ends the title and the header, and reports the rows among them that are neither.
     fn begin(&mut self) {
-        self.has_begun = true;
-        if let Some((place, fault)) = self.doubtful.take() {
-            self.report(place, fault);
+        if std::mem::replace(&mut self.has_begun, true) {
+            return;
+        }
+        let headings = std::mem::take(&mut self.headings);
+        let rows = headings.iter().map(|(_, row)| (HeadingKind::of(bare(&row[0]), row), row));
+        let rows: Vec<_> = rows.collect();
+        let header = find_header(&rows);
+        self.header = header.map(|index| rows[index].1.clone()).unwrap_or_default();
+        for (index, &(kind, row)) in rows.iter().enumerate() {
+            let is_below = header.is_some_and(|header| index > header);
+            if kind.is_misplaced(header.map(|header| rows[header].0), is_below) {
+                self.report(headings[index].0, RowFault::no_prefix(bare(&row[0])));
+            }
+        }
+    }
+
+    fn report_misplaced(&mut self) {
+        if let Some(place) = self.misplaced {
+            let message = "no row has a prefix in its first column";
+            self.report(place, RowFault::error(message, "move the prefixes to the first column"));
         }
     }
 
@@ -205,23 +224,16 @@ impl SheetReader<'_> {
     }
 
     fn finish(mut self) -> TrieBuilder {
-        let is_empty = !self.has_begun && self.doubtful.is_none();
+        let is_empty = !self.has_begun;
         self.begin();
+        if is_empty && self.counts[Severity::Error as usize] == 0 {
+            self.report_misplaced();
+        }
         let path = self.source.path.display();
-        match self.misplaced.filter(|_| is_empty) {
-            Some(place) => {
-                let message = "no row has a prefix in its first column";
-                self.report(
-                    place,
-                    RowFault::error(message, "move the prefixes to the first column"),
-                );
-            }
-            None if is_empty && self.counts == [0; 2] => {
-                let warning =
-                    self.found.push(Severity::Warning, None, format!("{path} holds no prefix"));
-                warning.help("write one prefix a row, in the first column");
-            }
-            None => {}
+        if is_empty && self.counts == [0; 2] {
+            let warning =
+                self.found.push(Severity::Warning, None, format!("{path} holds no prefix"));
+            warning.help("write one prefix a row, in the first column");
         }
         for (severity, what) in
             [(Severity::Error, "more bad row"), (Severity::Warning, "more doubtful row")]
@@ -289,8 +301,9 @@ fn prefix_in(cell: &str) -> Option<Digits> {
         return dialled_prefix(cell);
     }
     let cell = cell.split(" #").next()?;
-    // A date has two slashes, and the (0) after a country code is dialled for Italy alone.
-    if cell.matches('/').count() > 1 || cell.contains("(0)") {
+    // No number has two slashes, and the (0) after a country code is dialled for Italy alone.
+    let is_dated = cell.split_whitespace().next().is_some_and(is_date);
+    if is_dated || cell.matches('/').count() > 1 || cell.contains("(0)") {
         return None;
     }
     let groups = |c: char| c.is_whitespace() || matches!(c, '(' | ')' | '/' | '.' | '-' | '–');

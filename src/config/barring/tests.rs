@@ -131,6 +131,13 @@ fn titles_headers_and_comments_are_passed_over() {
         "2026 fraud list\nPrefix",
         "Frodi\n15/06/2026\nPrefisso",
         ";Frodi",
+        "2026-12-24\nPrefisso;Motivo",
+        "Frodi\n01.12.2026\nPrefisso;Motivo",
+        "Frodi\n06-12-2026",
+        "06-12-2026 10:30;Frodi\n24 dicembre 2026\nPrefisso",
+        "Frodi al 24.12.2026",
+        "Prefissi bloccati\nAggiornato a giugno",
+        "Prefissi\nAutore;Rossi\nDa;Motivo",
     ] {
         holds(format!("{above}\n899;1\n#892;2"), &[("899", above.lines().count() as u32 + 1)]);
     }
@@ -150,6 +157,17 @@ fn a_bad_row_is_an_error_with_its_file_line_and_cause() {
         ("3,351,234,567", "commas"),
         ("06555-06559", "range"),
         ("892 – 895", "range"),
+        ("3351230000-9999", "range"),
+        ("892-5", "range"),
+        ("06555-065599", "range"),
+        ("065599-06556", "range"),
+        ("+39 06555-06559", "range"),
+        ("199-899", "range"),
+        ("+", "every foreign number"),
+        ("06-12-2026", "not a prefix"),
+        ("2026-12-24", "not a prefix"),
+        ("tel. 06555", "not a prefix"),
+        ("06555 frode grave", "not a prefix"),
         ("0655510-19", "range"),
         ("06555..06559", "range"),
         ("O6555", "`O6555` is not a prefix"),
@@ -178,12 +196,35 @@ fn a_bad_row_is_an_error_with_its_file_line_and_cause() {
 }
 
 #[test]
+fn a_dash_between_groups_of_digits_is_no_range() {
+    for cell in ["0331-77", "02-8", "335-77", "335-3351234", "06555-7890", "199-240", "+353-8"] {
+        holds(cell, &[(&cell.replace('+', "00").replace('-', ""), 1)]);
+    }
+}
+
+#[test]
+fn no_bad_row_above_the_first_prefix_passes_for_a_header() {
+    for row in ["tel. 06555;frode", "n/d;x", "sconosciuto;x", "06x55;frode", "01.12.2026;x"] {
+        let text = format!("Prefisso;Motivo\n{row}\n899;x");
+        finds(&text, Severity::Error, "list.csv:2: ", "is not a prefix");
+    }
+    for header in ["", "Da;Motivo\n", "Prefisso;Motivo\n"] {
+        let (_, found) = read(format!("{header}06x55;frode\nn/d;x\n899;x"));
+        assert_eq!(found.count(Severity::Error), 2, "{found}");
+    }
+    finds("06x55;frode\nsconosciuto;x\n899;x", Severity::Error, "list.csv:1: ", "`06x55`");
+    finds("Prefisso;Motivo\n;frode\n899;x", Severity::Warning, "list.csv:2: ", "bars nothing");
+}
+
+#[test]
 fn a_doubtful_row_is_a_warning() {
     for (row, words) in [
         (";fraud", "bars nothing"),
         ("81555", "may have lost its 0"),
         ("11555", "may have lost its 0"),
         ("393351234567", "may have lost the +"),
+        ("3906555", "may have lost the +"),
+        ("39899", "may have lost the +"),
         ("0335123", "no district code"),
     ] {
         finds(&format!("899;x\n{row}"), Severity::Warning, "list.csv:2: ", words);

@@ -36,6 +36,12 @@ fn a_damaged_entry_in_a_profile_is_a_warning() {
         ("'81555'", "may have lost its 0"),
         ("3.35123E+09", "digits are lost"),
         ("'06555-06559'", "range"),
+        ("'3351230000-9999'", "range"),
+        ("'892-5'", "range"),
+        ("'06555-065599'", "range"),
+        ("'199-899'", "range"),
+        ("'3906555'", "may have lost the +"),
+        ("'+'", "every foreign number"),
     ] {
         finds(barring(&format!("deny = ['899', {entry}]")), Warning, entry, words);
         finds(barring(&format!("deny = '*'\nallow = [{entry}]")), Warning, entry, words);
