@@ -2,8 +2,6 @@
 
 use std::collections::VecDeque;
 
-use bytes::{Buf, BytesMut};
-
 use crate::wire::m3ua::MAX_FRAME;
 
 /// Room beyond the limit for the link's own messages, so that traffic cannot crowd them out.
@@ -22,36 +20,30 @@ struct QueuedFrame {
 /// A bounded queue of frames, contiguous in one buffer that grows on demand.
 #[derive(Debug)]
 pub struct Outbox {
-    /// The octets of `frames`. A partly sent frame stays whole, in case it must be rerouted.
-    buffer: BytesMut,
+    /// The octets of `frames`, from `start` on. A partly sent frame stays whole, in case it must be
+    /// rerouted.
+    buffer: Vec<u8>,
+    start: usize,
     /// The frames that are not yet wholly sent.
     frames: VecDeque<QueuedFrame>,
     /// How many octets of the first frame have been sent.
     sent: usize,
     limit: usize,
-    /// Where [`Self::push`] has a frame encoded.
-    scratch: Vec<u8>,
 }
 
 impl Outbox {
     pub fn new(limit: usize) -> Self {
-        Self {
-            buffer: BytesMut::new(),
-            frames: VecDeque::new(),
-            sent: 0,
-            limit,
-            scratch: Vec::new(),
-        }
+        Self { buffer: Vec::new(), start: 0, frames: VecDeque::new(), sent: 0, limit }
     }
 
     /// Everything that waits, for a byte stream.
     pub fn octets(&self) -> &[u8] {
-        &self.buffer[self.sent..]
+        &self.buffer[self.start + self.sent..]
     }
 
     /// Each frame that is not wholly sent, with its SCTP stream.
     pub fn frames(&self) -> impl Iterator<Item = (u16, &[u8])> {
-        let mut rest = &self.buffer[..];
+        let mut rest = &self.buffer[self.start..];
         self.frames.iter().map(move |frame| {
             let octets;
             (octets, rest) = rest.split_at(frame.length as usize);
@@ -69,20 +61,24 @@ impl Outbox {
 
     /// Forgets octets that have been sent. They need not end where a frame does.
     pub fn advance(&mut self, octets: usize) {
-        self.sent += octets;
-        if self.sent >= self.buffer.len() {
+        if octets >= self.len() {
             return self.clear();
         }
+        self.sent += octets;
         while let Some(frame) = self.frames.pop_front_if(|frame| frame.length as usize <= self.sent)
         {
-            self.buffer.advance(frame.length as usize);
+            self.start += frame.length as usize;
             self.sent -= frame.length as usize;
+        }
+        // Moving the rest to the front costs no more than sending the octets before it did.
+        if self.start >= self.buffer.len() / 2 {
+            self.buffer.drain(..std::mem::take(&mut self.start));
         }
     }
 
     /// How many octets wait.
     pub fn len(&self) -> usize {
-        self.buffer.len() - self.sent
+        self.buffer.len() - self.start - self.sent
     }
 
     pub fn is_empty(&self) -> bool {
@@ -103,29 +99,21 @@ impl Outbox {
         self.len() >= self.limit.saturating_add(MANAGEMENT_ROOM)
     }
 
-    /// Queues the one frame that `write` appends, in place. The caller has checked for room.
+    /// Queues the one frame that `write` appends to the frames before it, and returns that frame.
+    /// The caller has checked for room.
     #[inline]
-    pub fn push_with(&mut self, stream: u16, write: impl FnOnce(&mut BytesMut)) {
+    pub fn push(&mut self, stream: u16, write: impl FnOnce(&mut Vec<u8>)) -> &[u8] {
         let before = self.buffer.len();
         write(&mut self.buffer);
-        self.frames.push_back(QueuedFrame { length: (self.buffer.len() - before) as u32, stream });
+        let frame = &self.buffer[before..];
+        self.frames.push_back(QueuedFrame { length: frame.len() as u32, stream });
+        frame
     }
 
     /// Queues a copy of a frame. The caller has checked for room.
     #[inline]
     pub fn push_frame(&mut self, stream: u16, frame: &[u8]) {
-        self.push_with(stream, |out| out.extend_from_slice(frame));
-    }
-
-    /// Queues the frame that `encode` writes to an empty vector, as M3UA's encoder needs. The
-    /// caller has checked for room.
-    #[inline]
-    pub fn push(&mut self, stream: u16, encode: impl FnOnce(&mut Vec<u8>)) {
-        let mut frame = std::mem::take(&mut self.scratch);
-        frame.clear();
-        encode(&mut frame);
-        self.push_frame(stream, &frame);
-        self.scratch = frame;
+        self.push(stream, |out| out.extend_from_slice(frame));
     }
 
     /// Queues every frame of another outbox, whatever the limit.
@@ -158,9 +146,8 @@ impl Outbox {
     fn clear(&mut self) {
         self.buffer.clear();
         self.frames.clear();
-        self.sent = 0;
-        // Unlike `capacity`, this counts the room that `advance` has left behind.
-        if self.buffer.try_reclaim(KEPT_CAPACITY + 1) {
+        (self.start, self.sent) = (0, 0);
+        if self.buffer.capacity() > KEPT_CAPACITY {
             *self = Self::new(self.limit);
         }
     }
@@ -211,8 +198,7 @@ mod tests {
             outbox.advance(4);
         }
         assert_eq!(outbox.octets(), b"efgh");
-        assert!(outbox.buffer.len() <= 8);
-        assert!(!outbox.buffer.try_reclaim(16), "the buffer has grown");
+        assert!(outbox.buffer.capacity() <= 16, "the buffer has grown");
     }
 
     #[test]
@@ -221,7 +207,7 @@ mod tests {
             let mut outbox = outbox_of(&[&vec![0; octets], b"a"]);
             outbox.advance(octets);
             outbox.advance(1);
-            assert_eq!(outbox.buffer.try_reclaim(octets), is_kept);
+            assert_eq!(outbox.buffer.capacity() >= octets, is_kept);
         }
     }
 }

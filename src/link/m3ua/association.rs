@@ -199,10 +199,8 @@ impl Association {
     /// it repeats a request that goes unanswered.
     pub(super) fn send(&mut self, kind: MessageType, fill: impl FnOnce(&mut Encoder<'_>)) {
         if !self.outbox.is_overrun() {
-            self.outbox.push(0, |out| {
-                fill(&mut Encoder::new(out, kind));
-                self.span.in_scope(|| debug!("sent {}", LoggedFrame(out)));
-            });
+            let frame = self.outbox.push(0, |out| fill(&mut Encoder::new(out, kind)));
+            self.span.in_scope(|| debug!("sent {}", LoggedFrame(frame)));
         }
     }
 

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::association::Association;
-use super::data::{DataOptions, MAX_USER_DATA, write_data};
+use super::data::{DataOptions, MAX_USER_DATA, push_data};
 use super::state::AspState;
 use crate::link::error::{M3uaError, RefusalCause};
 use crate::link::id::ConnectionId;
@@ -119,6 +119,6 @@ impl Association {
             (self.settings.network_appearance, self.context_of(msu.label.opc));
         let options = DataOptions { appearance, context, correlation };
         self.may_hold_data = true;
-        self.outbox.push_with(stream, |out| write_data(out, msu, options));
+        push_data(&mut self.outbox, stream, msu, options);
     }
 }

@@ -94,13 +94,9 @@ impl MateConnection {
     /// Queues a message, however long the queue is, and returns its length.
     pub fn send(&mut self, message: &MateMessage<'_>) -> usize {
         self.is_writable |= self.outbox.is_empty();
-        let mut length = 0;
-        self.outbox.push(0, |frame| {
-            message.encode(frame);
-            self.unacknowledged.push_frame(0, frame);
-            length = frame.len();
-        });
-        length
+        let frame = self.outbox.push(0, |out| message.encode(out));
+        self.unacknowledged.push_frame(0, frame);
+        frame.len()
     }
 
     /// How many octets have been queued since the connection began.

@@ -37,7 +37,9 @@ impl<'a> Encoder<'a> {
     /// Adds a parameter that holds one 32-bit number.
     #[inline]
     pub fn number(&mut self, tag: Tag, value: u32) -> &mut Self {
-        self.nested(tag, |encoder| encoder.out.extend_from_slice(&value.to_be_bytes()))
+        let ([high, low], value) = (tag.0.to_be_bytes(), value.to_be_bytes());
+        self.out.extend_from_slice([[high, low, 0, PREFIX_LEN as u8 + 4], value].as_flattened());
+        self.update_length()
     }
 
     /// Adds a parameter that lists 32-bit numbers, unless there are none. An `Option` thus
@@ -45,12 +47,13 @@ impl<'a> Encoder<'a> {
     #[inline]
     pub fn numbers(&mut self, tag: Tag, values: impl IntoIterator<Item = u32>) -> &mut Self {
         let mut values = values.into_iter().peekable();
-        if values.peek().is_none() {
-            return self;
+        match (values.next(), values.peek()) {
+            (None, _) => self,
+            (Some(only), None) => self.number(tag, only),
+            (Some(first), Some(_)) => self.nested(tag, |encoder| {
+                encoder.out.extend([first].into_iter().chain(values).flat_map(u32::to_be_bytes));
+            }),
         }
-        self.nested(tag, |encoder| {
-            values.for_each(|value| encoder.out.extend_from_slice(&value.to_be_bytes()));
-        })
     }
 
     /// Adds the protocol data of a DATA message.
@@ -84,12 +87,18 @@ impl<'a> Encoder<'a> {
         let end = self.out.len() + length.wrapping_neg() % 4;
         self.out.extend_from_slice(&[0; 4]);
         self.out.truncate(end);
-        let total = (end - self.start) as u32;
+        self.update_length()
+    }
+
+    #[inline]
+    fn update_length(&mut self) -> &mut Self {
+        let total = (self.out.len() - self.start) as u32;
         self.out[self.start + 4..self.start + HEADER_LEN].copy_from_slice(&total.to_be_bytes());
         self
     }
 }
 
+#[inline]
 fn length_field(length: usize) -> [u8; 2] {
     u16::try_from(length).expect("a parameter is at most 65,535 octets").to_be_bytes()
 }
