@@ -103,21 +103,24 @@ impl Gateway {
         self.pair.poll_event()
     }
 
+    /// Takes one whole frame, and returns whether it held a user part's message.
     pub fn handle_frame(
         &mut self,
         connection: ConnectionId,
         frame: &[u8],
         now: Instant,
         observer: &mut impl Observer,
-    ) {
+    ) -> bool {
         let Self { handler, pair } = self;
-        match &handler.links.handle_frame(connection, frame, now) {
+        let inbound = handler.links.handle_frame(connection, frame, now);
+        match &inbound {
             Some(inbound) if inbound.envelope.is_none() && pair.is_screening() => {
                 handler.receive(inbound, now, observer);
             }
             Some(inbound) => pair.receive(handler, connection, inbound, now, observer),
             None => pair.catch_up(handler, now, observer),
         }
+        inbound.is_some()
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {

@@ -131,6 +131,12 @@ impl Links {
         earliest([registry.agenda.poll_timeout(), mtp.poll_timeout(), mate.poll_timeout()])
     }
 
+    /// How many events wait to be polled.
+    #[inline]
+    pub fn waiting_events(&self) -> usize {
+        self.stacks.registry.agenda.events.len()
+    }
+
     pub fn poll_event(&mut self) -> Option<LinkEvent> {
         self.stacks.registry.agenda.events.pop_front()
     }
@@ -276,6 +282,11 @@ impl Links {
 
     pub fn link(&self, id: LinkId) -> Option<LinkStatus<'_>> {
         LinkStatus::of(&self.stacks, &self.routes, &self.forwarder, id)
+    }
+
+    /// The neighbour that a connection belongs to, unless a reload has removed it.
+    pub fn owner(&self, id: ConnectionId) -> Option<NeighbourId> {
+        self.stacks.registry.connections.get(id)?.owner
     }
 
     /// The route to every point code, in the order of the configuration.

@@ -1,6 +1,7 @@
 //! One connection: octets to frames and back, a batch at a time, without ever blocking.
 
 use std::io;
+use std::ops::ControlFlow;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
@@ -10,6 +11,7 @@ use tokio::io::Interest;
 use tokio::io::unix::AsyncFd;
 
 use super::custody::Custody;
+use super::deferred::DeferredInput;
 use super::framing::{Disconnect, Framing, ReadOutcome, SocketEvent, read_messages, read_stream};
 use super::sctp;
 use super::sys::{self, MAX_BATCH};
@@ -30,6 +32,7 @@ pub struct FramedSocket {
     framing: Framing,
     /// The start of a frame whose end has yet to come.
     partial: Vec<u8>,
+    deferred: DeferredInput,
     custody: Custody,
     /// The kernel reports an error ahead of the frames that had arrived, so it is kept here until
     /// they have been read.
@@ -48,6 +51,7 @@ impl FramedSocket {
             socket,
             framing,
             partial: Vec::new(),
+            deferred: DeferredInput::default(),
             custody: Custody::of(framing),
             failure: None,
             is_closed_by_far_end: false,
@@ -63,9 +67,37 @@ impl FramedSocket {
         }
     }
 
+    /// Delivers what one read brings, until `deliver` breaks. The rest is kept, and later calls
+    /// deliver it before they read again. `waker` is woken when there may be more.
+    pub fn receive(
+        &mut self,
+        waker: &Waker,
+        buffer: &mut [u8; READ_BUFFER_LEN],
+        budget: usize,
+        mut deliver: impl FnMut(SocketEvent) -> ControlFlow<()>,
+    ) -> Result<usize, Disconnect> {
+        if !self.deferred.is_empty() {
+            waker.wake_by_ref();
+            return self.deferred.replay(deliver);
+        }
+        let (mut deferred, mut has_stopped) = (std::mem::take(&mut self.deferred), false);
+        let read = self.read(waker, buffer, budget, |event| {
+            if has_stopped {
+                deferred.push(event);
+            } else {
+                has_stopped = deliver(event).is_break();
+            }
+        });
+        self.deferred = deferred;
+        if !self.deferred.is_empty() {
+            waker.wake_by_ref();
+        }
+        self.deferred.hold_end(read)
+    }
+
     /// Makes at most one read, and returns how many octets it brought. TCP gives at most `budget`
     /// octets, and the other sockets one batch. `waker` is woken when there may be more.
-    pub fn receive(
+    fn read(
         &mut self,
         waker: &Waker,
         buffer: &mut [u8; READ_BUFFER_LEN],
@@ -122,6 +154,7 @@ impl FramedSocket {
     pub fn flush(&mut self, waker: &Waker, outbox: &mut Outbox, on_sent: impl FnMut(&[u8])) {
         if self.failure.is_none()
             && !self.is_restarting
+            && !self.deferred.holds_end()
             && let Err(error) = self.write(&mut Context::from_waker(waker), outbox, on_sent)
         {
             self.failure = Some(error);
@@ -149,7 +182,8 @@ impl FramedSocket {
 
     /// Takes the frames that the kernel has given up. It gives up none while the connection lives.
     pub fn take_undelivered(&mut self) -> Undelivered {
-        self.custody.take_undelivered(self.socket.get_ref())
+        let restarted = self.deferred.take_undelivered();
+        restarted.unwrap_or_else(|| self.custody.take_undelivered(self.socket.get_ref()))
     }
 
     /// Closes in order. To close with input unread would reset the connection, and the far end

@@ -8,6 +8,7 @@ mod accept;
 mod connection;
 mod custody;
 pub mod dahdi;
+mod deferred;
 mod framing;
 pub mod ip;
 mod listener;

@@ -36,6 +36,7 @@ mod operations;
 mod overload;
 mod records;
 mod soak;
+mod storms;
 mod tools;
 mod tup;
 mod undelivered;

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::fmt::Display;
+use std::ops::ControlFlow;
 use std::task::Waker;
 use std::time::{Duration, Instant};
 
@@ -13,6 +14,7 @@ use super::history::LinkWatch;
 use super::lingering::LingeringSockets;
 use super::problems::LinkProblems;
 use super::ready::ReadyQueue;
+use super::turns::Turn;
 use crate::gateway::Gateway;
 use crate::link::{ConnectionId, DropReason, FrameFormat};
 use crate::observe::Telemetry;
@@ -42,7 +44,7 @@ struct OpenConnection {
     /// The log needs the link's names even after a reload has removed it.
     link: TappedLink,
     remote: String,
-    /// The last round in which it was read. A socket can be woken twice, but gets one turn a round.
+    /// The last round in which it came up. A socket can be woken twice, but gets one turn a round.
     last_round: u64,
     /// The kernel has not taken the whole outbox.
     is_blocked: bool,
@@ -112,28 +114,33 @@ impl OpenConnections {
         waker
     }
 
-    /// Gives a turn to a connection that was not read while the mate was behind with its traffic.
+    /// Puts a connection that was not read back on the ready queue.
     pub fn wake(&self, id: ConnectionId) {
         if let Some(connection) = self.open.get(&id) {
             connection.waker.wake_by_ref();
         }
     }
 
-    /// Gives a connection that has been woken its turn in this `round`: one read, whose frames go
-    /// to the gateway, and a write if its outbox was waiting for room. Returns the octets read.
+    /// Notes that a connection has come up in this `round`, and returns whether that is the first
+    /// time.
+    pub fn enter_round(&mut self, id: ConnectionId, round: u64) -> bool {
+        self.open
+            .get_mut(&id)
+            .is_some_and(|it| std::mem::replace(&mut it.last_round, round) < round)
+    }
+
+    /// Gives a connection its turn: one read, whose frames go to the gateway for as long as the turn
+    /// lasts, and a write if its outbox was waiting for room. Returns the octets read.
     pub fn serve(
         &mut self,
         gateway: &mut Gateway,
         telemetry: &mut Telemetry,
         id: ConnectionId,
-        round: u64,
+        turn: &mut Turn,
         budget: usize,
         now: Instant,
     ) -> usize {
-        let Some(connection) = self.open.get_mut(&id).filter(|it| it.last_round < round) else {
-            return 0;
-        };
-        connection.last_round = round;
+        let Some(connection) = self.open.get_mut(&id) else { return 0 };
         if !gateway.links().mate().may_read(id) {
             self.flush(gateway, id, now);
             return 0;
@@ -143,11 +150,12 @@ impl OpenConnections {
         // After an SCTP restart the socket carries a new association, which the link may refuse.
         let mut current = Some(id);
         let read = socket.receive(waker, &mut self.buffer, budget, |event| {
-            let Some(id) = current else { return };
+            let Some(id) = current else { return ControlFlow::Continue(()) };
+            let mut is_traffic = false;
             match event {
                 SocketEvent::Frame(frame) => {
                     self.watch.handle_frame(tapped, Direction::In, frame);
-                    gateway.handle_frame(id, frame, now, telemetry);
+                    is_traffic = gateway.handle_frame(id, frame, now, telemetry);
                 }
                 SocketEvent::Restarted { outbound_streams, undelivered } => {
                     warn!(%peer, link = %link_name, "the far end has restarted the association");
@@ -171,6 +179,7 @@ impl OpenConnections {
                     warn!(%peer, link = %link_name, %address, "path down");
                 }
             }
+            turn.check(is_traffic, gateway.links().waiting_events(), Instant::now)
         });
         let is_blocked = connection.is_blocked;
         if current != Some(id)

@@ -1,8 +1,8 @@
 //! The relay, and one round of its work.
 //!
-//! A round reads once from each socket that is ready, hands the frames to the gateway, and writes
-//! once to each socket that has been given something. It never waits for a batch to fill, nor for
-//! a socket to take what it is offered.
+//! A round reads once from each socket that is ready, hands the frames to the gateway for as long as
+//! their neighbour's turn lasts, and writes once to each socket that has been given something. It
+//! never waits for a batch to fill, nor for a socket to take what it is offered.
 
 use std::time::{Duration, Instant};
 
@@ -12,6 +12,7 @@ use super::arrival::EndpointEvent;
 use super::connections::OpenConnections;
 use super::endpoints::Endpoints;
 use super::problems::link_names;
+use super::turns::Turns;
 use crate::clock::today;
 use crate::config::gateway::Config;
 use crate::daemon::error::DaemonError;
@@ -34,6 +35,7 @@ pub struct Relay {
     pub(super) connections: OpenConnections,
     pub(super) started: Instant,
     round: u64,
+    turns: Turns,
     next_tick: Instant,
 }
 
@@ -58,6 +60,7 @@ impl Relay {
             connections,
             started: now,
             round: 0,
+            turns: Turns::default(),
             next_tick: now,
         })
     }
@@ -75,13 +78,23 @@ impl Relay {
         // One batch alone must not be enough to congest a queue.
         let budget = batch.min(self.gateway.config().queue_limit / 8).max(1);
         let mut unwritten = 0;
-        for &id in ready {
-            let Self { gateway, telemetry, connections, round, .. } = self;
-            unwritten += connections.serve(gateway, telemetry, id, *round, budget, now);
-            if unwritten >= budget {
+        let passed_over = self.turns.begin_round(self.gateway.config().neighbours.len());
+        for &id in passed_over.iter().chain(ready) {
+            let Self { gateway, telemetry, connections, round, turns, .. } = self;
+            if !connections.enter_round(id, *round) {
+                continue;
+            }
+            let Some(mut turn) = turns.begin(id, gateway.links().owner(id), Instant::now()) else {
+                connections.wake(id);
+                continue;
+            };
+            unwritten += connections.serve(gateway, telemetry, id, &mut turn, budget, now);
+            // A neighbour's events are logged in its own time.
+            if unwritten >= budget || gateway.links().waiting_events() > 0 {
                 self.drain(now);
                 unwritten = 0;
             }
+            self.turns.end(turn, Instant::now());
         }
         if self.gateway.poll_timeout().is_some_and(|deadline| deadline <= now) {
             self.gateway.handle_timeout(now, &mut self.telemetry);
