@@ -1,7 +1,7 @@
 //! varco beside its rivals, measured in turn in one run.
 //!
 //! ```sh
-//! cargo bench --bench rivals -- [--quick] [tcp] [sctp] [lists] [records] [allocations] [decode]
+//! cargo bench --bench rivals -- [--quick] [tcp] [sctp] [lists] [records] [storms] [allocations] [decode]
 //! ```
 //!
 //! It runs the parts named, or all of them. `sctp` needs osmo-stp, `decode` needs tshark, and that
@@ -15,6 +15,7 @@ mod lists;
 mod prefixes;
 mod records;
 mod relays;
+mod storms;
 #[doc(hidden)]
 #[path = "../../tests/support/mod.rs"]
 pub mod support;
@@ -27,11 +28,12 @@ use support::{ACME, Daemon, Sctp, Setup, Tcp, Transport};
 
 type Part = fn(Effort);
 
-const PARTS: [(&str, Part); 6] = [
+const PARTS: [(&str, Part); 7] = [
     ("tcp", tcp),
     ("sctp", sctp),
     ("lists", lists::run),
     ("records", records::run),
+    ("storms", storms::run),
     ("allocations", allocations),
     ("decode", decode::run),
 ];
