@@ -117,6 +117,34 @@ fn a_cut_line_fails_the_other_exchanges_link_and_calls_cross_once_it_is_mended()
 
 #[test]
 #[ignore = "needs with-e1"]
+fn a_burst_fills_each_kind_of_channel_both_ways_and_arrives_whole_and_in_order() {
+    /// Enough for the sequence numbers to wrap twice.
+    const MESSAGES: u16 = 300;
+    // At each end of the line, a gateway stands in for an M3UA switch.
+    let end = |own, far, channel: u16| {
+        let link = format!("link = [{{ protocol = 'mtp2', dahdi_channel = {channel} }}]");
+        let line = format!("[[switch]]\nname = 'far'\npoint_codes = {far}\nproxy_for = 'near'");
+        // An emulated processor can take longer than the usual T7 to read the burst.
+        let timers = "mtp_timers = { q703_t7 = '30s' }";
+        let setup = Setup::new(Tcp).switch("near", own, "");
+        let daemon = setup.text(&line).text(&link).text(timers).start();
+        (daemon.attach("near", own, far), daemon)
+    };
+    for [first, second] in [[16, 47], [78, 109]] {
+        let mut ends = [end(HOME, ACME, first), end(ACME, HOME, second)];
+        ends.iter().for_each(|(_, daemon)| daemon.expect_metric("varco_route_up", "", 2));
+        for (switch, _) in &mut ends {
+            (0..MESSAGES).for_each(|cic| switch.send(&isup::acm(cic)));
+        }
+        for (switch, daemon) in &mut ends {
+            (0..MESSAGES).for_each(|cic| switch.expect(&isup::acm(cic)));
+            assert!(!daemon.log().contains("link down"));
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs with-e1"]
 fn an_alarm_that_began_before_the_gateway_is_seen_and_so_is_a_change_of_its_kind() {
     cut("1,0,0,0");
     let alarms = || succeed(&mut Command::new("dahdi_scan"));

@@ -44,7 +44,11 @@ impl Exchange {
     }
 }
 
+/// Compiles the program, unless `LIBSS7_SWITCH` names it: an emulated guest compiles slowly.
 fn build(setup: &Setup) -> PathBuf {
+    if let Some(program) = env::var_os("LIBSS7_SWITCH") {
+        return program.into();
+    }
     let program = setup.path("libss7-switch");
     if !program.exists() {
         let mut cc = Command::new("cc");

@@ -7,6 +7,7 @@ mod line;
 mod m2pa;
 mod management;
 mod mtp2;
+mod noisy_line;
 mod pair;
 mod proxy;
 mod restart;
