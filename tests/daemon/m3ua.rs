@@ -167,6 +167,8 @@ fn every_example_in_the_manual_is_a_valid_gateway_file() {
             if has_switch { Setup::new(Tcp) } else { Setup::new(Tcp).switch("home", HOME, "") };
         setup.write("profiles/acme.toml", PROFILE);
         setup.write("profiles/beta.toml", PROFILE);
+        // The service's runtime folder exists only while systemd runs it.
+        let example = example.replace("/run/varco/", "");
         setup.write("varco.toml", &format!("{}\n{example}", setup.config));
         let output = setup.varco().args(["check", "varco.toml"]).output().unwrap();
         let errors = String::from_utf8_lossy(&output.stderr);

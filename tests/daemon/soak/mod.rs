@@ -94,10 +94,14 @@ fn a_linked_pair_outlives_each_gateway_and_its_link_with_every_circuit_idle() {
     // A gateway that saw half of a call while it was alone believes that half until the next call.
     traffic.call_on_every_circuit();
     traffic.finish_calls();
-    for daemon in &pair.daemons {
+    for (place, daemon) in pair.daemons.iter().enumerate() {
         expect_balance(daemon);
         let circuits = daemon.ask("status --peer acme --circuits").stdout;
-        assert!(circuits.contains("No circuit is known to be busy or blocked."), "{circuits}");
+        let idle = match place == active {
+            true => "No circuit is known to be busy or blocked.",
+            false => "A standby follows no circuits",
+        };
+        assert!(circuits.contains(idle), "{circuits}");
     }
     assert!(pair.daemons[active].metrics().sum("varco_rule_hits_total", "action=release") > 0);
     traffic.check_tallies();

@@ -122,7 +122,9 @@ fn what_arrives_does_not_depend_on_splits_st_or_pauses() {
         let is_released = assembled.is_none() && (may_be_released || has_timed_out);
         // Digits that come after the longest pause and make no number reach nobody in any form.
         let has_ended = parts[parts.len() - 1].0.ends_with('F');
-        let is_unfinished = has_timed_out && !has_ended && !is_whole(&digits);
+        // So do those that stop short of an emergency number, which no rule may change.
+        let stops_short = ["003911", "3911"].iter().any(|start| start.starts_with(&digits));
+        let is_unfinished = !has_ended && (stops_short || (has_timed_out && !is_whole(&digits)));
         assert!(
             assembled == whole || is_released || is_unfinished,
             "{parts:?} of nature {nature} gave {assembled:?}, not {whole:?}, in {route}"
