@@ -271,6 +271,7 @@ impl Circuits {
     }
 
     /// All the circuits of a neighbour that are busy or blocked, in order.
+    #[cfg(feature = "testing")]
     pub fn status(&self, of: NeighbourId, now: Instant) -> impl Iterator<Item = CircuitStatus> {
         self.trunk_groups(of).into_iter().flat_map(move |(ends, _)| self.status_between(ends, now))
     }

@@ -17,7 +17,7 @@ pub enum LinkEvent {
     /// The link can no longer carry traffic, for this reason.
     Down(LinkId, DownReason),
     /// The owner must send what is in the connection's outbox, close it for this reason, and then
-    /// call `handle_closed`.
+    /// call `handle_undelivered`.
     Close(ConnectionId, DownReason),
     /// The status of a route has changed. Every route starts prohibited.
     Route { peer: NeighbourId, point_code: PointCode, status: RouteStatus },

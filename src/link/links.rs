@@ -80,6 +80,7 @@ impl Links {
     }
 
     /// Forgets a connection. The traffic that it had not sent takes another route, in order.
+    #[cfg(feature = "testing")]
     pub fn handle_closed(&mut self, id: ConnectionId, now: Instant) {
         self.handle_undelivered(id, &Undelivered::default(), now);
     }
