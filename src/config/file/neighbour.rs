@@ -28,7 +28,7 @@ pub struct NeighbourTable {
     pub name: Setting<NameValue>,
     /// The neighbour's point codes, each a number or "z-aaa-s". The first is the adjacent point of
     /// its MTP3 links.
-    #[schemars(example = [2002])]
+    #[schemars(extend("examples" = [[2002]]))]
     pub point_codes: List<PointCodeValue>,
     /// How the neighbour's M3UA links share traffic. By default its ASPs choose.
     pub traffic_mode: Setting<TrafficMode>,
