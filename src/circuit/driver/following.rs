@@ -11,19 +11,12 @@ use crate::circuit::context::Fate;
 use crate::circuit::ledger::{Activity, BlockingReason, BlockingReasons, CallDetails, CallEnd};
 use crate::circuit::ledger::{CallOutcome, CallStage, EndedCall, Ending, OpenCall, Party};
 use crate::circuit::machine::{CallProgress, CircuitEvent, EndState, OwnSignal, Side};
+use crate::circuit::machine::{RELEASE_LIFETIME, SEIZURE_LIFETIME};
 use crate::circuit::report::Report;
 use crate::numbering::Emergency;
 use crate::st763::{Direction, UserPart};
 use crate::wire::class::MessageClass;
 use crate::wire::isup::Cause;
-
-/// A call that has had no backward message for this long is over (Q.764 T7), and is no party to a
-/// dual seizure.
-const SEIZURE_TIME: Duration = Duration::from_secs(20);
-
-/// For this long after a circuit was last in use, a release on it is taken for a repetition. After
-/// that it ends a call that the gateway has not seen.
-const REPETITION_TIME: Duration = Duration::from_secs(90);
 
 impl CircuitDriver<'_, '_> {
     /// Notes what a message from side `from` says of that side's call, before the machine has it.
@@ -204,7 +197,7 @@ impl CircuitDriver<'_, '_> {
         let Some(call) = &self.ledger.calls[caller] else { return };
         let party = |side| if side == caller { Party::Caller } else { Party::Called };
         let is_seizing =
-            call.stage == CallStage::Dialling && self.now.since(call.mark) < SEIZURE_TIME;
+            call.stage == CallStage::Dialling && self.now.since(call.mark) < SEIZURE_LIFETIME;
         let end = match (event, self.slot.machine.state(caller)) {
             (Some(Event::Reset | Event::GroupReset), _) => {
                 CallEnd::by(party(by), Ending::Reset, None)
@@ -236,7 +229,7 @@ impl CircuitDriver<'_, '_> {
 
     /// Whether a call has come to light only just now, and without an IAM.
     fn is_echo_of_reset(&self, call: &OpenCall) -> bool {
-        !call.has_iam && self.now.since(self.ledger.changed) < REPETITION_TIME
+        !call.has_iam && self.now.since(self.ledger.changed) < RELEASE_LIFETIME
     }
 
     /// The cause with which the gateway is releasing a side.
@@ -267,7 +260,8 @@ impl CircuitDriver<'_, '_> {
     /// which side has called.
     #[cold]
     fn follow_lone_release(&mut self, by: Side, event: Option<CircuitEvent>, cause: Cause) {
-        if self.now.since(self.ledger.changed) < REPETITION_TIME {
+        // So soon after the circuit was last in use, a release is taken for a repetition.
+        if self.now.since(self.ledger.changed) < RELEASE_LIFETIME {
             return;
         }
         let (caller, party) = match (event, self.points[by].user_part) {

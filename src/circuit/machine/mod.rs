@@ -18,5 +18,5 @@ pub use event::{
     Reason, Resumption, Side,
 };
 pub use seizure::IDENTITY_TIME;
-pub use state::{EndState, Machine, Wait};
+pub use state::{EndState, Machine, RELEASE_LIFETIME, SEIZURE_LIFETIME, Wait};
 pub use step::TrunkTerms;

@@ -5,10 +5,10 @@ use std::time::Duration;
 use super::event::{CallProgress, OwnSignal, Side};
 
 /// A caller that has had no backward message for this long gives up (Q.764 T7, Q.724 T2).
-pub(super) const SEIZURE_LIFETIME: Duration = Duration::from_secs(20);
+pub const SEIZURE_LIFETIME: Duration = Duration::from_secs(20);
 
 /// An exchange repeats an unanswered release or reset at least once a minute (Q.764 T1 and T16).
-pub(super) const RELEASE_LIFETIME: Duration = Duration::from_secs(90);
+pub const RELEASE_LIFETIME: Duration = Duration::from_secs(90);
 
 /// This is well above the longest wait for an answer (Q.764 T9).
 const SETUP_LIFETIME: Duration = Duration::from_secs(600);
