@@ -18,7 +18,7 @@ use crate::wire::isup::Cause;
 /// use varco::{Direction, Profile, Rule, Verdict};
 ///
 /// let profile: Profile = "interface = 'A'".parse()?;
-/// // An answer message that carries the national parameter F3.
+/// // An answer message that carries the national parameter 0xF3.
 /// let screening = profile.screen(Direction::In, &[1, 0, 0x09, 1, 0xF3, 1, 0xAA, 0]);
 /// assert_eq!(screening.verdict, Verdict::Rewrite(vec![1, 0, 0x09, 0]));
 /// assert_eq!(screening.hits[0].rule, Rule::NationalParameter);

@@ -120,16 +120,13 @@ impl RuleListing {
     fn describe(&self, out: &mut impl Write, Palette { strong, .. }: Palette) -> io::Result<()> {
         let Self { rule, mode, actions, clause, interfaces, summary, .. } = self;
         writeln!(out, "{strong}{rule}{strong:#}")?;
-        let mut paragraphs = vec![
+        let paragraphs = [
             (*summary).to_owned(),
             format!("mode: {mode}"),
             format!("action: {}", actions.join(", ")),
             format!("clause: {clause}"),
             format!("interfaces: {}", interfaces.join(" ")),
         ];
-        if summary.contains('†') {
-            paragraphs.push("† is varco's own choice, where the specification gives none.".into());
-        }
         let mut lines =
             paragraphs.iter().flat_map(|it| terminal::wrapped(it, terminal::text_width() - 2));
         lines.try_for_each(|line| writeln!(out, "  {line}"))

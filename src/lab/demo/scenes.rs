@@ -80,7 +80,7 @@ pub fn scenes() -> Vec<Scene> {
         ),
         scene(
             "A parameter that was never agreed",
-            "acme adds national parameter F3. It is stripped, and the call goes on.",
+            "acme adds national parameter 0xF3. It is stripped, and the call goes on.",
             &[SceneStep::sends(Peer, iam(CIC, ROME, &[PRIVATE]))
                 .arrives(call())
                 .by(Rule::NationalParameter)],
@@ -88,7 +88,7 @@ pub fn scenes() -> Vec<Scene> {
         ),
         scene(
             "A message that was never agreed",
-            "acme sends national message E5 in mid-call. It is discarded in silence.",
+            "acme sends national message 0xE5 in mid-call. It is discarded in silence.",
             &[
                 SceneStep::passes(Peer, call()),
                 SceneStep::sends(Peer, Draft::bare(CIC, MessageType(0xE5)))

@@ -1,5 +1,6 @@
-//! Unknown and national messages and parameters (ST 763 Part 1A §3.1.2 and its twins), forward
-//! transfer and the congestion level. None of these rules disturbs the call or sends anything back.
+//! Unknown and national messages and parameters (ST 763 Part 1A §3.1.2, which the other parts
+//! repeat), forward transfer and the congestion level. None of these rules disturbs the call or
+//! sends anything back.
 
 use super::admission::Admission;
 use super::privacy::strictness;

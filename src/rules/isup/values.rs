@@ -1,5 +1,5 @@
 //! `calling-category`, `charge-indicator` and `address-signal`: the values that an interface
-//! admits only by agreement (ST 763 Part 1A §3.1.3.1.2 and its twins).
+//! admits only by agreement (ST 763 Part 1A §3.1.3.1.2, and the like in the other parts).
 
 use jiff::civil::Date;
 

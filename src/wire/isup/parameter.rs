@@ -172,7 +172,7 @@ parameters! {
 }
 
 impl ParameterCode {
-    /// Whether the code is in the range kept for national use, E0 to FF.
+    /// Whether the code is in the range kept for national use, 0xE0 to 0xFF.
     pub const fn is_national(self) -> bool {
         self.0 >= 0xE0
     }

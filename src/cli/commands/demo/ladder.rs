@@ -91,7 +91,8 @@ fn describe_tup(message: &tup::Message) -> Option<String> {
 
 fn describe_isup(message: &Message) -> String {
     let kind = message.kind();
-    let mut words = vec![kind.name().map_or_else(|| format!("message {:02X}", kind.0), Into::into)];
+    let mut words =
+        vec![kind.name().map_or_else(|| format!("message {:#04X}", kind.0), Into::into)];
     if let Some(called) = message.number(P::CALLED_NUMBER) {
         words.push(called.signals().to_string());
         words.extend((called.nature() == NatureOfAddress::SUBSCRIBER).then(|| "subscriber".into()));
@@ -103,7 +104,7 @@ fn describe_isup(message: &Message) -> String {
             let reason = field::REDIRECTING_REASON.1.read(parameter.value)?;
             ["diverted", "CFB", "CFNR", "CFU"].get(usize::from(reason)).map(|&name| name.into())
         }
-        code if code.name().is_none() => Some(format!("+ parameter {:02X}", code.0)),
+        code if code.name().is_none() => Some(format!("+ parameter {:#04X}", code.0)),
         _ => None,
     }));
     words.join(" ")
