@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{fs, io};
 
-use clap::Command;
+use clap::{Arg, Command};
 use clap_mangen::Man;
 
 use crate::cli::outcome::Outcome;
@@ -29,7 +29,8 @@ pub fn run(ManualArgs { folder }: ManualArgs, varco: Command) -> Outcome {
 }
 
 fn write_page(command: &Command, folder: &Path) -> io::Result<()> {
-    let (man, mut page) = (Man::new(command.clone()), Vec::new());
+    let man = Man::new(command.clone().override_usage(synopsis(command)));
+    let (man, mut page) = (man.source(concat!("varco ", env!("CARGO_PKG_VERSION"))), Vec::new());
     man.render(&mut page)?;
     // What follows the options in `--help` is notes and then examples, all under one heading.
     let page = String::from_utf8_lossy(&page)
@@ -38,4 +39,17 @@ fn write_page(command: &Command, folder: &Path) -> io::Result<()> {
         .replace(".SH EXTRA\n.SH ", ".SH ")
         .replace(".SH EXTRA\n", ".SH NOTES\n");
     fs::write(folder.join(man.get_filename()), page)
+}
+
+/// Every option with its value, and then the operands. `clap_mangen` would leave the values out.
+fn synopsis(command: &Command) -> String {
+    let shown = command.get_arguments().filter(|argument| !argument.is_hide_set());
+    let (operands, options): (Vec<&Arg>, Vec<_>) = shown.partition(|it| it.is_positional());
+    let mut words = vec![command.get_bin_name().unwrap_or(command.get_name()).to_owned()];
+    words.extend(options.iter().map(|option| {
+        if option.is_required_set() { option.to_string() } else { format!("[{option}]") }
+    }));
+    words.extend(operands.iter().map(ToString::to_string));
+    words.extend(command.has_subcommands().then(|| "<COMMAND>".to_owned()));
+    words.join(" ")
 }
