@@ -1,8 +1,9 @@
 //! The sockets that carry links: TCP, SCTP and Unix, and the channels of E1 cards.
 //!
 //! A [`LinkListener`], [`ip::connect`] or [`dahdi::attach`] gives a connected socket, and a
-//! [`FramedSocket`] moves whole frames over it. Nothing here acts on what a frame holds. The system
-//! calls that need `unsafe` are all in [`sys`].
+//! [`FramedSocket`] moves whole frames over it. Of the protocols, this layer knows only where a frame
+//! ends, and which of MTP2's units a timeslot repeats. The system calls that need `unsafe` are all
+//! in [`sys`].
 
 mod accept;
 mod connection;

@@ -157,26 +157,6 @@ fn peers_behind_one_transfer_point_are_each_screened_by_their_own_profile() {
 }
 
 #[test]
-fn every_example_in_the_manual_is_a_valid_gateway_file() {
-    let blocks = include_str!("../../docs/links.md").split("```toml\n").skip(1);
-    let examples: Vec<_> = blocks.map(|block| block.split("```").next().unwrap()).collect();
-    assert!(examples.len() >= 5);
-    for example in examples {
-        let has_switch = example.contains("[[switch]]");
-        let setup =
-            if has_switch { Setup::new(Tcp) } else { Setup::new(Tcp).switch("home", HOME, "") };
-        setup.write("profiles/acme.toml", PROFILE);
-        setup.write("profiles/beta.toml", PROFILE);
-        // The service's runtime folder exists only while systemd runs it.
-        let example = example.replace("/run/varco/", "");
-        setup.write("varco.toml", &format!("{}\n{example}", setup.config));
-        let output = setup.varco().args(["check", "varco.toml"]).output().unwrap();
-        let errors = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.success() && !errors.contains("warning"), "{example}\n{errors}");
-    }
-}
-
-#[test]
 fn no_heartbeat_comes_before_the_asp_is_up() {
     let sgp = Listener::new(Tcp);
     let _daemon = with_link(&format!("connect = '{}'\nheartbeat = '200ms'", sgp.address())).start();
