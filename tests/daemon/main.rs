@@ -27,6 +27,7 @@ mod framing;
 mod limits;
 mod m3ua;
 mod m3ua_failover;
+mod manual;
 mod mate_link;
 mod mated;
 mod metrics;

@@ -16,6 +16,7 @@ mod daemon;
 pub mod isup;
 mod level2;
 pub mod m3ua;
+pub mod markdown;
 mod metrics;
 pub mod mtp;
 mod pair;
