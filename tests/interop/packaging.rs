@@ -90,6 +90,7 @@ fn the_debian_package_holds_a_working_gateway() {
         "lib/systemd/system/varco.service",
         "usr/lib/sysusers.d/varco.conf",
         "usr/share/bash-completion/completions/varco",
+        "usr/share/doc/varco/README.md",
         "usr/share/doc/varco/operations.md",
         "usr/share/man/man1/varco-run.1.gz",
         "usr/share/varco/dahdi/dahdi.conf",
@@ -97,6 +98,7 @@ fn the_debian_package_holds_a_working_gateway() {
     ] {
         assert!(path(name).is_file(), "{name}");
     }
+    markdown::expect_working_links(&markdown::pages_in(&path("usr/share/doc/varco")));
     succeed(Command::new("systemd-sysusers").arg("--root").arg(root.path()).arg("varco.conf"));
     assert!(fs::read_to_string(path("etc/group")).unwrap().contains("varco:"));
 }
