@@ -77,6 +77,20 @@ tests:
 
   - interval: 1m
     input_series:
+      - { series: 'varco_link_up{peer="acme", link="0"}', values: 1x30 }
+      - { series: 'varco_link_failures_total{peer="acme", link="0"}', values: 0x20 1 2 2 3 }
+    alert_rule_test:
+      - { alertname: VarcoLinkFlapping, eval_time: 23m }
+      - alertname: VarcoLinkFlapping
+        eval_time: 24m
+        exp_alerts:
+          - exp_labels: { severity: warning, peer: acme, link: "0" }
+            exp_annotations:
+              summary: "Link 0 to acme keeps failing."
+              runbook: docs/operations.md#varcolinkflapping
+
+  - interval: 1m
+    input_series:
       - { series: 'varco_queue_bytes{peer="acme", link="0"}', values: 100000x5 }
       - { series: 'varco_queue_bytes{peer="acme", link="1"}', values: 100000 0 100000 0 }
     alert_rule_test:

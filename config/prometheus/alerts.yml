@@ -37,7 +37,8 @@ groups:
           runbook: docs/operations.md#varcomatedown
 
       - alert: VarcoLinkFlapping
-        expr: changes(varco_link_up[15m]) > 4
+        # A link may fail and return between two scrapes, which only the counter shows.
+        expr: changes(varco_link_up[15m]) > 4 or increase(varco_link_failures_total[15m]) >= 3
         labels: { severity: warning }
         annotations:
           summary: "Link {{ $labels.link }} to {{ $labels.peer }} keeps failing."

@@ -82,7 +82,10 @@ fn the_demo_gives_valid_metrics_and_data_for_every_panel_and_alert() {
     let (_prometheus, address) = serve(&mut prometheus, &log, "Listening on", "address=");
 
     let (panels, alerts) = (dashboard_queries(), alert_metrics());
-    assert!(!panels.is_empty() && !alerts.is_empty());
+    assert!(!alerts.is_empty());
+    for counter in ["messages", "bytes", "failures"].map(|it| format!("varco_link_{it}_total")) {
+        assert!(panels.iter().any(|query| query.contains(&counter)), "no panel shows {counter}");
+    }
     for query in panels.iter().chain(&alerts) {
         eventually(&format!("data from {query}"), || has_data(address, query).then_some(()));
     }
