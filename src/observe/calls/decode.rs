@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use jiff::Timestamp;
 use serde::de::IgnoredAny;
 
 use super::raw::{RawRecord, RawText};
 use super::record::{CallRecord, RecordedNumber, VERSION};
+use super::time;
 use crate::circuit::{CallOutcome, Ending, Party};
 use crate::st763::Direction;
 use crate::wire::isup::Cause;
@@ -49,7 +49,7 @@ impl<'a> CallRecord<'a> {
         };
         let time = |member, text| {
             let expected = "a time such as 2027-01-15T09:30:00Z";
-            read(member, text, expected, |it| it.parse::<Timestamp>().ok())
+            read(member, text, expected, time::parse)
         };
         Ok(Self {
             outcome: outcome?.unwrap_or_default(),

@@ -4,48 +4,44 @@
 use std::time::Duration;
 
 use jiff::Timestamp;
-use jiff::fmt::temporal::DateTimePrinter;
 
 use super::record::{CallRecord, VERSION};
-
-/// RFC 3339, to the millisecond.
-const TIME: DateTimePrinter = DateTimePrinter::new().precision(Some(3));
+use super::time::write_digits;
 
 impl CallRecord<'_> {
     /// Appends the record and a newline.
     pub fn append_to(&self, out: &mut Vec<u8>) {
         out.extend_from_slice(br#"{"version":"#);
         integer(out, VERSION);
-        member(out, "peer", self.peer.as_deref(), text);
-        member(out, "direction", self.direction.map(|it| it.name()), word);
-        member(out, "opc", self.opc, integer);
-        member(out, "dpc", self.dpc, integer);
-        member(out, "cic", self.cic, integer);
-        member(out, "called", self.called.as_deref(), text);
-        member(out, "calling", self.calling.as_deref(), text);
-        member(out, "redirecting", self.redirecting.as_deref(), text);
-        member(out, "restricted", self.restricted, flag);
-        member(out, "start", self.start, time);
-        member(out, "alert", self.alert, time);
-        member(out, "answer", self.answer, time);
-        member(out, "end", self.end, time);
-        member(out, "seconds", self.seconds, seconds);
-        member(out, "outcome", Some(self.outcome.name()), word);
-        member(out, "cause", self.cause.map(|cause| cause.0), integer);
-        member(out, "released_by", self.released_by.map(|it| it.name()), word);
-        member(out, "rules", Some(&self.rules), json);
-        member(out, "dialled", self.dialled, time);
-        member(out, "ending", self.ending.map(|it| it.name()), word);
-        member(out, "emergency", self.emergency, flag);
+        member(out, r#","peer":"#, self.peer.as_deref(), text);
+        member(out, r#","direction":"#, self.direction.map(|it| it.name()), word);
+        member(out, r#","opc":"#, self.opc, integer);
+        member(out, r#","dpc":"#, self.dpc, integer);
+        member(out, r#","cic":"#, self.cic, integer);
+        member(out, r#","called":"#, self.called.as_deref(), text);
+        member(out, r#","calling":"#, self.calling.as_deref(), text);
+        member(out, r#","redirecting":"#, self.redirecting.as_deref(), text);
+        member(out, r#","restricted":"#, self.restricted, flag);
+        member(out, r#","start":"#, self.start, time);
+        member(out, r#","alert":"#, self.alert, time);
+        member(out, r#","answer":"#, self.answer, time);
+        member(out, r#","end":"#, self.end, time);
+        member(out, r#","seconds":"#, self.seconds, seconds);
+        member(out, r#","outcome":"#, Some(self.outcome.name()), word);
+        member(out, r#","cause":"#, self.cause.map(|cause| cause.0), integer);
+        member(out, r#","released_by":"#, self.released_by.map(|it| it.name()), word);
+        member(out, r#","rules":"#, Some(&self.rules), json);
+        member(out, r#","dialled":"#, self.dialled, time);
+        member(out, r#","ending":"#, self.ending.map(|it| it.name()), word);
+        member(out, r#","emergency":"#, self.emergency, flag);
         out.extend_from_slice(b"}\n");
     }
 }
 
+/// The `key` has its comma, its quotes and its colon, so that it is one copy.
 #[inline(always)]
-fn member<T>(out: &mut Vec<u8>, name: &str, value: Option<T>, write: impl Fn(&mut Vec<u8>, T)) {
-    out.push(b',');
-    word(out, name);
-    out.push(b':');
+fn member<T>(out: &mut Vec<u8>, key: &str, value: Option<T>, write: impl Fn(&mut Vec<u8>, T)) {
+    out.extend_from_slice(key.as_bytes());
     match value {
         Some(value) => write(out, value),
         None => out.extend_from_slice(b"null"),
@@ -78,14 +74,15 @@ fn flag(out: &mut Vec<u8>, is_set: bool) {
 
 fn time(out: &mut Vec<u8>, time: Timestamp) {
     out.push(b'"');
-    TIME.print_timestamp(&time, &mut *out).expect("a vector takes any time");
+    super::time::append(out, time);
     out.push(b'"');
 }
 
 fn seconds(out: &mut Vec<u8>, time: Duration) {
     integer(out, time.as_secs());
     if let millis @ 1.. = time.subsec_millis() {
-        out.push(b'.');
-        out.extend([100, 10, 1].map(|unit| b'0' + (millis / unit % 10) as u8));
+        let mut fraction = *b".000";
+        write_digits(&mut fraction[1..], millis);
+        out.extend_from_slice(&fraction);
     }
 }

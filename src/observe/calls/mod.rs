@@ -14,6 +14,7 @@ mod record;
 mod recorder;
 #[cfg(test)]
 mod tests;
+mod time;
 mod writer;
 
 pub use counts::RecordTotals;
@@ -23,4 +24,5 @@ pub use raw::RawRecord;
 pub use reader::{BadLines, RecordFileError, RecordFileSummary, read_records};
 pub use record::{CallRecord, RecordedNumber};
 pub use recorder::CallRecorder;
+pub use time::write_digits;
 pub use writer::RecordDestination;

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use memchr::memchr;
 use serde::Deserialize;
 
 /// A string that is borrowed from its line, unless it has escapes.
@@ -44,6 +45,10 @@ impl<'a> RawRecord<'a> {
     /// Reads a line that has its members in the gateway's order and nothing to unescape, without
     /// looking up a name. Any other line gives `None`, and is left to serde.
     pub fn scan(line: &'a str) -> Option<Self> {
+        let has_control = line.bytes().fold(u8::MAX, u8::min) < b' ';
+        if has_control || memchr(b'\\', line.as_bytes()).is_some() {
+            return None;
+        }
         let mut scanner = LineScanner(line.strip_prefix('{')?);
         let version =
             scanner.eat(r#""version":"#).then(|| scanner.value(LineScanner::integer))??;
@@ -67,7 +72,8 @@ impl<'a> RawRecord<'a> {
     }
 }
 
-/// What is left of a line. Each method gives `None` if the line is not as it expects.
+/// What is left of a line that has no escape and no control character. Each method gives `None` if
+/// the line is not as it expects.
 struct LineScanner<'a>(&'a str);
 
 impl<'a> LineScanner<'a> {
@@ -101,8 +107,7 @@ impl<'a> LineScanner<'a> {
     #[inline]
     fn text(&mut self) -> Option<RawText<'a>> {
         let inside = self.0.strip_prefix('"')?;
-        let len = inside.bytes().position(|octet| matches!(octet, b'"' | b'\\' | ..b' '))?;
-        let (text, rest) = inside.split_at(len);
+        let (text, rest) = inside.split_at(memchr(b'"', inside.as_bytes())?);
         self.0 = rest.strip_prefix('"')?;
         Some(RawText(text.into()))
     }

@@ -93,6 +93,11 @@ impl CallRecord<'_> {
         delay.try_into().ok()
     }
 
+    /// Whether the gateway or a network has ended the call, and not one of its users.
+    pub fn is_fault(&self) -> bool {
+        matches!(self.outcome, CallOutcome::Refused | CallOutcome::Failed)
+    }
+
     /// The peer or, where there is none, the two point codes.
     pub fn between(&self) -> Cow<'_, str> {
         match (&self.peer, self.opc, self.dpc) {

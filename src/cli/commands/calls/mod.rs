@@ -3,11 +3,13 @@
 mod csv;
 mod filter;
 mod listing;
+mod local;
 mod output;
 mod reason;
 mod replay;
 mod sources;
 mod summary;
+mod table;
 mod tally;
 mod when;
 
@@ -104,20 +106,19 @@ pub fn run(args: CallsArgs) -> Outcome {
     };
 
     let mut out = CallsOutput::new(sources.progress_bar());
-    let mut listing = CallListing::new(format, filter.period.clone());
+    let mut listing = (!args.summary).then(|| CallListing::begin(format, &filter.period, &mut out));
     let mut tallies = CallTallies::default();
     let code = sources.read(replay, &mut |record: &CallRecord| -> io::Result<()> {
-        match filter.admits(record) {
-            false => {}
-            true if args.summary => tallies.add(record),
-            true => listing.add(record, &mut out)?,
+        match (filter.admits(record), &mut listing) {
+            (false, _) => {}
+            (true, Some(listing)) => listing.add(record, &mut out)?,
+            (true, None) => tallies.add(record),
         }
         Ok(())
     })?;
-    if args.summary {
-        summary::write(&tallies, format, &filter.period, &mut out)?;
-    } else {
-        listing.finish(&mut out)?;
+    match listing {
+        Some(listing) => listing.finish(&mut out)?,
+        None => summary::write(&tallies, format, &filter.period, &mut out)?,
     }
     out.finish()?;
     filter.remark().filter(|_| code == ExitCode::SUCCESS).into_iter().for_each(note);

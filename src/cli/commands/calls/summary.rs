@@ -55,7 +55,7 @@ pub fn write(
         CallsFormat::Json => rows.try_for_each(|(peer, direction, tally)| {
             terminal::json_line(&mut out.lines, &SummaryRecord::new(peer, direction, tally))
         }),
-        CallsFormat::Csv(style) => out.lines.write_all(csv(rows, style).as_bytes()),
+        CallsFormat::Csv(style) => out.lines.write_all(&csv(rows, style)),
         CallsFormat::Table if peers.is_empty() => Ok(()),
         CallsFormat::Table => {
             if period.is_bounded() {
@@ -124,7 +124,7 @@ fn write_causes<'a>(
 fn csv<'a>(
     tallies: impl Iterator<Item = (&'a str, Option<Direction>, &'a CallTally)>,
     style: CsvStyle,
-) -> String {
+) -> Vec<u8> {
     let figures = [
         "answer_ratio",
         "network_effectiveness_ratio",
@@ -134,7 +134,7 @@ fn csv<'a>(
         "causes",
     ];
     let outcomes = CallOutcome::ALL.map(CallOutcome::name);
-    let mut text = String::new();
+    let mut text = Vec::new();
     CsvRow::header(
         &mut text,
         style,
@@ -143,9 +143,9 @@ fn csv<'a>(
     for (peer, direction, tally) in tallies {
         let mut row = CsvRow::new(&mut text, style);
         row.text(Some(peer));
-        row.plain(direction.map(Direction::name));
-        row.plain(Some(tally.attempts()));
-        CallOutcome::ALL.into_iter().for_each(|outcome| row.plain(Some(tally.count(outcome))));
+        row.word(direction.map(Direction::name));
+        row.integer(Some(tally.attempts()));
+        CallOutcome::ALL.into_iter().for_each(|outcome| row.integer(Some(tally.count(outcome))));
         row.decimal(tally.answer_ratio(), 4);
         row.decimal(tally.network_effectiveness_ratio(), 4);
         row.decimal(Some(tally.minutes()), 3);

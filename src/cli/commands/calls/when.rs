@@ -104,7 +104,7 @@ impl Period {
     }
 
     /// Such as `2027-01-15 10:00:00`.
-    pub fn local(&self, time: Timestamp) -> impl fmt::Display + use<> {
+    fn local(&self, time: Timestamp) -> impl fmt::Display + use<> {
         let local = self.zone.to_datetime(time);
         fmt::from_fn(move |f| write!(f, "{} {:.0}", local.date(), local.time()))
     }
