@@ -24,6 +24,9 @@ pub struct GatewayReport {
     pub uptime_seconds: u64,
     pub ready: bool,
     pub last_reload_successful: bool,
+    /// Why each kind of record cannot be written, while it cannot.
+    pub call_records_problem: Option<String>,
+    pub audit_log_problem: Option<String>,
     /// A gateway without `[mate]` has none.
     pub mate: Option<MateReport>,
     pub neighbours: Vec<NeighbourReport>,

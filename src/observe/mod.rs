@@ -13,6 +13,7 @@ mod telemetry;
 mod timestamp;
 pub mod trace;
 mod window;
+mod write_health;
 
 use hit::discard_by;
 pub use subject::HitRecord;

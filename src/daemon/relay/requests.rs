@@ -207,6 +207,8 @@ impl Relay {
             uptime_seconds: self.started.elapsed().as_secs(),
             ready: self.is_ready(),
             last_reload_successful: !self.telemetry.counters.last_reload_failed,
+            call_records_problem: self.telemetry.calls.problem(Instant::now()),
+            audit_log_problem: self.telemetry.audit.problem(Instant::now()),
             mate: self.gateway.pair_status().map(MateReport::from),
             neighbours: neighbours.collect(),
         };

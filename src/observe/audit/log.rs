@@ -71,6 +71,11 @@ impl AuditLog {
         self.counts.lost.each_ref().map(|count| count.load(Relaxed))
     }
 
+    /// Why records are not reaching the log, if they are not.
+    pub fn problem(&self, now: Instant) -> Option<String> {
+        self.records_per_second.and(self.counts.health.problem(now))
+    }
+
     #[inline(always)]
     pub fn observe(&mut self, event: &Event, now: Instant) {
         match *event {

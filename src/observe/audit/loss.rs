@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
+use crate::observe::write_health::WriteHealth;
+
 /// Why a record is not in the log.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Loss {
@@ -27,6 +29,7 @@ impl Loss {
 pub struct AuditCounts {
     pub waiting: AtomicUsize,
     pub lost: [AtomicU64; Loss::ALL.len()],
+    pub health: WriteHealth,
 }
 
 impl AuditCounts {

@@ -121,7 +121,7 @@ impl AuditWriter<'_> {
         let masked = destination.settings.mask_numbers;
         record.append_to(&mut self.lines, if masked { Privacy::Masked } else { Privacy::Whole });
 
-        let outcome = destination.file().and_then(|file| append_whole(file, &self.lines));
+        let outcome = self.counts.health.watch(|| append_whole(destination.file()?, &self.lines));
         let path = destination.settings.path.display();
         match (&outcome, self.is_failing) {
             (Err(error), false) => error!(%path, %error, "cannot write the audit log; calls go on"),

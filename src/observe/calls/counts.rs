@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use crate::observe::write_health::WriteHealth;
+
 /// The counts that the relay and the writer share.
 #[derive(Default)]
 pub struct RecordCounts {
@@ -9,6 +11,7 @@ pub struct RecordCounts {
     pub written: AtomicU64,
     pub queue_full: AtomicU64,
     pub write_errors: AtomicU64,
+    pub health: WriteHealth,
 }
 
 /// A copy of the counts, for a scrape.

@@ -3,6 +3,7 @@
 use std::io;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, mpsc};
+use std::time::Instant;
 
 use super::counts::{RecordCounts, RecordTotals};
 use super::writer::{self, QueuedCall, RecordCommand, RecordDestination};
@@ -48,6 +49,11 @@ impl CallRecorder {
 
     pub fn totals(&self) -> RecordTotals {
         self.counts.totals()
+    }
+
+    /// Why records are not reaching their file, if they are not.
+    pub fn problem(&self, now: Instant) -> Option<String> {
+        self.counts.health.problem(now).filter(|_| self.is_on)
     }
 
     #[inline(always)]

@@ -154,7 +154,7 @@ impl<'a> RecordWriter<'a> {
     pub fn flush(&mut self) {
         let count = std::mem::take(&mut self.gathered);
         if let (Some(RecordDestination { folder, .. }), 1..) = (&self.destination, count) {
-            let outcome = folder.append(self.day, &self.lines);
+            let outcome = self.counts.health.watch(|| folder.append(self.day, &self.lines));
             let folder = folder.0.display();
             match (&outcome, self.is_failing) {
                 (Err(error), false) => {

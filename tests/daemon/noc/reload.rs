@@ -40,6 +40,7 @@ fn an_audit_pipe_without_a_reader_holds_up_neither_the_start_nor_a_reload() {
     for lost in 1..=2 {
         acme.send(&national);
         daemon.expect_metric("varco_audit_lost_total", "reason=write-error", lost);
+        daemon.ask("status").expect(0, &["The audit log is not being written: "], &[]);
 
         // A reader that also writes need not wait for the gateway to open the pipe.
         let pipe = OpenOptions::new().read(true).write(true).open(daemon.setup.path("audit.log"));

@@ -22,6 +22,7 @@ enum ProblemKind {
     Detour,
     Backlog,
     Blocking,
+    Records,
 }
 
 /// A sentence, in two parts: what is wrong, which stands out, and the rest.
@@ -77,6 +78,13 @@ fn of_gateway(status: &GatewayReport) -> Vec<StatusProblem> {
     }
     if let Some(mate) = status.mate.as_ref().filter(|mate| !mate.differences.is_empty()) {
         add("The two configurations differ in:", &format!(" {}", mate.differences.join(", ")));
+    }
+    for (lead, why) in [
+        ("Call records are not being written", &status.call_records_problem),
+        ("The audit log is not being written", &status.audit_log_problem),
+    ] {
+        let problem = |why| StatusProblem::new(ProblemKind::Records, lead, format!(": {why}"));
+        problems.extend(why.as_ref().map(problem));
     }
     problems
 }
