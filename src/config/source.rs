@@ -44,6 +44,12 @@ impl Files<'_> {
             )
     }
 
+    /// The file that stands where a folder, or one above it, would have to be made.
+    pub fn file_in_the_way(self, folder: &Path) -> Option<&Path> {
+        let nearest = folder.ancestors().find(|path| matches!(self, Self::Disk) && path.exists());
+        nearest.filter(|path| !path.is_dir())
+    }
+
     /// The one name of a file, by whatever path it is reached.
     pub fn identify(self, path: &Path) -> PathBuf {
         let on_disk = matches!(self, Self::Disk).then(|| path.canonicalize().ok());

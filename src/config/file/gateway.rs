@@ -198,6 +198,7 @@ impl CallsTable {
     fn check(&self, sockets: &mut Sockets, checker: &mut Checker<'_>) -> Option<CallRecords> {
         let folder = self.folder.resolve(checker)?;
         sockets.claim_path(&folder, checker);
+        checker.expect_room_for(&folder);
         Some(CallRecords {
             folder: folder.into_inner(),
             keep_days: self.keep_days.or(Within(DEFAULT_KEEP_DAYS)).0,

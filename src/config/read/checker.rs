@@ -172,6 +172,14 @@ impl Checker<'_> {
         }
     }
 
+    /// Warns if a folder that the gateway makes for itself cannot be made.
+    pub fn expect_room_for(&mut self, folder: &Spanned<PathBuf>) {
+        if let Some(file) = self.loader.files.file_in_the_way(folder.get_ref()) {
+            self.warn(folder.span(), format!("{} is a file, not a folder", file.display()))
+                .help("name another folder, or a start or a reload will fail");
+        }
+    }
+
     fn place(&self, span: TextSpan) -> SourceSpan {
         SourceSpan::new(self.source, span)
     }

@@ -23,11 +23,14 @@ fn a_full_disk_is_counted_and_logged_and_leaves_whole_lines_while_calls_go_on() 
     let lost = daemon.metrics().sum("varco_call_records_lost_total", "reason=write-error");
     assert_eq!(records(&daemon).len() as u64 + lost, 60);
     assert!(files(&daemon).iter().all(|file| fs::read(file).unwrap().ends_with(b"}\n")));
+    let problem = "Call records are not being written: File too large";
+    daemon.ask("status").expect(0, &["1 problem", problem], &[]);
 
     fs::remove_dir_all(daemon.setup.path("calls")).unwrap();
     acme.calls(&mut home, 1);
     expect_records::<1>(&daemon);
     daemon.expect_log("being written again");
+    daemon.ask("status").expect(0, &["no problems"], &[]);
 }
 
 #[test]
@@ -61,6 +64,8 @@ fn old_files_are_deleted_and_a_line_cut_off_by_a_crash_spoils_no_other() {
 fn a_folder_that_cannot_be_made_is_refused_by_name() {
     let setup = setup(A, "").file("calls", "a file");
     setup.write("varco.toml", &setup.config);
+    let checked = setup.varco().args(["check", "varco.toml"]).output().unwrap();
+    tool::Ran::from(checked).expect(0, &["1 warning"], &["calls is a file, not a folder"]);
     let ran = setup.varco().args(["run", "--config", "varco.toml"]).output().unwrap();
     tool::Ran::from(ran).expect(1, &[], &["cannot keep call records in calls", "choose a folder"]);
 }
