@@ -27,6 +27,8 @@ pub type Classified<'a> = (Option<MessageClass>, &'a MessageRecord);
 /// What the follower needs to know of a message.
 pub struct Sighting<'a> {
     pub address: MessageAddress,
+    /// The circuits that a group message acts on.
+    pub group: Vec<u16>,
     /// A message that the gateway has made was not received.
     pub received: Option<Classified<'a>>,
     pub sent: Option<Classified<'a>>,
@@ -85,8 +87,10 @@ impl<T> NumberFollower<T> {
             let call = if is_backward && !is_dialled { backward } else { forward };
             return self.follow(call, message);
         }
-        let is_followed = |call| self.followed.contains_key(call);
-        if is_followed(&forward) || is_followed(&backward) {
+        let is_followed = |cic| {
+            [(opc, dpc, cic), (dpc, opc, cic)].iter().any(|it| self.followed.contains_key(it))
+        };
+        if is_followed(cic) || sighting.group.iter().any(|&cic| is_followed(Some(cic))) {
             return vec![message];
         }
         self.keep(forward, backward, message);

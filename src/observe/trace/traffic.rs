@@ -18,7 +18,8 @@ use crate::rules::Hit;
 use crate::st763::{Action, Direction};
 use crate::wire::class::MessageClass;
 use crate::wire::kind::MessageKind;
-use crate::wire::mtp3::Msu;
+use crate::wire::mtp3::{Cic, Msu};
+use crate::wire::{isup, tup};
 
 /// A message must meet every condition that is given.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -204,6 +205,21 @@ impl TraceEntry {
         [class(&self.before, &self.subject), sent.and_then(|(after, to)| class(after, to))]
     }
 
+    /// The circuits that a group message acts on. Any other message has none.
+    fn group(&self) -> Vec<u16> {
+        let (msu, dialect) = (self.before.msu(), &self.subject.dialect);
+        let circuits = match MessageKind::of(&msu, dialect) {
+            MessageKind::Isup(_) => isup::Message::parse(msu.payload)
+                .ok()
+                .map(|it| it.group().map(Cic::value).collect()),
+            MessageKind::Tup(_) => tup::Message::parse(dialect, msu.label.sls, msu.payload)
+                .ok()
+                .map(|it| it.group().map(Cic::value).collect()),
+            MessageKind::Sccp | MessageKind::Other => None,
+        };
+        circuits.unwrap_or_default()
+    }
+
     fn decode(&self) -> TracedMessage {
         let describe = |message: &OwnedMsu, neighbour: &Arc<Subject>| {
             MessageRecord::new(&message.msu(), &neighbour.dialect, Privacy::Whole)
@@ -261,6 +277,7 @@ impl Subscription {
         let (message, [received, sent]) = (entry.decode(), entry.classes());
         let sighting = Sighting {
             address: message.address,
+            group: entry.group(),
             received: (!entry.generated).then_some((received, &message.before)),
             sent: message.after.as_ref().map(|after| (sent, after)),
         };

@@ -53,6 +53,25 @@ fn a_number_dialled_with_overlap_is_followed_from_its_iam_to_its_end() {
 }
 
 #[test]
+fn a_group_message_is_shown_if_it_acts_on_the_circuit_of_the_call() {
+    let daemon = Setup::pair(Tcp, A).start();
+    let trace = daemon.trace("--number 0655512345 --json --count 3");
+    let (mut home, mut acme) = daemon.attach_pair();
+    home.passes(&mut acme, &isup::iam(12, "0655512345", ""));
+    // Of each pair, a blocking and then a reset, only the second takes in circuit 12.
+    for (cic, group) in [
+        (9, "18 00 01 02 07 f7"),
+        (10, "18 00 01 02 07 04"),
+        (4, "17 01 01 07"),
+        (5, "17 01 01 07"),
+    ] {
+        acme.passes(&mut home, &isup::message(cic, group));
+    }
+    home.passes(&mut acme, &isup::iam(40, "0655512345", ""));
+    assert_eq!(shown(trace), "IAM12 CGB10 GRS5");
+}
+
+#[test]
 fn a_held_call_is_found_and_its_digits_are_not_counted_twice() {
     let barring = "[[barring]]\ndirection = 'in'\nnumber = 'called'\ndeny = ['0655519']";
     let daemon = Setup::pair(Tcp, &format!("{A}\n{barring}")).start();
