@@ -54,7 +54,10 @@ fn a_tup_call_that_lacks_a_required_number_is_followed_through_the_request_for_i
 #[test]
 fn a_call_that_cannot_be_made_says_why() {
     explain(A, "--called 06x").expect(2, &[], &["--called", "as dialled"]);
-    explain(A, "--calling 0612345678").expect(2, &[], &["--called"]);
+    let ran = explain(A, "--calling 0612345678");
+    assert!(!ran.expect(2, &[], &["--called"]).stderr.contains("--direction"), "{ran:?}");
+    explain(A, "07 00 12").expect(2, &[], &["--direction in"]);
+    explain(A, "--json").expect(2, &[], &["--direction"]);
     explain(A, "--called 112 070012").expect(2, &[], &["cannot be used with"]);
     explain("interface = 'D1'", "--called 1492345678901234").expect(1, &[], &["longer than"]);
 }
@@ -65,6 +68,7 @@ fn a_telephone_number_given_as_hexadecimal_gets_a_hint() {
         let hint = format!("--called {}`", number.replace(' ', ""));
         let ran = explain(A, &format!("--direction in {number}"));
         assert_eq!(ran.expect(1, &[], &["telephone number", &hint]).stdout, "");
+        explain(A, number).expect(2, &[], &["telephone number", &hint]);
     }
     tool(&["decode", "0655512345"], b"").expect(1, &[], &["telephone number"]);
     for message in ["07000901", "06 05 51 23 45", "070012"] {

@@ -7,7 +7,9 @@ use std::error::Error;
 use std::io::Write;
 use std::process::ExitCode;
 
-use crate::capture::paste::PastedMessage;
+use clap::error::ErrorKind;
+
+use crate::capture::paste::{self, PastedMessage};
 use crate::cli::dry_run::{self, DryRunArgs};
 use crate::cli::input::{self, PasteArgs, ToolInput};
 use crate::cli::outcome::Outcome;
@@ -35,7 +37,7 @@ pub struct ExplainArgs {
     #[command(flatten)]
     call: CallArgs,
     /// Screen the message as going in this direction [default with --called: in]
-    #[arg(long, value_enum, ignore_case = true, required_unless_present = "called")]
+    #[arg(long, value_enum, ignore_case = true, required_unless_present_any = ["CallArgs", "input"])]
     direction: Option<DirectionArg>,
     #[command(flatten)]
     paste: PasteArgs,
@@ -53,12 +55,9 @@ enum DirectionArg {
 }
 
 pub fn run(args: ExplainArgs) -> Outcome {
+    let direction = args.direction().unwrap_or_else(|usage| usage.exit());
     let profile = input::profile(&args.options.profile)?;
     let messages = args.messages(&profile)?;
-    let direction = match args.direction {
-        Some(DirectionArg::In) | None => Direction::In,
-        Some(DirectionArg::Out) => Direction::Out,
-    };
     let (mut out, palette) = terminal::stdout();
     let strict = dry_run::enforced(&profile);
     for (place, pasted) in messages.iter().enumerate() {
@@ -82,6 +81,21 @@ pub fn run(args: ExplainArgs) -> Outcome {
 }
 
 impl ExplainArgs {
+    /// Whoever gives a telephone number in place of a message needs `--called`, not a direction.
+    fn direction(&self) -> Result<Direction, clap::Error> {
+        match self.direction {
+            Some(DirectionArg::Out) => Ok(Direction::Out),
+            None if !self.input.is_empty() => {
+                let mut text = "a message needs `--direction in` or `--direction out`".to_owned();
+                if let Some(number) = paste::telephone_number(&self.input.join(" ")) {
+                    text += &format!("; for a telephone number, use `--called {number}`");
+                }
+                Err(clap::Error::raw(ErrorKind::MissingRequiredArgument, text + "\n"))
+            }
+            Some(DirectionArg::In) | None => Ok(Direction::In),
+        }
+    }
+
     fn messages(&self, profile: &PeerProfile) -> Result<Vec<PastedMessage>, Box<dyn Error>> {
         if let Some(iam) = self.call.iam(profile)? {
             return Ok(vec![iam]);
