@@ -81,17 +81,45 @@ START                PEER  DIR  CIC  CALLING     CALLED      SECONDS  OUTCOME  E
 }
 
 #[test]
+fn a_call_that_was_stopped_before_the_whole_number_was_dialled_is_told_of() {
+    let overlap = day().replace("0612345678", "0612");
+    let ask = |flags: &[&str]| tool(&[&["calls", "-"], flags].concat(), overlap.as_bytes());
+    let all = "left out 4 calls stopped at the first digits of that number; \
+               the last was to 0612, ended by called side: 34 no circuit available";
+    ask(&["--called", "0612345678"]).expect(0, &[], &["no call matches", all]);
+    let barred = ["left out 1 call ", "gateway: 21 call rejected; rule number-barred"];
+    ask(&["--number", "0612345678", "--outcome", "refused"]).expect(0, &[], &barred);
+    for flags in [["--called", "0613"], ["--called", "0612"], ["--calling", "0612345678"]] {
+        assert!(!ask(&flags).stderr.contains("left out"), "{flags:?}");
+    }
+}
+
+#[test]
+fn the_columns_fit_accented_names_and_a_long_table_has_one_header() {
+    let text = day().replace("borea", "città").repeat(70);
+    let ran = tool(&["calls", "-", "--zone", "UTC"], text.as_bytes());
+    let lines: Vec<_> = ran.stdout.lines().skip(2).collect();
+    assert_eq!((lines.len(), ran.stdout.matches("START").count()), (1 + 16 * 70, 1));
+    let direction_at = lines[0].find("DIR").unwrap();
+    for line in &lines[1..] {
+        let cells: String = line.chars().skip(direction_at - 2).take(5).collect();
+        assert!(["  in ", "  out", "  -  "].contains(&&*cells), "{line}");
+    }
+}
+
+#[test]
 fn the_summary_has_the_figures_of_each_peer_and_direction() {
-    let rows = calls(&["--summary", "--json"]).expect(0, &[], &[]).json();
+    // A lone REL is no attempt: after a restart, its call has been counted already.
+    let lone = "left out 1 call of which only the end was seen";
+    let rows = calls(&["--summary", "--json"]).expect(0, &[], &[lone]).json();
     let shown = "peer direction attempts answer_ratio network_effectiveness_ratio minutes \
                  mean_seconds post_dial_delay_seconds";
-    assert_eq!(rows.len(), 5);
+    assert_eq!(rows.len(), 4);
     for (row, expected) in rows.iter().zip([
         json!(["acme", "in", 6, 1.0 / 6.0, 2.0 / 6.0, 90.5 / 60.0, 90.5, 1.0]),
         json!(["acme", "out", 1, 1.0, 1.0, 3.5, 210.0, 3.0]),
         json!(["borea", "in", 5, 0.2, 1.0, 0.5, 30.0, 1.0]),
         json!(["borea", "out", 3, 2.0 / 3.0, 2.0 / 3.0, 1.0, 60.0, 3.0]),
-        json!(["borea", null, 1, 0.0, null, 0.0, null, null]),
     ]) {
         // Both sides go through text, which may move the last bit of a fraction.
         assert_eq!(members(row, shown), expected.to_string().parse::<Value>().unwrap());

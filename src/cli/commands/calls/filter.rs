@@ -5,6 +5,8 @@ use std::collections::BTreeSet;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use jiff::ZonedDateTime;
 
+use super::output::printable;
+use super::reason::{EndReason, rules_in_words};
 use super::when::{Period, WrittenTime, written_time};
 use crate::circuit::CallOutcome;
 use crate::numbering::Digits;
@@ -53,13 +55,24 @@ pub struct CallFilter {
     admitted: u64,
     has_seen_peer: bool,
     other_peers: BTreeSet<String>,
+    /// How many calls were stopped at the first digits of a wanted number, and the last of them.
+    stopped_early: u64,
+    last_stopped: String,
 }
 
 impl CallFilter {
     pub fn new(wanted: FilterArgs, now: &ZonedDateTime) -> Result<Self, String> {
         let period = Period::new(wanted.since, wanted.until, now)?;
-        let other_peers = BTreeSet::new();
-        Ok(Self { wanted, period, seen: 0, admitted: 0, has_seen_peer: false, other_peers })
+        Ok(Self {
+            wanted,
+            period,
+            seen: 0,
+            admitted: 0,
+            has_seen_peer: false,
+            other_peers: BTreeSet::new(),
+            stopped_early: 0,
+            last_stopped: String::new(),
+        })
     }
 
     pub fn peers(&self) -> &[String] {
@@ -69,14 +82,28 @@ impl CallFilter {
     pub fn admits(&mut self, record: &CallRecord) -> bool {
         let is_peers = self.is_of_peer(record);
         let FilterArgs { number, called, calling, direction, outcome, .. } = &self.wanted;
-        let is_admitted = is_peers
+        let meets_the_rest = is_peers
             && (!self.period.is_bounded()
                 || record.time().is_some_and(|it| self.period.contains(it)))
             && (outcome.is_empty() || outcome.contains(&record.outcome))
             && (direction.is_none() || *direction == record.direction)
-            && begins_any(number, &[&record.called, &record.calling, &record.redirecting])
-            && begins_any(called, &[&record.called])
             && begins_any(calling, &[&record.calling]);
+        let has_number =
+            || begins_any(number, &[&record.called, &record.calling, &record.redirecting]);
+        let has_called = || begins_any(called, &[&record.called]);
+        let is_admitted = meets_the_rest && has_number() && has_called();
+        // With overlap, a call can be stopped before its caller has dialled the whole number.
+        if let Some(dialled) = &record.called
+            && meets_the_rest
+            && !is_admitted
+            && record.is_fault()
+            && (has_number() || continues_any(number, dialled))
+            && (has_called() || continues_any(called, dialled))
+        {
+            self.stopped_early += 1;
+            self.last_stopped = format!("{dialled}, ended by {}", EndReason::of(record));
+            self.last_stopped.extend(rules_in_words(record).flat_map(printable));
+        }
         self.seen += 1;
         self.admitted += u64::from(is_admitted);
         is_admitted
@@ -98,8 +125,16 @@ impl CallFilter {
         is_peers
     }
 
+    pub fn remarks(&self) -> impl Iterator<Item = String> {
+        let stopped = (self.stopped_early > 0).then(|| {
+            let (calls, last) = (counted(self.stopped_early, "call"), &self.last_stopped);
+            format!("left out {calls} stopped at the first digits of that number; the last was to {last}")
+        });
+        self.why_none().into_iter().chain(stopped)
+    }
+
     /// Why nothing has been shown, if nothing has.
-    pub fn remark(&self) -> Option<String> {
+    fn why_none(&self) -> Option<String> {
         let calls = counted(self.seen, "call");
         (self.admitted == 0).then(|| match self.seen {
             0 if self.period.is_bounded() => format!("no call began {}", self.period),
@@ -127,6 +162,11 @@ fn begins_any(prefixes: &[Digits], numbers: &[&Option<RecordedNumber>]) -> bool 
     };
     let mut numbers = numbers.iter().copied().flatten();
     prefixes.is_empty() || numbers.any(|number| prefixes.iter().any(|it| begins(number, it)))
+}
+
+/// Whether one of the `numbers` begins with the digits that were `dialled`.
+fn continues_any(numbers: &[Digits], dialled: &str) -> bool {
+    !dialled.is_empty() && numbers.iter().any(|number| number.starts_with(dialled))
 }
 
 /// Reads the start of a number as people write it, and gives it as it is dialled in Italy.

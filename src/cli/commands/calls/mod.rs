@@ -121,7 +121,9 @@ pub fn run(args: CallsArgs) -> Outcome {
         None => summary::write(&tallies, format, &filter.period, &mut out)?,
     }
     out.finish()?;
-    filter.remark().filter(|_| code == ExitCode::SUCCESS).into_iter().for_each(note);
+    if code == ExitCode::SUCCESS {
+        filter.remarks().chain(tallies.remark()).for_each(note);
+    }
     Ok(code)
 }
 

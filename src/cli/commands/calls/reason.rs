@@ -33,6 +33,12 @@ impl EndReason {
     }
 }
 
+/// The pieces of what follows the reason if rules have acted, such as `; rule cug, leading-zero`.
+pub fn rules_in_words<'a>(record: &'a CallRecord) -> impl Iterator<Item = &'a str> {
+    let rules = record.rules.iter().enumerate();
+    rules.flat_map(|(place, rule)| [if place == 0 { "; rule " } else { ", " }, rule])
+}
+
 /// Such as `called side: 17 user busy`.
 impl fmt::Display for EndReason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -9,7 +9,7 @@ use foldhash::fast::FixedState;
 
 use super::local::LocalClock;
 use super::output::{CallsOutput, printable};
-use super::reason::EndReason;
+use super::reason::{EndReason, rules_in_words};
 use super::when::Period;
 use crate::observe::calls::CallRecord;
 
@@ -111,10 +111,7 @@ impl CallRow {
         record.answer.and(record.seconds).iter().for_each(|&time| seconds.tenths(time));
         outcome.word(record.outcome.name());
         reason.word(why);
-        for (place, rule) in record.rules.iter().enumerate() {
-            reason.word(if place == 0 { "; rule " } else { ", " });
-            reason.text(rule);
-        }
+        rules_in_words(record).for_each(|piece| reason.text(piece));
         self.cells.iter_mut().filter(|cell| cell.octets.is_empty()).for_each(|cell| cell.word("-"));
     }
 

@@ -10,6 +10,7 @@ use super::reason::EndReason;
 use crate::circuit::CallOutcome;
 use crate::observe::calls::CallRecord;
 use crate::st763::Direction;
+use crate::text::counted;
 
 /// Whatever a file holds, the memory is bounded: further peers share a row, and further rules too.
 const MAX_PEERS: usize = 4096;
@@ -22,7 +23,11 @@ const DIRECTIONS: [Option<Direction>; 3] = [Some(Direction::In), Some(Direction:
 type DirectionTallies<'a> = Vec<(Option<Direction>, &'a CallTally)>;
 
 #[derive(Default)]
-pub struct CallTallies(HashMap<String, [CallTally; DIRECTIONS.len()], FixedState>);
+pub struct CallTallies {
+    peers: HashMap<String, [CallTally; DIRECTIONS.len()], FixedState>,
+    /// The records that are no attempt. A call that outlasts a restart has one beside its own.
+    mere_endings: u64,
+}
 
 #[derive(Default)]
 pub struct CallTally {
@@ -43,8 +48,12 @@ struct MeanTime {
 
 impl CallTallies {
     pub fn add(&mut self, record: &CallRecord) {
+        if record.start.is_none() && record.outcome == CallOutcome::Unknown {
+            self.mere_endings += 1;
+            return;
+        }
         let direction = record.direction.map_or(2, |direction| direction as usize);
-        let tally = &mut bounded_entry(&mut self.0, &record.between(), MAX_PEERS)[direction];
+        let tally = &mut bounded_entry(&mut self.peers, &record.between(), MAX_PEERS)[direction];
         tally.outcomes[record.outcome as usize] += 1;
         if let Some(delay) = record.post_dial_delay() {
             tally.post_dial_delays.add(delay, 1);
@@ -59,9 +68,14 @@ impl CallTallies {
         }
     }
 
+    pub fn remark(&self) -> Option<String> {
+        let calls = counted(self.mere_endings, "call");
+        (self.mere_endings > 0).then(|| format!("left out {calls} of which only the end was seen"))
+    }
+
     /// Each peer in order, with the directions in which it has calls.
     pub fn by_peer(&self) -> Vec<(&str, DirectionTallies<'_>)> {
-        let peers = self.0.iter().map(|(peer, tallies)| {
+        let peers = self.peers.iter().map(|(peer, tallies)| {
             let directions = DIRECTIONS.into_iter().zip(tallies);
             (peer.as_str(), directions.filter(|(_, tally)| tally.attempts() > 0).collect())
         });
