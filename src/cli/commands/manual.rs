@@ -38,6 +38,8 @@ fn write_page(command: &Command, folder: &Path) -> io::Result<()> {
         .replace("\nExample:\n", "\n.SH EXAMPLES\n")
         .replace(".SH EXTRA\n.SH ", ".SH ")
         .replace(".SH EXTRA\n", ".SH NOTES\n");
+    // A hyphen at the end of a line would look like a part of an option's name.
+    let page = page.replace(".SH NAME\n", ".nh\n.ad l\n.SH NAME\n");
     fs::write(folder.join(man.get_filename()), page)
 }
 
