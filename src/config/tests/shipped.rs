@@ -94,7 +94,6 @@ fn the_manuals_examples_are_valid() {
     assert!(!profiles.is_empty() && !gateways.is_empty());
     profiles.into_iter().for_each(|example| drop(clean(parse_profile(example))));
     gateways.into_iter().for_each(|example| drop(clean(gateway(example))));
-    clean(gateway(read("docs/mates.md").split("```").nth(1).unwrap().trim_start_matches("toml")));
 }
 
 #[test]

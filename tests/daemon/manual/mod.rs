@@ -59,9 +59,7 @@ fn every_toml_example_passes_the_check_without_a_warning() {
     let barring = read("docs/barring.md");
     let (_, list) = blocks(&barring).find(|(language, _)| *language == "text").unwrap();
     let setup = Setup::new(Tcp).file("fraud.csv", list);
-    for peer in ["acme", "beta"] {
-        setup.write(&format!("profiles/{peer}.toml"), "interface = 'A'");
-    }
+    setup.write("profiles/acme.toml", "interface = 'A'");
     let switch = "[[switch]]\nname = 'home'\npoint_codes = 1\nlink = [{ listen = '[::1]:1' }]";
     let manual: String = pages().iter().map(read).collect();
     let examples: Vec<_> = blocks(&manual).filter(|(language, _)| *language == "toml").collect();
