@@ -1,4 +1,4 @@
-//! The gateway as its owner drives it.
+//! The gateway as the relay drives it.
 
 use std::mem;
 use std::time::Instant;

@@ -1,4 +1,4 @@
-//! The work that the parts of the link layer leave for their coordinator and for its owner.
+//! The work that the parts of the link layer leave for their coordinator and for the relay.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Instant;
@@ -32,7 +32,7 @@ pub enum RoutingIndication {
 
 #[derive(Debug, Default)]
 pub struct Agenda {
-    /// The events that the owner has yet to poll.
+    /// The events that the relay has yet to poll.
     pub events: VecDeque<LinkEvent>,
     /// The connections whose outboxes have gone from empty to non-empty.
     pub writable: VecDeque<ConnectionId>,
@@ -105,7 +105,7 @@ impl Agenda {
         self.events.push_back(LinkEvent::Refused { link, why: error.into() });
     }
 
-    /// Asks the owner to close a connection. Until it has, only the connection's traffic is read.
+    /// Asks the relay to close a connection. Until it has, only the connection's traffic is read.
     pub fn close(&mut self, connection: ConnectionId, reason: DownReason) {
         self.events.push_back(LinkEvent::Close(connection, reason));
     }

@@ -1,4 +1,4 @@
-//! What the link layer tells its owner.
+//! What the link layer tells the relay.
 
 use super::destination::RouteStatus;
 use super::error::LinkError;
@@ -16,7 +16,7 @@ pub enum LinkEvent {
     Up(LinkId),
     /// The link can no longer carry traffic, for this reason.
     Down(LinkId, DownReason),
-    /// The owner must send what is in the connection's outbox, close it for this reason, and then
+    /// The relay must send what is in the connection's outbox, close it for this reason, and then
     /// call `handle_undelivered`.
     Close(ConnectionId, DownReason),
     /// The status of a route has changed. Every route starts prohibited.

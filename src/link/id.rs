@@ -1,4 +1,4 @@
-//! The keys by which the owner of the link layer names links and connections.
+//! The keys by which the relay names links and connections.
 
 slotmap::new_key_type! {
     /// Names a link. It outlives a reload that leaves the link's name and settings as they were.

@@ -26,7 +26,7 @@ const MAX_DRAIN: Duration = Duration::from_secs(1);
 
 /// Every link, route and queue of the gateway.
 ///
-/// It hides which links a neighbour has, what they speak and what waits on them. Its owner feeds
+/// It hides which links a neighbour has, what they speak and what waits on them. The relay feeds
 /// it with the `handle_` methods and [`Self::send`], then drains [`Self::poll_event`] and
 /// [`Self::poll_writable`], and sleeps until [`Self::poll_timeout`].
 ///
@@ -143,7 +143,7 @@ impl Links {
     }
 
     /// The next connection whose outbox has gone from empty to non-empty. The room that has come
-    /// free in the links' queues is filled from the backlogs here, so the owner calls this after it
+    /// free in the links' queues is filled from the backlogs here, so the relay calls this after it
     /// has taken anything from an outbox.
     pub fn poll_writable(&mut self, now: Instant) -> Option<ConnectionId> {
         if self.stacks.registry.agenda.writable.is_empty() {

@@ -13,7 +13,7 @@
 //! | `routing` | Which paths carry each point code's traffic, whose turn it is, and what the neighbours are told |
 //! | `links` | The coordinator, which passes indications from the stacks to the routes |
 //!
-//! The *owner* of the layer is the caller of [`Links`], and the owner of a link or a route is its
+//! The *relay* drives [`Links`], and has the sockets. The *owner* of a link or a route is its
 //! neighbour. To *settle* is to recompute the states of links and routes after a change.
 //!
 //! The other files hold the small types that these parts share. A stack never calls the routes:

@@ -107,7 +107,7 @@ impl Registry {
         }
     }
 
-    /// Records that a link is up, or why it is down, and tells the owner if that is a change.
+    /// Records that a link is up, or why it is down, and tells the relay if that is a change.
     pub fn set_link_state(&mut self, id: LinkId, state: Result<(), DownReason>) {
         if mem::replace(&mut self.links[id].is_up, state.is_ok()) != state.is_ok() {
             self.agenda.events.push_back(match state {

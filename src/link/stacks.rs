@@ -101,7 +101,7 @@ impl Stacks {
             let msu = self.m3ua.handle_frame(registry, id, from, frame, now)?;
             return Some(Inbound { from, expected_network, msu, envelope: None });
         }
-        let (envelope, msu) = if self.mate.owns(id) {
+        let (envelope, msu) = if self.mate.has_connection(id) {
             let (envelope, msu) = self.mate.handle_frame(registry, id, frame, now)?;
             (Some(envelope), msu)
         } else {

@@ -10,8 +10,8 @@ use socket2::Socket;
 use tokio::io::Interest;
 use tokio::io::unix::AsyncFd;
 
-use super::custody::Custody;
 use super::deferred::DeferredInput;
+use super::delivery::DeliveryTracker;
 use super::framing::{Disconnect, Framing, ReadOutcome, SocketEvent, read_messages, read_stream};
 use super::sctp;
 use super::sys::{self, MAX_BATCH};
@@ -33,7 +33,7 @@ pub struct FramedSocket {
     /// The start of a frame whose end has yet to come.
     partial: Vec<u8>,
     deferred: DeferredInput,
-    custody: Custody,
+    delivery: DeliveryTracker,
     /// The kernel reports an error ahead of the frames that had arrived, so it is kept here until
     /// they have been read.
     failure: Option<io::Error>,
@@ -52,7 +52,7 @@ impl FramedSocket {
             framing,
             partial: Vec::new(),
             deferred: DeferredInput::default(),
-            custody: Custody::of(framing),
+            delivery: DeliveryTracker::of(framing),
             failure: None,
             is_closed_by_far_end: false,
             is_restarting: false,
@@ -116,7 +116,7 @@ impl FramedSocket {
                 read_stream(socket, partial, &mut buffer[..end], &mut deliver)
             }
             framing => {
-                let notifications = &mut self.custody.notifications;
+                let notifications = &mut self.delivery.notifications;
                 read_messages(socket, framing, partial, notifications, buffer, &mut deliver)
             }
         };
@@ -137,7 +137,7 @@ impl FramedSocket {
         if let Some(error) = self.failure.take_if(|_| !full) {
             return Err(error.into());
         }
-        self.is_restarting = full && self.custody.notifications.has_undelivered();
+        self.is_restarting = full && self.delivery.notifications.has_undelivered();
         // A short read has emptied the socket, which saves the call that would only say so.
         if !full && let Poll::Ready(mut ready) = ready {
             ready.clear_ready();
@@ -170,8 +170,8 @@ impl FramedSocket {
     ) -> io::Result<()> {
         while !outbox.is_empty() {
             let Poll::Ready(mut ready) = self.socket.poll_write_ready(context)? else { break };
-            let (framing, custody) = (self.framing, &mut self.custody);
-            if let Ok(sent) = ready.try_io(|it| send(it.get_ref(), framing, custody, outbox)) {
+            let (framing, delivery) = (self.framing, &mut self.delivery);
+            if let Ok(sent) = ready.try_io(|it| send(it.get_ref(), framing, delivery, outbox)) {
                 let octets = sent?;
                 outbox.completed_by(octets).for_each(&mut on_sent);
                 outbox.advance(octets);
@@ -183,7 +183,7 @@ impl FramedSocket {
     /// Takes the frames that the kernel has given up. It gives up none while the connection lives.
     pub fn take_undelivered(&mut self) -> Undelivered {
         let restarted = self.deferred.take_undelivered();
-        restarted.unwrap_or_else(|| self.custody.take_undelivered(self.socket.get_ref()))
+        restarted.unwrap_or_else(|| self.delivery.take_undelivered(self.socket.get_ref()))
     }
 
     /// Closes in order. To close with input unread would reset the connection, and the far end
@@ -193,10 +193,10 @@ impl FramedSocket {
         if self.is_closed_by_far_end && matches!(self.framing, Framing::Sctp { .. }) {
             return;
         }
-        let Self { socket, custody, .. } = self;
+        let Self { socket, delivery, .. } = self;
         let drain = async {
-            custody.shut_down(socket.get_ref())?;
-            while socket.async_io(Interest::READABLE, |it| custody.discard_input(it)).await? > 0 {
+            delivery.shut_down(socket.get_ref())?;
+            while socket.async_io(Interest::READABLE, |it| delivery.discard_input(it)).await? > 0 {
                 tokio::task::yield_now().await;
             }
             io::Result::Ok(())
@@ -207,18 +207,18 @@ impl FramedSocket {
 
     /// Gives the kernel time to deliver what it still holds, and returns what it did not.
     pub async fn finish(self) -> Undelivered {
-        let delivery = async {
-            while self.custody.is_delivering(self.socket.get_ref()) {
+        let delivered = async {
+            while self.delivery.is_delivering(self.socket.get_ref()) {
                 tokio::time::sleep(DELIVERY_POLL).await;
             }
         };
-        let _ = tokio::time::timeout(self.custody.delivery_timeout(), delivery).await;
+        let _ = tokio::time::timeout(self.delivery.timeout(), delivered).await;
         self.abandon()
     }
 
     /// Closes at once, and returns the frames that are known not to have been acknowledged.
     pub fn abandon(mut self) -> Undelivered {
-        self.custody.abandon(self.socket.get_ref())
+        self.delivery.abandon(self.socket.get_ref())
     }
 }
 
@@ -226,13 +226,13 @@ impl FramedSocket {
 fn send(
     socket: &Socket,
     framing: Framing,
-    custody: &mut Custody,
+    delivery: &mut DeliveryTracker,
     outbox: &Outbox,
 ) -> io::Result<usize> {
     match framing {
         Framing::Stream => {
             let sent = socket.send_with_flags(outbox.octets(), libc::MSG_NOSIGNAL)?;
-            custody.written.record(socket, &outbox.octets()[..sent]);
+            delivery.written.record(socket, &outbox.octets()[..sent]);
             Ok(sent)
         }
         Framing::Sctp { payload_protocol } => sctp::send(socket, outbox, payload_protocol),

@@ -7,9 +7,9 @@
 
 mod accept;
 mod connection;
-mod custody;
 pub mod dahdi;
 mod deferred;
+mod delivery;
 mod framing;
 pub mod ip;
 mod listener;

@@ -38,8 +38,8 @@ impl Drop for OwnedFile {
 /// Who may connect to a socket.
 #[derive(Clone, Copy)]
 pub enum SocketAccess {
-    Owner,
-    /// The owner's group may, even under a strict umask, and so may whoever the umask admits.
+    Private,
+    /// The daemon's group may, even under a strict umask, and so may whoever the umask admits.
     Group,
 }
 
@@ -57,7 +57,7 @@ pub fn listen(path: &Path, kind: Type, access: SocketAccess) -> io::Result<(Sock
     let file = OwnedFile::new(path)?;
     // Until `listen`, connections are refused, so none gets in under a wider mode.
     let mode = match access {
-        SocketAccess::Owner => 0o600,
+        SocketAccess::Private => 0o600,
         SocketAccess::Group => 0o660 | fs::metadata(path)?.mode() & 0o006,
     };
     fs::set_permissions(path, Permissions::from_mode(mode))?;
@@ -86,9 +86,9 @@ mod tests {
         let path = folder.path().join("s");
         drop(UnixListener::bind(&path).unwrap());
 
-        let (socket, file) = listen(&path, Type::SEQPACKET, SocketAccess::Owner).unwrap();
+        let (socket, file) = listen(&path, Type::SEQPACKET, SocketAccess::Private).unwrap();
         assert_eq!(fs::metadata(&path).unwrap().mode() & 0o777, 0o600);
-        let second = listen(&path, Type::SEQPACKET, SocketAccess::Owner).err().unwrap();
+        let second = listen(&path, Type::SEQPACKET, SocketAccess::Private).err().unwrap();
         assert_eq!(second.kind(), io::ErrorKind::AddrInUse);
         assert_eq!(socket.accept().unwrap_err().kind(), io::ErrorKind::WouldBlock);
 
@@ -99,7 +99,7 @@ mod tests {
     #[test]
     fn an_ordinary_file_is_never_removed() {
         let file = tempfile::NamedTempFile::new().unwrap();
-        let error = listen(file.path(), Type::STREAM, SocketAccess::Owner).err().unwrap();
+        let error = listen(file.path(), Type::STREAM, SocketAccess::Private).err().unwrap();
         assert!(error.to_string().contains("no socket"), "{error}");
         assert!(file.path().exists());
     }

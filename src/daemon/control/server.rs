@@ -59,7 +59,7 @@ impl ControlServer {
         reloads: mpsc::Sender<ReloadRequest>,
     ) -> Result<Option<Self>, DaemonError> {
         let listen = |path: &Path| {
-            let (listener, socket) = unix::listen(path, Type::STREAM, unix::SocketAccess::Owner)?;
+            let (listener, socket) = unix::listen(path, Type::STREAM, unix::SocketAccess::Private)?;
             let serve =
                 move |socket| serve(socket, relay.clone(), reloads.clone(), REQUEST_TIMEOUT);
             let task = acceptor::spawn("control", listener, serve)?;

@@ -4,7 +4,7 @@
 //! `answer` for the far end's requests, `request` for our own, `network` for destination state,
 //! `registration` for the far end's routing keys, `keys` for our own, `transfer` for DATA, `scope`
 //! for routing contexts, and `timers`. A neighbour's associations make up its application `server`.
-//! The `stack` owns them all, and has `dispatch` hand each management message to its procedure.
+//! The `stack` holds them all, and has `dispatch` hand each management message to its procedure.
 
 mod answer;
 mod association;

@@ -15,7 +15,7 @@ impl AssociationTable {
         self.0.get(id)
     }
 
-    /// Acts on an association, and tells the owner if that gave it something to send.
+    /// Acts on an association, and tells the relay if that gave it something to send.
     #[inline]
     pub fn update<T>(
         &mut self,

@@ -39,7 +39,7 @@ pub enum ConnectionStage {
         is_senior: bool,
     },
     Up,
-    /// The owner has been asked to close the connection, and nothing more is read.
+    /// The relay has been asked to close the connection, and nothing more is read.
     Closing,
 }
 
@@ -50,7 +50,7 @@ pub struct MateConnection {
     /// The release that the far end runs, once it has said.
     pub version: String,
     pub outbox: Outbox,
-    /// The outbox has gone from empty to non-empty, and the owner has not been told.
+    /// The outbox has gone from empty to non-empty, and the relay has not been told.
     pub is_writable: bool,
     /// A copy of each frame, sent or not, until it is acknowledged.
     unacknowledged: Outbox,

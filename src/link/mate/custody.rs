@@ -63,7 +63,7 @@ pub struct TrafficCustody {
     by_source: SecondaryMap<ConnectionId, usize>,
     /// The octets in custody that have no source.
     routed: usize,
-    /// The connections that may be read again, of which the owner has not been told.
+    /// The connections that may be read again, of which the relay has not been told.
     reopened: Vec<ConnectionId>,
     /// The last time at which the mate may have handled one of our messages.
     pub last_used: Option<Instant>,

@@ -71,7 +71,7 @@ impl MateSession {
         self.custody.pop_kept()
     }
 
-    /// Whether the owner may read from a connection. If not, it waits for [`Self::poll_reopened`].
+    /// Whether the relay may read from a connection. If not, it waits for [`Self::poll_reopened`].
     #[inline]
     pub fn may_read(&self, id: ConnectionId) -> bool {
         self.custody.may_read(id)

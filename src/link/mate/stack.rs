@@ -62,7 +62,7 @@ impl MateStack {
     }
 
     #[inline]
-    pub fn owns(&self, id: ConnectionId) -> bool {
+    pub fn has_connection(&self, id: ConnectionId) -> bool {
         self.connections().any(|connection| connection.id == id)
     }
 

@@ -1,4 +1,4 @@
-//! The links of one set, and what every procedure needs to speak over them and to the set's owner.
+//! The links of one set, and what every procedure needs to speak over them and to the stack.
 
 use std::collections::VecDeque;
 

@@ -11,7 +11,7 @@
 //! | `proxy` | What a set that stands in for another point withholds |
 //! | `supervision` | Keeps all of these in step with the links |
 //! | `management` | Screens the neighbour's management messages, and hands them on |
-//! | `set` | One link set, as its owner drives it |
+//! | `set` | One link set, as the stack drives it |
 //! | `stack` | Every neighbour's link set, joined to its connections |
 
 mod availability;

@@ -1,4 +1,4 @@
-//! What a link set tells its owner.
+//! What a link set tells the stack.
 
 use crate::link::destination::DestinationEvent;
 use crate::link::error::Mtp3Error;

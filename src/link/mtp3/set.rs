@@ -1,4 +1,4 @@
-//! One link set as its owner drives it, and its signalling message handling (Q.704 §2).
+//! One link set as the stack drives it, and its signalling message handling (Q.704 §2).
 
 use std::time::Instant;
 
@@ -32,7 +32,7 @@ pub struct Transmit<'a> {
 
 /// The MTP2 and M2PA links to one neighbour, each named by its signalling link code.
 ///
-/// After every call that takes `&mut self`, the owner drains [`Self::poll_transmit`] and then
+/// After every call that takes `&mut self`, the stack drains [`Self::poll_transmit`] and then
 /// [`Self::poll_notice`].
 #[derive(Debug)]
 pub struct LinkSet {

@@ -154,7 +154,7 @@ impl SetRig {
         self.set.configure(LinkSetSettings { timers, ..settings(OWN, ADJACENT) });
     }
 
-    /// Calls the set, and drains it as its owner must.
+    /// Calls the set, and drains it as the stack does.
     fn with<T>(&mut self, call: impl FnOnce(&mut LinkSet, Instant) -> T) -> T {
         let result = call(&mut self.set, self.now);
         while let Some(transmit) = self.set.poll_transmit(self.now) {

@@ -13,7 +13,7 @@ use super::tcp::{self, WrittenFrames};
 use crate::link::Undelivered;
 
 /// How each kind of socket learns which frames the kernel did not deliver.
-pub struct Custody {
+pub struct DeliveryTracker {
     framing: Framing,
     /// The frames that have been written, which only TCP has to remember.
     pub written: WrittenFrames,
@@ -21,7 +21,7 @@ pub struct Custody {
     pub notifications: NotificationReader,
 }
 
-impl Custody {
+impl DeliveryTracker {
     pub fn of(framing: Framing) -> Self {
         Self { framing, written: Default::default(), notifications: Default::default() }
     }
@@ -57,7 +57,7 @@ impl Custody {
     /// How long the kernel may go on delivering after a close. Later traffic is by then on another
     /// link, so TCP is soon cut short. SCTP returns its messages only if it fails by itself, which
     /// the default timers make it do within a quarter of this time.
-    pub fn delivery_timeout(&self) -> Duration {
+    pub fn timeout(&self) -> Duration {
         Duration::from_secs(if matches!(self.framing, Framing::Sctp { .. }) { 60 } else { 1 })
     }
 
