@@ -7,14 +7,15 @@ use tracing::{Span, debug};
 
 use super::availability::Availability;
 use super::diversion::LinkDiversion;
+use super::kind::Level2Kind;
 use super::link_test::LinkTest;
 use super::lock::LockState;
 use super::settings::LinkSetSettings;
-use crate::config::link::{self as config, Endpoint, Protocol};
+use crate::config::link::LinkConfig;
 use crate::config::mtp_timers::{MtpTimer, MtpTimers};
 use crate::link::deadline::earliest;
 use crate::link::error::Mtp3Error;
-use crate::link::level2::{Level2Protocol, Level2State, LinkControl, UnitQueue, m2pa, mtp2};
+use crate::link::level2::{Level2Protocol, Level2State, LinkControl, UnitQueue};
 use crate::link::line::{LineEvent, LineStatus};
 use crate::link::load::{QueueLoad, QueueName};
 use crate::link::reason::DownReason;
@@ -27,7 +28,7 @@ pub struct SignallingLink {
     pub slc: u8,
     pub priority: u8,
     pub network: NetworkIndicator,
-    pub is_m2pa: bool,
+    pub kind: Level2Kind,
     /// The E1 line, if the link is a timeslot of one.
     pub line: Option<LineStatus>,
     pub control: LinkControl,
@@ -50,19 +51,15 @@ pub struct SignallingLink {
 }
 
 impl SignallingLink {
-    pub fn new(config: &config::LinkConfig, timers: MtpTimers, span: Span) -> Option<Self> {
-        let (mtp, parameters) = match &config.protocol {
-            Protocol::M3ua(_) | Protocol::Mate => return None,
-            Protocol::M2pa(mtp) => (mtp, m2pa::PARAMETERS),
-            Protocol::Mtp2(mtp) => (mtp, mtp2::PARAMETERS),
-        };
+    pub fn new(config: &LinkConfig, timers: MtpTimers, span: Span) -> Option<Self> {
+        let (kind, mtp) = Level2Kind::of(config)?;
         Some(Self {
             slc: mtp.slc,
             priority: config.priority,
             network: config.network_indicator,
-            is_m2pa: matches!(config.protocol, Protocol::M2pa(_)),
-            line: matches!(config.endpoint, Endpoint::DahdiChannel(_)).then(LineStatus::default),
-            control: LinkControl::new(parameters, timers, span),
+            kind,
+            line: (kind == Level2Kind::Mtp2OnTimeslot).then(LineStatus::default),
+            control: kind.control(timers, span),
             protocol: None,
             availability: Availability::Down,
             test: LinkTest::default(),
@@ -97,13 +94,7 @@ impl SignallingLink {
     }
 
     pub fn connect(&mut self, now: Instant) {
-        self.protocol = Some(if self.is_m2pa {
-            Box::new(m2pa::M2paProtocol::new(now))
-        } else if self.line.is_some() {
-            Box::new(mtp2::Mtp2Protocol::on_timeslot(now))
-        } else {
-            Box::new(mtp2::Mtp2Protocol::on_socket(now))
-        });
+        self.protocol = Some(self.kind.protocol(now));
         if self.lock == LockState::Unlocked {
             self.control.start(now);
         }
@@ -192,10 +183,9 @@ impl SignallingLink {
             + self.diversion.as_ref().map_or(0, LinkDiversion::cost)
     }
 
-    /// How full the link's queue is. Its depth is a window of ordinary messages, which an MTP2 line
-    /// sends in less than a second.
+    /// How full the link's queue is.
     pub fn load(&self, settings: &LinkSetSettings) -> QueueLoad {
-        let depth = if self.is_m2pa { 64 * 1024 } else { 8 * 1024 };
+        let depth = self.kind.queue_depth();
         QueueLoad {
             name: QueueName::SignallingLink(self.slc),
             queued: self.queued(),

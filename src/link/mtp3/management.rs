@@ -177,7 +177,7 @@ fn handle_changeover_order(
     network.traffic.finish_changeover(&mut network.members, at, last_accepted(order));
     let link = &network.members.links[at];
     let extended = match order {
-        Management::EmergencyChangeoverOrder => link.is_m2pa,
+        Management::EmergencyChangeoverOrder => link.kind.has_extended_numbers(),
         _ => matches!(order, Management::ExtendedChangeoverOrder { .. }),
     };
     match link.accepted_at_failure {

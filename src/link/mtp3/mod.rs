@@ -4,7 +4,7 @@
 //!
 //! | File | Job |
 //! |---|---|
-//! | `availability`, `link_test`, `diversion`, `lock`, `link` | One signalling link and its states |
+//! | `kind`, `availability`, `link_test`, `diversion`, `lock`, `link` | One signalling link and its states |
 //! | `members` | The links of one set, and sending management messages over them |
 //! | `restart`, `routes`, `sharing` | Restart (§9), route management (§13), load sharing (§2.3) |
 //! | `traffic` | Changeover (§5) and changeback (§6) |
@@ -16,6 +16,7 @@
 
 mod availability;
 mod diversion;
+mod kind;
 mod link;
 mod link_test;
 mod lock;

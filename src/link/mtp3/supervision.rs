@@ -122,7 +122,7 @@ impl NetworkManagement {
             | (_, Level2State::InService | Level2State::ProcessorOutage) => {}
             _ => {
                 let (slc, fsn) = (link.slc, link.control.accepted());
-                let order = if link.is_m2pa {
+                let order = if link.kind.has_extended_numbers() {
                     Management::ExtendedChangeoverOrder { fsn }
                 } else {
                     Management::ChangeoverOrder { fsn: fsn as u8 }

@@ -2,7 +2,8 @@
 //! break in each state, and each timer.
 
 use super::*;
-use crate::link::level2::{Level2Protocol, Level2State, LinkControl, StatusIndication, m2pa, mtp2};
+use crate::link::level2::{Level2Protocol, Level2State, LinkControl, StatusIndication};
+use crate::link::mtp3::kind::Level2Kind;
 use Level2State::*;
 use Signal::*;
 
@@ -25,22 +26,17 @@ enum Signal {
 struct BareLink {
     control: LinkControl,
     protocol: Box<dyn Level2Protocol>,
-    is_m2pa: bool,
+    kind: Level2Kind,
     now: Instant,
 }
 
 impl BareLink {
     /// A link of each protocol, brought to this state by a normal alignment.
     fn both_in(state: Level2State) -> [Self; 2] {
-        [false, true].map(|is_m2pa| {
+        [Level2Kind::Mtp2OnSocket, Level2Kind::M2pa].map(|kind| {
             let now = Instant::now();
-            let (parameters, protocol): (_, Box<dyn Level2Protocol>) = if is_m2pa {
-                (m2pa::PARAMETERS, Box::new(m2pa::M2paProtocol::new(now)))
-            } else {
-                (mtp2::PARAMETERS, Box::new(mtp2::Mtp2Protocol::on_socket(now)))
-            };
-            let control = LinkControl::new(parameters, MtpTimers::default(), Span::none());
-            let mut link = Self { control, protocol, is_m2pa, now };
+            let control = kind.control(MtpTimers::default(), Span::none());
+            let mut link = Self { control, protocol: kind.protocol(now), kind, now };
             while link.control.state() != state {
                 match link.control.state() {
                     OutOfService => link.control.start(now),
@@ -57,15 +53,15 @@ impl BareLink {
 
     fn receive(&mut self, signal: Signal) {
         let message = unit(5, ADJACENT, HOME, 0, "01 00 12");
-        let frame = match (signal, self.is_m2pa) {
-            (Msu, true) => m2pa_frame(1, FIRST, 0, &[&[0], &message[..]].concat()),
-            (Msu, false) => [hex("ff 80 08"), message, hex("0000")].concat(),
-            (Fisu, false) => hex("ff ff 00 0000"),
-            (_, true) => {
+        let frame = match (signal, self.kind) {
+            (Msu, Level2Kind::M2pa) => m2pa_frame(1, FIRST, 0, &[&[0], &message[..]].concat()),
+            (Msu, _) => [hex("ff 80 08"), message, hex("0000")].concat(),
+            (Fisu, Level2Kind::Mtp2OnSocket) => hex("ff ff 00 0000"),
+            (_, Level2Kind::M2pa) => {
                 let state = [1, 2, 3, 9, 5, 7, 4, 0, 10][signal as usize];
                 m2pa_frame(2, FIRST, FIRST, &[0, 0, 0, state])
             }
-            (_, false) => vec![0xFF, 0xFF, 1, (signal as u8).min(7), 0, 0],
+            _ => vec![0xFF, 0xFF, 1, (signal as u8).min(7), 0, 0],
         };
         let accepted = self.protocol.handle_frame(&mut self.control, &frame, self.now);
         let is_due = matches!(signal, Msu) && self.control.is_in_service();
@@ -115,7 +111,7 @@ fn each_signal_in_each_state_is_obeyed_or_ignored() {
         for (signal, next) in obeyed.iter().copied().chain(ignored) {
             for mut link in BareLink::both_in(state) {
                 link.receive(signal);
-                assert_eq!(link.control.state(), next, "{signal:?} in {state}, {}", link.is_m2pa);
+                assert_eq!(link.control.state(), next, "{signal:?} in {state}, {:?}", link.kind);
             }
         }
     }
