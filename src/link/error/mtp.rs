@@ -67,6 +67,11 @@ pub enum Mtp3Error {
     )]
     ForeignPointCode { received: PointCode },
     #[error(
+        "an MTP3 message comes from a point code that is not the neighbour's (received \
+         {received}, expected one of its `point_codes` or one behind it)"
+    )]
+    ForeignOrigin { received: PointCode },
+    #[error(
         "an MTP3 message names an unknown `slc` (received {received}, expected that of a link to \
          this neighbour)"
     )]
@@ -87,10 +92,27 @@ pub enum Mtp3Error {
 }
 
 impl Mtp3Error {
-    /// Whether a user part's message may be lost with the frame. Otherwise the frame held none,
-    /// or held one that the far end will send again.
+    /// Whether a user part's message may be lost with the frame. One that is damaged can look like
+    /// MTP3's own, so a message counts unless it is well formed and its label is the neighbour's.
     pub fn loses_message(self) -> bool {
-        matches!(self, Self::Level2(Level2Error::OutOfSequence { .. }) | Self::ShortLabel(_))
+        match self {
+            Self::Level2(Level2Error::OutOfSequence { .. })
+            | Self::ShortLabel(_)
+            | Self::MalformedManagement(_)
+            | Self::MalformedTest(_)
+            | Self::NetworkIndicator { .. }
+            | Self::Origin { .. }
+            | Self::ForeignOrigin { .. }
+            | Self::Destination { .. }
+            | Self::ProxiedDestination { .. } => true,
+            // Level 2 has accepted no message, so the far end still has any that it sent.
+            Self::Level2(_) => false,
+            Self::ForeignPointCode { .. }
+            | Self::UnknownSlc { .. }
+            | Self::TestSlc { .. }
+            | Self::TestPattern { .. }
+            | Self::NoRestartAllowed => false,
+        }
     }
 }
 

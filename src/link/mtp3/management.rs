@@ -60,7 +60,8 @@ pub fn handle_message(
         }
     };
     // TFC and UPU travel end to end, from the affected point to the source of the traffic.
-    settings.check_speaks_for(msu.label.opc)?;
+    let received = msu.label.opc;
+    settings.check_speaks_for(received).or(Err(Mtp3Error::ForeignOrigin { received }))?;
     settings.check_speaks_for(about)?;
     members.notices.push_back(Notice::Destination { to: msu.label.dpc, about, event });
     Ok(())

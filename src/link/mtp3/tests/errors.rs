@@ -47,3 +47,34 @@ fn an_abnormal_signal_unit_is_reported_with_both_values() {
         assert_refusal_ends(&mut rig, values);
     }
 }
+
+/// Yate sends the messages that it retrieves with M2PA's priority octet in front.
+#[test]
+fn a_message_behind_a_stray_octet_is_counted_whatever_it_then_looks_like() {
+    for network in [NetworkIndicator::NATIONAL, NetworkIndicator(0)] {
+        let config =
+            config::LinkConfig { network_indicator: network, ..link(Protocol::M2pa, 0, 0) };
+        let mut rig = SetRig::new(&[config]);
+        rig.connect(0);
+        [9, 1, 3, 4].into_iter().for_each(|state| rig.status(0, state));
+        rig.wait(500);
+        // The last octet of the label is read as the heading.
+        for heading in 0..=u8::MAX {
+            let mut message = unit(5, ADJACENT, HOME, 0, "d307 09 00");
+            message[4] = heading;
+            rig.notices();
+            assert!(!rig.receive(0, &[&[0], &message[..]].concat()));
+            let notices = rig.notices();
+            assert_eq!(notices[1..], [Notice::Lost(DropReason::Refused, 1)], "{notices:?}");
+        }
+    }
+}
+
+#[test]
+fn the_neighbours_news_of_an_unknown_point_or_link_is_no_lost_message() {
+    let mut rig = SetRig::in_service(1);
+    for message in [theirs(0, "14 e903"), theirs(0, "23 e903"), theirs(7, "11 00")] {
+        rig.receive(0, &message);
+        assert!(matches!(rig.notices()[..], [Notice::Refused(0, _)]), "{message:02x?}");
+    }
+}

@@ -27,7 +27,7 @@ fn a_link_whose_test_comes_back_wrong_twice_is_restarted() {
         assert_eq!(rig.take(0), [sltm(0)]);
         rig.wait(6000);
         assert_eq!(rig.set.state(0), "out-of-service");
-        assert!(matches!(rig.notices()[..], [Notice::Refused(0, _)]));
+        assert!(matches!(rig.notices()[..], [Notice::Refused(0, _), ..]));
         rig.wait(1000);
         assert_eq!(rig.set.state(0), "aligning");
     }
@@ -140,7 +140,7 @@ fn a_neighbour_speaks_only_for_itself() {
         international,
     ] {
         assert!(!rig.receive(0, &forged));
-        assert!(matches!(rig.notices()[..], [Notice::Refused(0, _)]), "{forged:02x?}");
+        assert!(matches!(rig.notices()[..], [Notice::Refused(0, _), ..]), "{forged:02x?}");
         assert_eq!(rig.take(0), NOTHING);
     }
 }
@@ -199,7 +199,7 @@ fn an_unassigned_heading_or_a_message_cut_short_is_discarded() {
     let tests = ["", "31 00", "11", "11 40 0102"].map(|text| unit(1, ADJACENT, OWN, 0, text));
     for message in management.map(|text| theirs(1, text)).into_iter().chain(tests) {
         rig.receive(0, &message);
-        assert!(matches!(rig.notices()[..], [Notice::Refused(0, _)]), "{message:02x?}");
+        assert!(matches!(rig.notices()[..], [Notice::Refused(0, _), ..]), "{message:02x?}");
         assert_eq!((rig.take(0), rig.set.state(1)), (vec![], "in-service"));
     }
 }
