@@ -40,6 +40,9 @@ pub struct LinkControl {
     after_proving: Level2State,
     /// The sequence number of the last message accepted, once there is one.
     accepted: Option<u32>,
+    /// Whether messages are still accepted although the link has been stopped, because the far end
+    /// has yet to hear of that.
+    pub accepts_late: bool,
     /// When T6 started: the far end is busy, and a message waits for it.
     busy_since: Option<Instant>,
     /// T7 runs from the sending of the oldest unacknowledged message, but from no earlier than
@@ -67,6 +70,7 @@ impl LinkControl {
             is_withheld: false,
             after_proving: Level2State::AlignedReady,
             accepted: None,
+            accepts_late: false,
             busy_since: None,
             t7_restarted: None,
             failure: DownReason::NeverAligned,
@@ -131,6 +135,7 @@ impl LinkControl {
     pub fn handle_closed(&mut self) {
         self.stop(DownReason::ConnectionClosed);
         self.indications.clear();
+        self.accepts_late = false;
     }
 
     /// Keeps the link from leaving proving, or lets it. A link that has left it is not affected.

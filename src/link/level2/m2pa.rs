@@ -76,6 +76,7 @@ impl M2paProtocol {
             control.span.in_scope(|| debug!("received link status {status}"));
         }
         self.is_indication_missed |= status == Status::OutOfService;
+        control.accepts_late &= !matches!(status, Status::OutOfService | Status::Alignment);
         let indication = match status {
             Status::OutOfService => StatusIndication::OutOfService,
             Status::Alignment => StatusIndication::Alignment,
@@ -161,7 +162,7 @@ impl Level2Protocol for M2paProtocol {
             Body::Data(data) => data,
         };
         control.handle_traffic();
-        if !control.is_in_service() {
+        if !control.is_in_service() && !control.accepts_late {
             return Ok(None);
         }
         // A stale number acknowledges nothing, and T7 catches a far end that sends no other.

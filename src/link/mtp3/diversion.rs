@@ -22,6 +22,25 @@ pub struct PendingDeclaration {
     pub repeated: bool,
 }
 
+/// Our changeover order about a link that has left service.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OrderState {
+    /// The link still accepts the messages that crossed our Out of Service. The order will count
+    /// them, so it waits until the far end has stopped too, or until this time.
+    Deferred(Instant),
+    /// The order has gone over the link with this code.
+    SentOn(u8),
+}
+
+impl OrderState {
+    pub fn deadline(self) -> Option<Instant> {
+        match self {
+            Self::Deferred(until) => Some(until),
+            Self::SentOn(_) => None,
+        }
+    }
+}
+
 impl LinkDiversion {
     pub fn deadline(&self) -> Option<Instant> {
         match self {

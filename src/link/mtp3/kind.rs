@@ -55,4 +55,10 @@ impl Level2Kind {
     pub fn has_extended_numbers(self) -> bool {
         self == Self::M2pa
     }
+
+    /// Whether the messages that cross our Out of Service are sure to arrive whole and in order,
+    /// with no acknowledgement to ask for them.
+    pub fn is_reliable(self) -> bool {
+        self == Self::M2pa
+    }
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use tracing::{Span, debug};
 
 use super::availability::Availability;
-use super::diversion::LinkDiversion;
+use super::diversion::{LinkDiversion, OrderState};
 use super::kind::Level2Kind;
 use super::link_test::LinkTest;
 use super::lock::LockState;
@@ -40,6 +40,7 @@ pub struct SignallingLink {
     /// While the neighbour has the link inhibited: when to ask whether it still does.
     inhibit_test: Option<Instant>,
     pub diversion: Option<LinkDiversion>,
+    pub order: Option<OrderState>,
     /// The traffic that waits for the diversion to end.
     pub held: UnitQueue,
     /// The last message accepted before the link failed, for a changeover order that comes late.
@@ -66,6 +67,7 @@ impl SignallingLink {
             lock: LockState::Unlocked,
             inhibit_test: None,
             diversion: None,
+            order: None,
             held: UnitQueue::default(),
             accepted_at_failure: None,
             reported_up: false,
@@ -138,6 +140,20 @@ impl SignallingLink {
         self.lock.advance(&mut self.control, is_empty, now);
     }
 
+    /// When the link's deferred changeover order must go, if it has one.
+    pub fn order_deadline(&self) -> Option<Instant> {
+        self.order.and_then(OrderState::deadline)
+    }
+
+    /// Gives up the link's order, and so makes its last sequence number final.
+    pub fn cancel_order(&mut self) {
+        if let Some(OrderState::Deferred(_)) = self.order.take() {
+            self.control.accepts_late = false;
+            // What came late says nothing of the link's next test.
+            self.test = LinkTest::default();
+        }
+    }
+
     /// Whether the link is in service, or would be if neither end withheld it.
     pub fn is_proved(&self) -> bool {
         self.control.is_proved() && self.lock == LockState::Unlocked
@@ -174,6 +190,7 @@ impl SignallingLink {
     pub fn awaits_far_end(&self) -> bool {
         self.availability.is_under_test()
             || self.diversion.is_some()
+            || self.order_deadline().is_some()
             || self.lock.deadline().is_some()
     }
 
@@ -228,6 +245,9 @@ impl SignallingLink {
     ) -> Result<Option<Msu<'a>>, Mtp3Error> {
         let Some(protocol) = &mut self.protocol else { return Ok(None) };
         let unit = protocol.handle_frame(&mut self.control, frame, now)?;
+        if self.control.accepts_late {
+            self.accepted_at_failure = Some(self.control.accepted());
+        }
         let msu = unit.map(Msu::parse).transpose()?;
         self.test.is_accepted_by_neighbour |=
             msu.is_some_and(|it| it.service != ServiceIndicator::TEST);
@@ -262,6 +282,7 @@ impl SignallingLink {
             self.test_deadline(),
             self.inhibit_test,
             self.diversion.as_ref().and_then(LinkDiversion::deadline),
+            self.order_deadline(),
             self.availability.deadline(),
             self.lock.deadline(),
         ])

@@ -176,7 +176,8 @@ fn handle_changeover_order(
         network.take_down(at, now);
     }
     network.traffic.finish_changeover(&mut network.members, at, last_accepted(order));
-    let link = &network.members.links[at];
+    let link = &mut network.members.links[at];
+    link.cancel_order();
     let extended = match order {
         Management::EmergencyChangeoverOrder => link.kind.has_extended_numbers(),
         _ => matches!(order, Management::ExtendedChangeoverOrder { .. }),

@@ -65,10 +65,11 @@ impl MemberLinks {
     }
 
     /// Sends the adjacent point a message about the link with code `slc`, over any usable link.
-    pub fn send_about(&mut self, slc: u8, message: Management) {
-        if let Some(link) = management_link(&mut self.links) {
-            link.send_management(&self.settings, slc, message);
-        }
+    /// Returns the code of the link that carries it.
+    pub fn send_about(&mut self, slc: u8, message: Management) -> Option<u8> {
+        let link = management_link(&mut self.links)?;
+        link.send_management(&self.settings, slc, message);
+        Some(link.slc)
     }
 
     /// Answers about link `slc` over the link that brought the question, if that still works. Any

@@ -7,7 +7,7 @@
 //! | `kind`, `availability`, `link_test`, `diversion`, `lock`, `link` | One signalling link and its states |
 //! | `members` | The links of one set, and sending management messages over them |
 //! | `restart`, `routes`, `sharing` | Restart (§9), route management (§13), load sharing (§2.3) |
-//! | `traffic` | Changeover (§5) and changeback (§6) |
+//! | `traffic`, `order` | Changeover (§5) and changeback (§6) |
 //! | `proxy` | What a set that stands in for another point withholds |
 //! | `supervision` | Keeps all of these in step with the links |
 //! | `management` | Screens the neighbour's management messages, and hands them on |
@@ -23,6 +23,7 @@ mod lock;
 mod management;
 mod members;
 mod notice;
+mod order;
 mod proxy;
 mod restart;
 mod routes;

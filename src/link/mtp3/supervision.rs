@@ -8,6 +8,7 @@ use super::link::SignallingLink;
 use super::link_test::LinkTest;
 use super::members::MemberLinks;
 use super::notice::Notice;
+use super::order;
 use super::proxy::ProxiedStatus;
 use super::restart::{Restart, RestartState};
 use super::routes::RouteManagement;
@@ -43,6 +44,7 @@ impl NetworkManagement {
             self.members.links[at].finish_locking(now);
             self.follow_level2(at, now);
         }
+        places.clone().for_each(|at| order::advance(&mut self.members, at, now));
         self.follow_links(now);
         self.force_uninhibit();
         for at in places.clone() {
@@ -121,14 +123,8 @@ impl NetworkManagement {
             (Availability::Down, _)
             | (_, Level2State::InService | Level2State::ProcessorOutage) => {}
             _ => {
-                let (slc, fsn) = (link.slc, link.control.accepted());
-                let order = if link.kind.has_extended_numbers() {
-                    Management::ExtendedChangeoverOrder { fsn }
-                } else {
-                    Management::ChangeoverOrder { fsn: fsn as u8 }
-                };
                 self.take_down(at, now);
-                self.members.send_about(slc, order);
+                order::begin(&mut self.members, at, now);
             }
         }
     }

@@ -207,7 +207,8 @@ fn a_locked_link_delivers_what_it_has_before_it_stops() {
     rig.send(1, 4);
     assert_eq!((rig.take(0), rig.set.state(1)), (vec![], "in-service"));
     rig.acknowledge(1, 3);
-    assert_eq!(rig.take(0), [ours(1, "31 000000"), traffic(1, 4)]);
+    rig.status(1, 9);
+    assert_eq!(rig.take(0), [traffic(1, 4), ours(1, "31 000000")]);
     assert_eq!(rig.notices(), [Notice::Down(1, DownReason::Locked)]);
 
     rig.connect(1);
@@ -216,6 +217,52 @@ fn a_locked_link_delivers_what_it_has_before_it_stops() {
     assert_eq!(rig.set.state(1), "out-of-service");
     rig.with(|set, now| set.unlock(1, now));
     assert_eq!(rig.set.state(1), "aligning");
+}
+
+#[test]
+fn a_locked_link_accepts_what_crossed_its_out_of_service_and_the_changeover_counts_that() {
+    type Ending = fn(&mut SetRig);
+    let endings: [(Ending, _); 5] = [
+        (|rig| rig.status(1, 9), "31 020000"),
+        (|rig| rig.wait(1), "31 020000"),
+        (|rig| rig.close(1), "31 020000"),
+        (|rig| rig.with(|set, now| set.unlock(1, now)), "31 020000"),
+        (|rig| _ = rig.receive(0, &theirs(1, "31 000000")), "41 020000"),
+    ];
+    let late = unit(5, ADJACENT, HOME, 1, "01 00 09 00");
+    for (end, message) in endings {
+        let mut rig = SetRig::in_service(2);
+        rig.with(|set, now| set.lock(1, now));
+        rig.wait(199);
+        assert_eq!([(); 2].map(|()| rig.receive(1, &late)), [true; 2]);
+        assert_eq!((rig.take(0), rig.set.state(1)), (vec![], "out-of-service"));
+        end(&mut rig);
+        assert!(!rig.receive(1, &late), "the neighbour will retrieve this one");
+        rig.wait(500);
+        assert_eq!(rig.take(0), [ours(1, message)]);
+    }
+}
+
+#[test]
+fn the_last_link_accepts_nothing_late_since_no_order_could_say_so() {
+    let mut rig = SetRig::in_service(1);
+    rig.with(|set, now| set.lock(0, now));
+    assert!(!rig.receive(0, &unit(5, ADJACENT, HOME, 1, "01 00 09 00")));
+}
+
+#[test]
+fn an_order_is_sent_again_when_the_link_that_carried_it_fails() {
+    for was_acknowledged in [false, true] {
+        let mut rig = SetRig::in_service(3);
+        rig.send(1, 1);
+        rig.close(1);
+        assert_eq!(rig.peek(0), [ours(1, "31 000000")]);
+        rig.acknowledge(0, was_acknowledged.into());
+        rig.close(0);
+        assert!(rig.take(2).contains(&ours(1, "31 000000")));
+        rig.receive(2, &theirs(1, "41 000000"));
+        assert_eq!((rig.take(2), lost(&mut rig)), (marked(&[1]), 0));
+    }
 }
 
 #[test]
