@@ -60,7 +60,7 @@ impl Association {
         let named = parameters.number(Tag::TRAFFIC_MODE_TYPE)?;
         if let Some(code) = named {
             self.mode = Some(agreed_mode(code, in_force).map_err(refusal)?);
-        } else {
+        } else if in_force.is_some() || self.remote != AspState::Active {
             self.mode = in_force;
         }
         self.grant(AspState::Active, now);

@@ -40,6 +40,8 @@ pub struct Association {
     pub(super) context: Option<u32>,
     /// The point codes among our own routing keys that were given another context than that.
     pub(super) further_contexts: Vec<(PointCode, u32)>,
+    /// The contexts in which another ASP has taken over, while we are active in the others.
+    pub(super) overridden: Vec<u32>,
     /// Our own routing keys whose registration has not been answered.
     pub(super) unanswered_keys: BTreeSet<PointCode>,
     /// The point codes for which the far end has registered routing keys.
@@ -96,6 +98,7 @@ impl Association {
             span,
             context: settings.routing_context,
             further_contexts: Vec::new(),
+            overridden: Vec::new(),
             unanswered_keys: BTreeSet::new(),
             registered: BTreeSet::new(),
             remote: AspState::Down,
@@ -171,6 +174,9 @@ impl Association {
         self.log_transition(local, remote);
         let before = self.local.max(self.remote);
         (self.local, self.remote) = (local, remote);
+        if local != AspState::Active {
+            self.overridden.clear();
+        }
         if self.state() == AspState::Down {
             self.notified = None;
             self.deregister();

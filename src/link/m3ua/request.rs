@@ -31,7 +31,9 @@ impl Association {
         let goal = match self.admin {
             _ if !self.initiates => return,
             AdminState::ShuttingDown => Down,
-            _ if self.is_standby => self.local.min(Inactive),
+            // The far end of a single exchange may take both ends down, and brings them up itself.
+            _ if self.is_standby && self.is_single_exchange() => self.local.min(Inactive),
+            _ if self.is_standby => Inactive,
             AdminState::Locked => Inactive,
             AdminState::Unlocked => Active,
         };
@@ -113,20 +115,37 @@ impl Association {
     }
 
     /// Stands by when another ASP takes over, and steps in when the server needs one (§4.3.4.5).
+    /// Each routing context is a server of its own, so we stay active until we have lost them all.
     pub(super) fn handle_notify(
         &mut self,
         parameters: Parameters<'_>,
+        mode: Option<TrafficMode>,
         now: Instant,
     ) -> Result<(), M3uaError> {
         self.check_scope(MessageType::NTFY, parameters)?;
+        let named: Vec<_> = parameters.numbers(Tag::ROUTING_CONTEXT)?.collect();
+        let is_concerned = |context: &u32| named.is_empty() || named.contains(context);
         match Status(parameters.required_number(Tag::STATUS)?) {
             _ if !self.initiates => {}
             Status::ALTERNATE_ASP_ACTIVE if self.local == AspState::Active => {
-                self.is_standby = true;
-                self.set_local(AspState::Inactive, now);
+                let mut left = self.contexts();
+                left.retain(|context| !self.overridden.contains(context));
+                self.overridden.extend(left.extract_if(.., |context| is_concerned(context)));
+                if left.is_empty() {
+                    self.is_standby = true;
+                    self.set_local(AspState::Inactive, now);
+                }
             }
             Status::AS_INACTIVE | Status::AS_PENDING | Status::INSUFFICIENT_ASP_RESOURCES => {
                 self.is_standby = false;
+                let needed: Vec<_> =
+                    self.overridden.extract_if(.., |it| is_concerned(it)).collect();
+                if !needed.is_empty() && self.request.is_none() {
+                    self.send(MessageType::ASPAC, |request| {
+                        request.numbers(Tag::TRAFFIC_MODE_TYPE, mode.map(mode_code));
+                        request.numbers(Tag::ROUTING_CONTEXT, needed);
+                    });
+                }
             }
             _ => {}
         }

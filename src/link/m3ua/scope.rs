@@ -41,10 +41,13 @@ impl Association {
         all
     }
 
-    /// The routing context for traffic from this point code.
+    /// The routing context for traffic from this point code. If we are no longer active in its own,
+    /// the SGP would refuse that one, so the traffic goes in another.
     #[inline]
     pub(super) fn context_of(&self, origin: PointCode) -> Option<u32> {
         let further = self.further_contexts.iter().find(|it| it.0 == origin);
-        further.map(|it| it.1).or(self.context)
+        let own = further.map(|it| it.1).or(self.context)?;
+        let others = self.further_contexts.iter().map(|it| it.1).chain(self.context);
+        [own].into_iter().chain(others).find(|context| !self.overridden.contains(context))
     }
 }

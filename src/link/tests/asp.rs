@@ -74,6 +74,16 @@ fn an_overridden_asp_stands_by_until_the_server_needs_it() {
 }
 
 #[test]
+fn an_asp_that_is_put_down_while_it_stands_by_comes_up_and_stands_by_again() {
+    let mut rig = LinksRig::new(&pair("", &[ASP]));
+    let sgp = rig.serve("acme", 0);
+    rig.say(sgp, "NTFY alternate");
+    rig.exchange(sgp, "ASPDN-ACK", &["ASPUP"]);
+    rig.exchange(sgp, "ASPUP-ACK", &[]);
+    rig.exchange(sgp, "NTFY pending", &["ASPAC"]);
+}
+
+#[test]
 fn a_message_for_another_routing_context_leaves_ours_alone() {
     let mut rig = LinksRig::new(&pair("", &[&format!("{ASP}, routing_context = 7")]));
     let sgp = rig.connect("acme", 0);

@@ -1,7 +1,7 @@
 //! The gateway registers routing keys as an ASP: RFC 4666 §3.6.1, §3.6.2 and §4.4.1.
 
 use super::rig::*;
-use crate::link::{ConnectionId, DiscardPriority, LinkEvent};
+use crate::link::{ConnectionId, DiscardPriority, LinkEvent, RouteStatus};
 
 const ROMA: u32 = 1002;
 
@@ -89,4 +89,26 @@ fn the_keys_are_registered_again_when_the_sgp_may_have_forgotten_them() {
     rig.exchange(sgp, "ASPIA-ACK 6=5", &["ASPAC 6=5"]);
     rig.exchange(sgp, "ASPDN-ACK", &["ASPUP"]);
     rig.exchange(sgp, "ASPUP-ACK", &[&request()]);
+}
+
+#[test]
+fn an_override_in_one_context_leaves_the_others_active() {
+    let (mut rig, sgp) = registering();
+    rig.exchange(sgp, &response(&[(HOME, 0, 30), (ROMA, 0, 31)]), &["ASPAC 6=30,31"]);
+    rig.exchange(sgp, "ASPAC-ACK 6=30,31", &["DAUD 6=30 12=2002"]);
+    rig.exchange(sgp, "NTFY alternate 6=31", &[]);
+    rig.wait(5000);
+    assert!(rig.say(sgp, &format!("DATA 6=30 {}", traffic())));
+    rig.offer_from("roma", "acme", 1, DiscardPriority::Call).unwrap();
+    rig.expect(sgp, &["DATA 6=30 #1"]);
+
+    rig.exchange(sgp, "NTFY pending 6=31", &["ASPAC 6=31"]);
+    rig.exchange(sgp, "ASPAC-ACK 6=31", &[]);
+    rig.offer_from("roma", "acme", 2, DiscardPriority::Call).unwrap();
+    rig.expect(sgp, &["DATA 6=31 #2"]);
+
+    for (context, status) in [(30, RouteStatus::Allowed), (31, RouteStatus::Prohibited)] {
+        rig.exchange(sgp, &format!("NTFY alternate 6={context}"), &[]);
+        assert_eq!(rig.route_status("acme"), status);
+    }
 }

@@ -173,6 +173,18 @@ fn the_first_asp_sets_a_mode_that_is_not_configured() {
 }
 
 #[test]
+fn a_repeated_aspac_that_names_no_mode_keeps_the_one_in_force() {
+    let mut rig = LinksRig::new(&pair("", &[SGP]));
+    let first = rig.activate("acme", 0, "b=2");
+    rig.exchange(first, "ASPAC", &["ASPAC-ACK"]);
+    let second = rig.connect("acme", 0);
+    rig.exchange(second, "ASPUP", &["ASPUP-ACK", "NTFY active"]);
+    rig.exchange(second, "ASPAC", &["ASPAC-ACK"]);
+    rig.send("acme", [0, 1]);
+    assert_eq!([first, second].map(|asp| rig.read(asp)), [["DATA #0"], ["DATA #1"]]);
+}
+
+#[test]
 fn only_the_contexts_that_are_ours_are_acknowledged() {
     let mut rig = with_link("routing_context = 2");
     let asp = rig.connect("acme", 0);
