@@ -237,6 +237,14 @@ impl Links {
         via.is_some_and(|hop| self.stacks.registry.is_mate(hop))
     }
 
+    /// Takes a message from the mate that is older than the traffic which waits for `to`, if its
+    /// route has just left the mate. Returns whether it has.
+    pub fn take_back(&mut self, to: NeighbourId, msu: &Msu<'_>) -> bool {
+        let (route, limit) =
+            (self.routes.find_mut(to, msu.label.dpc), self.stacks.registry.queue_limit);
+        route.is_some_and(|route| route.take_back(msu, limit))
+    }
+
     /// Counts a message that the mate had queued for `to`, and that can go no further.
     pub fn count_lost(&mut self, to: NeighbourId) {
         self.stacks.registry.agenda.lose(to, DropReason::LinkLost, 1);

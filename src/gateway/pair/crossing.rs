@@ -81,9 +81,13 @@ fn deliver(
     let (from, to) =
         (origin.unwrap_or(mate), handler.directory.find(msu.label.dpc).unwrap_or(mate));
     let msu = &Msu { network: handler.directory.network(to), ..*msu };
+    // The mate has let a new call seize its circuit, and only the mate could release it. So the IAM
+    // is queued like any message of a call, while the mate is told to refuse the next.
+    let priority = priority.max(DiscardPriority::Call);
     let is_sent = !handler.links.is_via_mate(to, msu.label.dpc)
         && warn_of_congestion(handler, from, to, msu.label, now)
-        && handler.links.send(from, to, msu, priority, now).is_ok();
+        && (handler.links.take_back(to, msu)
+            || handler.links.send(from, to, msu, priority, now).is_ok());
     if !is_sent {
         handler.links.count_lost(to);
     }

@@ -90,7 +90,9 @@ impl Advertiser {
         let concerned = concerned.and_then(|code| routes.get(code)).map(|route| route.owner);
         for &id in routes.users(affected.owner) {
             // A neighbour behind a transfer point hears of the event from that transfer point.
-            let is_adjacent = routes.own(id).iter().all(|own| own.via.is_none());
+            // The mate tells nobody unasked.
+            let is_direct = |own: &RouteEntry| own.via.is_none_or(|it| stacks.registry.is_mate(it));
+            let is_adjacent = routes.own(id).iter().all(is_direct);
             let is_concerned =
                 concerned.map_or(is_adjacent && affected.via != Some(id), |one| one == id);
             if is_concerned {

@@ -72,8 +72,15 @@ fn change_paths(route: &mut RouteEntry, new: PathSet, stacks: &mut Stacks, now: 
     if new.all.iter().any(|path| !old.all.contains(path)) {
         route.uncorrelated = SlsSet::ALL;
     }
-    let was_busy = route.last_used.is_some_and(|used| now < used + GUARD_TIME)
-        && !matches!(route.forwarding, Forwarding::Diverting { .. });
+    let was_used_within = |time: Duration| {
+        route.last_used.is_some_and(|used| now < used + time)
+            && !matches!(route.forwarding, Forwarding::Diverting { .. })
+    };
+    let was_busy = was_used_within(GUARD_TIME);
+    // A mate that has lost its own link holds our traffic for T(r), and returns it when we have one.
+    let is_from_mate = old.all.contains(&Path::Mate)
+        && stacks.mate.session.reaches(route.point_code)
+        && was_used_within(stacks.registry.recovery + GUARD_TIME);
     let (mut needs_guard, mut leaving) = (std::mem::take(&mut route.has_withdrawn), None);
     for path in abandoned(&old, &new) {
         match path {
@@ -83,7 +90,7 @@ fn change_paths(route: &mut RouteEntry, new: PathSet, stacks: &mut Stacks, now: 
             }
             // An association that has closed delivers nothing more that could be overtaken.
             Path::Association(_) => {}
-            Path::Mate => needs_guard |= was_busy,
+            Path::Mate => needs_guard |= was_busy || is_from_mate,
             Path::LinkSet(hop) => {
                 let still_works =
                     stacks.mtp.link_set(hop).is_some_and(|set| set.priority().is_some());
@@ -92,7 +99,7 @@ fn change_paths(route: &mut RouteEntry, new: PathSet, stacks: &mut Stacks, now: 
         }
     }
     if needs_guard {
-        route.forwarding = Forwarding::Diverting { until: now + GUARD_TIME, leaving };
+        route.forwarding = Forwarding::Diverting { until: now + GUARD_TIME, leaving, is_from_mate };
     }
 }
 

@@ -9,7 +9,7 @@ use crate::link::agenda::Agenda;
 use crate::link::destination::RouteStatus;
 use crate::link::id::ConnectionId;
 use crate::link::load::{QueueLoad, QueueName};
-use crate::link::m3ua::MAX_USER_DATA;
+use crate::link::m3ua::{MAX_USER_DATA, hold};
 use crate::link::outbox::Outbox;
 use crate::link::renumbering::Renumbering;
 use crate::link::stacks::{Path, Stacks};
@@ -31,6 +31,8 @@ pub enum Forwarding {
         /// A previous path on which our ASPIA is unanswered. The acknowledgement will prove that
         /// the traffic on that association has arrived.
         leaving: Option<ConnectionId>,
+        /// Whether the previous path is the mate, which returns what it has been unable to deliver.
+        is_from_mate: bool,
     },
 }
 
@@ -150,6 +152,19 @@ impl RouteEntry {
             [path] if !self.paths.is_broadcast => stacks.send(path, msu, priority, now),
             _ => self.broadcast(stacks, msu),
         }
+    }
+
+    /// Holds a message that the mate has returned, if the route is waiting for those and holds less
+    /// than `limit` octets.
+    pub(in crate::link) fn take_back(&mut self, msu: &Msu<'_>, limit: usize) -> bool {
+        let is_awaited =
+            matches!(self.forwarding, Forwarding::Diverting { is_from_mate: true, .. })
+                && self.held.len() < limit
+                && msu.payload.len() <= MAX_USER_DATA;
+        if is_awaited {
+            hold(&mut self.held, msu);
+        }
+        is_awaited
     }
 
     /// Gives up the held traffic, and counts it as lost.

@@ -89,6 +89,30 @@ fn congestion_that_an_exchange_reports_to_the_standby_sheds_new_calls_at_the_act
 }
 
 #[test]
+fn a_call_that_has_crossed_to_a_congested_link_is_delivered_and_the_next_is_released() {
+    for (way, other) in [(SECOND, FIRST), (FIRST, SECOND)] {
+        let mut rig = PairRig::linked("", "");
+        rig.detach(other, HOME);
+        rig.detach(way, ACME);
+        rig.wait(3000);
+        let scon = hex("01000204 00000010 00120008 000003e9");
+        rig.nodes[way].asps.get_mut(&HOME).unwrap().written.push_back(scon);
+        rig.wait(10);
+        assert_eq!(rig.frames(ACME, &[MessageType::SCON]).len(), 1, "{way}");
+        for cic in [1, 2] {
+            rig.send(other, ACME, HOME, &on(cic, iam(&rome(), "")));
+            rig.wait(10);
+        }
+        // The active gateway knows of its own links' congestion from the start.
+        let (delivered, released) =
+            if way == SECOND { (vec![1], vec![2]) } else { (vec![], vec![1, 2]) };
+        assert_eq!(Vec::from_iter(circuits(&mut rig, HOME, 0x01)), delivered);
+        assert_eq!(Vec::from_iter(circuits(&mut rig, ACME, 0x0C)), released);
+        assert_eq!(rig.link_lost(), 0);
+    }
+}
+
+#[test]
 fn a_sender_that_only_the_standby_reaches_hears_that_its_traffic_is_shed() {
     let mut rig = PairRig::linked(SMALL_QUEUES, "");
     rig.detach(FIRST, ACME);

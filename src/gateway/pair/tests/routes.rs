@@ -88,6 +88,23 @@ fn traffic_keeps_its_order_as_it_leaves_the_mate_for_a_link_that_returns() {
 }
 
 #[test]
+fn what_waits_at_the_mate_stays_ahead_when_the_exchange_returns_to_this_gateway() {
+    for pause in [0, 1000] {
+        let mut rig = PairRig::linked("", "");
+        rig.mate_delay = 20;
+        rig.detach(FIRST, HOME);
+        rig.wait(3000);
+        rig.detach(SECOND, HOME);
+        rig.send(FIRST, ACME, HOME, &acm(""));
+        rig.wait(1 + pause);
+        rig.attach(FIRST, HOME);
+        rig.send(FIRST, ACME, HOME, &anm(""));
+        rig.wait(300);
+        assert_eq!((rig.received(HOME), rig.link_lost()), (vec![acm(""), anm("")], 0), "{pause}");
+    }
+}
+
+#[test]
 fn a_message_does_not_come_back_while_each_gateway_believes_in_the_others_route() {
     let mut rig = PairRig::linked("timers.recovery = '1ms'", "");
     rig.mate_delay = 50;
