@@ -412,6 +412,7 @@ fn an_answer_about_another_link_or_from_another_point_does_not_end_a_changeover(
         rig.receive(0, &stray);
         assert_eq!(rig.take(0), NOTHING);
     }
+    assert_eq!(lost(&mut rig), 1, "the stranger's message is counted");
     rig.receive(0, &theirs(1, "41 020000"));
     assert_eq!((rig.take(0), lost(&mut rig)), (marked(&[3]), 0));
 }
