@@ -13,7 +13,7 @@ use super::line::LineEvent;
 use super::m3ua::{queued_traffic, traffic_in};
 use super::mate::{MateIndication, MateSession};
 use super::outbox::Outbox;
-use super::routing::{Advertiser, Claim, Forwarder, RouteTable, follow_proxied};
+use super::routing::{Advertiser, Claim, Forwarder, RouteTable, release_proxies, withhold_proxies};
 use super::stacks::{Path, Stacks};
 use super::status::{LinkStatus, RouteSummary};
 use super::traffic::{DiscardPriority, DropReason, Inbound};
@@ -342,12 +342,11 @@ impl Links {
             self.handle_indications(now);
             let concerned = self.routes.update(&touched, &mut self.stacks, now);
             self.forwarder.follow(&self.routes, &mut self.stacks.registry.agenda);
+            withhold_proxies(&self.routes, &mut self.stacks, now);
             for &neighbour in touched.union(&concerned) {
                 self.advertiser.advertise(&self.routes, &mut self.stacks, neighbour, now);
             }
-            for near in self.stacks.registry.neighbour_ids() {
-                follow_proxied(&self.routes, &mut self.stacks, near, now);
-            }
+            release_proxies(&self.routes, &mut self.stacks, now);
         }
     }
 

@@ -85,7 +85,8 @@ impl<'a> Neighbourhood<'a> {
         // A link that has been refused would look like one that is missing.
         let mut both = entries.iter().zip(&neighbours);
         if both.all(|(entry, checked)| checked.links.len() == entry.table.link.items().count()) {
-            proxy::check(&neighbours, entries.iter().map(|it| it.table.proxy_for.span()), checker);
+            let spans = entries.iter().map(|it| it.table.proxy_for.span());
+            proxy::check(&neighbours, spans, mate.is_some(), checker);
         }
         if let Some(mate) = mate {
             add_mate(&mut neighbours, mate);

@@ -1,4 +1,4 @@
-//! Refuses a `proxy_for` that cannot work.
+//! Refuses a `proxy_for` that cannot work, and warns of one that works only in part.
 
 use crate::config::gateway::{NeighbourConfig, NeighbourId, NeighbourKind};
 use crate::config::read::Checker;
@@ -8,6 +8,7 @@ use crate::config::source::TextSpan;
 pub fn check(
     neighbours: &[NeighbourConfig],
     spans: impl Iterator<Item = Option<TextSpan>>,
+    has_mate: bool,
     checker: &mut Checker<'_>,
 ) {
     let served = served(neighbours);
@@ -36,6 +37,15 @@ pub fn check(
             let message =
                 format!("`{}` can never be reached, so these links would never come up", far.name);
             checker.error(span, message).help(help);
+        } else if has_mate && near.point_codes.len() > 1 {
+            // The exchange sees one link set, and sends each TFP and TFA over only one of its links.
+            let message = format!(
+                "only one gateway of the pair will hear each TFP or TFA about the points behind \
+                 `{name}`"
+            );
+            let help = "if calls must be rerouted when those points fail, pass all the links \
+                        through one gateway, or give each gateway its own `point_code`";
+            checker.warn(span, message).help(help);
         }
     }
 }

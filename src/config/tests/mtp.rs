@@ -90,6 +90,13 @@ fn a_proxy_that_cannot_work_is_refused() {
 }
 
 #[test]
+fn a_proxy_in_a_mated_pair_is_warned_of_where_route_state_would_have_to_cross() {
+    let pair = switches(&["MTP2\nproxy_for = 'b'", "M3UA"]) + "[mate]\nconnect = '[::1]:2910'";
+    finds(gateway(&pair), Warning, "'b'", "the points behind `a`");
+    clean(gateway(&pair.replace(", 197]", "]")));
+}
+
+#[test]
 fn m2ua_is_refused_with_what_to_use_in_its_place() {
     let link = "link = [{ protocol = 'M2UA', connect = '[::1]:2904' }]";
     finds(gateway(&switches(&[link])), Error, "'M2UA'", "set the media gateway to M2PA or M3UA");

@@ -16,3 +16,11 @@ pub enum ProxiedStatus {
     #[default]
     Reachable,
 }
+
+impl ProxiedStatus {
+    /// Whether the neighbour may be told of routes. The failure of the links says all that a TFP
+    /// would, and a neighbour without the restart procedure would remember the TFP after they return.
+    pub fn speaks_of_routes(self) -> bool {
+        self == Self::Reachable
+    }
+}

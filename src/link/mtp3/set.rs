@@ -201,10 +201,10 @@ impl LinkSet {
 
     /// Sets what the neighbour is told of a destination beyond us.
     pub fn advertise(&mut self, about: PointCode, status: RouteStatus) {
-        let NetworkManagement { members, restart, routes, .. } = &mut self.network;
+        let NetworkManagement { members, restart, routes, proxied, .. } = &mut self.network;
         let believed = routes.advertise(about, status);
         // Until our restart, which gives the state of every route, the neighbour is told nothing.
-        if restart.is_announced() {
+        if restart.is_announced() && proxied.speaks_of_routes() {
             routes.announce(members, about, believed);
         }
     }
@@ -213,6 +213,7 @@ impl LinkSet {
     pub fn report(&mut self, to: PointCode, about: PointCode, event: DestinationEvent) {
         let members = &mut self.network.members;
         match event {
+            DestinationEvent::Unreachable if !self.network.proxied.speaks_of_routes() => {}
             DestinationEvent::Unreachable => {
                 members.send_route_status(about, RouteStatus::Prohibited)
             }

@@ -195,6 +195,10 @@ impl MtpStack {
         now: Instant,
     ) {
         let Some(entry) = &mut self.sets[to.0] else { return };
+        // A shutdown prohibits every route, which a proxy must not say in another point's name.
+        if registry.run_state != RunState::Running && registry.neighbour(to).proxy_for.is_some() {
+            return;
+        }
         let changes = entry.advertised.update(routes);
         self.update(registry, to, now, |set| {
             changes.into_iter().for_each(|(about, status)| set.advertise(about, status));

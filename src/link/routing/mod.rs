@@ -14,6 +14,6 @@ mod table;
 pub use advertiser::Advertiser;
 pub use backlog::Claim;
 pub use forwarder::Forwarder;
-pub use proxy::follow_proxied;
+pub use proxy::{release_proxies, withhold_proxies};
 pub use route::RouteEntry;
 pub use table::RouteTable;

@@ -9,13 +9,30 @@ use crate::link::mtp3::ProxiedStatus;
 use crate::link::registry::Registry;
 use crate::link::stacks::Stacks;
 
-/// Brings a neighbour's link set in step with the route to the point code that it uses as its own.
-/// The neighbour must have been told of the other routes first, since this may send its TRA.
-pub fn follow_proxied(routes: &RouteTable, stacks: &mut Stacks, near: NeighbourId, now: Instant) {
-    let Some(set) = stacks.mtp.link_set(near) else { return };
-    let status = proxied_status(routes, stacks, near);
-    if set.proxied() != status {
-        stacks.mtp.update(&mut stacks.registry, near, now, |set| set.set_proxied(status, now));
+/// Holds back each link set whose own point code cannot be reached. This comes before the
+/// neighbours are told of the routes, so that such a set sends no TFP as it leaves service.
+pub fn withhold_proxies(routes: &RouteTable, stacks: &mut Stacks, now: Instant) {
+    follow_proxied(routes, stacks, now, |status| status != ProxiedStatus::Reachable);
+}
+
+/// Releases each link set whose own point code can be reached. This comes after the neighbours are
+/// told of the routes, since it may send a TRA.
+pub fn release_proxies(routes: &RouteTable, stacks: &mut Stacks, now: Instant) {
+    follow_proxied(routes, stacks, now, |status| status == ProxiedStatus::Reachable);
+}
+
+fn follow_proxied(
+    routes: &RouteTable,
+    stacks: &mut Stacks,
+    now: Instant,
+    is_due: impl Fn(ProxiedStatus) -> bool,
+) {
+    for near in stacks.registry.neighbour_ids() {
+        let Some(set) = stacks.mtp.link_set(near) else { continue };
+        let status = proxied_status(routes, stacks, near);
+        if set.proxied() != status && is_due(status) {
+            stacks.mtp.update(&mut stacks.registry, near, now, |set| set.set_proxied(status, now));
+        }
     }
 }
 

@@ -11,17 +11,19 @@ struct Interconnect {
 }
 
 impl Interconnect {
-    /// The gateway has no point code, and stands in for each exchange on the other's links.
     fn new(protocol: &'static str, links: usize) -> Self {
+        Self { daemon: Self::setup(protocol, links).start(), protocol }
+    }
+
+    /// The gateway has no point code, and stands in for each exchange on the other's links.
+    fn setup(protocol: &str, links: usize) -> Setup {
         let links = vec![protocol; links];
         let setup = Setup::new(Tcp).proxy("switch", "home", &[HOME, HOME_BEHIND], "acme", &links);
-        let daemon = setup.proxy("peer", "acme", &[ACME, BEHIND], "home", &links).start();
-        Self { daemon, protocol }
+        setup.proxy("peer", "acme", &[ACME, BEHIND], "home", &links)
     }
 
     fn connect(&self, name: &str, slc: u8) -> MtpPeer {
-        let (own, adjacent) = if name == "home" { (HOME, ACME) } else { (ACME, HOME) };
-        Script { adjacent, ..Script::new(own, slc) }.connect(&self.daemon, name, self.protocol)
+        connect(&self.daemon, self.protocol, name, slc)
     }
 
     /// The first link of `home` and of `acme`, restarted.
@@ -35,6 +37,11 @@ impl Interconnect {
         self.daemon.setup.write("varco.toml", &change(&self.daemon.setup.config));
         assert!(self.daemon.command(&["reload"]).status.success());
     }
+}
+
+fn connect(daemon: &Daemon, protocol: &str, name: &str, slc: u8) -> MtpPeer {
+    let (own, adjacent) = if name == "home" { (HOME, ACME) } else { (ACME, HOME) };
+    Script { adjacent, ..Script::new(own, slc) }.connect(daemon, name, protocol)
 }
 
 #[track_caller]
@@ -105,12 +112,46 @@ fn a_cut_fails_the_other_line_and_a_mend_restores_both() {
         home.expect_in_service(false);
         line.daemon.expect_log("the neighbour named in `proxy_for` is out of reach");
         expect_state(&line.daemon, "withheld");
-        assert_eq!(home.waiting(), [unit(0, ACME, HOME, 0, &hex("14 d307"))], "no TFP about acme");
+        assert_eq!(home.waiting(), [[0; 0]; 0], "a direct link would have carried no TFP");
 
         let acme = line.connect("acme", 0);
         restart_both(&home, &acme);
         call_across(&home, &acme, 1);
     }
+}
+
+#[test]
+fn a_gateway_that_stops_prohibits_nothing_in_the_name_of_an_exchange() {
+    let line = Interconnect::new("mtp2", 1);
+    let (home, acme) = line.bring_up();
+    line.daemon.signal("TERM");
+    for link in [home, acme] {
+        link.expect_in_service(false);
+        assert_eq!(link.waiting(), [[0; 0]; 0]);
+    }
+}
+
+#[test]
+fn a_mated_pair_carries_the_calls_while_either_gateway_reaches_each_exchange() {
+    let pair = LinkedPair::start(|| Interconnect::setup("mtp2", 2));
+    let [first, second] = &pair.daemons;
+    let (home, acme) = (connect(first, "mtp2", "home", 0), connect(first, "mtp2", "acme", 0));
+    restart_both(&home, &acme);
+    // The second gateway has no link to `home`, and stands in for it all the same.
+    let spare = connect(second, "mtp2", "acme", 1).tested();
+    spare.restart();
+    second.expect_metric("varco_link_up", "peer=acme", 1);
+    // The mate link keeps its order, so the first gateway knows of that route once this arrives.
+    let reset = unit(5, ACME, HOME, 0, &isup::rsc(9));
+    spare.send(&reset);
+    home.expect(&reset);
+
+    drop(acme);
+    home.expect_management(0, "34 d307");
+    call_across(&home, &spare, 1);
+    drop(spare);
+    home.expect_in_service(false);
+    assert_eq!(home.waiting(), [[0; 0]; 0]);
 }
 
 #[test]

@@ -98,6 +98,16 @@ fn a_lock_outlasts_a_withdrawal_and_a_lost_connection_is_not_aligned() {
 }
 
 #[test]
+fn a_set_that_is_being_withdrawn_prohibits_no_route() {
+    let mut rig = SetRig::in_service(1);
+    rig.send(0, 1);
+    set_proxied(&mut rig, OutOfReach);
+    rig.with(|set, _| set.advertise(point(HOME), RouteStatus::Prohibited));
+    rig.with(|set, _| set.report(point(ADJACENT), point(HOME), DestinationEvent::Unreachable));
+    assert_eq!(rig.peek(0), [traffic(0, 1)]);
+}
+
+#[test]
 fn nothing_is_ever_said_of_the_route_to_the_sets_own_point_code() {
     let mut rig = SetRig::in_service(1);
     for status in [RouteStatus::Prohibited, RouteStatus::Restricted, RouteStatus::Allowed] {
