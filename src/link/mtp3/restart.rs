@@ -2,7 +2,7 @@
 //! have said which routes they have.
 
 use std::fmt;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use tracing::{Span, debug};
 
@@ -12,6 +12,9 @@ use crate::config::mtp_timers::MtpTimer;
 use crate::link::error::Mtp3Error;
 use crate::wire::mtp3::Management;
 
+/// How much later than the last time a neighbour may send its TRA.
+const REPEAT_MARGIN: Duration = Duration::from_secs(2);
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum RestartState {
     /// The set has no usable link.
@@ -19,6 +22,7 @@ pub enum RestartState {
     Unavailable,
     /// The set has a usable link, and waits for the neighbour's TRA.
     Restarting {
+        since: Instant,
         until: Instant,
     },
     Available,
@@ -41,6 +45,9 @@ pub struct Restart {
     pub neighbour_restarted: bool,
     /// Once we have sent TRA: when T19 runs out.
     announced: Option<Instant>,
+    /// How far into its restart the neighbour sent a TRA that ours has never followed, as happens
+    /// when a proxy's links are withheld again. libss7 sends no other until it has had ours.
+    unanswered: Option<Duration>,
 }
 
 impl Restart {
@@ -50,16 +57,18 @@ impl Restart {
 
     pub fn deadline(&self) -> Option<Instant> {
         match self.state {
-            RestartState::Restarting { until } => Some(until),
+            RestartState::Restarting { until, .. } => Some(until),
             RestartState::Unavailable | RestartState::Available => None,
         }
     }
 
-    /// Starts T21 if the set was unavailable: it has a usable link now.
+    /// Starts T21 if the set was unavailable: it has a usable link now. A neighbour whose last TRA
+    /// is unanswered is given only a little longer than it took then.
     pub fn begin(&mut self, members: &MemberLinks, now: Instant) {
         if self.state == RestartState::Unavailable {
-            let until = now + members.settings.timers[MtpTimer::NeighbourRestart];
-            self.enter(RestartState::Restarting { until }, &members.span);
+            let t21 = members.settings.timers[MtpTimer::NeighbourRestart];
+            let wait = self.unanswered.map_or(t21, |taken| t21.min(taken + REPEAT_MARGIN));
+            self.enter(RestartState::Restarting { since: now, until: now + wait }, &members.span);
         }
     }
 
@@ -71,12 +80,19 @@ impl Restart {
     /// Sends TRA. The caller has sent the state of the routes.
     pub fn announce(&mut self, members: &mut MemberLinks, now: Instant) {
         members.send(Management::RestartAllowed);
+        self.unanswered = None;
         self.announced = Some(now + members.settings.timers[MtpTimer::RepeatedRestart]);
     }
 
     /// An unexpected TRA means that the neighbour has restarted unseen, and waits for our routes
     /// and our TRA. T19 keeps two points from answering each other for ever (§9.5).
     pub fn handle_restart_allowed(&mut self, now: Instant) {
+        if !self.is_announced() {
+            self.unanswered = Some(match self.state {
+                RestartState::Restarting { since, .. } => now - since,
+                _ => self.unanswered.unwrap_or_default(),
+            });
+        }
         if std::mem::replace(&mut self.neighbour_restarted, true) {
             self.announced.take_if(|t19| *t19 <= now);
         }
@@ -84,14 +100,14 @@ impl Restart {
 
     /// Makes the set available if the neighbour has restarted, or T21 has run out.
     pub fn advance(&mut self, members: &mut MemberLinks, now: Instant) {
-        if !self.deadline().is_some_and(|until| self.neighbour_restarted || until <= now) {
+        let RestartState::Restarting { since, until } = self.state else { return };
+        if !self.neighbour_restarted && now < until {
             return;
         }
         self.enter(RestartState::Available, &members.span);
-        // An operator who has changed T21 needs no advice about it.
-        let t21 = MtpTimer::NeighbourRestart;
+        // Advice about T21 is due only where its default has run out.
         if !self.neighbour_restarted
-            && members.settings.timers[t21] == t21.definition().default
+            && until - since == MtpTimer::NeighbourRestart.definition().default
             && let Some(link) = members.links.iter().find(|link| link.is_usable())
         {
             members.notices.push_back(Notice::Refused(link.slc, Mtp3Error::NoRestartAllowed));

@@ -55,6 +55,40 @@ fn the_link_is_released_before_the_tra_is() {
 }
 
 #[test]
+fn a_neighbour_whose_tra_went_unanswered_is_not_waited_for_much_longer_than_it_took() {
+    let align_again = |rig: &mut SetRig| {
+        set_proxied(rig, OutOfReach);
+        rig.connect(0);
+        [1, 3, 4].into_iter().for_each(|state| rig.status(0, state));
+        rig.wait(500);
+    };
+    let pass_tests = |rig: &mut SetRig| {
+        set_proxied(rig, ComingUp);
+        rig.receive(0, &slta(0));
+        rig.receive(0, &unit(1, ADJACENT, OWN, 0, "11 10 aa"));
+        rig.take(0);
+    };
+    let mut rig = withheld(&[1, 3, 4]);
+    pass_tests(&mut rig);
+    rig.wait(500);
+    rig.receive(0, &theirs(0, "17"));
+
+    align_again(&mut rig);
+    pass_tests(&mut rig);
+    rig.wait(2499);
+    assert_eq!(rig.set.priority(), None);
+    rig.wait(1);
+    assert_eq!(rig.set.priority(), Some(0));
+
+    // Once it has had our TRA, it owes a new one.
+    set_proxied(&mut rig, Reachable);
+    align_again(&mut rig);
+    pass_tests(&mut rig);
+    rig.wait(30_000);
+    assert_eq!((rig.set.priority(), rig.set.state(0)), (None, "restarting"));
+}
+
+#[test]
 fn a_link_whose_far_end_has_a_processor_outage_does_not_count_as_proved() {
     let mut rig = withheld(&[1, 3]);
     rig.notices();
