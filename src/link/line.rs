@@ -83,6 +83,10 @@ pub enum LineEvent {
     Alarm(LineAlarm),
     AlarmCleared,
     Fault(LineFault),
+    /// Sixteen more octets have passed since the flags were lost, and no good unit (Q.703 §4.1.4).
+    OctetsCounted,
+    /// Units arrive again after a [`LineFault::Silence`].
+    SilenceEnded,
 }
 
 /// The state and the history of a link's line, since the link was configured.
@@ -101,6 +105,7 @@ impl LineStatus {
             }
             LineEvent::AlarmCleared => self.alarm = None,
             LineEvent::Fault(fault) => self.faults[fault as usize] += 1,
+            LineEvent::OctetsCounted | LineEvent::SilenceEnded => {}
         }
     }
 

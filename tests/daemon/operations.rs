@@ -74,6 +74,22 @@ fn a_connecting_link_keeps_trying_and_says_why_it_is_down() {
 }
 
 #[test]
+fn a_failure_to_connect_is_not_given_as_the_reason_once_the_link_has_connected() {
+    use socket2::{Domain, Socket, Type};
+    let far = Socket::new(Domain::IPV4, Type::STREAM, None).unwrap();
+    far.bind(&std::net::SocketAddr::from(([127, 0, 0, 1], 0)).into()).unwrap();
+    let address = far.local_addr().unwrap().as_socket().unwrap();
+    let link = format!("transport = 'tcp'\nrole = 'sgp'\nconnect = '{address}'");
+    let daemon = Setup::pair(Tcp, A).text(&format!("[[peer.link]]\n{link}")).start();
+    daemon.expect_log("cannot connect");
+    // The far end accepts and says nothing, so the link stays down.
+    far.listen(1).unwrap();
+    eventually("the old reason to go", || {
+        (!daemon.ask("status").stdout.contains("cannot connect")).then_some(())
+    });
+}
+
+#[test]
 fn the_log_can_be_json() {
     let daemon = Setup::pair(Tcp, A).under("set -- \"$@\" --log-format json").start();
     let log = Ran { code: 0, stdout: daemon.log(), stderr: String::new() }.json();

@@ -59,6 +59,12 @@ fn on_channel(number: u16) -> Setup {
     Setup::transfer_point(Tcp).text(&format!("[[switch]]\nname = 'home'\npoint_codes = 1\n{link}"))
 }
 
+/// Applies these lines of a `system.conf`, and leaves the other channels as they are.
+fn configure_driver(setup: &Setup, lines: &str) {
+    setup.write("system.conf", &format!("{lines}\n"));
+    succeed(Command::new("dahdi_cfg").arg("-c").arg(setup.path("system.conf")));
+}
+
 /// Waits until `varco status` prints each of these texts, however they are spaced.
 #[track_caller]
 fn expect_status(daemon: &Daemon, texts: &[&str]) {
@@ -82,7 +88,7 @@ fn a_call_crosses_with_its_zero_restored_and_a_closed_user_group_gets_cause_29()
     assert!(!home.log().contains("cic=2"));
 
     // The caller has ended, which leaves its `fcshdlc` line with flags only.
-    daemon.expect_log("the far end has stopped sending");
+    daemon.expect_log("nothing arrives on the signalling timeslot");
     home.expect_state("down");
 }
 
@@ -161,8 +167,8 @@ fn an_alarm_that_began_before_the_gateway_is_seen_and_so_is_a_change_of_its_kind
 #[ignore = "needs with-e1"]
 fn an_fcshdlc_line_is_kept_full_and_its_damaged_frames_are_counted() {
     // The far end of timeslot 1 stays a clear channel, on which the test sees and makes raw bits.
-    let setup = on_channel(32).file("system.conf", "fcshdlc=32\n");
-    succeed(Command::new("dahdi_cfg").arg("-c").arg(setup.path("system.conf")));
+    let setup = on_channel(32);
+    configure_driver(&setup, "fcshdlc=32");
     let daemon = setup.start();
     let mut line = File::options().read(true).write(true).open("/dev/dahdi/chan/001/001").unwrap();
     eventually("three equal units with one flag between them", || {
@@ -177,6 +183,31 @@ fn an_fcshdlc_line_is_kept_full_and_its_damaged_frames_are_counted() {
     line.write_all(&hex(&(bad_check.repeat(5) + &aborted.repeat(3)))).unwrap();
     daemon.expect_metric("varco_line_events_total", "event=bad-frame", 5);
     daemon.expect_metric("varco_line_events_total", "event=abort", 3);
+}
+
+#[test]
+#[ignore = "needs with-e1"]
+fn a_channel_is_opened_again_when_dahdi_cfg_changes_its_kind() {
+    let setup = on_channel(34);
+    configure_driver(&setup, "fcshdlc=34");
+    let daemon = setup.start();
+    expect_status(&daemon, &["channel 34 aligning"]);
+    configure_driver(&daemon.setup, "clear=34");
+    expect_status(&daemon, &["channel 34 down", "write `mtp2=34` or `fcshdlc=34`"]);
+    configure_driver(&daemon.setup, "mtp2=34");
+    expect_status(&daemon, &["channel 34 aligning"]);
+}
+
+#[test]
+#[ignore = "needs with-e1 and libss7-dev"]
+fn a_silence_is_no_longer_given_as_the_reason_once_the_exchange_sends() {
+    let daemon = in_the_line().start();
+    expect_status(&daemon, &["nothing arrives on the signalling timeslot"]);
+    let _acme = THEIRS.start(&daemon.setup, &[]);
+    eventually("a withheld link with no stale reason", || {
+        let status = daemon.ask("status").stdout;
+        (status.contains("withheld") && !status.contains("nothing arrives")).then_some(())
+    });
 }
 
 #[test]
@@ -200,6 +231,7 @@ fn a_forbidden_or_busy_channel_is_tried_until_it_opens_and_a_reload_hands_it_ove
     daemon.expect_log("it is busy; stop the program that has it open");
     drop(holder);
     expect_status(&daemon, &["channel 47 aligning"]);
+    assert!(!daemon.ask("status").stdout.contains("cannot open"));
 
     daemon.setup.write("varco.toml", &daemon.setup.config.replace("47", "47, name = 'new'"));
     daemon.ask("reload").expect(0, &[], &[]);

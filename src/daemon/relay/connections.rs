@@ -93,6 +93,7 @@ impl OpenConnections {
         };
         let Some(id) = gateway.links_mut().handle_connected(link, streams, now) else { return };
         info!(%peer, link = %name, far = %remote, "connected");
+        self.problems.handle_connected(link);
         self.watch.traces.handle_connected(link);
         let connection = OpenConnection {
             socket,

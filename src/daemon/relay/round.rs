@@ -110,7 +110,7 @@ impl Relay {
         match event {
             EndpointEvent::Connected(new) => connections.add(gateway, new, Instant::now()),
             EndpointEvent::Failed { link, problem } => {
-                connections.problems.report(gateway, link, problem);
+                connections.problems.report_unconnected(gateway, link, problem);
             }
         }
     }

@@ -233,27 +233,20 @@ impl LinkControl {
         }
     }
 
-    /// Feeds the error rate monitor of the present state. Silence stands in for octet counting
-    /// (§10.2.4), which needs bits that a driver does not deliver.
     pub fn handle_fault(&mut self, fault: LineFault, now: Instant) {
         use Level2State::*;
         match (self.state, fault) {
             (OutOfService | NotAligned | Aligned, _) | (_, LineFault::Overrun) => {}
             (_, LineFault::Silence) => self.fail(DownReason::LineSilent, now),
-            (Proving, LineFault::BadFrame | LineFault::Abort) => {
-                let period = self.proving_period;
-                match self.alignment_errors.record_error(period == MtpTimer::EmergencyProving) {
-                    ProvingOutcome::Continue => {}
-                    ProvingOutcome::Repeat => self.timer = Some(now + self.timers[period]),
-                    ProvingOutcome::GiveUp => self.fail(DownReason::ProvingErrors, now),
-                }
-            }
             (_, LineFault::BadFrame | LineFault::Abort) => {
-                if self.unit_errors.record_error(now) {
-                    self.fail(DownReason::ErrorRate, now);
-                }
+                self.count_error(AlignmentErrorMonitor::record_error, now);
             }
         }
+    }
+
+    /// In octet counting mode every sixteen octets count as one error (Q.703 §10.2.4, §10.3.2).
+    pub fn handle_octets_counted(&mut self, now: Instant) {
+        self.count_error(AlignmentErrorMonitor::record_octets, now);
     }
 
     pub fn handle_outage(&mut self) {
@@ -329,6 +322,30 @@ impl LinkControl {
             }
             Level2State::InService | Level2State::ProcessorOutage => {
                 self.fail(DownReason::AcknowledgementTimeout, now);
+            }
+        }
+    }
+
+    /// Feeds the error rate monitor of the present state. `record` is how a proving link does so.
+    fn count_error(
+        &mut self,
+        record: fn(&mut AlignmentErrorMonitor, bool) -> ProvingOutcome,
+        now: Instant,
+    ) {
+        let period = self.proving_period;
+        match self.state {
+            Level2State::OutOfService | Level2State::NotAligned | Level2State::Aligned => {}
+            Level2State::Proving => {
+                match record(&mut self.alignment_errors, period == MtpTimer::EmergencyProving) {
+                    ProvingOutcome::Continue => {}
+                    ProvingOutcome::Repeat => self.timer = Some(now + self.timers[period]),
+                    ProvingOutcome::GiveUp => self.fail(DownReason::ProvingErrors, now),
+                }
+            }
+            _ => {
+                if self.unit_errors.record_error(now) {
+                    self.fail(DownReason::ErrorRate, now);
+                }
             }
         }
     }

@@ -74,4 +74,11 @@ impl AlignmentErrorMonitor {
             ProvingOutcome::GiveUp
         }
     }
+
+    /// Counts sixteen octets of a break, whose beginning has been recorded as an error. One break
+    /// aborts only one period, and the next begins when the break ends (§10.3.3).
+    pub fn record_octets(&mut self, is_emergency: bool) -> ProvingOutcome {
+        let has_just_aborted = self.count == 0 && self.aborted_periods > 0;
+        if has_just_aborted { ProvingOutcome::Repeat } else { self.record_error(is_emergency) }
+    }
 }

@@ -117,8 +117,9 @@ impl SignallingLink {
         match event {
             LineEvent::Alarm(_) => self.control.stop(DownReason::LineAlarm),
             LineEvent::AlarmCleared if had_alarm && !is_locked => self.control.start(now),
-            LineEvent::AlarmCleared => {}
+            LineEvent::AlarmCleared | LineEvent::SilenceEnded => {}
             LineEvent::Fault(fault) => self.control.handle_fault(fault, now),
+            LineEvent::OctetsCounted => self.control.handle_octets_counted(now),
         }
     }
 

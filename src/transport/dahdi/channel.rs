@@ -77,14 +77,27 @@ pub enum ChannelKind {
     Mtp2,
 }
 
+impl ChannelKind {
+    /// The kind that a channel's parameters give, if it is one for signalling.
+    fn of(parameters: &[i32]) -> Option<Self> {
+        const SIGNALLING: usize = 3;
+        match parameters[SIGNALLING] {
+            0x380 | 0x8_0080 => Some(Self::Hdlc),
+            0x10_0380 => Some(Self::Mtp2),
+            _ => None,
+        }
+    }
+}
+
 /// What the driver reports between frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DriverEvent {
     Alarm,
     AlarmCleared,
     Abort,
-    /// A frame was too long for a buffer, or had wrong check bits.
-    BadFrame,
+    /// A frame was too long for a buffer.
+    TooLong,
+    WrongCheckBits,
     ReadOverrun,
 }
 
@@ -107,7 +120,6 @@ pub struct DahdiChannel {
 impl DahdiChannel {
     pub fn open(number: u16) -> Result<Self, ChannelError> {
         const SPAN: usize = 1;
-        const SIGNALLING: usize = 3;
         const SEND_AT_ONCE: i32 = 0;
         let mut options = File::options();
         options.read(true).write(true).custom_flags(libc::O_NONBLOCK);
@@ -115,11 +127,7 @@ impl DahdiChannel {
         sys::ask_dahdi(&device, DahdiRequest::Specify, &[number.into()])
             .map_err(|error| ChannelError::choosing(number, error))?;
         let parameters = sys::ask_dahdi(&device, DahdiRequest::GetParameters, &[])?;
-        let kind = match parameters[SIGNALLING] {
-            0x380 | 0x8_0080 => ChannelKind::Hdlc,
-            0x10_0380 => ChannelKind::Mtp2,
-            _ => return Err(ChannelError::NotSignalling(number)),
-        };
+        let kind = ChannelKind::of(&parameters).ok_or(ChannelError::NotSignalling(number))?;
         let buffers = [SEND_AT_ONCE, SEND_AT_ONCE, BUFFER_COUNT as i32, BUFFER_LEN as i32];
         sys::ask_dahdi(&device, DahdiRequest::SetBuffers, &buffers)?;
         sys::ask_dahdi(&device, DahdiRequest::ReportOverruns, &[1])?;
@@ -144,11 +152,18 @@ impl DahdiChannel {
                 4 => DriverEvent::Alarm,
                 5 => DriverEvent::AlarmCleared,
                 6 => DriverEvent::Abort,
-                7 | 8 => DriverEvent::BadFrame,
+                7 => DriverEvent::TooLong,
+                8 => DriverEvent::WrongCheckBits,
                 29 => DriverEvent::ReadOverrun,
                 _ => continue,
             }));
         }
+    }
+
+    /// Whether `dahdi_cfg` has changed the channel's kind, which it may do to one that is open.
+    pub fn is_reconfigured(&self) -> io::Result<bool> {
+        let parameters = sys::ask_dahdi(&self.device, DahdiRequest::GetParameters, &[])?;
+        Ok(ChannelKind::of(&parameters) != Some(self.kind))
     }
 
     /// The line's present alarm.

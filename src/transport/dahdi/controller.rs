@@ -20,8 +20,9 @@ use crate::transport::sys;
 /// message waits about as long as it takes to send.
 const VISIT_INTERVAL: Duration = Duration::from_millis(4);
 
-/// The driver raises no event when one alarm turns into another, and drops events when it has many.
-const ALARM_INTERVAL: Duration = Duration::from_secs(1);
+/// The driver raises no event when one alarm turns into another or the channel is reconfigured, and
+/// drops events when it has many. So it is asked this often.
+const INSPECTION_INTERVAL: Duration = Duration::from_secs(1);
 
 /// A driver that refuses a frame at so many visits, which take two seconds, has stopped sending.
 const MAX_REFUSALS: u32 = 500;
@@ -40,7 +41,7 @@ pub fn attach(channel: DahdiChannel) -> io::Result<Socket> {
         channel,
         relay,
         backlog: TimeslotBacklog::new(now),
-        next_alarm_check: now,
+        next_inspection: now,
     };
     thread::Builder::new().name(format!("dahdi-{number}")).spawn(move || {
         use io::ErrorKind::{BrokenPipe, ConnectionReset};
@@ -61,7 +62,7 @@ struct ChannelController {
     relay: Socket,
     reception: Reception,
     backlog: TimeslotBacklog,
-    next_alarm_check: Instant,
+    next_inspection: Instant,
 }
 
 impl ChannelController {
@@ -118,10 +119,9 @@ impl ChannelController {
     /// Passes on the frames and the events that the driver holds.
     fn receive(&mut self) -> io::Result<()> {
         let (mut buffer, now) = ([0; BUFFER_LEN], Instant::now());
-        if self.next_alarm_check <= now {
-            self.next_alarm_check = now + ALARM_INTERVAL;
-            let event = self.reception.handle_alarm(self.channel.alarm()?);
-            self.report(event)?;
+        if self.next_inspection <= now {
+            self.next_inspection = now + INSPECTION_INTERVAL;
+            self.inspect()?;
         }
         // The bound gives sending its turn even on a host that reads no faster than frames come.
         for _ in 0..BUFFER_COUNT {
@@ -137,8 +137,17 @@ impl ChannelController {
                 Attempt::EventWaits => self.take_events()?,
             }
         }
-        let silence = self.reception.advance(now);
-        self.report(silence)
+        self.reception.end_visit(now).try_for_each(|event| self.report(Some(event)))
+    }
+
+    fn inspect(&mut self) -> io::Result<()> {
+        if self.channel.is_reconfigured()? {
+            return Err(io::Error::other(
+                "`dahdi_cfg` has changed its kind, so it is opened again",
+            ));
+        }
+        let event = self.reception.handle_alarm(self.channel.alarm()?);
+        self.report(event)
     }
 
     fn take_events(&mut self) -> io::Result<()> {
@@ -149,8 +158,9 @@ impl ChannelController {
                     reception.handle_alarm(self.channel.alarm()?.or(Some(LineAlarm::Other)))
                 }
                 DriverEvent::AlarmCleared => reception.handle_alarm(self.channel.alarm()?),
-                DriverEvent::Abort => reception.handle_fault(LineFault::Abort, now),
-                DriverEvent::BadFrame => reception.handle_fault(LineFault::BadFrame, now),
+                DriverEvent::Abort => reception.handle_lost_flags(LineFault::Abort, now),
+                DriverEvent::TooLong => reception.handle_lost_flags(LineFault::BadFrame, now),
+                DriverEvent::WrongCheckBits => reception.handle_fault(LineFault::BadFrame, now),
                 DriverEvent::ReadOverrun => reception.handle_fault(LineFault::Overrun, now),
             };
             self.report(event)?;

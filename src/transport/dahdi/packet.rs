@@ -7,7 +7,8 @@ use crate::link::{LineAlarm, LineEvent, LineFault};
 /// Every event, in the order of the codes.
 fn events() -> impl Iterator<Item = LineEvent> {
     let faults = LineFault::ALL.map(LineEvent::Fault).into_iter();
-    faults.chain(LineAlarm::ALL.map(LineEvent::Alarm)).chain([LineEvent::AlarmCleared])
+    let others = [LineEvent::AlarmCleared, LineEvent::OctetsCounted, LineEvent::SilenceEnded];
+    faults.chain(LineAlarm::ALL.map(LineEvent::Alarm)).chain(others)
 }
 
 pub fn packet_of(event: LineEvent) -> [u8; 1] {

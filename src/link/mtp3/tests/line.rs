@@ -137,6 +137,40 @@ fn four_errors_abort_a_normal_period() {
     }
 }
 
+/// The flags are lost for so many milliseconds, in each two of which 16 octets pass.
+fn break_line(rig: &mut SetRig, slc: u8, time: u64) {
+    faults(rig, slc, LineFault::Abort, 1);
+    for _ in 0..time / 2 {
+        rig.wait(2);
+        event(rig, slc, LineEvent::OctetsCounted);
+    }
+}
+
+#[test]
+fn a_link_in_service_outlasts_a_break_of_100_ms_but_not_one_of_128() {
+    for (time, outcome) in [(100, None), (128, Some("too many signal units arrive damaged"))] {
+        let mut rig = in_service();
+        break_line(&mut rig, 0, time);
+        assert_eq!(failure(&mut rig), outcome);
+    }
+}
+
+#[test]
+fn each_break_aborts_one_proving_period_and_the_next_begins_at_its_end() {
+    for (breaks, outcome) in [(4, FISU), (5, SIOS)] {
+        let mut rig = in_service();
+        rig.connect(1);
+        rig.frame(1, &packet(SIN));
+        (0..breaks).for_each(|_| break_line(&mut rig, 1, 100));
+        if outcome == FISU {
+            rig.wait(8199);
+            assert_eq!(rig.set.state(1), "proving");
+            rig.wait(1);
+        }
+        assert_eq!(sent(&mut rig, 1), [SIO, SIN, outcome].map(packet));
+    }
+}
+
 #[test]
 fn silence_fails_a_link_in_service_which_then_waits_for_the_far_end() {
     let mut rig = in_service();
