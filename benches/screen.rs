@@ -66,5 +66,5 @@ fn screen(criterion: &mut Criterion, name: &str, files: &[(&str, &str)], iams: &
             rig.drain_frames(|_, frame| _ = black_box(frame));
         });
     });
-    assert_eq!(rig.accounts.stopped, 0, "every message must be relayed");
+    assert_eq!(rig.balance.stopped, 0, "every message must be relayed");
 }

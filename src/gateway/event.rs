@@ -8,7 +8,7 @@ use crate::wire::mtp3::Msu;
 
 /// A message's story begins with `Received` or `Generated`, goes on with any `Report`s, and ends
 /// with one of `Sent`, `Absorbed`, `Discarded` and `Dropped`. No two stories interleave, so the
-/// accounts always balance. A timer can give `Report`s outside any story.
+/// message counts always balance. A timer can give `Report`s outside any story.
 #[derive(Clone, Copy, Debug)]
 pub enum Event<'a> {
     /// `peer` is the exchange that sent it or, if its origin is false, the owner of the link.

@@ -14,7 +14,7 @@ use crate::wire::mtp3::{Msu, PointCode};
 
 pub struct Rig {
     pub gateway: Gateway,
-    pub accounts: Accounts,
+    pub balance: MessageBalance,
     /// One connection for each link, in the order of the configuration.
     connections: Vec<ConnectionId>,
     frame: Vec<u8>,
@@ -24,7 +24,7 @@ pub struct Rig {
 
 /// What the gateway has said of the messages that it handled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Accounts {
+pub struct MessageBalance {
     /// How many were received or generated.
     pub entered: u64,
     pub sent: u64,
@@ -32,7 +32,7 @@ pub struct Accounts {
     pub stopped: u64,
 }
 
-impl Observer for Accounts {
+impl Observer for MessageBalance {
     fn observe(&mut self, event: Event<'_>) {
         match event {
             Event::Received { .. } | Event::Generated { .. } => self.entered += 1,
@@ -45,8 +45,8 @@ impl Observer for Accounts {
     }
 }
 
-impl Accounts {
-    pub fn balance(self) -> bool {
+impl MessageBalance {
+    pub fn holds(self) -> bool {
         self.entered == self.sent + self.stopped
     }
 }
@@ -78,9 +78,9 @@ impl Rig {
 
     pub fn new(config: Config, now: Instant) -> Self {
         let gateway = Gateway::new(config, now, Self::TODAY);
-        let accounts = Accounts::default();
+        let balance = MessageBalance::default();
         let connections = vec![ConnectionId::default(); gateway.links().links().count()];
-        let mut rig = Self { gateway, accounts, connections, frame: Vec::new(), now };
+        let mut rig = Self { gateway, balance, connections, frame: Vec::new(), now };
         (0..rig.connections.len()).for_each(|link| rig.connect(link, now));
         rig
     }
@@ -115,21 +115,21 @@ impl Rig {
         self.now = now;
         self.frame.clear();
         Encoder::new(&mut self.frame, MessageType::DATA).protocol_data(&msu.into());
-        self.gateway.handle_frame(self.connections[link], &self.frame, now, &mut self.accounts);
+        self.gateway.handle_frame(self.connections[link], &self.frame, now, &mut self.balance);
     }
 
     pub fn send_frame(&mut self, link: usize, frame: &[u8], now: Instant) {
         self.now = now;
-        self.gateway.handle_frame(self.connections[link], frame, now, &mut self.accounts);
+        self.gateway.handle_frame(self.connections[link], frame, now, &mut self.balance);
     }
 
     pub fn reconfigure(&mut self, config: Config, now: Instant) {
-        self.gateway.reconfigure(CompiledConfig::new(config), now, &mut self.accounts);
+        self.gateway.reconfigure(CompiledConfig::new(config), now, &mut self.balance);
     }
 
     pub fn handle_timeout(&mut self, now: Instant) {
         self.now = now;
-        self.gateway.handle_timeout(now, &mut self.accounts);
+        self.gateway.handle_timeout(now, &mut self.balance);
     }
 
     /// Gives `receive` each user part's message that waits on an M3UA link.

@@ -73,7 +73,7 @@ fn a_call_is_interworked_although_its_two_directions_enter_by_different_gateways
 }
 
 #[test]
-fn a_call_is_counted_once_and_each_gateway_balances_its_accounts() {
+fn a_call_is_counted_once_and_each_gateway_balances_its_counts() {
     let (pair, mut home, mut acme) = linked("interface = 'A'", "");
     acme.standby.passes(&mut home.active, &iam(1, NUMBER, ""));
     home.active.passes(&mut acme.active, &anm(1));

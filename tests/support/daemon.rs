@@ -82,7 +82,7 @@ impl Daemon {
     #[track_caller]
     pub fn expect_balance(&self, received: u64) {
         self.expect_metric("varco_messages_total", "direction=in", received);
-        eventually("the accounts to balance", || self.metrics().balance().then_some(()));
+        eventually("the message counts to balance", || self.metrics().balance().then_some(()));
     }
 
     /// Runs another `varco` command in the daemon's folder, where its file is `varco.toml`.

@@ -316,7 +316,7 @@ impl<'a> CircuitDriver<'a, '_> {
                 continue;
             };
             let received = Received { from, msu, message, in_hand: false };
-            // The accounts have these messages as absorbed already, whatever becomes of them now.
+            // These messages have been counted as absorbed, whatever becomes of them now.
             match terms.take() {
                 Some(terms) => self.seize(received, terms),
                 None => self.dispatch(received, message.meaning()),

@@ -85,7 +85,7 @@ pub fn gateway(input: &[u8]) {
             assert_eq!(msu.label.dpc, POINT_CODES[to]);
             assert!(to == 0 || obeys(screen, msu), "{:02x?} reached the peer", msu.payload);
         });
-        assert!(rig.accounts.balance(), "{:?}", rig.accounts);
+        assert!(rig.balance.holds(), "{:?}", rig.balance);
     }
 }
 

@@ -39,7 +39,7 @@ pub fn mate(input: &[u8]) {
             _ => rig.reconfigure(CONFIG.clone(), now),
         }
         rig.drain_frames(|_, frame| _ = m3ua::Message::parse(frame).expect("what we send parses"));
-        assert!(rig.accounts.balance(), "{:?}", rig.accounts);
+        assert!(rig.balance.holds(), "{:?}", rig.balance);
     }
 
     [SWITCH, PEER].into_iter().for_each(|end| rig.reconnect(end, now));

@@ -52,7 +52,7 @@ impl FaultRates {
 
 impl Scenario<'_> {
     /// Panics unless, for every seed, every circuit ends idle at both exchanges, nothing
-    /// inadmissible reaches either, the gateway's accounts balance, and each circuit then carries
+    /// inadmissible reaches either, the gateway's message counts balance, and each circuit then carries
     /// a new call. Where nothing is lost, no exchange may ever have to repeat a release.
     pub fn check(&self, faults: FaultRates, seeds: Range<u64>) {
         let config = Rig::config(self.switch, self.profile, Rig::M3UA);
@@ -63,7 +63,7 @@ impl Scenario<'_> {
                 panic!("{}\nseed {seed}, {faults:?}: {fault}", run.trace);
             }
             answered += run.trunk.ends.iter().map(|end| end.tally().answered).sum::<u64>();
-            stopped += run.rig.accounts.stopped;
+            stopped += run.rig.balance.stopped;
         }
         assert!(answered > 0 && stopped > 0, "the runs must hold both answers and refusals");
     }
@@ -154,8 +154,8 @@ impl<'a> Simulation<'a> {
             self.rig.handle_timeout(self.now);
             self.transmit();
             (0..self.wires.len()).for_each(|wire| self.deliver(wire));
-            if !self.rig.accounts.balance() || self.rig.accounts.sent != self.left {
-                return Err(format!("{} messages left, but {:?}", self.left, self.rig.accounts));
+            if !self.rig.balance.holds() || self.rig.balance.sent != self.left {
+                return Err(format!("{} messages left, but {:?}", self.left, self.rig.balance));
             }
         }
         Err("the messages never end".into())

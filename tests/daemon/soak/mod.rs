@@ -23,7 +23,7 @@ const SLACK_KIB: u64 = 4096;
 const PROFILES: [&str; 2] = ["interface = 'A'", "interface = 'A'\nnumbering.phase = 4"];
 
 #[test]
-fn memory_stays_flat_the_accounts_balance_and_every_circuit_ends_idle() {
+fn memory_stays_flat_the_counts_balance_and_every_circuit_ends_idle() {
     let (total, rounds) = length(FEWEST_ROUNDS);
     let mut daemon = Setup::pair(Tcp, PROFILES[0]).text(TIMERS).start();
     let (mut traffic, mut warm) = (Traffic::new(), None);
@@ -121,5 +121,5 @@ fn reload(daemon: &Daemon, profile: &str) {
 }
 
 fn expect_balance(daemon: &Daemon) {
-    eventually("the accounts to balance", || daemon.metrics().balance().then_some(()));
+    eventually("the message counts to balance", || daemon.metrics().balance().then_some(()));
 }

@@ -54,7 +54,7 @@ fn a_flood_faster_than_the_mate_link_holds_up_its_sender_alone_and_nothing_is_lo
 
     rig.wait(6000);
     assert_eq!(circuits(&mut rig, HOME, 0x01), (100..120).chain(200..220).collect());
-    assert_eq!((rig.nodes[FIRST].ledger.received, rig.link_lost()), (1400 * 50 + 60, 0));
+    assert_eq!((rig.nodes[FIRST].tally.received, rig.link_lost()), (1400 * 50 + 60, 0));
 }
 
 #[test]

@@ -61,7 +61,7 @@ impl PairFiles {
 
 /// What a gateway has told of its work.
 #[derive(Debug, Default)]
-pub struct PairLedger {
+pub struct PairTally {
     pub received: u64,
     /// The stories that have begun and not ended.
     pub open: i64,
@@ -74,7 +74,7 @@ pub struct PairLedger {
     pub events: Vec<PairEvent>,
 }
 
-impl Observer for PairLedger {
+impl Observer for PairTally {
     fn observe(&mut self, event: Event<'_>) {
         match event {
             Event::Received { .. } => {
@@ -106,7 +106,7 @@ pub struct AttachedAsp {
 
 pub struct PairNode {
     pub gateway: Gateway,
-    pub ledger: PairLedger,
+    pub tally: PairTally,
     pub asps: BTreeMap<u32, AttachedAsp>,
     /// The process is kept from running.
     pub is_frozen: bool,
@@ -115,7 +115,7 @@ pub struct PairNode {
 impl PairNode {
     pub fn new(files: PairFiles, now: Instant) -> Self {
         let gateway = Gateway::new(files.load(), now, TODAY);
-        Self { gateway, ledger: PairLedger::default(), asps: BTreeMap::new(), is_frozen: false }
+        Self { gateway, tally: PairTally::default(), asps: BTreeMap::new(), is_frozen: false }
     }
 
     pub fn role(&self) -> Role {
@@ -150,11 +150,11 @@ impl PairNode {
     }
 
     pub fn handle_frame(&mut self, connection: ConnectionId, frame: &[u8], now: Instant) {
-        self.gateway.handle_frame(connection, frame, now, &mut self.ledger);
+        self.gateway.handle_frame(connection, frame, now, &mut self.tally);
     }
 
     pub fn reload(&mut self, files: PairFiles, now: Instant) {
-        self.gateway.reconfigure(CompiledConfig::new(files.load()), now, &mut self.ledger);
+        self.gateway.reconfigure(CompiledConfig::new(files.load()), now, &mut self.tally);
     }
 
     /// Reads what the exchanges have written, as far as the gateway will, and runs the timers.
@@ -163,14 +163,14 @@ impl PairNode {
             while self.gateway.links().mate().may_read(asp.connection)
                 && let Some(frame) = asp.written.pop_front()
             {
-                self.gateway.handle_frame(asp.connection, &frame, now, &mut self.ledger);
+                self.gateway.handle_frame(asp.connection, &frame, now, &mut self.tally);
             }
         }
         if self.gateway.poll_timeout().is_some_and(|due| due <= now) {
-            self.gateway.handle_timeout(now, &mut self.ledger);
+            self.gateway.handle_timeout(now, &mut self.tally);
         }
         while self.gateway.links_mut().poll_writable(now).is_some() {}
-        self.ledger.events.extend(std::iter::from_fn(|| self.gateway.poll_pair_event()));
+        self.tally.events.extend(std::iter::from_fn(|| self.gateway.poll_pair_event()));
     }
 
     /// Takes so many frames from a connection's outbox.
@@ -189,9 +189,9 @@ impl PairNode {
                 LinkEvent::Close(connection, _) => closes.push(connection),
                 LinkEvent::Lost { reason, count, .. } => {
                     assert_eq!(reason, DropReason::LinkLost);
-                    self.ledger.link_lost += count;
+                    self.tally.link_lost += count;
                 }
-                LinkEvent::Refused { why, .. } => self.ledger.refusals.push(why.to_string()),
+                LinkEvent::Refused { why, .. } => self.tally.refusals.push(why.to_string()),
                 _ => {}
             }
         }

@@ -94,7 +94,7 @@ impl PairRig {
     }
 
     pub fn link_lost(&self) -> u64 {
-        self.nodes.iter().map(|node| node.ledger.link_lost).sum()
+        self.nodes.iter().map(|node| node.tally.link_lost).sum()
     }
 
     pub fn attach(&mut self, gateway: usize, code: u32) {
@@ -119,7 +119,7 @@ impl PairRig {
     pub fn stop(&mut self, gateway: usize) {
         let now = self.now();
         let node = &mut self.nodes[gateway];
-        node.gateway.shut_down(now, &mut node.ledger);
+        node.gateway.shut_down(now, &mut node.tally);
     }
 
     /// Ends a gateway's process at once, and starts another with nothing attached.

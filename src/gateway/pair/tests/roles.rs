@@ -26,7 +26,7 @@ fn of_two_that_start_together_the_one_that_listens_is_active() {
     rig.connect();
     rig.wait(5);
     assert_eq!(rig.roles(), [Active, Standby]);
-    assert_eq!(rig.nodes[SECOND].ledger.events, [PairEvent::Role(Standby)]);
+    assert_eq!(rig.nodes[SECOND].tally.events, [PairEvent::Role(Standby)]);
 }
 
 #[test]
@@ -158,7 +158,7 @@ fn while_the_active_gateway_stops_its_mate_holds_iams_and_sees_both_directions()
     rig.send(SECOND, ACME, HOME, &sam("12345678F"));
     rig.wait(1);
     assert_eq!(rig.received(HOME).first().map(|message| message[2]), Some(0x01));
-    assert_eq!((rig.received(ACME), rig.nodes[SECOND].ledger.attempts), (vec![], 1));
+    assert_eq!((rig.received(ACME), rig.nodes[SECOND].tally.attempts), (vec![], 1));
 }
 
 #[test]
@@ -170,7 +170,7 @@ fn two_gateways_that_stop_together_both_end() {
         rig.stop(SECOND);
         rig.wait(1000);
         assert!(rig.nodes.iter().all(|node| node.gateway.links().is_shut_down()), "{gap}");
-        assert!(rig.nodes.iter().all(|node| node.ledger.events.len() <= 4), "{gap}");
+        assert!(rig.nodes.iter().all(|node| node.tally.events.len() <= 4), "{gap}");
     }
 }
 
@@ -191,7 +191,7 @@ fn a_reload_adds_keeps_and_removes_the_mate() {
     rig.reload(FIRST, single);
     rig.wait(13_000);
     assert!(rig.nodes[FIRST].gateway.pair_status().is_none());
-    assert_eq!(rig.nodes[SECOND].ledger.events, [Standby, Alone].map(PairEvent::Role));
+    assert_eq!(rig.nodes[SECOND].tally.events, [Standby, Alone].map(PairEvent::Role));
     assert_eq!(rig.received(ACME), [rel(29, ""), rel(29, "")], "the active one keeps its circuits");
 }
 
@@ -202,10 +202,10 @@ fn each_gateway_says_in_what_the_configurations_differ_and_when_they_agree_again
         vec![PairEvent::Configurations(parts.iter().map(ToString::to_string).collect())]
     };
     let mut events_after = |files: PairFiles| {
-        rig.nodes.iter_mut().for_each(|node| node.ledger.events.clear());
+        rig.nodes.iter_mut().for_each(|node| node.tally.events.clear());
         rig.reload(SECOND, files);
         rig.wait(10);
-        rig.nodes.each_ref().map(|node| node.ledger.events.clone())
+        rig.nodes.each_ref().map(|node| node.tally.events.clone())
     };
     let base = PairFiles::CONNECTS;
     let alike =

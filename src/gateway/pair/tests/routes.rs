@@ -33,7 +33,7 @@ fn the_active_gateway_screens_and_counts_what_the_standby_passes_on() {
     rig.wait(10);
     let [arrived] = &rig.frames(HOME, &[DATA])[..] else { panic!() };
     assert_eq!((arrived.gateway, arrived.data()), (FIRST, isup(ACME, HOME, &iam(&rome(), ""))));
-    let counts = rig.nodes.each_ref().map(|it| (it.ledger.received, it.ledger.attempts));
+    let counts = rig.nodes.each_ref().map(|it| (it.tally.received, it.tally.attempts));
     assert_eq!(counts, [(1, 1), (0, 0)]);
 }
 
@@ -51,7 +51,7 @@ fn the_active_gateway_sends_and_answers_through_the_standby_where_it_has_no_link
         rig.wait(10);
         assert_eq!(rig.received(ACME), [anm("")]);
     }
-    assert_eq!(rig.nodes.each_ref().map(|node| node.ledger.hits.len()), [3, 0]);
+    assert_eq!(rig.nodes.each_ref().map(|node| node.tally.hits.len()), [3, 0]);
 }
 
 #[test]
@@ -111,7 +111,7 @@ fn a_message_does_not_come_back_while_each_gateway_believes_in_the_others_route(
     [FIRST, SECOND].into_iter().for_each(|gateway| rig.detach(gateway, HOME));
     rig.send(FIRST, ACME, HOME, &anm(""));
     rig.wait(52);
-    assert_eq!(rig.nodes[SECOND].ledger.link_lost, 1);
+    assert_eq!(rig.nodes[SECOND].tally.link_lost, 1);
     rig.wait(500);
     assert_eq!((rig.link_lost(), told_of_home(&mut rig)), (1, [[DRST, DUNA]; 2].map(Vec::from)));
 
@@ -119,7 +119,7 @@ fn a_message_does_not_come_back_while_each_gateway_believes_in_the_others_route(
     rig.send(SECOND, ACME, HOME, &anm(""));
     rig.wait(500);
     assert_eq!(told_of_home(&mut rig)[SECOND], [DUNA]);
-    assert_eq!((rig.link_lost(), rig.nodes[FIRST].ledger.dropped), (1, 1));
+    assert_eq!((rig.link_lost(), rig.nodes[FIRST].tally.dropped), (1, 1));
 }
 
 #[test]
@@ -147,8 +147,8 @@ fn the_standby_checks_origin_and_destination_against_the_link_that_brought_the_m
     rig.nodes[SECOND].write(ACME, foreign);
     rig.wait(10);
     assert_eq!((rig.received(HOME), rig.received(BETA)), (vec![], vec![]));
-    assert_eq!(rig.nodes[SECOND].ledger.hits, ["origin", "origin", "destination", "destination"]);
-    assert_eq!(rig.nodes[FIRST].ledger.hits, ["network-indicator"]);
+    assert_eq!(rig.nodes[SECOND].tally.hits, ["origin", "origin", "destination", "destination"]);
+    assert_eq!(rig.nodes[FIRST].tally.hits, ["network-indicator"]);
 }
 
 #[test]
@@ -159,7 +159,7 @@ fn the_active_gateway_checks_the_origin_again_by_its_own_configuration() {
         rig.nodes[SECOND].write(ACME, isup(BETA, HOME, &anm("")));
         rig.wait(10);
         assert_eq!(rig.received(HOME), NOTHING);
-        assert_eq!(rig.nodes[FIRST].ledger.hits, ["origin"]);
+        assert_eq!(rig.nodes[FIRST].tally.hits, ["origin"]);
     }
 }
 
@@ -184,5 +184,5 @@ fn the_standby_screens_and_routes_sccp_itself() {
         assert_eq!(ways(&mut rig, HOME), [way]);
         rig.detach(way, HOME);
     }
-    assert_eq!(rig.nodes.each_ref().map(|node| node.ledger.hits.len()), [0, 2]);
+    assert_eq!(rig.nodes.each_ref().map(|node| node.tally.hits.len()), [0, 2]);
 }

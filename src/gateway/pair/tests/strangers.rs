@@ -54,7 +54,7 @@ fn what_is_no_mate_is_closed_with_the_reason_and_disturbs_nothing() {
             let connection = visit(&mut rig, &Vec::from_iter(frames.iter().map(|it| hex(it))));
             rig.send(FIRST, HOME, ACME, &anm(""));
             rig.wait(1);
-            let [refusal] = &rig.nodes[FIRST].ledger.refusals[..] else { panic!("{frames:?}") };
+            let [refusal] = &rig.nodes[FIRST].tally.refusals[..] else { panic!("{frames:?}") };
             assert!(refusal.contains(words), "{refusal}");
             assert!(!is_open(&mut rig, connection));
             assert_eq!(rig.roles(), roles);
@@ -72,8 +72,8 @@ fn a_second_mate_is_refused_and_a_silent_connection_is_closed_in_time() {
     rig.wait(10);
     assert!(!is_open(&mut rig, silent));
     assert_eq!(rig.roles(), [Active, Standby]);
-    assert!(rig.nodes[FIRST].ledger.refusals[0].contains("a second mate"));
-    assert_eq!(rig.nodes[SECOND].ledger.events, [PairEvent::Role(Standby)]);
+    assert!(rig.nodes[FIRST].tally.refusals[0].contains("a second mate"));
+    assert_eq!(rig.nodes[SECOND].tally.events, [PairEvent::Role(Standby)]);
 }
 
 #[test]
@@ -84,7 +84,7 @@ fn another_release_that_speaks_this_protocol_is_a_mate_whose_configuration_is_no
     rig.wait(1);
     assert_eq!(rig.received(HOME), [anm("")]);
     let expected = [PairEvent::Role(Active), PairEvent::OtherRelease("9.9".into())];
-    assert_eq!(rig.nodes[FIRST].ledger.events, expected);
+    assert_eq!(rig.nodes[FIRST].tally.events, expected);
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn a_mate_that_acknowledges_what_it_was_never_sent_is_given_up() {
     visit(&mut rig, &[HELLO, BEAT, "0100f002 00000014 f000000c 00000001 00000000"].map(hex));
     rig.wait(1);
     assert_eq!(rig.roles()[FIRST], Alone);
-    assert!(rig.nodes[FIRST].ledger.refusals[0].contains("acknowledged 4294967296 octets"));
+    assert!(rig.nodes[FIRST].tally.refusals[0].contains("acknowledged 4294967296 octets"));
 }
 
 /// A frame of the mate link's class, with plausible numbers and perhaps an ISUP message.
