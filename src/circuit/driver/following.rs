@@ -80,8 +80,7 @@ impl CircuitDriver<'_, '_> {
 
     /// Forgets what a circuit that has long been silent cannot still be in.
     pub fn forget_if_stale(&mut self) {
-        let Some(last) = self.slot.last_message else { return };
-        self.slot.machine.age(self.cx.now.saturating_duration_since(last));
+        self.age();
         self.slot.follow_machine();
         self.settle(Side::Lower, None, false);
     }

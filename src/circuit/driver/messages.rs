@@ -42,20 +42,26 @@ impl<'a> CircuitDriver<'a, '_> {
     /// screening: what it means for each circuit that it covers is a separate event.
     #[inline]
     pub fn receive(&mut self, from: Side, msu: &Msu, message: &UserMessage) -> Fate {
-        if let Some(last) = self.slot.last_message.replace(self.cx.now) {
-            self.slot.machine.age(self.cx.now.saturating_duration_since(last));
-            for called in Side::BOTH {
-                if self.points[called].last_loss.is_some_and(|loss| loss >= last) {
-                    self.slot.machine.doubt_seizure(called.other());
-                }
-            }
-        }
+        self.age();
+        self.slot.last_message = Some(self.cx.now);
         self.slot.sls = msu.label.sls;
         let meaning = message.meaning();
         self.follow_arrival(from, message);
         let fate = self.dispatch(Received { from, msu, message, in_hand: true }, meaning);
         self.follow_message(from, message, meaning, &fate);
         fate
+    }
+
+    /// Stops believing what the time since the last message, or a loss on a link, has put in doubt.
+    #[inline(always)]
+    pub(super) fn age(&mut self) {
+        let Some(last) = self.slot.last_message else { return };
+        self.slot.machine.age(self.cx.now.saturating_duration_since(last));
+        for called in Side::BOTH {
+            if self.points[called].last_loss.is_some_and(|loss| loss >= last) {
+                self.slot.machine.doubt_seizure(called.other());
+            }
+        }
     }
 
     /// Handles an event that is no message of its own.
