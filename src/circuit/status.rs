@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::ledger::{Activity, BlockingReasons, LedgerClock};
-use super::machine::{EndState, Side};
+use super::ledger::{Activity, LedgerClock};
+use super::machine::{BlockingReasons, EndState, Side};
 use super::report::Circuit;
 use super::trunk::CircuitEntry;
 use crate::st763::Direction;
@@ -56,8 +56,8 @@ impl CircuitStatus {
             state,
             since: clock.instant_of(ledger.changed)?,
             direction: caller.map(|it| if it == peer { Direction::In } else { Direction::Out }),
-            blocked_by_peer: ledger.blocking_by(peer),
-            blocked_by_far_end: ledger.blocking_by(peer.other()),
+            blocked_by_peer: slot.machine.blocking_by(peer),
+            blocked_by_far_end: slot.machine.blocking_by(peer.other()),
         })
     }
 }

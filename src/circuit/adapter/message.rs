@@ -2,7 +2,7 @@
 
 use super::tup::TupCircuit;
 use super::{isup as isup_adapter, tup as tup_adapter};
-use crate::circuit::machine::{CircuitEvent, OwnSignal};
+use crate::circuit::machine::{BlockingReason, CircuitEvent, OwnSignal};
 use crate::numbering::Nature;
 use crate::rules::{isup_address, tup_address};
 use crate::st763::UserPart;
@@ -119,19 +119,25 @@ impl<'a> UserMessage<'a> {
             if isup_adapter::read(iam, field::CATEGORY) != Some(field::CATEGORY_TEST_CALL))
     }
 
-    /// Whether a group blocking, its lifting or their acknowledgement is for a hardware or software
-    /// failure, which ends the calls on its circuits, and not for maintenance.
-    pub fn is_for_failure(&self) -> bool {
+    /// The kind of blocking that a blocking, an unblocking or their acknowledgement is about.
+    pub fn blocking_reason(&self) -> BlockingReason {
+        use Kind::*;
         match self {
-            Self::Isup(message) => {
-                isup_adapter::read(message, field::GROUP_SUPERVISION)
-                    == Some(field::GROUP_HARDWARE_FAILURE)
-            }
-            Self::Tup(message) => message.kind().is_some_and(|kind| {
-                use Kind::*;
-                matches!(kind, HGB | HBA | HGU | HUA | SGB | SBA | SGU | SUA)
-            }),
+            Self::Isup(message) => match isup_adapter::read(message, field::GROUP_SUPERVISION) {
+                Some(field::GROUP_HARDWARE_FAILURE) => BlockingReason::HardwareFailure,
+                _ => BlockingReason::Maintenance,
+            },
+            Self::Tup(message) => match message.kind() {
+                Some(HGB | HBA | HGU | HUA) => BlockingReason::HardwareFailure,
+                Some(SGB | SBA | SGU | SUA) => BlockingReason::SoftwareFailure,
+                _ => BlockingReason::Maintenance,
+            },
         }
+    }
+
+    /// Whether such a message is for a failure, which ends the calls on its circuits.
+    pub fn is_for_failure(&self) -> bool {
+        self.blocking_reason() != BlockingReason::Maintenance
     }
 
     /// How many circuits follow the label's in a group message. It is `None` for any other.

@@ -100,6 +100,9 @@ impl CircuitDriver<'_, '_> {
                     self.mark(by, CallMark::Release(cause), counting);
                 }
                 CircuitAction::Unacknowledged(side) => self.report_unacknowledged(side),
+                CircuitAction::Blocked(is_blocked) => {
+                    self.ledger.set_blocked(is_blocked, self.now, self.counts);
+                }
             }
         }
         remainder

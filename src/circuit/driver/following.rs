@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::actions::CircuitDriver;
 use crate::circuit::adapter::{Meaning, UserMessage};
 use crate::circuit::context::Fate;
-use crate::circuit::ledger::{Activity, BlockingReason, BlockingReasons, CallDetails, CallEnd};
+use crate::circuit::ledger::{Activity, CallDetails, CallEnd};
 use crate::circuit::ledger::{CallOutcome, CallStage, EndedCall, Ending, OpenCall, Party};
 use crate::circuit::machine::{CallProgress, CircuitEvent, EndState, OwnSignal, Side};
 use crate::circuit::machine::{RELEASE_LIFETIME, SEIZURE_LIFETIME};
@@ -65,15 +65,11 @@ impl CircuitDriver<'_, '_> {
                 _ => {}
             }
         }
-        match event {
-            Some(CircuitEvent::Release(cause) | CircuitEvent::Failure(cause))
-                if before == Activity::Idle && activity != before =>
-            {
-                self.follow_lone_release(by, event, cause);
-            }
-            // A reset lifts its sender's blocking, and the other's stays (Q.764 §2.9.3.1).
-            Some(CircuitEvent::Reset) => self.set_blocking(by, BlockingReasons::NONE),
-            _ => {}
+        if let Some(CircuitEvent::Release(cause) | CircuitEvent::Failure(cause)) = event
+            && before == Activity::Idle
+            && activity != before
+        {
+            self.follow_lone_release(by, event, cause);
         }
         self.ledger.set_activity(activity, self.now, self.counts);
     }
@@ -90,14 +86,6 @@ impl CircuitDriver<'_, '_> {
         for caller in Side::BOTH {
             self.end_call(caller, CallEnd::of(Ending::InProgress));
         }
-    }
-
-    pub(super) fn set_blocking(&mut self, by: Side, reasons: BlockingReasons) {
-        self.ledger.set_blocking(by, reasons, self.now, self.counts);
-    }
-
-    pub(super) fn block(&mut self, by: Side, reason: BlockingReason, is_blocked: bool) {
-        self.set_blocking(by, self.ledger.blocking_by(by).with(reason, is_blocked));
     }
 
     /// Counts an emergency call once, as soon as its digits show it to be one.
@@ -139,9 +127,6 @@ impl CircuitDriver<'_, '_> {
         let details = self.keeps_records().then(|| Box::new(CallDetails::of(iam, phase, self.now)));
         self.ledger.calls[caller] = Some(OpenCall::begun(self.now, details));
         self.ledger.changed = self.now;
-        if self.ledger.blocking_by(caller) != BlockingReasons::NONE && iam.lifts_blocking() {
-            self.block(caller, BlockingReason::Maintenance, false);
-        }
     }
 
     #[cold]

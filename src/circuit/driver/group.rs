@@ -4,8 +4,8 @@ use super::actions::CircuitDriver;
 use crate::circuit::adapter::UserMessage;
 use crate::circuit::context::{Fate, MessageContext, Room};
 use crate::circuit::deadlines::Deadlines;
-use crate::circuit::ledger::{BlockingReason, BlockingReasons, Moment};
-use crate::circuit::machine::{CircuitEvent, Resumption, Side};
+use crate::circuit::ledger::Moment;
+use crate::circuit::machine::{BlockingReasons, CircuitEvent, Resumption, Side};
 use crate::circuit::point::SignallingPoint;
 use crate::circuit::stages::StageOutput;
 use crate::circuit::trunk::{CircuitEntry, CircuitId, TimerKey, TrunkEnds, TrunkGroup};
@@ -42,32 +42,11 @@ impl<'c> TrunkDriver<'_, 'c> {
 
     /// Relays a message about one circuit or a group of them, and tells each circuit that it covers.
     pub fn supervise(&mut self, from: Side, msu: &Msu, message: &UserMessage) -> Fate {
-        use CircuitEvent as Event;
-        let is_for_failure = message.is_for_failure();
-        // The events for each circuit in the message's range, and for each one that it marks.
-        let (in_range, marked) = match (message.class(), is_for_failure) {
-            (MessageClass::GroupReset, _) => (Some(Event::GroupReset), Some(Event::Unblocking)),
-            (MessageClass::GroupResetAck, _) => (Some(Event::GroupResetAck), Some(Event::Blocking)),
-            (MessageClass::GroupBlocking, true) => (None, Some(Event::GroupReset)),
-            (MessageClass::GroupBlockingAck, true) => (None, Some(Event::GroupResetAck)),
-            (_, true) => (None, None),
-            (MessageClass::Blocking | MessageClass::GroupBlocking, _) => {
-                (None, Some(Event::Blocking))
-            }
-            (MessageClass::BlockingAck, _) => (None, Some(Event::BlockingAck)),
-            (MessageClass::Unblocking | MessageClass::GroupUnblocking, _) => {
-                (None, Some(Event::Unblocking))
-            }
-            _ => (None, None),
-        };
         // Nothing overtakes a held IAM: one that came after a BLO would lift the blocking at one
         // end only. A message that ends the call takes the IAM with it instead.
-        let ends_calls = [in_range, marked]
-            .iter()
-            .flatten()
-            .any(|event| matches!(event, Event::GroupReset | Event::GroupResetAck));
-        for cic in message.circuits().filter(|_| !ends_calls) {
-            self.circuit(cic).handle_event(from, Event::Resume(Resumption::CannotWait));
+        let ending = call_event(message);
+        for cic in message.circuits().filter(|_| ending.is_none()) {
+            self.circuit(cic).handle_event(from, CircuitEvent::Resume(Resumption::CannotWait));
         }
 
         let queued = self.cx.generated.len();
@@ -80,43 +59,47 @@ impl<'c> TrunkDriver<'_, 'c> {
                 Fate::Discarded | Fate::Lost(_) => false,
             };
         if has_gone_on {
-            let marked =
-                marked.into_iter().flat_map(|it| message.circuits().map(move |cic| (cic, it)));
-            let range = message.cic().group(message.range().unwrap_or(0));
-            let in_range = range.filter_map(|cic| Some((cic, in_range?)));
-            for (cic, event) in marked.chain(in_range) {
-                self.circuit(cic).handle_event(from, event);
+            let mut marked = message.circuits().peekable();
+            for cic in message.cic().group(message.range().unwrap_or(0)) {
+                let is_marked = marked.next_if_eq(&cic).is_some();
+                // The status bits of a GRA say which circuits are blocked, not which were reset.
+                let ending = ending.filter(|_| is_marked || is_group_reset(message));
+                for event in blocking_event(message, is_marked).into_iter().chain(ending) {
+                    self.circuit(cic).handle_event(from, event);
+                }
             }
-            self.follow_blocking(from, message);
         }
         fate
     }
+}
 
-    /// Notes in the ledger the blockings that a message from side `from` makes or lifts.
-    fn follow_blocking(&mut self, from: Side, message: &UserMessage) {
-        use MessageClass::*;
-        let reason = BlockingReason::of(message);
-        match message.class() {
-            class @ (Blocking | GroupBlocking | Unblocking | GroupUnblocking) => {
-                let is_blocked = matches!(class, Blocking | GroupBlocking);
-                message
-                    .circuits()
-                    .for_each(|cic| self.circuit(cic).block(from, reason, is_blocked));
-            }
-            GroupReset => {
-                for cic in message.circuits() {
-                    self.circuit(cic).set_blocking(from, BlockingReasons::NONE);
-                }
-            }
-            // A GRA says of each circuit whether it is blocked. One of range 0 has no status bits.
-            GroupResetAck => {
-                let Some(range @ 1..) = message.range() else { return };
-                let mut marked = message.circuits().peekable();
-                for cic in message.cic().group(range) {
-                    self.circuit(cic).block(from, reason, marked.next_if_eq(&cic).is_some());
-                }
-            }
-            _ => {}
+fn is_group_reset(message: &UserMessage) -> bool {
+    matches!(message.class(), MessageClass::GroupReset | MessageClass::GroupResetAck)
+}
+
+/// What a message of supervision means for the calls on its circuits.
+fn call_event(message: &UserMessage) -> Option<CircuitEvent> {
+    use MessageClass::*;
+    match (message.class(), message.is_for_failure()) {
+        (GroupReset, _) | (GroupBlocking, true) => Some(CircuitEvent::GroupReset),
+        (GroupResetAck, _) | (GroupBlockingAck, true) => Some(CircuitEvent::GroupResetAck),
+        _ => None,
+    }
+}
+
+/// What it means for its sender's blocking of a circuit in its range (Q.764 §2.8.2 and §2.9.3).
+fn blocking_event(message: &UserMessage, is_marked: bool) -> Option<CircuitEvent> {
+    use MessageClass::*;
+    let reason = message.blocking_reason();
+    match (message.class(), is_marked) {
+        (GroupReset, _) => Some(CircuitEvent::Unblocking(BlockingReasons::ALL)),
+        // A GRA of range 0 has no status bits.
+        (GroupResetAck, _) if message.range() == Some(0) => None,
+        (Blocking | GroupBlocking | GroupResetAck, true) => Some(CircuitEvent::Blocking(reason)),
+        (Unblocking | GroupUnblocking, true) | (GroupResetAck, false) => {
+            Some(CircuitEvent::Unblocking(reason.into()))
         }
+        (BlockingAck, true) => Some(CircuitEvent::BlockingAck),
+        _ => None,
     }
 }

@@ -7,7 +7,7 @@ use crate::circuit::context::{Fate, Loss, Room, header_of};
 use crate::circuit::held::{CallerAnswer, HeldCall, SetupTerms};
 use crate::circuit::interworking::{self, InterworkingMemory};
 use crate::circuit::machine::{Admission, CallProgress, CircuitEvent, CircuitTimer, EndState};
-use crate::circuit::machine::{Reason, Resumption, Side, Wait};
+use crate::circuit::machine::{BlockingReason, BlockingReasons, Reason, Resumption, Side, Wait};
 use crate::circuit::memory::CallMemory;
 use crate::circuit::point::SignallingPoint;
 use crate::circuit::report::CallMark;
@@ -87,11 +87,24 @@ impl<'a> CircuitDriver<'a, '_> {
         match meaning {
             Meaning::Event(event) => self.pass_event(received, event),
             Meaning::Seizure => {
+                if self.slot.machine.blocking_by(received.from) != BlockingReasons::NONE {
+                    self.lift_blocking(received);
+                }
                 let only_sender = Counting { except: Some(received.from.other()), answers: true };
                 self.mark(received.from, CallMark::Attempt, only_sender);
                 self.seize(received, SetupTerms::new(self.points[received.from].en_bloc))
             }
             Meaning::Supervision => self.supervise(received),
+        }
+    }
+
+    /// An exchange that places a call no longer holds the circuit blocked for maintenance, whatever
+    /// becomes of the call (Q.764 §2.8.2).
+    #[cold]
+    fn lift_blocking(&mut self, iam: Received) {
+        if iam.message.lifts_blocking() {
+            let event = CircuitEvent::Unblocking(BlockingReason::Maintenance.into());
+            self.step(iam.from, event, Counting::ALL);
         }
     }
 

@@ -3,10 +3,8 @@
 use std::iter::Sum;
 
 use super::activity::Activity;
-use super::blocking::BlockingReasons;
 use super::call::OpenCall;
 use super::moment::Moment;
-use crate::circuit::machine::Side;
 
 #[derive(Clone, Debug, Default)]
 pub struct CircuitLedger {
@@ -15,7 +13,8 @@ pub struct CircuitLedger {
     /// When the circuit last changed its activity or its call, or its blocking while it was idle.
     pub changed: Moment,
     activity: Activity,
-    blocking: [BlockingReasons; 2],
+    /// Whether the circuit is counted as blocked.
+    is_blocked: bool,
 }
 
 /// How many circuits are in use, and how many are blocked. Blocking for maintenance lets a call go
@@ -41,26 +40,13 @@ impl CircuitLedger {
         }
     }
 
-    #[inline]
-    pub fn blocking_by(&self, side: Side) -> BlockingReasons {
-        self.blocking[side]
-    }
-
     pub fn is_blocked(&self) -> bool {
-        self.blocking != [BlockingReasons::NONE; 2]
+        self.is_blocked
     }
 
-    pub fn set_blocking(
-        &mut self,
-        by: Side,
-        reasons: BlockingReasons,
-        now: Moment,
-        counts: &mut CircuitCounts,
-    ) {
-        let was_blocked = self.is_blocked();
-        self.blocking[by] = reasons;
-        if self.is_blocked() != was_blocked {
-            counts.blocked = if was_blocked { counts.blocked - 1 } else { counts.blocked + 1 };
+    pub fn set_blocked(&mut self, is_blocked: bool, now: Moment, counts: &mut CircuitCounts) {
+        if std::mem::replace(&mut self.is_blocked, is_blocked) != is_blocked {
+            counts.blocked = if is_blocked { counts.blocked + 1 } else { counts.blocked - 1 };
             if self.activity == Activity::Idle {
                 self.changed = now;
             }

@@ -1,11 +1,10 @@
-//! What is noted of a circuit for those who watch the gateway: its calls, its blocking, and how
-//! long it has been as it is.
+//! What is noted of a circuit for those who watch the gateway: its calls, and how long it
+//! has been as it is.
 //!
 //! The ledger follows the machine and never informs it, so nothing here can change what happens to
 //! a message.
 
 mod activity;
-mod blocking;
 mod call;
 mod details;
 mod entry;
@@ -13,7 +12,6 @@ mod moment;
 mod outcome;
 
 pub use activity::Activity;
-pub use blocking::{BlockingReason, BlockingReasons};
 pub use call::{CallStage, EndedCall, OpenCall};
 pub use details::{CallDetails, SignalledNumber};
 pub use entry::{CircuitCounts, CircuitLedger};

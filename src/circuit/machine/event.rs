@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use arrayvec::ArrayVec;
 
+use super::blocking::{BlockingReason, BlockingReasons};
 use crate::wire::isup::{Cause, Location};
 
 /// One of a circuit's two exchanges, named by its point code.
@@ -87,9 +88,10 @@ pub enum CircuitEvent {
     GroupResetAck,
     /// The exchange blocks the circuit, alone or in a group. Like every message about the circuit
     /// itself, that is relayed whatever the state.
-    Blocking,
+    Blocking(BlockingReason),
     BlockingAck,
-    Unblocking,
+    /// The exchange lifts these kinds of blocking: by saying so, or by a GRS, a GRA or an IAM.
+    Unblocking(BlockingReasons),
     /// Something has ended the wait of the exchange's held IAM, if it has one.
     Resume(Resumption),
     /// The gateway will not be able to deliver the exchange's held IAM later.
@@ -174,6 +176,8 @@ pub enum CircuitAction {
     Released(Side, Cause),
     /// This side has left a release unanswered for so long that it is being reset.
     Unacknowledged(Side),
+    /// A blocking has changed. This is whether either side now holds the circuit blocked.
+    Blocked(bool),
 }
 
 /// No transition takes more actions than this, which the exhaustive search would show.

@@ -6,13 +6,16 @@
 //! While neither exchange is being cleared by the gateway and both speak the same user part, the
 //! machine relays everything and only follows the call.
 
+mod blocking;
 mod event;
+mod reblocking;
 mod release;
 mod seizure;
 mod state;
 mod step;
 mod transitions;
 
+pub use blocking::{BlockingReason, BlockingReasons};
 pub use event::{
     Admission, CallProgress, CircuitAction, CircuitActions, CircuitEvent, CircuitTimer, OwnSignal,
     Reason, Resumption, Side,

@@ -9,16 +9,13 @@ use std::time::Duration;
 use super::event::{
     CallProgress, CircuitAction, CircuitTimer, OwnSignal, Reason, Resumption, Side,
 };
-use super::state::{Blocking, Clearing, EndState, Escalation, RELEASE_LIFETIME, Wait};
+use super::state::{Clearing, EndState, Escalation, RELEASE_LIFETIME, Wait};
 use super::step::Transition;
 use crate::wire::isup::Cause;
 
 /// Between two exchanges of one user part the answer may cross a mate and never be seen here, and
 /// then every further reset would clear a good call.
 const MAX_RESETS: u16 = 3;
-
-/// The same holds for a BLO, whose BLA may cross a mate.
-const MAX_REBLOCKINGS: u8 = 3;
 
 /// How long an exchange waits for the other to answer its release before the gateway does.
 const ACK_RELAY_TIME: Duration = Duration::from_millis(500);
@@ -95,9 +92,8 @@ impl Transition<'_> {
         if !clearing.awaits_clear_forward() {
             clearing.acks_due = clearing.acks_due.saturating_add(1);
         }
-        let other = &mut self.ends[side.other()];
-        if clearing.is_reset() && other.blocking != Blocking::Unblocked {
-            other.blocking = Blocking::Lifted;
+        if clearing.is_reset() {
+            self.note_own_reset(side.other());
         }
         clearing
     }
@@ -167,7 +163,7 @@ impl Transition<'_> {
     }
 
     /// The time between repetitions, and the time until the reset.
-    fn release_times(&self, side: Side) -> (Duration, Duration) {
+    pub fn release_times(&self, side: Side) -> (Duration, Duration) {
         let timers = self.terms.timers;
         match self.speaks_tup(side) {
             true => (timers.tup_repeat, timers.tup_reset),
@@ -255,48 +251,6 @@ impl Transition<'_> {
             }
             _ => self.enter(side, EndState::Idle),
         }
-    }
-
-    #[inline]
-    pub fn set_blocking(&mut self, side: Side, blocking: Blocking) {
-        if let Blocking::Reblocking(_) = std::mem::replace(&mut self.ends[side].blocking, blocking)
-        {
-            self.act(CircuitAction::StopTimer(side, CircuitTimer::Reblocking));
-        }
-    }
-
-    /// An RSC makes its receiver forget that the sender had blocked the circuit, and a real sender
-    /// would block it again (Q.764 §2.9.3.1). The gateway does so in that exchange's name.
-    ///
-    /// ```text
-    /// blocker        gateway         other
-    ///    │── BLO ───────┼──────────────▶│
-    ///    │              │── RSC ───────▶│  the blocking is forgotten
-    ///    │              │◀───────── RLC │
-    ///    │              │── BLO ───────▶│
-    /// ```
-    pub fn restore_blocking(&mut self, blocker: Side) {
-        if self.ends[blocker].blocking == Blocking::Lifted {
-            self.reblock(blocker, 0);
-        }
-    }
-
-    /// The gateway answers a reset in the name of an exchange that may never get it. If that
-    /// exchange has blocked the circuit, the answer must say so as its own would.
-    pub fn reblock_if_blocked(&mut self, side: Side) {
-        if self.ends[side].blocking != Blocking::Unblocked {
-            self.reblock(side, 0);
-        }
-    }
-
-    pub fn reblock(&mut self, blocker: Side, sent: u8) {
-        if sent == MAX_REBLOCKINGS {
-            return self.set_blocking(blocker, Blocking::Blocked);
-        }
-        let (repeat_time, _) = self.release_times(blocker.other());
-        self.ends[blocker].blocking = Blocking::Reblocking(sent + 1);
-        self.send(blocker.other(), OwnSignal::Blocking);
-        self.act(CircuitAction::StartTimer(blocker, CircuitTimer::Reblocking, repeat_time));
     }
 }
 

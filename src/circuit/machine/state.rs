@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::blocking::BlockingReasons;
 use super::event::{CallProgress, OwnSignal, Side};
 
 /// A caller that has had no backward message for this long gives up (Q.764 T7, Q.724 T2).
@@ -82,22 +83,31 @@ pub(super) enum Escalation {
     Alarm,
 }
 
-/// Whether an exchange holds the circuit blocked, as far as the gateway has seen.
+/// How far the gateway has come in blocking the circuit again in an exchange's name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) enum Blocking {
+pub(super) enum Reblocking {
     #[default]
-    Unblocked,
-    Blocked,
+    None,
     /// The gateway has reset the other exchange, which therefore forgets the blocking.
-    Lifted,
-    /// The gateway has sent BLO in this exchange's name so many times, and waits for BLA.
-    Reblocking(u8),
+    Due,
+    /// It has sent the first, the second or the third BLO, and waits for BLA.
+    First,
+    Second,
+    Third,
+}
+
+impl Reblocking {
+    pub fn awaits_ack(self) -> bool {
+        !matches!(self, Self::None | Self::Due)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct End {
     pub state: EndState,
-    pub blocking: Blocking,
+    /// Why the exchange holds the circuit blocked, as far as the gateway has seen.
+    pub blocking: BlockingReasons,
+    pub reblocking: Reblocking,
     /// How many RLCs or RLGs the exchange still owes for signals that the gateway no longer
     /// repeats. They come before any other, since a link keeps its order.
     pub surplus_acks: u8,
@@ -126,6 +136,11 @@ impl Machine {
     #[inline]
     pub fn state(&self, side: Side) -> EndState {
         self.ends[side].state
+    }
+
+    #[inline]
+    pub fn blocking_by(&self, side: Side) -> BlockingReasons {
+        self.ends[side].blocking
     }
 
     /// Whether `side` has placed a call that the other exchange has been sent.

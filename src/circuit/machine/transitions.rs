@@ -1,11 +1,12 @@
 //! Every transition of a circuit, as one match on the event, the state of the exchange that it
 //! comes from, and the state of the other exchange.
 
+use super::blocking::BlockingReasons;
 use super::event::CallProgress::{self, Answered, AwaitingAcm, Seized};
 use super::event::{CircuitAction as Action, CircuitActions, CircuitEvent as Event};
 use super::event::{CircuitTimer as Timer, OwnSignal, Resumption, Side};
 use super::state::EndState::*;
-use super::state::{self, Blocking, Machine, Wait};
+use super::state::{self, Machine, Wait};
 use super::step::{Transition, TrunkTerms};
 use crate::wire::isup::Cause;
 
@@ -265,7 +266,7 @@ impl Transition<'_> {
 
             // Two resets have crossed. Each exchange is owed an answer, and has to be reset too.
             (Event::Reset, Clearing(it), receiver) if is_interworked && it.is_reset() => {
-                self.set_blocking(from, Blocking::Unblocked);
+                self.unblock(from, BlockingReasons::ALL);
                 self.send(from, OwnSignal::ReleaseAck);
                 if let Releasing | Resetting = receiver {
                     self.acknowledge(to);
@@ -273,7 +274,7 @@ impl Transition<'_> {
                 self.reset(to);
             }
             (Event::Reset, _, receiver) => {
-                self.set_blocking(from, Blocking::Unblocked);
+                self.unblock(from, BlockingReasons::ALL);
                 self.forget(from);
                 match receiver {
                     Releasing | Resetting if is_interworked => self.acknowledge(to),
@@ -320,14 +321,12 @@ impl Transition<'_> {
             (Event::GroupResetAck, ..) => {}
 
             // ── Blocking ─────────────────────────────────────────────────────────────────────
-            (Event::Blocking, ..) => self.set_blocking(from, Blocking::Blocked),
-            (Event::Unblocking, ..) => self.set_blocking(from, Blocking::Unblocked),
+            (Event::Blocking(reason), ..) => self.block(from, reason),
+            (Event::Unblocking(reasons), ..) => self.unblock(from, reasons),
             (Event::BlockingAck, ..) => {
                 // A BLA that comes before the answer to our reset belongs to a BLO from before it.
-                if let Blocking::Reblocking(_) = self.ends[to].blocking
-                    && self.ends[from].surplus_acks == 0
-                {
-                    self.set_blocking(to, Blocking::Blocked);
+                if self.ends[to].reblocking.awaits_ack() && self.ends[from].surplus_acks == 0 {
+                    self.stop_reblocking(to);
                 }
             }
 
@@ -362,11 +361,7 @@ impl Transition<'_> {
                 }
             }
             (Event::Timeout { timer: Timer::SurplusAck, .. }, ..) => self.expect_only(from, 0),
-            (Event::Timeout { timer: Timer::Reblocking, .. }, ..) => {
-                if let Blocking::Reblocking(sent) = self.ends[from].blocking {
-                    self.reblock(from, sent);
-                }
-            }
+            (Event::Timeout { timer: Timer::Reblocking, .. }, ..) => self.repeat_blocking(from),
             (Event::Timeout { timer: Timer::Identity, .. }, ..) => {}
         }
     }

@@ -3,6 +3,7 @@
 mod ageing;
 mod calls;
 mod hold;
+mod reblocking;
 mod refusal;
 mod seizure;
 

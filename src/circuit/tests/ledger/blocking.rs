@@ -1,5 +1,5 @@
 use super::*;
-use crate::circuit::ledger::BlockingReasons;
+use crate::circuit::machine::BlockingReasons;
 
 /// A CGB or CGU of the type for maintenance (0) or hardware failure (1), on circuits 1 and 2.
 fn group(kind: u8, supervision: u8) -> Vec<u8> {

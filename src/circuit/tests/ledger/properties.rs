@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::circuit::ledger::BlockingReasons;
+use crate::circuit::machine::BlockingReasons;
 
 fn repertoire(user_part: UserPart) -> Vec<Vec<u8>> {
     if user_part == UserPart::Tup {
