@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::border::{AgreedCircuits, Border};
 use crate::config::gateway::{Config, NeighbourId, NeighbourKind};
 use crate::config::profile::PeerProfile;
-use crate::numbering::{Digits, Phase};
+use crate::numbering::{Digits, Emergency, Phase};
 use crate::st763::{Rule, UserPart};
 use crate::wire::isup::MessageType;
 use crate::wire::tup::Dialect;
@@ -28,6 +28,8 @@ pub struct SignallingPoint {
     /// The routing prefixes of emergency calls. A switch has those of every profile, for the calls
     /// that cross no border.
     pub(super) emergency_prefixes: Vec<Digits>,
+    /// What a message from it is taken to belong to, if the call's IAM was not seen.
+    pub(super) unseen_call: Emergency,
     pub(super) border: Option<Border>,
     /// When its links last lost messages.
     pub(super) last_loss: Option<Instant>,
@@ -89,6 +91,7 @@ impl SignallingPoint {
             en_bloc,
             keeps_records: false,
             last_loss: None,
+            unseen_call: Emergency::Unknown,
             knows_inr,
             emergency_prefixes,
             border,
@@ -105,6 +108,7 @@ impl SignallingPoint {
             en_bloc: profile.numbering.en_bloc,
             keeps_records: false,
             last_loss: None,
+            unseen_call: Emergency::Unknown,
             knows_inr: profile.agreed.messages.contains(MessageType::INR.0),
             emergency_prefixes: profile.numbering.plan.emergency_prefixes.clone(),
             border: Some(Border::new(profile, circuits)),
@@ -116,6 +120,13 @@ impl SignallingPoint {
     pub fn recorded(mut self) -> Self {
         self.border.iter_mut().for_each(|border| border.asks_for_caller = false);
         self
+    }
+
+    /// The same point in a dry run, which shows what the rules do to a message of an ordinary call
+    /// even if it is not given the IAM.
+    #[must_use]
+    pub fn in_dry_run(self) -> Self {
+        Self { unseen_call: Emergency::No, ..self }
     }
 
     /// Whether what becomes of its calls is reported.

@@ -15,7 +15,6 @@ use super::machine::{Reason, Side};
 use super::memory::{CallMemory, CallingNumber};
 use super::point::SignallingPoint;
 use crate::config::barring::BarringEntry;
-use crate::numbering::Emergency;
 use crate::rules::{
     CallerInquiry, ExceededLimits, Hits, MoreDigits, RuleVerdict, ScreeningContext, ScreeningResult,
 };
@@ -238,7 +237,7 @@ impl Stages<'_> {
     }
 
     fn convert(&mut self, from: Side, msu: &Msu, message: &UserMessage) -> Result<(), Halt> {
-        let is_emergency = self.call.emergency != Emergency::No;
+        let is_emergency = self.call.emergency.is_possible();
         if let Some(cause) = self.call.spared.filter(|_| !is_emergency) {
             return Err(refusal(cause, UserPart::Tup));
         }

@@ -101,7 +101,7 @@ impl<'a> DryRun<'a> {
             profile,
             network: NetworkIndicator::NATIONAL,
             timers: Timers::default(),
-            circuits: Circuits::new(vec![Some(peer), Some(home)]),
+            circuits: Circuits::new(vec![Some(peer.in_dry_run()), Some(home.in_dry_run())]),
             now: Instant::now(),
             today: clock::today(),
         }

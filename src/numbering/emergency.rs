@@ -16,6 +16,8 @@ const HEAD: usize = 16;
 /// Whether a call is an emergency call, as far as its digits have come.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Emergency {
+    /// The call's IAM was not seen. No rule releases such a call, but it has no other privilege.
+    Unknown,
     #[default]
     No,
     /// More digits could make it one. Until they come it is treated as one, or held.
@@ -23,6 +25,14 @@ pub enum Emergency {
     /// It is one as it stands. More digits can still make a national 112 the start of a Turin
     /// number.
     Yes,
+}
+
+impl Emergency {
+    /// Whether the digits show that the call is, or may yet become, an emergency call.
+    #[inline]
+    pub fn is_possible(self) -> bool {
+        self >= Self::Possible
+    }
 }
 
 /// The beginning of a called number, as it was received. The verdict depends only on the digits,

@@ -179,7 +179,7 @@ impl<'a> Judge<'a> {
 
     /// Whether the call is, or may yet become, an emergency call.
     pub fn is_exempt(&self) -> bool {
-        self.context.emergency != Emergency::No
+        self.context.emergency.is_possible()
     }
 
     /// Releases a call that was spared as an emergency call, if its digits have shown it to be none.
@@ -235,8 +235,11 @@ impl<'a> Judge<'a> {
         self.stop_call(spared, Stop::Discard)
     }
 
-    /// Refuses the call, unless it is an emergency call.
+    /// Refuses the call, unless it is an emergency call or nothing tells that it is none.
     pub fn release(&mut self, rule: Rule, cause: Cause) -> Judged {
+        if self.context.emergency == Emergency::Unknown {
+            return Ok(());
+        }
         self.stop_call(SparedStop { rule, action: Action::Release, cause }, Stop::Release(cause))
     }
 

@@ -117,7 +117,7 @@ impl<'a> CircuitDriver<'a, '_> {
         trial.call.watch =
             message.address().map(|(nature, it)| EmergencyWatch::new(nature, it.iter()));
         self.recognise_emergency(from, &mut trial.call, terms.more_digits == MoreDigits::None);
-        let is_emergency = trial.call.emergency != Emergency::No;
+        let is_emergency = trial.call.emergency.is_possible();
 
         let inquiry = &terms.inquiry();
         let result = self.stages(&mut trial, terms.more_digits, inquiry).run(from, msu, message);
@@ -215,7 +215,7 @@ impl<'a> CircuitDriver<'a, '_> {
             if is_whole && !en_bloc {
                 call.emergency = call.emergency.max(watch.read(phase, prefixes, false));
             }
-            call.watch = call.watch.filter(|_| call.emergency != Emergency::No);
+            call.watch = call.watch.filter(|_| call.emergency.is_possible());
             self.follow_emergency(caller, call.emergency);
         }
     }
@@ -233,12 +233,7 @@ impl<'a> CircuitDriver<'a, '_> {
             _ => self.slot.caller,
         };
         let mut trial = self.trial(caller);
-        // An ACM after the answer belongs to a call whose IAM has crossed a mate.
-        if self.slot.machine.state(from) == EndState::Incoming(CallProgress::Answered)
-            && message.is_address_complete()
-        {
-            trial.call = CallMemory::default();
-        }
+        self.doubt_call(received, event, caller, &mut trial.call);
         if class == MessageClass::Digits
             && let (Some(watch), Some((_, signals))) = (&mut trial.call.watch, message.address())
         {
@@ -269,7 +264,7 @@ impl<'a> CircuitDriver<'a, '_> {
             self.report_findings(&trial.call);
         } else if remainder.is_relayed {
             self.report_findings(&trial.call);
-            fate = self.send_output(from, msu, in_hand, trial.call.emergency != Emergency::No);
+            fate = self.send_output(from, msu, in_hand, trial.call.emergency.is_possible());
             self.keep(trial, caller);
         } else if is_identity {
             self.report_findings(&trial.call);
@@ -282,6 +277,34 @@ impl<'a> CircuitDriver<'a, '_> {
         }
         self.resume_held(remainder);
         fate
+    }
+
+    /// Marks a call whose IAM has crossed a mate or came before a restart, and so may be any call.
+    #[inline(always)]
+    fn doubt_call(
+        &self,
+        Received { from, message, .. }: Received,
+        event: CircuitEvent,
+        caller: Option<Side>,
+        call: &mut CallMemory,
+    ) {
+        use {CallProgress::*, EndState::*};
+        let unseen = self.points[from].unseen_call;
+        match self.slot.machine.state(from) {
+            // An ACM or a SAM after the answer belongs to a later call than the one remembered.
+            Incoming(Answered) if message.is_address_complete() => {
+                *call = CallMemory { emergency: unseen, ..CallMemory::default() };
+            }
+            Outgoing(Answered) if message.class() == MessageClass::Digits => {
+                if call.emergency == Emergency::No {
+                    *call = CallMemory { emergency: unseen, ..CallMemory::default() };
+                }
+            }
+            // Nothing is kept of an IAM that is held or has lost a dual seizure, but it was seen.
+            Held(_) | Incoming(Seized) if event == CircuitEvent::Forward => {}
+            _ if caller.is_some_and(|side| self.slot.machine.is_calling(side)) => {}
+            _ => call.emergency = unseen,
+        }
     }
 
     /// Whether interworking would answer a release that cannot reach the other exchange. Left
@@ -385,7 +408,7 @@ impl<'a> CircuitDriver<'a, '_> {
         let result = stages.carry(Stage::ReceiverBorder, to.other(), msu);
         self.report_findings(&trial.call);
         if result.is_ok() {
-            self.send_made(trial.call.emergency != Emergency::No);
+            self.send_made(trial.call.emergency.is_possible());
         }
     }
 

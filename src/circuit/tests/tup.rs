@@ -268,3 +268,12 @@ fn a_held_call_whose_caller_is_barred_is_released_towards_its_sender_alone() {
 fn our_own_switch_is_not_asked_for_a_calling_number() {
     Rig::new("D1", REQUIRED).relays(&[(Out, IAM)]);
 }
+
+#[test]
+fn no_rule_clears_a_call_whose_iam_was_not_seen() {
+    for direction in [In, Out] {
+        let mut rig = Rig::new("D1", "");
+        rig.relays(&[(direction, "41 0B"), (direction, "41 0C"), (direction, "42")]);
+        rig.stays_quiet();
+    }
+}

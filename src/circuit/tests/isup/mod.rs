@@ -6,6 +6,7 @@ mod hold;
 mod reblocking;
 mod refusal;
 mod seizure;
+mod unlinked;
 
 use super::rig::*;
 use crate::rules::testing::*;

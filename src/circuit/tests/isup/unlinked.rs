@@ -1,0 +1,46 @@
+//! A gateway of an unlinked pair, which sees only some of a circuit's messages.
+
+use super::*;
+
+#[test]
+fn no_rule_releases_a_call_whose_iam_was_not_seen() {
+    for direction in [In, Out] {
+        let mut rig = Rig::new("A", "");
+        for signals in ["B", "2", "C", "1BF"] {
+            rig.passes(direction, &sam(signals));
+        }
+        assert_eq!(rig.emergencies, [false; 4]);
+        rig.stays_quiet();
+    }
+}
+
+#[test]
+fn a_barred_caller_is_released_only_from_a_call_that_is_known_to_be_ordinary() {
+    let keys = "agreed.services = ['mcid']\n\
+        [[barring]]\ndirection = 'in'\nnumber = 'calling'\ndeny = ['02']";
+    let irs = message(0x37, "", None, &calling(NAT, "0287654321"));
+    Rig::new("A", keys).passes(In, &irs);
+
+    let mut rig = Rig::new("A", keys);
+    rig.passes(In, &ordinary());
+    assert_eq!(rig.send(In, &irs), [(Out, rel(21, "")), (In, rel(21, ""))]);
+}
+
+#[test]
+fn a_sam_is_not_judged_by_an_earlier_call_whose_end_was_not_seen() {
+    for caller in [In, Out] {
+        let mut rig = Rig::new("A", "");
+        rig.passes(caller, &ordinary());
+        rig.passes(caller.reversed(), &anm(""));
+        rig.passes(In, &sam("B"));
+        rig.stays_quiet();
+    }
+}
+
+#[test]
+fn the_next_call_whose_iam_is_seen_is_screened_in_full() {
+    let mut rig = Rig::new("A", "");
+    rig.passes(In, &sam("B"));
+    rig.passes(In, &ordinary());
+    assert_eq!(rig.send(In, &sam("B")), [(Out, rel(28, "")), (In, rel(28, ""))]);
+}
