@@ -93,8 +93,8 @@ impl Transition<'_> {
                 self.handle(from, event);
             }
             // The refused caller is now the called side of a call that has crossed a mate.
-            (Event::Backward(_), Clearing(it), Idle) if it.is_caller && !is_interworked => {
-                self.stop_clearing(from, it.acks_due);
+            (Event::Backward(_), Clearing(it), Idle) if it.is_caller => {
+                self.stop_clearing(from, 0);
                 self.handle(from, event);
             }
             // The refused caller had yielded in a dual seizure, and ignores a failure signal.
@@ -113,7 +113,7 @@ impl Transition<'_> {
             }
             // The exchange is in a call that the gateway has not seen begin, so the answer to our
             // release has crossed a mate, and one more repetition would clear that call.
-            (Event::Backward(_), Idle, Clearing(it)) if !is_interworked => {
+            (Event::Backward(_), Idle, Clearing(it)) => {
                 self.stop_clearing(to, it.acks_due);
                 self.handle(from, event);
             }
@@ -130,7 +130,7 @@ impl Transition<'_> {
             (Event::Backward(_), _, Held(_)) => {}
             // These digits belong to an IAM that did not go on, or that has lost a dual seizure.
             (Event::Forward, Ignored | Yielding, _) => {}
-            (Event::Forward, Incoming(_), _) if is_interworked => {}
+            (Event::Forward, Incoming(Seized), _) if is_interworked => {}
             (Event::Forward, Idle, Idle) => {
                 self.enter(from, Outgoing(AwaitingAcm));
                 self.enter(to, Incoming(Seized));
@@ -249,9 +249,21 @@ impl Transition<'_> {
                 self.expect_acks_soon(from);
             }
             (Event::ReleaseAck, Outgoing(Seized), _) if is_interworked => self.drop_call(from),
-            // An exchange that has just placed a call would take the message for its release.
-            (Event::ReleaseAck, _, Held(_)) => {}
             (Event::ReleaseAck, ..) if is_interworked => {}
+            // The caller has given up through a mate, so the held IAM dies with its call. If the
+            // message is a stray one instead, the caller ends the call for it, as on a wire. That
+            // is not risked with what may be an emergency call.
+            //
+            //    caller        gateway      mate       called
+            //       │── IAM ─────▶│           │           │  held
+            //       │── REL ──────┼──────────▶│── REL ───▶│
+            //       │◀─────── RLC │◀──────────┼────── RLC │
+            (Event::ReleaseAck, sender, Held(_)) => {
+                if !matches!(sender, Clearing(_)) && !self.ends[to].is_emergency {
+                    self.withdraw(to);
+                    self.handle(from, event);
+                }
+            }
             (Event::ReleaseAck, sender, receiver) => {
                 if !matches!(sender, Clearing(_)) {
                     self.enter(from, Idle);
@@ -297,6 +309,12 @@ impl Transition<'_> {
                 }
                 self.forget(from);
                 self.forget(to);
+            }
+            // No exchange places a call while it waits for this answer, so the held IAM is older
+            // than a group reset that has crossed a mate.
+            (Event::GroupResetAck, _, Held(_)) if !self.ends[to].is_emergency => {
+                self.withdraw(to);
+                self.handle(from, event);
             }
             // What the exchange sent before this has crossed the reset, which has ended it.
             (Event::GroupResetAck, Held(_) | Outgoing(_), _) => {

@@ -207,3 +207,25 @@ fn on_an_unknown_circuit_the_first_message_tells_who_has_called() {
     Rig::new().step("isup 09 00", "tup 16").step(REL, &and(RLC, "tup 36"));
     Rig::new().step("tup 36", "isup 0D 01 00").step(REL, CLF).wait(9_000, RLC);
 }
+
+#[test]
+fn a_release_that_was_answered_through_a_mate_does_not_clear_the_next_call() {
+    let (isup_acm, tup_acm) = ("isup 06 16 14 00", "tup 14 25");
+    let next_from_tup = |rig: &mut Rig| {
+        rig.step(isup_acm, tup_acm).step("isup 09 00", "tup 16").stays_quiet();
+    };
+    let next_from_isup = |rig: &mut Rig| {
+        rig.step(tup_acm, "isup 06 06 00 00").step("tup 16", "isup 09 00").stays_quiet();
+    };
+    // The next call comes from the exchange that is being cleared.
+    next_from_tup(Rig::answered_by_tup().step(REL, CLF).wait(500, RLC));
+    next_from_tup(Rig::answered_by_isup().step(REL, &and(RLC, "tup 36")));
+    next_from_isup(Rig::answered_by_isup().step(CLF, &rel(16)).wait(500, RLG));
+    // It goes to that exchange, which had placed the old one.
+    next_from_isup(Rig::answered_by_isup().step(REL, &and(RLC, "tup 36")));
+}
+
+#[test]
+fn digits_cross_from_an_exchange_that_was_last_seen_as_the_called_side() {
+    Rig::answered_by_tup().step("tup 41 02", "isup 02 02 00 02 80 02");
+}

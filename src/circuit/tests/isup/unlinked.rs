@@ -44,3 +44,26 @@ fn the_next_call_whose_iam_is_seen_is_screened_in_full() {
     rig.passes(In, &ordinary());
     assert_eq!(rig.send(In, &sam("B")), [(Out, rel(28, "")), (In, rel(28, ""))]);
 }
+
+#[test]
+fn a_held_iam_dies_when_the_answer_shows_that_its_call_has_ended_through_a_mate() {
+    let gra = [0, 0, 0x29, 1, 2, 3, 0];
+    let hardware_block_ack = [0, 0, 0x1A, 1, 1, 2, 3, 0b0010];
+    for answer in [RLC, &gra, &hardware_block_ack] {
+        for direction in [In, Out] {
+            let mut rig = old_peer();
+            rig.absorbs(In, &national("33"));
+            rig.passes(direction, answer);
+            assert!(rig.states().is_empty());
+            rig.stays_quiet();
+        }
+    }
+}
+
+#[test]
+fn a_stray_rlc_does_not_end_a_held_call_that_may_be_an_emergency_call() {
+    let mut rig = Rig::new("A", "");
+    rig.absorbs(In, &iam(&called(SUB, "11"), "080103"));
+    rig.absorbs(Out, RLC);
+    assert_eq!(rig.send(In, &sam("2")), [(In, iam(&called(SUB, "112"), "080100"))]);
+}
