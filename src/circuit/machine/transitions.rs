@@ -395,8 +395,14 @@ impl Transition<'_> {
         if progress == Answered && so_far != Answered {
             self.act(Action::Answered(called.other()));
         }
-        // The exchange has read the IAM, and so every signal of ours that went before it.
-        self.expect_only(called, 0);
+        if self.ends[called].surplus_acks > 0 {
+            match self.state(called) {
+                // The exchange has read the IAM, and so every signal of ours that went before it.
+                Incoming(Seized) | Yielding => self.expect_only(called, 0),
+                // No IAM has followed our signal, so the message may be the old call's.
+                _ => self.expect_acks_soon(called),
+            }
+        }
         self.forget_procedures(called.other());
         self.enter(called, Incoming(progress.max(so_far)));
         self.enter(called.other(), Outgoing(progress.max(so_far)));

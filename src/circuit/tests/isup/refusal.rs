@@ -220,3 +220,17 @@ fn a_group_reset_that_has_no_route_leaves_a_release_running() {
     rig.room = crate::circuit::Room::Free;
     assert!(rig.wait(15).contains(&(In, rel(28, ""))));
 }
+
+#[test]
+fn late_messages_after_a_group_reset_leave_the_gateways_rlc_its_own() {
+    for group_reset in [GRS, HARDWARE_BLOCK] {
+        let mut rig = released_both_ways();
+        rig.absorbs(In, RLC);
+        rig.passes(In, group_reset);
+        rig.passes(Out, &acm(""));
+        rig.passes(Out, &anm(""));
+        rig.absorbs(Out, RLC);
+        rig.passes(Out, RLC);
+        rig.stays_quiet();
+    }
+}
