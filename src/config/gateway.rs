@@ -58,6 +58,7 @@ impl Config {
     }
 
     /// Whether traffic from one neighbour may go to another.
+    #[inline]
     pub fn may_reach(&self, from: NeighbourId, to: NeighbourId) -> bool {
         match (&self.neighbour(from).kind, &self.neighbour(to).kind) {
             (NeighbourKind::TransferPoint | NeighbourKind::Mate, _)

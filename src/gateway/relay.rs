@@ -104,6 +104,7 @@ impl Gateway {
     }
 
     /// Takes one whole frame, and returns whether it held a user part's message.
+    #[inline(always)]
     pub fn handle_frame(
         &mut self,
         connection: ConnectionId,

@@ -52,12 +52,19 @@ impl FrameFormat {
         }
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn is_traffic(self, frame: &[u8]) -> bool {
+        self.is_m3ua_data(frame) || self.purpose(frame) == FramePurpose::Traffic
+    }
+
+    #[inline(always)]
+    fn is_m3ua_data(self, frame: &[u8]) -> bool {
+        self == Self::M3ua && message_type(frame) == Some(m3ua::MessageType::DATA)
+    }
+
     pub fn purpose(self, frame: &[u8]) -> FramePurpose {
         match self {
-            Self::M3ua if message_type(frame) == Some(m3ua::MessageType::DATA) => {
-                FramePurpose::Traffic
-            }
+            _ if self.is_m3ua_data(frame) => FramePurpose::Traffic,
             Self::Mate if message_type(frame).is_some_and(mate::is_traffic) => {
                 FramePurpose::Traffic
             }

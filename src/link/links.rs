@@ -101,14 +101,15 @@ impl Links {
     }
 
     /// Takes one whole frame, and returns the user part's message in it, if any.
-    #[inline]
+    #[inline(always)]
     pub fn handle_frame<'a>(
         &mut self,
         id: ConnectionId,
         frame: &'a [u8],
         now: Instant,
     ) -> Option<Inbound<'a>> {
-        let inbound = self.stacks.handle_frame(id, frame, now);
+        let usual = self.stacks.handle_usual(id, frame, now);
+        let inbound = usual.or_else(|| self.stacks.handle_frame(id, frame, now));
         self.settle_if_needed(now);
         inbound
     }
@@ -164,7 +165,7 @@ impl Links {
 
     /// Queues a message for one of the point codes of `to`, within the share that `from` has of
     /// the queue.
-    #[inline]
+    #[inline(always)]
     pub fn send(
         &mut self,
         from: NeighbourId,
@@ -173,8 +174,8 @@ impl Links {
         priority: DiscardPriority,
         now: Instant,
     ) -> Result<(), DropReason> {
-        let claim = Claim { sender: from, receiver: to, label: msu.label, priority };
-        self.forwarder.send(&mut self.routes, &mut self.stacks, (&claim, false), msu, now)
+        let claim = Claim::new(from, to, msu.label, priority);
+        self.forwarder.send(&mut self.routes, &mut self.stacks, claim, msu, now)
     }
 
     /// Whether a message would be queued if it were the next to be sent.
@@ -187,8 +188,7 @@ impl Links {
         priority: DiscardPriority,
     ) -> Result<(), DropReason> {
         let route = self.routes.find(to, label.dpc).ok_or(DropReason::NoRoute)?;
-        let claim = Claim { sender: from, receiver: to, label, priority };
-        self.forwarder.admits(route, &self.stacks, &claim)
+        self.forwarder.admits(route, &self.stacks, &Claim::new(from, to, label, priority))
     }
 
     /// Queues a message for which [`Self::admits`] has found room, even if others have taken that
@@ -201,8 +201,8 @@ impl Links {
         priority: DiscardPriority,
         now: Instant,
     ) -> Result<(), DropReason> {
-        let claim = Claim { sender: from, receiver: to, label: msu.label, priority };
-        self.forwarder.send(&mut self.routes, &mut self.stacks, (&claim, true), msu, now)
+        let claim = Claim::new(from, to, msu.label, priority).granted();
+        self.forwarder.send(&mut self.routes, &mut self.stacks, claim, msu, now)
     }
 
     /// Tells a neighbour why its traffic for `about` did not get through, at most once a second

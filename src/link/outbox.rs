@@ -101,7 +101,7 @@ impl Outbox {
 
     /// Queues the one frame that `write` appends to the frames before it, and returns that frame.
     /// The caller has checked for room.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, stream: u16, write: impl FnOnce(&mut Vec<u8>)) -> &[u8] {
         let before = self.buffer.len();
         write(&mut self.buffer);

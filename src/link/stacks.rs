@@ -87,7 +87,20 @@ impl Stacks {
         unsent
     }
 
-    #[inline]
+    /// Takes a frame if it is M3UA traffic in its usual form.
+    #[inline(always)]
+    pub fn handle_usual<'a>(
+        &mut self,
+        id: ConnectionId,
+        frame: &'a [u8],
+        now: Instant,
+    ) -> Option<Inbound<'a>> {
+        let connection = self.registry.connections.get(id)?;
+        let (from, expected_network) = (connection.owner?, connection.network);
+        let msu = self.m3ua.handle_usual(id, frame, now)?;
+        Some(Inbound { from, expected_network, msu: Ok(msu), envelope: None })
+    }
+
     pub fn handle_frame<'a>(
         &mut self,
         id: ConnectionId,
@@ -173,7 +186,7 @@ impl Stacks {
     }
 
     /// The queue that this SLS takes on a path, if the path still has one.
-    #[inline]
+    #[inline(always)]
     pub fn load(&self, path: Path, sls: u8) -> Option<QueueLoad> {
         match path {
             Path::Association(id) => Some(self.m3ua.association(id)?.load(id)),

@@ -44,6 +44,7 @@ pub struct CarrierPrefix {
 
 impl TelephoneNumber {
     /// The carrier prefix of this kind, if one begins the number. `codes` are whole `10XY(Z)`.
+    #[inline(always)]
     pub fn carrier_prefix(
         &self,
         selection: Selection,
@@ -57,7 +58,11 @@ impl TelephoneNumber {
         if !admits_prefix || !self.begins(selection.header())? {
             return Ok(None);
         }
-        let start = selection.header().len();
+        self.carrier_code_at(selection.header().len(), codes)
+    }
+
+    /// The carrier prefix whose `XY(Z)` stands after the first `start` signals.
+    fn carrier_code_at(&self, start: usize, codes: &[Digits]) -> Reading<Option<CarrierPrefix>> {
         for code in codes.iter().filter_map(|code| code.strip_prefix(CODE_HEADER)) {
             if self.has_at(start, code)? {
                 return Ok(Some(CarrierPrefix { len: start + code.len(), is_listed: true }));
@@ -75,6 +80,7 @@ impl TelephoneNumber {
 impl PlanTables {
     /// The number with the 0 between carrier code and mobile number added or removed, if
     /// `receiver` needs that.
+    #[inline]
     pub fn mobile_zero_after_carrier(
         &self,
         number: &TelephoneNumber,
@@ -88,7 +94,16 @@ impl PlanTables {
             None => number.carrier_prefix(Selection::Preselection, codes)?,
             prefix => prefix,
         };
-        let Some(CarrierPrefix { len, is_listed }) = prefix else { return Ok(None) };
+        prefix.map_or(Ok(None), |prefix| self.mobile_zero_after(prefix, number, codes, receiver))
+    }
+
+    fn mobile_zero_after(
+        &self,
+        CarrierPrefix { len, is_listed }: CarrierPrefix,
+        number: &TelephoneNumber,
+        codes: &[Digits],
+        receiver: Phase,
+    ) -> Reading<Option<TelephoneNumber>> {
         if receiver.needs_mobile_zero() {
             let is_mobile =
                 self.reads_as_mobile_at(number, len)? && self.fits_mobile(number, len)?;

@@ -1,7 +1,7 @@
 //! Recognises an emergency call by its called number, as the digits come.
 
 use super::{Digits, Nature, Phase};
-use crate::wire::digits::END_OF_PULSING;
+use crate::wire::digits::{END_OF_PULSING, Signals};
 
 /// The single European number, the police, the children's emergency line, the fire brigade and
 /// the ambulance.
@@ -39,8 +39,8 @@ impl Emergency {
 /// never on how they were split among messages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct EmergencyWatch {
-    /// The first signals, two to an octet.
-    head: [u8; HEAD / 2],
+    /// The first signals, with the first in the lowest four bits.
+    head: u64,
     len: u8,
     nature: Nature,
     has_ended: bool,
@@ -48,27 +48,56 @@ pub struct EmergencyWatch {
 
 impl EmergencyWatch {
     /// `signals` may end with ST.
-    #[inline]
     pub fn new(nature: Nature, signals: impl Iterator<Item = u8>) -> Self {
-        let mut watch = Self { head: [0; _], len: 0, nature, has_ended: false };
+        let mut watch = Self { head: 0, len: 0, nature, has_ended: false };
         watch.extend(signals);
         watch
     }
 
+    /// The same as [`Self::new`], for signals as they are packed in a message.
     #[inline]
+    pub fn of_packed(nature: Nature, signals: Signals) -> Self {
+        let head = signals.head();
+        // Only ST has all four bits set.
+        let ends = head & head >> 1 & head >> 2 & head >> 3 & 0x1111_1111_1111_1111;
+        let len = signals.len().min(ends.trailing_zeros() as usize / 4);
+        Self { head: head & first(len), len: len as u8, nature, has_ended: ends != 0 }
+    }
+
     pub fn extend(&mut self, signals: impl Iterator<Item = u8>) {
         for signal in signals.take(HEAD - usize::from(self.len)) {
             self.has_ended |= signal == END_OF_PULSING;
             if self.has_ended {
                 return;
             }
-            self.head[usize::from(self.len / 2)] |= signal << (self.len % 2 * 4);
+            self.head |= u64::from(signal) << (self.len * 4);
             self.len += 1;
+        }
+    }
+
+    /// Whether the first two signals already show that only a routing prefix could make this an
+    /// emergency call.
+    #[inline]
+    fn is_ordinary(&self) -> bool {
+        let begins_like = |code: &[u8]| self.head & first(2) == u64::from(code[1] << 4 | code[0]);
+        self.len >= 2
+            && !EMERGENCY_NUMBERS.iter().any(|code| begins_like(code))
+            && !self.country_code().get(..2).is_some_and(begins_like)
+    }
+
+    /// Italy's country code, as it would begin a number of this nature.
+    #[inline]
+    fn country_code(&self) -> &'static [u8] {
+        match self.nature {
+            Nature::Subscriber | Nature::Unknown => &DIALLED_ITALY,
+            Nature::International => &DIALLED_ITALY[2..],
+            Nature::National => &[],
         }
     }
 
     /// `phase` is the caller's, and `prefixes` are the routing prefixes of emergency calls.
     /// `is_whole` says that no more digits are expected, although ST has not come.
+    #[inline]
     pub fn read<'a>(
         &self,
         phase: Phase,
@@ -76,11 +105,21 @@ impl EmergencyWatch {
         is_whole: bool,
     ) -> Emergency {
         let is_whole = is_whole || self.has_ended;
-        let country_code = match self.nature {
-            Nature::Subscriber | Nature::Unknown => &DIALLED_ITALY[..],
-            Nature::International => &DIALLED_ITALY[2..],
-            Nature::National => &[],
-        };
+        if self.is_ordinary() {
+            let by_prefix = prefixes.map(|prefix| self.begins(prefix.signals(), is_whole));
+            return by_prefix.max().unwrap_or_default();
+        }
+        self.read_in_full(phase, prefixes, is_whole)
+    }
+
+    #[cold]
+    fn read_in_full<'a>(
+        &self,
+        phase: Phase,
+        prefixes: impl Iterator<Item = &'a Digits>,
+        is_whole: bool,
+    ) -> Emergency {
+        let country_code = self.country_code();
         let in_italy = match country_code {
             [] => Emergency::No,
             code => self.begins(code.iter().copied(), is_whole),
@@ -105,7 +144,7 @@ impl EmergencyWatch {
     }
 
     fn signal_at(&self, place: usize) -> u8 {
-        self.head[place / 2] >> (place % 2 * 4) & 0xF
+        (self.head >> (place * 4)) as u8 & 0xF
     }
 
     fn is_short_code(&self, phase: Phase, is_whole: bool) -> Emergency {
@@ -137,11 +176,18 @@ impl EmergencyWatch {
     }
 }
 
+/// The bits of a head that hold its first `count` signals.
+#[inline]
+fn first(count: usize) -> u64 {
+    !u64::MAX.unbounded_shl(4 * count as u32)
+}
+
 #[cfg(test)]
 mod tests {
     use super::Emergency::{No, Possible, Yes};
     use super::Nature::{International, National, Subscriber, Unknown};
     use super::*;
+    use crate::wire::digits::pack;
 
     fn signals(text: &str) -> impl Iterator<Item = u8> {
         text.chars().map(|c| c.to_digit(16).unwrap() as u8)
@@ -190,6 +236,9 @@ mod tests {
             (National, 6, "C98", No),
             (National, 6, "0612345678F", No),
         ] {
+            let packed: Vec<_> = pack(signals(number)).collect();
+            let whole = EmergencyWatch::of_packed(nature, Signals::new(&packed, number.len()));
+            assert_eq!(whole, EmergencyWatch::new(nature, signals(number)), "{number}");
             for split in 0..=number.len() {
                 let mut watch = EmergencyWatch::new(nature, signals(&number[..split]));
                 watch.extend(signals(&number[split..]));

@@ -18,6 +18,13 @@ pub enum CalledForm {
 impl PlanTables {
     #[inline]
     pub fn called_form(&self, number: &TelephoneNumber) -> Reading<CalledForm> {
+        if number.nature == Nature::National {
+            return Ok(CalledForm::Right);
+        }
+        self.form_of_other_nature(number)
+    }
+
+    fn form_of_other_nature(&self, number: &TelephoneNumber) -> Reading<CalledForm> {
         if number.is_dialled() && self.is_in_closed_range(number)? {
             return Ok(CalledForm::Barred);
         }
@@ -56,6 +63,7 @@ impl PlanTables {
 
 impl TelephoneNumber {
     /// Dialled `00…` as an international number, and `0…` or `3…` as a national one.
+    #[inline]
     fn undialled(&self) -> Reading<Option<Self>> {
         if !self.is_dialled() {
             return Ok(None);

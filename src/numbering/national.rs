@@ -76,6 +76,7 @@ impl PlanTables {
 
     /// Whether a 0 and the beginning of a mobile number stand after the first `start` signals:
     /// 0335, never 0331.
+    #[inline(always)]
     pub fn has_mobile_zero_at(&self, number: &TelephoneNumber, start: usize) -> Reading<bool> {
         Ok(number.has_at(start, "03")? && self.district_at(number, start + 1)?.is_none())
     }

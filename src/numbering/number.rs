@@ -36,13 +36,13 @@ impl TelephoneNumber {
         matches!(self.nature, Nature::Subscriber | Nature::Unknown)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn begins(&self, prefix: &str) -> Reading<bool> {
         self.has_at(0, prefix)
     }
 
     /// Whether `wanted` stands after the first `start` signals.
-    #[inline]
+    #[inline(always)]
     pub fn has_at(&self, start: usize, wanted: &str) -> Reading<bool> {
         let rest = self.digits.as_bytes().get(start..).unwrap_or_default();
         if rest.iter().zip(wanted.bytes()).any(|(&have, want)| have != want) {

@@ -61,6 +61,17 @@ impl Modes {
         (mode != Mode::Off).then_some(Hit { rule, action, enforced: mode == Mode::Enforce })
     }
 
+    /// Runs `rules`, and gives what is then known of the call if they have all found nothing.
+    #[inline(always)]
+    pub fn find_nothing(
+        &self,
+        context: &ScreeningContext,
+        rules: impl FnOnce(&mut Judge) -> Option<()>,
+    ) -> Option<CallFacts> {
+        let mut judge = Judge::new(self, context, CallFacts::default());
+        rules(&mut judge).filter(|()| judge.hits.is_empty()).map(|()| judge.call)
+    }
+
     /// Runs `rules`, which returns the rewritten message if [`Judge::has_changed`] is true.
     pub fn judge(
         &self,
@@ -165,6 +176,7 @@ pub struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
+    #[inline]
     fn new(modes: &'a Modes, context: &'a ScreeningContext, call: CallFacts) -> Self {
         let (surplus, hits) = (Digits::default(), Hits::new());
         Self { modes, context, call, surplus, may_hold: false, hits, entry: None }
@@ -283,6 +295,7 @@ impl<'a> Judge<'a> {
 
     /// Unwraps the answer that `rule` needs about a number. If more digits are needed, the message
     /// is held or, where it cannot be, the result is `None`.
+    #[inline(always)]
     pub fn decided<T>(&self, rule: Rule, reading: Reading<T>) -> Judged<Option<T>> {
         match reading {
             Err(Undecided) if self.may_hold && self.enforces(rule) => Err(Stop::Hold),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use jiff::civil::Date;
 
 use super::isup::{self, FastPath, IsupRules};
-use super::judge::Modes;
+use super::judge::{Judge, Modes};
 use super::numbers::NumberRules;
 use super::tup::{self, TupRules};
 use super::verdict::Hits;
@@ -97,8 +97,20 @@ impl Screen {
                 || !self.enforces(Rule::UnknownMessage))
     }
 
+    /// Whether an ISUP message is one that passes in any call, without being screened.
+    #[inline(always)]
+    pub fn passes_unscreened(&self, message: &Message) -> bool {
+        self.fast_path.admits(message)
+    }
+
+    /// What is known of a call, if its IAM is a usual one and breaks no rule. Any other has to be
+    /// given to [`Self::isup`].
+    pub fn clean_call(&self, iam: &Message, context: &ScreeningContext) -> Option<CallFacts> {
+        let rules = |judge: &mut Judge| self.isup.screen_usual_iam(iam, &self.numbers, judge);
+        self.modes.find_nothing(context, rules)
+    }
+
     /// Screens an ISUP message. `call` is what earlier messages on its circuit have shown.
-    #[inline]
     pub fn isup(
         &self,
         message: &Message,

@@ -53,21 +53,52 @@ impl<'a> Signals<'a> {
         Self { len: end.map_or(self.len, |(place, _)| place), ..*self }
     }
 
-    /// The signals as they print, if there are at most `N`, which is even.
+    /// The first sixteen signals, with the first in the lowest bits, and zeros for any that are
+    /// missing.
+    #[inline]
+    pub(crate) fn head(&self) -> u64 {
+        let octets = self.octets.iter().take(size_of::<u64>()).rev();
+        let all = octets.fold(0, |head, &octet| head << 8 | u64::from(octet));
+        all & !u64::MAX.unbounded_shl(4 * self.len.min(16) as u32)
+    }
+
+    /// The signals as they print, if there are at most `N`.
     pub(crate) fn text<const N: usize>(&self) -> Option<ArrayString<N>> {
-        let mut characters = [0; N];
-        for (pair, &octet) in characters.as_chunks_mut().0.iter_mut().zip(self.octets) {
-            *pair =
-                [octet & 0xF, octet >> 4].map(|signal| b"0123456789ABCDEF"[usize::from(signal)]);
-        }
-        let mut text = ArrayString::from_byte_string(&characters).ok().filter(|_| self.len <= N)?;
-        text.truncate(self.len);
+        let mut text = ArrayString::new();
+        self.iter().try_for_each(|signal| text.try_push(character(signal))).ok()?;
         Some(text)
+    }
+
+    /// The signals as they print, if all are decimal digits but for a last one that is ST, and
+    /// if any filler is 0. It also says whether there is that ST.
+    #[inline(always)]
+    pub(crate) fn decimal_text<const N: usize>(&self) -> Option<(ArrayString<N>, bool)> {
+        let (last, pairs) = self.octets.split_last().filter(|_| self.octets.len() * 2 <= N)?;
+        let mut text = ArrayString::new();
+        let mut push =
+            |signal: u8| (signal < 10).then(|| text.try_push((b'0' + signal).into()).ok())?;
+        for pair in pairs {
+            push(pair & 0xF)?;
+            push(pair >> 4)?;
+        }
+        let end = match self.len.checked_sub(pairs.len() * 2)? {
+            1 if last >> 4 == 0 => *last,
+            2 => push(last & 0xF).map(|()| last >> 4)?,
+            _ => return None,
+        };
+        if end != END_OF_PULSING {
+            push(end)?;
+        }
+        Some((text, end == END_OF_PULSING))
     }
 
     fn at(&self, place: usize) -> u8 {
         (self.octets[place / 2] >> (place % 2 * 4)) & 0xF
     }
+}
+
+fn character(signal: u8) -> char {
+    (b"0123456789ABCDEF"[usize::from(signal & 0xF)] & 0x7F).into()
 }
 
 impl PartialEq for Signals<'_> {
@@ -117,6 +148,25 @@ mod tests {
         let signals = Signals::new(&[0x21, 0xB3, 0x0C, 0xF1, 0xE2], 9);
         assert_eq!(signals.non_decimal().collect::<Vec<_>>(), [(3, 11), (4, 12), (7, 15)]);
         assert_eq!(signals.before_end().to_string(), "123BC01");
+    }
+
+    #[test]
+    fn only_digits_with_a_closing_st_and_a_zero_filler_have_a_decimal_text() {
+        for (octets, len, expected) in [
+            (&[0x60, 0x21][..], 4, Some(("0612", false))),
+            (&[0x60, 0x01], 3, Some(("061", false))),
+            (&[0x60, 0xF1], 4, Some(("061", true))),
+            (&[0x60, 0x0F], 3, Some(("06", true))),
+            (&[0x60, 0x21], 3, None),
+            (&[0x60, 0x1F], 4, None),
+            (&[0xB0, 0x21], 4, None),
+            (&[0x60, 0xC1], 4, None),
+            (&[0x60, 0x21, 0x43], 6, None),
+            (&[], 0, None),
+        ] {
+            let text = Signals::new(octets, len).decimal_text::<4>();
+            assert_eq!(text.as_ref().map(|(text, has_end)| (&**text, *has_end)), expected);
+        }
     }
 
     #[test]

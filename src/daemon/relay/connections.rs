@@ -150,12 +150,13 @@ impl OpenConnections {
         let TappedLink { id: link, peer, name: link_name, .. } = &*tapped;
         // After an SCTP restart the socket carries a new association, which the link may refuse.
         let mut current = Some(id);
+        let mut tap = self.watch.tap(tapped, Direction::In);
         let read = socket.receive(waker, &mut self.buffer, budget, |event| {
             let Some(id) = current else { return ControlFlow::Continue(()) };
             let mut is_traffic = false;
             match event {
                 SocketEvent::Frame(frame) => {
-                    self.watch.handle_frame(tapped, Direction::In, frame);
+                    tap.handle_frame(frame);
                     is_traffic = gateway.handle_frame(id, frame, now, telemetry);
                 }
                 SocketEvent::Restarted { outbound_streams, undelivered } => {
@@ -182,6 +183,7 @@ impl OpenConnections {
             }
             turn.check(is_traffic, gateway.links().waiting_events(), Instant::now)
         });
+        drop(tap);
         let is_blocked = connection.is_blocked;
         if current != Some(id)
             && let Some((connection, new_id)) = self.open.remove(&id).zip(current)
@@ -203,8 +205,8 @@ impl OpenConnections {
     pub fn flush(&mut self, gateway: &mut Gateway, id: ConnectionId, now: Instant) {
         let Some(connection) = self.open.get_mut(&id) else { return };
         let Some(outbox) = gateway.links_mut().outbox(id) else { return };
-        let sent = |frame: &[u8]| self.watch.handle_frame(&connection.link, Direction::Out, frame);
-        connection.socket.flush(&connection.waker, outbox, sent);
+        let mut tap = self.watch.tap(&connection.link, Direction::Out);
+        connection.socket.flush(&connection.waker, outbox, move |frame| tap.handle_frame(frame));
         connection.is_blocked = !outbox.is_empty();
         if let Some(closing) = connection.closing.take_if(|_| !connection.is_blocked) {
             self.close(gateway, id, closing.reason, now);

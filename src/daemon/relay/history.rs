@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use slotmap::SecondaryMap;
 
-use crate::link::{FramePurpose, LinkId, Links};
+use crate::link::{LinkId, Links};
 use crate::observe::metrics::LinkCounters;
 use crate::observe::trace::{ManagementTraces, TappedLink};
 use crate::st763::Direction;
@@ -43,13 +43,39 @@ impl LinkWatch {
         }
     }
 
+    /// Begins to watch the frames of one read or one write.
     #[inline]
-    pub fn handle_frame(&mut self, link: &TappedLink, direction: Direction, frame: &[u8]) {
-        if link.format.purpose(frame) != FramePurpose::Traffic {
-            self.traces.observe(link, direction, frame);
-        } else if let Some(LinkHistory { counters, .. }) = self.histories.get_mut(link.id) {
-            counters.messages[direction as usize] += 1;
-            counters.bytes[direction as usize] += frame.len() as u64;
+    pub fn tap<'a>(&'a mut self, link: &'a TappedLink, direction: Direction) -> LinkTap<'a> {
+        LinkTap { watch: self, link, direction, messages: 0, octets: 0 }
+    }
+}
+
+/// Counts a batch of one link's frames, and adds them to the link's history when it is dropped.
+pub struct LinkTap<'a> {
+    watch: &'a mut LinkWatch,
+    link: &'a TappedLink,
+    direction: Direction,
+    messages: u64,
+    octets: u64,
+}
+
+impl LinkTap<'_> {
+    #[inline(always)]
+    pub fn handle_frame(&mut self, frame: &[u8]) {
+        if self.link.format.is_traffic(frame) {
+            self.messages += 1;
+            self.octets += frame.len() as u64;
+        } else {
+            self.watch.traces.observe(self.link, self.direction, frame);
+        }
+    }
+}
+
+impl Drop for LinkTap<'_> {
+    fn drop(&mut self) {
+        if let Some(LinkHistory { counters, .. }) = self.watch.histories.get_mut(self.link.id) {
+            counters.messages[self.direction as usize] += self.messages;
+            counters.bytes[self.direction as usize] += self.octets;
         }
     }
 }

@@ -17,7 +17,7 @@ pub struct DataOptions {
 }
 
 /// Adds a DATA message to a queue.
-#[inline]
+#[inline(always)]
 pub fn push_data(queue: &mut Outbox, stream: u16, msu: &Msu<'_>, options: DataOptions) {
     queue.push(stream, |out| {
         Encoder::new(out, MessageType::DATA)

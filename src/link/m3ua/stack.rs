@@ -81,8 +81,18 @@ impl M3uaStack {
         self.table.0.remove(id).map(Association::into_unsent)
     }
 
-    /// Takes one frame, and returns the user part's message in it, if any.
-    #[inline]
+    /// Takes a frame if it is an association's, and is traffic in its usual form.
+    #[inline(always)]
+    pub fn handle_usual<'a>(
+        &mut self,
+        id: ConnectionId,
+        frame: &'a [u8],
+        now: Instant,
+    ) -> Option<CheckedMsu<'a>> {
+        self.table.0.get_mut(id)?.receive_usual(frame, now)
+    }
+
+    /// Takes any frame, and returns the user part's message in it, if any.
     pub fn handle_frame<'a>(
         &mut self,
         registry: &mut Registry,
@@ -124,7 +134,17 @@ impl M3uaStack {
         self.servers[owner.0].update(owner, &mut self.table, registry, now);
     }
 
-    #[inline]
+    /// Sends a message if the association keeps up and can carry it, and says whether it did.
+    #[inline(always)]
+    pub fn send_at_once(&mut self, agenda: &mut Agenda, id: ConnectionId, msu: &Msu<'_>) -> bool {
+        let sent = self.table.update(agenda, id, |association| {
+            let load = association.load(id);
+            let has_room = load.takes_burst() && msu.payload.len() <= load.max_payload;
+            has_room.then(|| association.send_data(msu, None))
+        });
+        sent.flatten().is_some()
+    }
+
     pub fn send(
         &mut self,
         agenda: &mut Agenda,

@@ -9,7 +9,9 @@ use crate::link::error::{M3uaError, RefusalCause};
 use crate::link::id::ConnectionId;
 use crate::link::load::{QueueLoad, QueueName};
 use crate::link::traffic::{DropReason, ForeignLabel};
-use crate::wire::m3ua::{Message, MessageType, Parameters, Tag, is_padding};
+use crate::wire::m3ua::{
+    Message, MessageType, Parameters, ProtocolData, Tag, UsualData, is_padding,
+};
 use crate::wire::mtp3::{CheckedMsu, Msu, PointCode, ServiceIndicator};
 
 /// How far a backlog fills an outbox: enough for the cost of a write not to matter.
@@ -30,8 +32,22 @@ pub enum NotTraffic<'a> {
 }
 
 impl Association {
-    /// Reads a frame. Traffic changes no state, so this is all that an arriving call costs here.
-    #[inline]
+    /// Reads a frame that is traffic in its usual form. Traffic changes no state, so this is all
+    /// that an arriving call costs here. Any other frame is for [`Self::receive`].
+    #[inline(always)]
+    pub fn receive_usual<'a>(&mut self, frame: &'a [u8], now: Instant) -> Option<CheckedMsu<'a>> {
+        let UsualData { appearance, context, data } = UsualData::parse(frame)?;
+        let agrees = |named: Option<u32>, own| named.zip(own).is_none_or(|(it, own)| it == own);
+        let is_ours =
+            agrees(context, self.context) && agrees(appearance, self.settings.network_appearance);
+        if !is_ours || !self.is_active_at_either_end() || is_management(&data) {
+            return None;
+        }
+        self.last_heard = now;
+        data.msu()?.try_into().ok()
+    }
+
+    /// Reads any frame.
     pub fn receive<'a>(
         &mut self,
         frame: &'a [u8],
@@ -56,7 +72,7 @@ impl Association {
             self.check_scope(MessageType::DATA, parameters).map_err(refused)?;
         }
         let data = parameters.protocol_data().map_err(|error| refused(error.into()))?;
-        if let ServiceIndicator::MANAGEMENT | ServiceIndicator::TEST = data.service {
+        if is_management(&data) {
             return Err(NotTraffic::Dropped(DropReason::Management, None));
         }
         let Some(msu) = data.msu() else {
@@ -87,9 +103,12 @@ impl Association {
     }
 
     #[inline]
+    fn is_active_at_either_end(&self) -> bool {
+        self.remote == AspState::Active || self.local == AspState::Active
+    }
+
     fn accepts_data(&self, now: Instant) -> bool {
-        self.remote == AspState::Active
-            || self.local == AspState::Active
+        self.is_active_at_either_end()
             || self.accept_until.is_some_and(|until| now < until)
             // DATA on another stream can overtake the acknowledgement (§4.3.4.3).
             || (self.streams > 1 && self.awaits(AspState::Active))
@@ -109,7 +128,7 @@ impl Association {
     }
 
     /// Queues a message on the stream that its SLS selects.
-    #[inline]
+    #[inline(always)]
     pub fn send_data(&mut self, msu: &Msu<'_>, correlation: Option<u32>) {
         let stream = match self.streams {
             0 | 1 => 0,
@@ -121,4 +140,9 @@ impl Association {
         self.may_hold_data = true;
         push_data(&mut self.outbox, stream, msu, options);
     }
+}
+
+#[inline]
+fn is_management(data: &ProtocolData) -> bool {
+    matches!(data.service, ServiceIndicator::MANAGEMENT | ServiceIndicator::TEST)
 }

@@ -176,7 +176,7 @@ fn is_congested_for(
     let mut labels =
         origins.flat_map(|&opc| (0..SLS_VALUES).map(move |sls| Label { opc, dpc, sls }));
     labels.any(|label| {
-        let claim = Claim { sender, receiver, label, priority };
+        let claim = Claim::new(sender, receiver, label, priority);
         forwarder.admits(route, stacks, &claim) == Err(DropReason::Congestion)
     })
 }

@@ -22,6 +22,25 @@ pub struct Claim {
     pub receiver: NeighbourId,
     pub label: Label,
     pub priority: DiscardPriority,
+    /// Room has been found for the message earlier, and is its own even if others have taken it.
+    pub is_granted: bool,
+}
+
+impl Claim {
+    #[inline]
+    pub fn new(
+        sender: NeighbourId,
+        receiver: NeighbourId,
+        label: Label,
+        priority: DiscardPriority,
+    ) -> Self {
+        Self { sender, receiver, label, priority, is_granted: false }
+    }
+
+    #[must_use]
+    pub fn granted(self) -> Self {
+        Self { is_granted: true, ..self }
+    }
 }
 
 /// The traffic from one point code to another, which stays in order.

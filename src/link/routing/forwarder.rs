@@ -59,18 +59,36 @@ impl Forwarder {
     }
 
     /// Whether traffic waits for a next hop. While none does, every sender is within its share.
+    #[inline]
     pub fn has_backlog(&self, hop: NeighbourId) -> bool {
         !self.backlogs[hop.0].is_empty()
     }
 
-    /// Queues a message, unless its sender has used up its share. The share is not looked at for a
-    /// message that `is_admitted` already.
-    #[inline]
+    /// Queues a message, unless its sender has used up its share.
+    #[inline(always)]
     pub fn send(
         &mut self,
         routes: &mut RouteTable,
         stacks: &mut Stacks,
-        (claim, is_admitted): (&Claim, bool),
+        claim: Claim,
+        msu: &Msu<'_>,
+        now: Instant,
+    ) -> Result<(), DropReason> {
+        let route = routes.find_mut(claim.receiver, msu.label.dpc).ok_or(DropReason::NoRoute)?;
+        let is_clear = !self.has_backlog(route.next_hop()) && !route.sheds(claim.priority);
+        if is_clear && route.transmit_at_once(stacks, msu, now) {
+            return Ok(());
+        }
+        self.send_or_hold(routes, stacks, &claim, msu, now)
+    }
+
+    /// Queues a message on any kind of path, or else in the backlog.
+    #[inline(never)]
+    fn send_or_hold(
+        &mut self,
+        routes: &mut RouteTable,
+        stacks: &mut Stacks,
+        claim: &Claim,
         msu: &Msu<'_>,
         now: Instant,
     ) -> Result<(), DropReason> {
@@ -83,7 +101,7 @@ impl Forwarder {
         if load.takes_burst() && self.backlogs[hop.0].is_empty() && !route.sheds(claim.priority) {
             return route.transmit(stacks, msu, claim.priority, now);
         }
-        if !is_admitted {
+        if !claim.is_granted {
             self.admits(route, stacks, claim)?;
         }
         self.backlog_mut(hop).push(claim, msu);

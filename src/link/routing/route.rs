@@ -18,6 +18,7 @@ use crate::wire::mtp3::{Msu, PointCode};
 
 /// What a route does with the traffic that it is given.
 #[derive(Clone, Copy, Debug)]
+#[repr(u8)]
 pub enum Forwarding {
     /// The route has no path, and refuses traffic.
     Stopped,
@@ -92,13 +93,11 @@ impl RouteEntry {
 
     /// The queue to which this SLS leads, or `None` if it leads nowhere. A broadcast goes at the
     /// pace of its fastest ASP.
-    #[inline]
+    #[inline(always)]
     pub(super) fn load(&self, stacks: &Stacks, sls: u8) -> Option<QueueLoad> {
         match (self.forwarding, self.paths.for_sls(sls)) {
             (Forwarding::Open, &[path]) => stacks.load(path, sls),
-            (Forwarding::Open, paths) => {
-                paths.iter().filter_map(|&path| stacks.load(path, sls)).min_by_key(|it| it.queued)
-            }
+            (Forwarding::Open, paths) => least_load(stacks, paths, sls),
             (Forwarding::Pending | Forwarding::Diverting { .. }, _) => Some(QueueLoad {
                 name: QueueName::Held,
                 queued: self.held.len(),
@@ -134,12 +133,30 @@ impl RouteEntry {
     }
 
     /// The adjacent neighbour that the traffic goes to first.
+    #[inline]
     pub(super) fn next_hop(&self) -> NeighbourId {
         self.via.unwrap_or(self.owner)
     }
 
+    /// Sends a message if it takes one association that keeps up, and says whether it did.
+    #[inline(always)]
+    pub(super) fn transmit_at_once(
+        &mut self,
+        stacks: &mut Stacks,
+        msu: &Msu<'_>,
+        now: Instant,
+    ) -> bool {
+        let is_open = matches!(self.forwarding, Forwarding::Open) && !self.paths.is_broadcast;
+        let is_sent = is_open
+            && matches!(*self.paths.for_sls(msu.label.sls), [Path::Association(id)]
+                if stacks.m3ua.send_at_once(&mut stacks.registry.agenda, id, msu));
+        if is_sent {
+            self.last_used = Some(now);
+        }
+        is_sent
+    }
+
     /// Puts a message on the route's paths, however long their queues are.
-    #[inline]
     pub(super) fn transmit(
         &mut self,
         stacks: &mut Stacks,
@@ -197,4 +214,9 @@ impl RouteEntry {
         self.uncorrelated.remove(msu.label.sls);
         Ok(())
     }
+}
+
+#[cold]
+fn least_load(stacks: &Stacks, paths: &[Path], sls: u8) -> Option<QueueLoad> {
+    paths.iter().filter_map(|&path| stacks.load(path, sls)).min_by_key(|it| it.queued)
 }

@@ -91,7 +91,7 @@ impl RouteTable {
         self.own(owner).iter().find(|route| route.point_code == code)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find_mut(&mut self, owner: NeighbourId, code: PointCode) -> Option<&mut RouteEntry> {
         let own = self.neighbours.get(owner.0)?.own.clone();
         self.routes[own].iter_mut().find(|route| route.point_code == code)

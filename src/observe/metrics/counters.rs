@@ -197,6 +197,7 @@ impl NeighbourCounters {
         hits[rule as usize][action as usize][usize::from(enforced)] += 1;
     }
 
+    #[inline(always)]
     fn count_report(&mut self, report: &Report) {
         match *report {
             Report::Hit { direction, hit, .. } => self.count_hit(direction, hit),

@@ -9,20 +9,21 @@ pub struct DurationHistogram {
     bounds: &'static [u64],
     /// A count for each bound, and a last one for the durations that are above them all.
     counts: Box<[u64]>,
-    sum_seconds: f64,
+    sum_nanos: u128,
 }
 
 impl DurationHistogram {
     pub fn from_micros(bounds: &'static [u64]) -> Self {
-        Self { bounds, counts: vec![0; bounds.len() + 1].into(), sum_seconds: 0.0 }
+        Self { bounds, counts: vec![0; bounds.len() + 1].into(), sum_nanos: 0 }
     }
 
     /// Counts `count` events that each took `time`.
+    #[inline]
     pub fn record_many(&mut self, time: Duration, count: u64) {
         let nanos = u64::try_from(time.as_nanos()).unwrap_or(u64::MAX);
-        let bucket = self.bounds.partition_point(|&bound| bound * 1000 < nanos);
+        let bucket = self.bounds.iter().take_while(|&&bound| bound * 1000 < nanos).count();
         self.counts[bucket] += count;
-        self.sum_seconds += time.as_secs_f64() * count as f64;
+        self.sum_nanos += u128::from(nanos) * u128::from(count);
     }
 
     /// Each finite bound in seconds, with the number of events that took no longer.
@@ -38,6 +39,6 @@ impl DurationHistogram {
     }
 
     pub fn sum_seconds(&self) -> f64 {
-        self.sum_seconds
+        self.sum_nanos as f64 / 1e9
     }
 }

@@ -20,7 +20,7 @@ impl FastPath {
         Self { indicators: (0..=u8::MAX).filter(is_plain).collect() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn admits(&self, message: &Message) -> bool {
         let is_bare = message.is_compact()
             && !message.has_optional_parameters()

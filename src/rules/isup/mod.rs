@@ -11,6 +11,7 @@ mod retention;
 mod spare;
 #[cfg(test)]
 mod tests;
+mod usual_iam;
 mod values;
 
 use super::judge::{Judge, Judged};

@@ -36,13 +36,24 @@ fn assigned_natures(code: P) -> Option<&'static [u8]> {
     }
 }
 
-fn nature(coded: &isup::Number) -> Option<Nature> {
+/// Whether an identity may have this nature of address and this numbering plan.
+#[inline]
+pub fn assigns_identity(code: P, nature: NatureOfAddress, plan: u8) -> bool {
+    assigned_natures(code)
+        .is_none_or(|natures| natures.contains(&nature.0) && ASSIGNED_PLANS.contains(&plan))
+}
+
+#[inline]
+pub fn nature(coded: &isup::Number) -> Option<Nature> {
     NATURES.iter().find(|(code, _)| *code == coded.nature()).map(|&(_, nature)| nature)
 }
 
 /// The digits before any ST, and whether there is an ST. `None` if they exceed the capacity.
 fn digits(coded: &isup::Number) -> Option<(Digits, bool)> {
     let signals = coded.signals();
+    if let Some((text, has_end)) = signals.decimal_text() {
+        return Some((Digits::from_text(text), has_end));
+    }
     let digits = Digits::from_text(signals.before_end().text()?);
     Some((digits, digits.len() < signals.len()))
 }
@@ -244,10 +255,7 @@ impl IdentityNumber {
         let nature = self.number.map(|number| number.nature);
         let coded = NATURES.iter().find(|&&(_, known)| Some(known) == nature);
         let coded = coded.map_or(self.coded_nature, |&(coded, _)| coded);
-        let is_assigned = assigned_natures(self.code).is_none_or(|natures| {
-            natures.contains(&coded.0) && ASSIGNED_PLANS.contains(&self.plan)
-        });
-        if !is_assigned
+        if !assigns_identity(self.code, coded, self.plan)
             && !diversion::is_transparent(self.code, judge)
             && Retention::stripped_by(Rule::SpareValue, message, self.code, judge)?
                 == Retention::Strip

@@ -29,6 +29,13 @@ struct FieldCheck {
     otherwise: Remedy,
 }
 
+impl FieldCheck {
+    #[inline(always)]
+    fn passes(&self, value: &[u8]) -> bool {
+        self.field.read(value).is_none_or(|value| self.assigned.contains(value))
+    }
+}
+
 const fn check(field: Field, assigned: &[u8], otherwise: Remedy) -> FieldCheck {
     FieldCheck { field, assigned: CodeSet::of(assigned), otherwise }
 }
@@ -55,6 +62,7 @@ const fn user_services(assigned: &[u8], discarded: &[u8]) -> [FieldCheck; 4] {
 }
 
 /// The checks on a parameter's fields; `None` for one that passes as it is.
+#[inline(always)]
 fn checks(Parameter { code, value }: Parameter) -> Option<&'static [FieldCheck]> {
     Some(match code {
         P::NATURE_OF_CONNECTION => {
@@ -172,6 +180,12 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [FieldCheck]>
     })
 }
 
+/// Whether every field of a parameter has an assigned value.
+#[inline(always)]
+pub fn is_assigned(code: P, value: &[u8]) -> bool {
+    checks(Parameter { code, value }).unwrap_or_default().iter().all(|check| check.passes(value))
+}
+
 pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Judged {
     if !judge.applies(Rule::SpareValue) {
         return Ok(());
@@ -190,8 +204,8 @@ pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Judged
         if diversion::is_transparent(code, judge) {
             return Ok(Retention::Keep);
         }
-        for FieldCheck { field, assigned, otherwise } in checks {
-            if field.read(draft.at(index).value).is_none_or(|value| assigned.contains(value)) {
+        for check @ FieldCheck { field, otherwise, .. } in checks {
+            if check.passes(draft.at(index).value) {
                 continue;
             }
             match *otherwise {

@@ -55,10 +55,15 @@ impl AdmittedValues {
         })
     }
 
+    #[inline]
+    pub fn always_admits_category(&self, category: u8) -> bool {
+        self.categories.contains(category)
+    }
+
     fn category(&self, draft: &mut Draft, index: usize, judge: &mut Judge) -> Judged {
         let Some(&category) = draft.at(index).value.first() else { return Ok(()) };
         let is_test = category == field::CATEGORY_TEST_CALL;
-        if self.categories.contains(category)
+        if self.always_admits_category(category)
             || (is_test && self.test_calls_until >= Some(judge.context.today))
         {
             return Ok(());

@@ -34,7 +34,17 @@ struct ListMatch<'a> {
 }
 
 impl NumberRules {
+    #[inline]
     pub(super) fn bar(
+        &self,
+        party: BarredNumber,
+        number: &TelephoneNumber,
+        judge: &mut Judge,
+    ) -> Judged {
+        if self.barring.is_empty() { Ok(()) } else { self.bar_by_tables(party, number, judge) }
+    }
+
+    fn bar_by_tables(
         &self,
         party: BarredNumber,
         number: &TelephoneNumber,

@@ -16,6 +16,7 @@ impl NumberRules {
         self.write_for_receiver(number, NumberRole::Identity, judge)
     }
 
+    #[inline]
     pub(super) fn called_form(&self, number: &mut TelephoneNumber, judge: &mut Judge) -> Judged {
         match judge.decided(Rule::NumberForm, self.tables.called_form(number))? {
             // A country code is no part of an emergency number, and the receiver may not route it.
@@ -44,6 +45,7 @@ impl NumberRules {
             && self.tables.emergency(nature, digits.signals(), phase, complete) != Emergency::No
     }
 
+    #[inline(always)]
     pub(super) fn write_for_receiver(
         &self,
         number: &mut TelephoneNumber,
@@ -64,6 +66,7 @@ impl NumberRules {
         Ok(())
     }
 
+    #[inline(always)]
     fn mobile_zero(
         &self,
         number: &mut TelephoneNumber,

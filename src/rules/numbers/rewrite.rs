@@ -15,7 +15,7 @@ pub struct CalledNumber {
 
 /// Replaces `number` with `rewritten`, if there is one and `rule` is enforced. Returns whether it
 /// did. The digits of what may be an emergency number are never changed.
-#[inline]
+#[inline(always)]
 pub fn rewrite(
     rule: Rule,
     number: &mut TelephoneNumber,
@@ -23,7 +23,20 @@ pub fn rewrite(
     role: NumberRole,
     judge: &mut Judge,
 ) -> Judged<bool> {
-    let Some(rewritten) = judge.decided(rule, rewritten)?.flatten() else { return Ok(false) };
+    match judge.decided(rule, rewritten)?.flatten() {
+        Some(rewritten) => replace(rule, number, rewritten, role, judge),
+        None => Ok(false),
+    }
+}
+
+#[cold]
+fn replace(
+    rule: Rule,
+    number: &mut TelephoneNumber,
+    rewritten: TelephoneNumber,
+    role: NumberRole,
+    judge: &mut Judge,
+) -> Judged<bool> {
     if role == NumberRole::Called && rewritten.digits != number.digits && judge.spares_call(rule)? {
         return Ok(false);
     }

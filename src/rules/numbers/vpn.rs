@@ -19,6 +19,7 @@ const DIGITS: RangeInclusive<usize> = 6..=24;
 const LAST_DUAL_PHASE: u8 = 1;
 
 /// Codes a VPN access number as a public subscriber number (§6.4, table 1).
+#[inline(always)]
 pub(super) fn code_access(called: &mut CalledNumber, judge: &mut Judge) -> Judged {
     let number = &mut called.number;
     if number.nature == Nature::International

@@ -1,6 +1,5 @@
 //! Parsing: a checked view of a message (Q.763 §1).
 
-use arrayvec::ArrayVec;
 use nom::bytes::complete::take;
 use nom::multi::length_data;
 use nom::number::complete::{le_u16, u8 as octet};
@@ -44,7 +43,7 @@ pub struct Message<'a> {
     body: &'a [u8],
     /// Within `body`, as the variable parameters are.
     fixed: &'static [ParameterSpan],
-    variable: ArrayVec<ParameterSpan, MAX_VARIABLE>,
+    variable: [Option<ParameterSpan>; MAX_VARIABLE],
     /// From the first optional parameter to the end of `body`.
     optional: &'a [u8],
     compact: bool,
@@ -55,7 +54,7 @@ impl<'a> Message<'a> {
     ///
     /// One that ends just before the pointer to its optional part has no optional parameter, and
     /// is not [compact](Self::is_compact).
-    #[inline]
+    #[inline(always)]
     pub fn parse(octets: &'a [u8]) -> Result<Self, DecodeError> {
         if octets.len() > MAX_PAYLOAD {
             return Err(DecodeError::TooLong(octets.len()));
@@ -69,7 +68,7 @@ impl<'a> Message<'a> {
     fn parse_from_type(circuit_octets: u16, octets: &'a [u8]) -> Result<Self, DecodeError> {
         let too_short = |_| DecodeError::TooShort(octets.len() + 2);
         let (body, kind) = octet::<_, ()>.map(MessageType).parse(octets).map_err(too_short)?;
-        let (fixed, variable, optional) = (&[][..], ArrayVec::new(), &[][..]);
+        let (fixed, variable, optional) = (&[][..], [None; _], &[][..]);
         let mut message =
             Self { circuit_octets, kind, body, fixed, variable, optional, compact: true };
         let Some(layout) = kind.layout() else { return Ok(message) };
@@ -77,44 +76,48 @@ impl<'a> Message<'a> {
         let (rest, _) = take(layout.fixed_len())(body).map_err(too_short)?;
         message.fixed = layout.fixed;
         match take(layout.pointers())(rest) {
+            // Most messages have a fixed part and nothing else.
+            Ok(([], [] | [0])) if layout.variable.is_empty() => {}
             Ok((_, pointers)) => message.follow_pointers(layout, pointers, rest)?,
-            Err(_) if message.lacks_optional_pointer() => message.compact = false,
+            Err(_) if layout.ends_before_optional_pointer(body) => message.compact = false,
             Err(error) => return Err(too_short(error)),
         }
         Ok(message)
     }
 
     /// `area` begins with the pointers, each of which counts from its own place.
-    #[inline]
+    #[inline(always)]
     fn follow_pointers(
         &mut self,
         layout: &MessageLayout,
         pointers: &[u8],
         area: &'a [u8],
     ) -> Result<(), DecodeError> {
-        // Where the next part begins if there is no gap and no overlap.
-        let mut expected = pointers.len();
-        for (place, &pointer) in pointers.iter().enumerate() {
-            let start = place + usize::from(pointer);
-            let target = area.get(start..).filter(|target| pointer != 0 && !target.is_empty());
-            let rest = match layout.variable.get(place) {
-                Some(&code) => {
-                    let target = target.ok_or(DecodeError::Pointer(code))?;
-                    let (rest, value) = value(target).map_err(|_| DecodeError::Length(code))?;
-                    self.variable.push(span(self.body, code, value, rest));
-                    rest
-                }
-                None if pointer == 0 => continue,
-                None => self.read_optional(target.ok_or(DecodeError::OptionalPointer)?)?,
-            };
-            self.compact &= start == expected;
-            expected = area.len() - rest.len();
+        let target = |place: usize| {
+            let pointer = usize::from(*pointers.get(place).filter(|&&pointer| pointer != 0)?);
+            area.get(place + pointer..).filter(|target| !target.is_empty())
+        };
+        // How many octets follow the last part, and so are the next if there is no gap or overlap.
+        let mut left = area.len() - pointers.len();
+        for place in 0..MAX_VARIABLE {
+            let Some(&code) = layout.variable.get(place) else { break };
+            let target = target(place).ok_or(DecodeError::Pointer(code))?;
+            let (rest, value) = value(target).map_err(|_| DecodeError::Length(code))?;
+            self.variable[place] = Some(span(self.body, code, value, rest));
+            self.compact &= target.len() == left;
+            left = rest.len();
         }
-        self.compact &= expected == area.len();
+        if let Some(1..) = pointers.get(layout.variable.len()) {
+            let target = target(layout.variable.len()).ok_or(DecodeError::OptionalPointer)?;
+            self.compact &= target.len() == left;
+            left = self.read_optional(target)?.len();
+        }
+        self.compact &= left == 0;
         Ok(())
     }
 
     /// Returns what follows the optional part.
+    #[inline(always)]
     fn read_optional(&mut self, part: &'a [u8]) -> Result<&'a [u8], DecodeError> {
         let mut rest = part;
         while let [code @ 1..=u8::MAX, after @ ..] = rest {
@@ -155,11 +158,7 @@ impl<'a> Message<'a> {
     /// Whether the message is whole but for the pointer to its optional part, which Q.763
     /// §1.6 asks for even if there is no such part.
     pub(crate) fn lacks_optional_pointer(&self) -> bool {
-        self.kind.layout().is_some_and(|layout| {
-            layout.has_optional
-                && layout.variable.is_empty()
-                && self.body.len() == layout.fixed_len()
-        })
+        self.kind.layout().is_some_and(|layout| layout.ends_before_optional_pointer(self.body))
     }
 
     /// The mandatory parameters in the order of the layout, then the optional ones as they came.
@@ -168,6 +167,7 @@ impl<'a> Message<'a> {
     }
 
     /// The optional parameters as they came.
+    #[inline]
     pub fn optional_parameters(&self) -> impl Iterator<Item = Parameter<'a>> + use<'a> {
         let body = self.body;
         self.optional_spans().map(move |span| span.within(body))
@@ -179,7 +179,11 @@ impl<'a> Message<'a> {
 
     /// Where each of [`parameters`](Self::parameters) lies in the body.
     pub(super) fn spans(&self) -> impl Iterator<Item = ParameterSpan> {
-        self.fixed.iter().chain(&self.variable).copied().chain(self.optional_spans())
+        self.fixed
+            .iter()
+            .chain(self.variable.iter().flatten())
+            .copied()
+            .chain(self.optional_spans())
     }
 
     fn optional_spans(&self) -> impl Iterator<Item = ParameterSpan> + use<'a> {
@@ -195,15 +199,31 @@ impl<'a> Message<'a> {
     /// The content of the first parameter with this code.
     #[inline]
     pub fn get(&self, code: ParameterCode) -> Option<&'a [u8]> {
-        Some(self.spans().find(|span| span.code == code)?.within(self.body).value)
+        // The parameter that is asked for most is a message's called number or its cause.
+        self.leading_variable(code).or_else(|| self.search(code))
+    }
+
+    fn search(&self, code: ParameterCode) -> Option<&'a [u8]> {
+        let is_wanted = |span: &ParameterSpan| span.code == code;
+        let fixed = self.fixed.iter().copied().find(is_wanted);
+        let found = fixed.or_else(|| self.spans().skip(self.fixed.len()).find(is_wanted))?;
+        Some(found.within(self.body).value)
+    }
+
+    /// The content of the first mandatory parameter of variable length, if it has this code.
+    #[inline]
+    fn leading_variable(&self, code: ParameterCode) -> Option<&'a [u8]> {
+        Some(self.variable[0].filter(|span| span.code == code)?.within(self.body).value)
     }
 
     /// The first parameter with this code, read as a number.
+    #[inline]
     pub fn number(&self, code: ParameterCode) -> Option<Number<'a>> {
         Number::parse(code, self.get(code)?)
     }
 
     /// The cause value, if the message carries one.
+    #[inline]
     pub fn cause(&self) -> Option<Cause> {
         Cause::parse(self.get(ParameterCode::CAUSE)?)
     }
@@ -231,11 +251,13 @@ impl<'a> Message<'a> {
     }
 }
 
+#[inline(always)]
 fn value(input: &[u8]) -> IResult<&[u8], &[u8], ()> {
     length_data(octet).parse(input)
 }
 
 /// The place of `value` in `body`, of which `rest` is all that follows it.
+#[inline]
 fn span(body: &[u8], code: ParameterCode, value: &[u8], rest: &[u8]) -> ParameterSpan {
     ParameterSpan {
         code,

@@ -23,8 +23,15 @@ impl MessageLayout {
         self.fixed.len() + self.variable.len()
     }
 
+    #[inline]
     pub fn fixed_len(&self) -> usize {
         self.fixed.last().map_or(0, |last| last.range().end)
+    }
+
+    /// Whether the octets after the type are all that they should be, less the pointer to the
+    /// optional part.
+    pub fn ends_before_optional_pointer(&self, body: &[u8]) -> bool {
+        self.has_optional && self.variable.is_empty() && body.len() == self.fixed_len()
     }
 
     pub fn is_mandatory(&self, code: ParameterCode) -> bool {
@@ -178,6 +185,7 @@ impl MessageType {
         CLASSES[usize::from(self.0)]
     }
 
+    #[inline]
     pub(crate) fn layout(self) -> Option<&'static MessageLayout> {
         self.row()?.layout.as_ref()
     }

@@ -39,7 +39,7 @@ pub(super) struct NumberFormat {
 }
 
 impl NumberFormat {
-    #[inline]
+    #[inline(always)]
     pub fn of(code: P) -> Option<Self> {
         let (qualifier_len, header_len, has_presentation) = match code {
             P::SUBSEQUENT_NUMBER => (0, 1, false),
@@ -61,7 +61,7 @@ impl NumberFormat {
 
 impl<'a> Number<'a> {
     /// `None` if `code` carries no number, or `value` ends before the digits begin.
-    #[inline]
+    #[inline(always)]
     pub fn parse(code: P, value: &'a [u8]) -> Option<Self> {
         let NumberFormat { qualifier_len, header_len, has_presentation } = NumberFormat::of(code)?;
         let (qualifier, rest) = value.split_at_checked(qualifier_len)?;
@@ -80,6 +80,7 @@ impl<'a> Number<'a> {
     }
 
     /// The address signals.
+    #[inline]
     pub fn signals(&self) -> Signals<'a> {
         let filler = usize::from(self.field(field::ODD));
         Signals::new(self.packed, (self.packed.len() * 2).saturating_sub(filler))

@@ -57,7 +57,7 @@ impl<'a> Encoder<'a> {
     }
 
     /// Adds the protocol data of a DATA message.
-    #[inline]
+    #[inline(always)]
     pub fn protocol_data(&mut self, data: &ProtocolData<'_>) -> &mut Self {
         let length = PREFIX_LEN + LABEL_LEN + data.payload.len();
         let ([high, low], tag) = (length_field(length), Tag::PROTOCOL_DATA.0.to_be_bytes());

@@ -18,6 +18,7 @@
 //! ```
 
 mod code;
+mod data;
 mod encoder;
 mod error;
 mod format;
@@ -27,6 +28,7 @@ mod parameter;
 mod tests;
 
 pub use code::{DeregistrationStatus, ErrorCode, MessageType, RegistrationStatus, Status, Tag};
+pub(crate) use data::UsualData;
 pub use encoder::Encoder;
 pub use error::DecodeError;
 pub use format::{HEADER_LEN, MAX_FRAME, PAYLOAD_PROTOCOL};

@@ -161,7 +161,7 @@ pub struct ProtocolData<'a> {
 
 impl<'a> ProtocolData<'a> {
     /// Reads the value of a protocol data parameter.
-    #[inline]
+    #[inline(always)]
     pub fn parse(value: &'a [u8]) -> Result<Self, DecodeError> {
         let (payload, (opc, dpc, [service, network, priority, sls])) =
             (word, word, word.map(u32::to_be_bytes))
