@@ -64,7 +64,7 @@ impl Border {
     ///
     /// Every other message crosses. One within a call may belong to an emergency call whose IAM
     /// crossed a mate, and the rest clear, acknowledge or lift what has already crossed.
-    #[inline]
+    #[inline(always)]
     pub fn is_out_of_range(&self, inner: PointCode, message: &UserMessage) -> bool {
         use MessageClass::*;
         !self.circuits.is_empty()
@@ -90,6 +90,7 @@ impl Border {
     }
 
     /// Counts a call from the peer against the agreed rate, if it was within it.
+    #[inline]
     pub fn book_call(&self, now: Instant) {
         if let Some(until) = self.next_booking(now).filter(|&until| until <= now + BURST) {
             self.booked_until.set(Some(until));

@@ -18,7 +18,9 @@ use super::stateless::{admits_label, screen_alone};
 use super::status::CircuitStatus;
 use super::trunk::{CircuitId, TimerKey, TrunkEnds, TrunkGroup};
 use crate::config::gateway::NeighbourId;
-use crate::wire::mtp3::{Cic, Msu, PointCode};
+use crate::st763::UserPart;
+use crate::wire::isup;
+use crate::wire::mtp3::{Cic, Label, Msu, PointCode, ServiceIndicator};
 
 /// How many circuits of each trunk group one sweep visits. At a sweep a second, every circuit has
 /// its turn in about a minute.
@@ -65,8 +67,40 @@ impl Circuits {
         self.points.get(id.0)?.as_ref()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn handle(&mut self, arrival: &Arrival, cx: &mut MessageContext) -> Fate {
+        match self.relay_ordinary(arrival, cx) {
+            true => Fate::Forward,
+            false => self.handle_in_full(arrival, cx),
+        }
+    }
+
+    /// Handles the expected next message of an ordinary ISUP call, and says whether this is one.
+    #[inline(never)]
+    fn relay_ordinary(&mut self, arrival: &Arrival, cx: &mut MessageContext) -> bool {
+        let Arrival { from, to, msu, is_foreign_network } = *arrival;
+        let Self { points, trunks, deadlines, output, clock, .. } = self;
+        let (Some(sender), Some(receiver)) = (&points[from.0], &points[to.0]) else { return false };
+        let is_isup = [sender.user_part, receiver.user_part] == [UserPart::Isup; 2]
+            && msu.service == ServiceIndicator::ISUP;
+        if !is_isup || is_foreign_network || !cx.generated.is_empty() {
+            return false;
+        }
+        let (side, ends, points) = orient(msu.label, sender, receiver);
+        let Some(trunk) = trunks.get_mut(&ends) else { return false };
+        let Ok(message) = isup::Message::parse(msu.payload) else { return false };
+        let (cic, is_last) = (message.cic(), message.kind() == isup::MessageType::RLC);
+        let now = clock.read(cx.now);
+        let mut trunk = TrunkDriver { ends, points, trunk, now, deadlines, output, cx };
+        let is_relayed = trunk.circuit(cic).relay_ordinary(side, msu, &UserMessage::Isup(message));
+        if is_last {
+            trunk.trunk.vacate_if_blank(cic);
+        }
+        is_relayed
+    }
+
+    #[inline(never)]
+    pub(super) fn handle_in_full(&mut self, arrival: &Arrival, cx: &mut MessageContext) -> Fate {
         let Arrival { from, to, msu, is_foreign_network } = *arrival;
         let Self { points, trunks, deadlines, output, clock, is_closing, .. } = self;
         let (Some(sender), Some(receiver)) = (&points[from.0], &points[to.0]) else {
@@ -84,11 +118,7 @@ impl Circuits {
             return screen_alone(msu, sender, receiver, cx);
         };
 
-        let (opc, dpc) = (msu.label.opc, msu.label.dpc);
-        let (side, ends, points) = match (opc, from.0) < (dpc, to.0) {
-            true => (Side::Lower, [opc, dpc], [sender, receiver]),
-            false => (Side::Higher, [dpc, opc], [receiver, sender]),
-        };
+        let (side, ends, points) = orient(msu.label, sender, receiver);
         let trunk = trunks.entry(ends).or_insert_with(|| TrunkGroup::new(points.map(|it| it.id)));
         let now = clock.read(cx.now);
         let mut trunk = TrunkDriver { ends, points, trunk, now, deadlines, output, cx };
@@ -100,13 +130,14 @@ impl Circuits {
         if *is_closing {
             circuit.handle_event(side, CircuitEvent::Abandonment);
         }
+        trunk.trunk.vacate_if_blank(message.cic());
         fate
     }
 
     /// Notes that messages which were queued for a neighbour may never have reached it.
     pub fn note_loss(&mut self, id: NeighbourId, now: Instant) {
         if let Some(Some(point)) = self.points.get_mut(id.0) {
-            point.last_loss = Some(now);
+            point.last_loss = Some(self.clock.read(now));
         }
     }
 
@@ -168,7 +199,7 @@ impl Circuits {
             ids.map(|id| points[id.0].as_ref().map(|point| point.user_part))
         };
         let kept = self.trunks.iter().filter_map(|(&ends, trunk)| {
-            let new = owners(ends)?;
+            let new = owners(ends.0)?;
             (user_parts(points, new) == user_parts(&self.points, trunk.owners))
                 .then_some((ends, new))
         });
@@ -222,6 +253,7 @@ impl Circuits {
                 if trunk.trunk.is_busy(cic) {
                     visit(&mut trunk.circuit(cic));
                 }
+                trunk.trunk.vacate_if_blank(cic);
             }
         }
     }
@@ -264,6 +296,7 @@ impl Circuits {
     ) -> impl Iterator<Item = CircuitStatus> {
         let (side, ends) =
             if near < far { (Side::Lower, [near, far]) } else { (Side::Higher, [far, near]) };
+        let ends = TrunkEnds(ends);
         let entries = self.trunks.get(&ends).into_iter().flat_map(TrunkGroup::entries);
         entries.filter_map(move |(cic, entry)| {
             CircuitStatus::of(CircuitId { ends, cic }.seen_by(side), entry, side, &self.clock, now)
@@ -274,5 +307,18 @@ impl Circuits {
     #[cfg(feature = "testing")]
     pub fn status(&self, of: NeighbourId, now: Instant) -> impl Iterator<Item = CircuitStatus> {
         self.trunk_groups(of).into_iter().flat_map(move |(ends, _)| self.status_between(ends, now))
+    }
+}
+
+/// The side that a message comes from, and its trunk group's point codes and points by [`Side`].
+#[inline(always)]
+fn orient<'a>(
+    Label { opc, dpc, .. }: Label,
+    sender: &'a SignallingPoint,
+    receiver: &'a SignallingPoint,
+) -> (Side, TrunkEnds, [&'a SignallingPoint; 2]) {
+    match (opc, sender.id) < (dpc, receiver.id) {
+        true => (Side::Lower, TrunkEnds([opc, dpc]), [sender, receiver]),
+        false => (Side::Higher, TrunkEnds([dpc, opc]), [receiver, sender]),
     }
 }

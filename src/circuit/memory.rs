@@ -1,10 +1,9 @@
 //! What is remembered of a circuit besides the machine's state.
 
-use std::time::Instant;
-
 use super::adapter::UserMessage;
 use super::held::HeldCall;
 use super::interworking::{InterworkingMemory, calling_number_in_isup};
+use super::ledger::Moment;
 use super::machine::{EndState, Machine, Side};
 use crate::numbering::{Emergency, EmergencyWatch};
 use crate::rules::{CallFacts, strictest_copy};
@@ -18,7 +17,7 @@ const CALLING_NUMBER_OCTETS: usize = 15;
 pub struct CircuitSlot {
     pub machine: Machine,
     /// When the last message came.
-    pub last_message: Option<Instant>,
+    pub last_message: Option<Moment>,
     /// The link selection of that message. The gateway's own follow it on the same link.
     pub sls: u8,
     /// The side that placed the call, until the circuit is idle again.

@@ -1,9 +1,9 @@
 //! An exchange that the gateway serves: how it speaks, and its border if it is a peer's.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use super::border::{AgreedCircuits, Border};
+use super::ledger::Moment;
 use crate::config::gateway::{Config, NeighbourId, NeighbourKind};
 use crate::config::profile::PeerProfile;
 use crate::numbering::{Digits, Emergency, Phase};
@@ -32,7 +32,7 @@ pub struct SignallingPoint {
     pub(super) unseen_call: Emergency,
     pub(super) border: Option<Border>,
     /// When its links last lost messages.
-    pub(super) last_loss: Option<Instant>,
+    pub(super) last_loss: Option<Moment>,
 }
 
 impl SignallingPoint {

@@ -95,13 +95,32 @@ impl Stages<'_> {
     /// Takes a message that has arrived from side `from` through every stage.
     #[inline]
     pub fn run(&mut self, from: Side, msu: &Msu, message: &UserMessage) -> Result<(), Halt> {
-        if message.class() == MessageClass::Setup
-            && self.points.iter().flat_map(|point| &point.border).any(|it| it.screen.records_mcid())
-        {
-            self.call.calling_number = CallingNumber::of(message);
+        if message.class() == MessageClass::Setup {
+            self.remember_caller(message);
         }
         self.output.is_unchanged = self.pass(Stage::SenderBorder, from, msu, message)?;
         Ok(())
+    }
+
+    /// Whether an IAM between two ISUP exchanges is a usual one that breaks no rule. If not, it has
+    /// to be [run](Self::run) afresh.
+    #[inline(always)]
+    pub fn pass_iam(&mut self, from: Side, msu: &Msu, message: &UserMessage) -> bool {
+        let UserMessage::Isup(iam) = message else { return false };
+        self.remember_caller(message);
+        let mut passes_at = |side: Side, direction| {
+            let Some(border) = &self.points[side].border else { return true };
+            let context = &self.context(border, direction, from, msu, message);
+            border.screen.clean_call(iam, context).map(|it| self.call.borders[side] = it).is_some()
+        };
+        passes_at(from, Direction::In) && passes_at(from.other(), Direction::Out)
+    }
+
+    #[inline(always)]
+    fn remember_caller(&mut self, iam: &UserMessage) {
+        if self.points.iter().flat_map(|point| &point.border).any(|it| it.screen.records_mcid()) {
+            self.call.calling_number = CallingNumber::of(iam);
+        }
     }
 
     /// Takes a message that a stage or the gateway has made from stage `first` on.
@@ -153,15 +172,36 @@ impl Stages<'_> {
         msu: &Msu,
         message: &UserMessage,
     ) -> Result<bool, Halt> {
+        let side = if direction == Direction::In { from } else { from.other() };
+        let context = self.context(border, direction, from, msu, message);
+        let call = self.call.borders[side];
+        let screening = match message {
+            UserMessage::Isup(message) => border.screen.isup(message, &context, call),
+            UserMessage::Tup(message) => border.screen.tup(message, msu.payload, &context, call),
+        };
+        self.call.borders[side] = screening.call;
+        if screening.hits.is_empty() && screening.verdict == RuleVerdict::Pass {
+            return Ok(true);
+        }
+        self.follow_verdict(&screening, side, from, msu, message)
+    }
+
+    #[inline(always)]
+    fn context(
+        &self,
+        border: &Border,
+        direction: Direction,
+        from: Side,
+        msu: &Msu,
+        message: &UserMessage,
+    ) -> ScreeningContext {
         let (sender, receiver) = (self.points[from], self.points[from.other()]);
         let is_setup = message.class() == MessageClass::Setup;
-        let (side, inner, phase) = match direction {
-            Direction::In => (from, msu.label.dpc, sender.phase),
-            Direction::Out => {
-                (from.other(), msu.label.opc, sender.phase_after_border(receiver.phase))
-            }
+        let (inner, phase) = match direction {
+            Direction::In => (msu.label.dpc, sender.phase),
+            Direction::Out => (msu.label.opc, sender.phase_after_border(receiver.phase)),
         };
-        let context = ScreeningContext {
+        ScreeningContext {
             direction,
             is_transit: sender.border.is_some() && receiver.border.is_some(),
             is_interworked: direction == Direction::Out && sender.user_part != receiver.user_part,
@@ -179,17 +219,7 @@ impl Stages<'_> {
                 out_of_range: border.is_out_of_range(inner, message),
                 over_rate: is_setup && direction == Direction::In && border.is_over_rate(self.now),
             },
-        };
-        let call = self.call.borders[side];
-        let screening = match message {
-            UserMessage::Isup(message) => border.screen.isup(message, &context, call),
-            UserMessage::Tup(message) => border.screen.tup(message, msu.payload, &context, call),
-        };
-        self.call.borders[side] = screening.call;
-        if screening.hits.is_empty() && screening.verdict == RuleVerdict::Pass {
-            return Ok(true);
         }
-        self.follow_verdict(&screening, side, from, msu, message)
     }
 
     fn follow_verdict(

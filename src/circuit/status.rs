@@ -36,7 +36,8 @@ impl CircuitStatus {
         clock: &LedgerClock,
         now: Instant,
     ) -> Option<Self> {
-        let silence = slot.last_message.map_or(Duration::ZERO, |last| now - last);
+        let last_message = slot.last_message.and_then(|last| clock.instant_of(last));
+        let silence = last_message.map_or(Duration::ZERO, |last| now - last);
         let views = Side::BOTH.into_iter().map(|side| {
             let state = slot.machine.state(side).after(silence);
             let caller = match state {

@@ -113,7 +113,7 @@ impl MessageHandler {
     }
 
     /// Screens a message from one of the gateway's own links.
-    #[inline]
+    #[inline(always)]
     pub fn receive(&mut self, inbound: &Inbound, now: Instant, observer: &mut impl Observer) {
         let rule = match &inbound.msu {
             Ok(msu) => return self.screen(self.provenance(inbound, msu), msu, now, observer),
@@ -124,7 +124,7 @@ impl MessageHandler {
     }
 
     /// Applies `origin` to the message that a link has brought.
-    #[inline]
+    #[inline(always)]
     pub fn provenance(&self, inbound: &Inbound, msu: &Msu) -> Provenance {
         let sender = self.directory.find(msu.label.opc).filter(|&sender| {
             sender == inbound.from || self.config.neighbour(sender).via.contains(&inbound.from)
@@ -185,28 +185,27 @@ impl MessageHandler {
     }
 
     /// Gives a message to its circuit, and carries out its fate.
-    #[inline]
+    #[inline(always)]
     fn forward(&mut self, arrival: &Arrival, now: Instant, observer: &mut impl Observer) {
         let (fate, is_emergency) = self.with_circuits(now, observer, |circuits, cx| {
             (circuits.handle(arrival, cx), cx.is_emergency)
         });
-        match &fate {
-            Fate::Forward => self.send(arrival, Source::Link, is_emergency, now, observer),
-            Fate::Rewritten(payload) => {
-                let msu = &Msu { payload, ..*arrival.msu };
-                self.send(&Arrival { msu, ..*arrival }, Source::Link, is_emergency, now, observer);
-            }
-            Fate::Absorbed => observer.observe(Event::Absorbed { peer: arrival.from }),
-            Fate::Discarded => observer.observe(Event::Discarded { peer: arrival.from }),
+        let payload = match &fate {
+            Fate::Forward => arrival.msu.payload,
+            Fate::Rewritten(payload) => payload,
+            Fate::Absorbed => return observer.observe(Event::Absorbed { peer: arrival.from }),
+            Fate::Discarded => return observer.observe(Event::Discarded { peer: arrival.from }),
             Fate::Lost(loss) => {
                 let reason = match loss {
                     Loss::Congestion => DropReason::Congestion,
                     Loss::NoRoute => DropReason::NoRoute,
                     Loss::Unconvertible => DropReason::Unconvertible,
                 };
-                self.lose(arrival, reason, now, observer);
+                return self.lose(arrival, reason, now, observer);
             }
-        }
+        };
+        let msu = &Msu { payload, ..*arrival.msu };
+        self.send(&Arrival { msu, ..*arrival }, Source::Link, is_emergency, now, observer);
     }
 
     #[inline(always)]
@@ -244,7 +243,7 @@ impl MessageHandler {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn send(
         &mut self,
         arrival: &Arrival,

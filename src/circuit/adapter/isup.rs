@@ -4,6 +4,7 @@ use crate::circuit::machine::{CallProgress, CircuitEvent, OwnSignal};
 use crate::wire::isup::{Draft, Message, MessageType as M, ParameterCode as P, field};
 use crate::wire::mtp3::{Cic, Payload};
 
+#[inline]
 pub fn read(message: &Message, (code, bits): field::Indicator) -> Option<u8> {
     bits.read(message.get(code)?)
 }

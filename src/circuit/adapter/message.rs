@@ -79,7 +79,7 @@ impl<'a> UserMessage<'a> {
     }
 
     #[inline]
-    fn cause(&self) -> Cause {
+    pub fn cause(&self) -> Cause {
         match self {
             Self::Isup(message) => message.cause().unwrap_or(Cause::NORMAL_UNSPECIFIED),
             Self::Tup(message) => tup_adapter::cause_of(message).unwrap_or(Cause::NORMAL_CLEARING),

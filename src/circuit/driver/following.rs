@@ -23,7 +23,7 @@ impl CircuitDriver<'_, '_> {
     #[inline]
     pub(super) fn follow_arrival(&mut self, from: Side, message: &UserMessage) {
         match message.class() {
-            MessageClass::Setup => self.begin_call(from, message),
+            MessageClass::Setup => _ = self.begin_call(from, message),
             MessageClass::Digits => self.add_digits(from, message),
             MessageClass::Information => {
                 let phase = self.points[from].phase;
@@ -119,14 +119,15 @@ impl CircuitDriver<'_, '_> {
         self.points[0].keeps_records || self.points[1].keeps_records
     }
 
-    fn begin_call(&mut self, caller: Side, iam: &UserMessage) {
+    #[inline]
+    pub(super) fn begin_call(&mut self, caller: Side, iam: &UserMessage) -> &mut OpenCall {
         if self.ledger.calls[caller].is_some() {
             self.end_call(caller, CallEnd::of(Ending::Unseen));
         }
         let phase = self.points[caller].phase;
         let details = self.keeps_records().then(|| Box::new(CallDetails::of(iam, phase, self.now)));
-        self.ledger.calls[caller] = Some(OpenCall::begun(self.now, details));
         self.ledger.changed = self.now;
+        self.ledger.calls[caller].insert(OpenCall::begun(self.now, details))
     }
 
     #[cold]
@@ -150,8 +151,8 @@ impl CircuitDriver<'_, '_> {
 
     /// Follows a message from the called side. One that the machine has absorbed has left the
     /// caller's state as it was, and so counts for nothing here.
-    #[inline]
-    fn follow_progress(&mut self, caller: Side, message: &UserMessage) {
+    #[inline(always)]
+    pub(super) fn follow_progress(&mut self, caller: Side, message: &UserMessage) {
         let (EndState::Outgoing(progress), Some(call)) =
             (self.slot.machine.state(caller), &mut self.ledger.calls[caller])
         else {
@@ -226,7 +227,8 @@ impl CircuitDriver<'_, '_> {
         }
     }
 
-    fn end_call(&mut self, caller: Side, end: CallEnd) {
+    #[inline]
+    pub(super) fn end_call(&mut self, caller: Side, end: CallEnd) {
         let Some(call) = self.ledger.calls[caller].take() else { return };
         self.ledger.changed = self.now;
         self.report_delay(caller, call.unreported_delay());

@@ -24,7 +24,7 @@ pub struct TrunkDriver<'a, 'c> {
 }
 
 impl<'c> TrunkDriver<'_, 'c> {
-    #[inline]
+    #[inline(always)]
     pub fn circuit(&mut self, cic: Cic) -> CircuitDriver<'_, 'c> {
         let (CircuitEntry { slot, ledger }, counts) = self.trunk.entry(cic);
         CircuitDriver {

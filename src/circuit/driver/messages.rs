@@ -32,8 +32,8 @@ struct Received<'a> {
 /// A copy of what is remembered of a call, for the stages to change. It is kept only if the
 /// message goes on.
 #[derive(Default)]
-struct TrialMemory {
-    call: CallMemory,
+pub(super) struct TrialMemory {
+    pub call: CallMemory,
     interworking: Option<Box<InterworkingMemory>>,
 }
 
@@ -42,9 +42,7 @@ impl<'a> CircuitDriver<'a, '_> {
     /// screening: what it means for each circuit that it covers is a separate event.
     #[inline]
     pub fn receive(&mut self, from: Side, msu: &Msu, message: &UserMessage) -> Fate {
-        self.age();
-        self.slot.last_message = Some(self.cx.now);
-        self.slot.sls = msu.label.sls;
+        self.note_arrival(msu);
         let meaning = message.meaning();
         self.follow_arrival(from, message);
         let fate = self.dispatch(Received { from, msu, message, in_hand: true }, meaning);
@@ -52,11 +50,17 @@ impl<'a> CircuitDriver<'a, '_> {
         fate
     }
 
+    #[inline(always)]
+    pub(super) fn note_arrival(&mut self, msu: &Msu) {
+        self.age();
+        (self.slot.last_message, self.slot.sls) = (Some(self.now), msu.label.sls);
+    }
+
     /// Stops believing what the time since the last message, or a loss on a link, has put in doubt.
     #[inline(always)]
     pub(super) fn age(&mut self) {
         let Some(last) = self.slot.last_message else { return };
-        self.slot.machine.age(self.cx.now.saturating_duration_since(last));
+        self.slot.machine.age(self.now.since(last));
         for called in Side::BOTH {
             if self.points[called].last_loss.is_some_and(|loss| loss >= last) {
                 self.slot.machine.doubt_seizure(called.other());
@@ -114,9 +118,7 @@ impl<'a> CircuitDriver<'a, '_> {
         if let (Some(memory), Some(answer)) = (&mut trial.interworking, &terms.caller) {
             memory.learn(answer.details);
         }
-        trial.call.watch =
-            message.address().map(|(nature, it)| EmergencyWatch::new(nature, it.iter()));
-        self.recognise_emergency(from, &mut trial.call, terms.more_digits == MoreDigits::None);
+        self.watch_number(from, message, &mut trial.call, terms.more_digits == MoreDigits::None);
         let is_emergency = trial.call.emergency.is_possible();
 
         let inquiry = &terms.inquiry();
@@ -200,6 +202,19 @@ impl<'a> CircuitDriver<'a, '_> {
             Some(finding) if finding.after.is_none() => Fate::Discarded,
             _ => Fate::Absorbed,
         }
+    }
+
+    /// Begins to follow the called number of a new call.
+    #[inline(always)]
+    pub(super) fn watch_number(
+        &mut self,
+        caller: Side,
+        iam: &UserMessage,
+        call: &mut CallMemory,
+        is_whole: bool,
+    ) {
+        call.watch = iam.address().map(|(nature, it)| EmergencyWatch::of_packed(nature, it));
+        self.recognise_emergency(caller, call, is_whole);
     }
 
     /// The one place where a call is recognised as an emergency call, by its number as received.
@@ -441,8 +456,8 @@ impl<'a> CircuitDriver<'a, '_> {
         self.stages(trial, MoreDigits::CannotWait, &CallerInquiry::None)
     }
 
-    #[inline]
-    fn stages<'s>(
+    #[inline(always)]
+    pub(super) fn stages<'s>(
         &'s mut self,
         trial: &'s mut TrialMemory,
         more_digits: MoreDigits,

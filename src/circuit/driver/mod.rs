@@ -5,6 +5,7 @@ mod actions;
 mod following;
 mod group;
 mod messages;
+mod ordinary;
 mod overlap;
 
 pub use actions::CircuitDriver;

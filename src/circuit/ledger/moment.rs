@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 const FIRST: Moment = Moment(365 * 24 * 3600 * 1000);
 
 /// A time in milliseconds on a [`LedgerClock`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Moment(u64);
 
 /// A clock that starts when it is first read.

@@ -8,6 +8,7 @@
 
 mod blocking;
 mod event;
+mod ordinary;
 mod reblocking;
 mod release;
 mod seizure;
@@ -20,6 +21,7 @@ pub use event::{
     Admission, CallProgress, CircuitAction, CircuitActions, CircuitEvent, CircuitTimer, OwnSignal,
     Reason, Resumption, Side,
 };
+pub use ordinary::OrdinaryStep;
 pub use seizure::IDENTITY_TIME;
 pub use state::{EndState, Machine, RELEASE_LIFETIME, SEIZURE_LIFETIME, Wait};
 pub use step::TrunkTerms;

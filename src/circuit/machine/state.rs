@@ -18,6 +18,7 @@ const CALL_LIFETIME: Duration = Duration::from_secs(24 * 3600);
 
 /// The gateway's view of one exchange on one circuit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[repr(u8)]
 pub enum EndState {
     /// The exchange is idle, or nothing is known of it.
     #[default]

@@ -11,7 +11,7 @@ use foldhash::fast::FixedState;
 use super::signal::{BARRING, Signal};
 use crate::circuit::machine::{CircuitTimer, EndState, Side};
 use crate::circuit::memory::CircuitSlot;
-use crate::circuit::trunk::{CircuitId, TimerKey, TrunkGroup};
+use crate::circuit::trunk::{CircuitId, TimerKey, TrunkEnds, TrunkGroup};
 use crate::circuit::{Arrival, Circuits, Fate, MessageContext, Outlet, Room, SignallingPoint};
 use crate::config::gateway::{NeighbourId, Timers};
 use crate::numbering::Phase;
@@ -21,7 +21,7 @@ use crate::wire::mtp3::{Cic, Msu, NetworkIndicator, PointCode};
 
 /// The lower point code controls this circuit.
 const CIRCUIT: CircuitId = CircuitId {
-    ends: [PointCode::from_low_bits(1001), PointCode::from_low_bits(2002)],
+    ends: TrunkEnds([PointCode::from_low_bits(1001), PointCode::from_low_bits(2002)]),
     cic: Cic::from_low_bits(1),
 };
 

@@ -26,6 +26,8 @@ pub struct Rig {
     pub circuits: Circuits,
     pub now: Instant,
     pub sls: u8,
+    /// Whether an ordinary message takes the short cut, as it does in the gateway.
+    pub takes_short_cut: bool,
     /// What the links say of a new call for the switch. There is always room towards the peer.
     pub room: Room,
     /// The fate of the last message sent.
@@ -69,6 +71,7 @@ impl Rig {
             circuits,
             now,
             sls: 1,
+            takes_short_cut: true,
             room,
             fate,
             emergencies,
@@ -93,8 +96,9 @@ impl Rig {
             &Msu { network: NetworkIndicator::NATIONAL, priority: 0, service, label, payload };
         let arrival = Arrival { from, to, msu, is_foreign_network: false };
         let before = self.emergencies.len();
+        let handle = if self.takes_short_cut { Circuits::handle } else { Circuits::handle_in_full };
         let ((fate, is_emergency), mut sent) =
-            self.run(|circuits, cx| (circuits.handle(&arrival, cx), cx.is_emergency));
+            self.run(|circuits, cx| (handle(circuits, &arrival, cx), cx.is_emergency));
         let forwarded = match &fate {
             Fate::Forward => Some(payload),
             Fate::Rewritten(payload) => Some(&payload[..]),
