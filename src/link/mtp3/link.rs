@@ -97,7 +97,7 @@ impl SignallingLink {
 
     pub fn connect(&mut self, now: Instant) {
         self.protocol = Some(self.kind.protocol(now));
-        if self.lock == LockState::Unlocked {
+        if !self.lock.keeps_link_out() {
             self.control.start(now);
         }
     }
@@ -113,7 +113,7 @@ impl SignallingLink {
         let had_alarm = self.has_alarm();
         let Some(line) = &mut self.line else { return };
         line.record(event);
-        let is_locked = matches!(self.lock, LockState::Locking(..) | LockState::Locked(_));
+        let is_locked = self.lock.keeps_link_out();
         match event {
             LineEvent::Alarm(_) => self.control.stop(DownReason::LineAlarm),
             LineEvent::AlarmCleared if had_alarm && !is_locked => self.control.start(now),

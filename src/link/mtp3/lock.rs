@@ -49,6 +49,11 @@ impl LockState {
         }
     }
 
+    /// Whether the link must not align again. One that is only being withdrawn may.
+    pub fn keeps_link_out(self) -> bool {
+        matches!(self, Self::Locking(..) | Self::Locked(_))
+    }
+
     pub fn deadline(self) -> Option<Instant> {
         match self {
             Self::Withdrawing(deadline) | Self::Locking(deadline, _) => Some(deadline),

@@ -132,6 +132,15 @@ fn a_lock_outlasts_a_withdrawal_and_a_lost_connection_is_not_aligned() {
 }
 
 #[test]
+fn a_connection_that_replaces_one_being_withdrawn_is_aligned() {
+    let mut rig = SetRig::in_service(1);
+    rig.send(0, 1);
+    set_proxied(&mut rig, OutOfReach);
+    rig.connect(0);
+    assert_eq!((last_status(&mut rig), rig.set.state(0)), (Some(1), "aligning"));
+}
+
+#[test]
 fn a_set_that_is_being_withdrawn_prohibits_no_route() {
     let mut rig = SetRig::in_service(1);
     rig.send(0, 1);
