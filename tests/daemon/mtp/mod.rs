@@ -199,9 +199,11 @@ fn a_link_that_is_locked_under_load_loses_nothing() {
         });
         expect_releases(&second, 0..1);
         assert!(bench.daemon.command(&["lock", "acme", "1"]).status.success());
-        first.expect_management(1, &bench.changeover(true, second.last_sent()));
-        // Link 1 had delivered everything before it stopped.
-        let rest = second.waiting();
+        // Link 1 delivers everything before it stops, so its traffic need not wait for the order.
+        let order = unit(0, GATEWAY, ACME, 1, &hex(&bench.changeover(true, second.last_sent())));
+        let diverted: Vec<_> =
+            std::iter::repeat_with(|| first.receive()).take_while(|it| *it != order).collect();
+        let rest = [second.waiting(), diverted].concat();
         let before = 1 + rest.len() as u16;
         first.manage(1, &bench.changeover(false, second.go_deaf()));
         load.join().unwrap();
