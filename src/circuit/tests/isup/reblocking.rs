@@ -55,7 +55,19 @@ fn the_blo_is_sent_three_times_unless_it_is_answered_or_the_blocking_is_lifted()
     assert_eq!(after_own_reset(&[]).0.wait(3600), vec![(Out, BLO.to_vec()); 2]);
     for (direction, message) in [(In, BLA), (Out, UBL), (Out, &ordinary())] {
         let (mut rig, _) = after_own_reset(&[]);
+        assert_eq!(rig.wait(5), []);
         rig.passes(direction, message);
         rig.stays_quiet();
     }
+}
+
+/// The RLC may have answered one of the RELs. The BLA is then older than the RSC, which has yet to
+/// lift the blocking.
+#[test]
+fn a_bla_is_not_believed_while_the_answer_to_the_reset_may_still_come() {
+    let (mut rig, _) = after_own_reset(&[]);
+    rig.passes(In, BLA);
+    assert_eq!(rig.wait(15), [(Out, BLO.to_vec())]);
+    rig.passes(In, BLA);
+    rig.stays_quiet();
 }

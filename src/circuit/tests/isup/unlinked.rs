@@ -16,14 +16,14 @@ fn no_rule_releases_a_call_whose_iam_was_not_seen() {
 
 #[test]
 fn a_barred_caller_is_released_only_from_a_call_that_is_known_to_be_ordinary() {
-    let keys = "agreed.services = ['mcid']\n\
+    let keys = "agreed.messages = ['INF']\n\
         [[barring]]\ndirection = 'in'\nnumber = 'calling'\ndeny = ['02']";
-    let irs = message(0x37, "", None, &calling(NAT, "0287654321"));
-    Rig::new("A", keys).passes(In, &irs);
+    let inf = message(0x04, "0300", None, &calling(NAT, "0287654321"));
+    Rig::new("A", keys).passes(In, &inf);
 
     let mut rig = Rig::new("A", keys);
     rig.passes(In, &ordinary());
-    assert_eq!(rig.send(In, &irs), [(Out, rel(21, "")), (In, rel(21, ""))]);
+    assert_eq!(rig.send(In, &inf), [(Out, rel(21, "")), (In, rel(21, ""))]);
 }
 
 #[test]
