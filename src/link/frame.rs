@@ -1,4 +1,4 @@
-//! A link's frames as an onlooker sees them, who counts the traffic and traces the rest.
+//! Classifying and describing a link's frames, for the counters and for traces.
 
 use std::fmt::Display;
 
@@ -59,13 +59,13 @@ impl FrameFormat {
 
     #[inline(always)]
     fn is_m3ua_data(self, frame: &[u8]) -> bool {
-        self == Self::M3ua && message_type(frame) == Some(m3ua::MessageType::DATA)
+        self == Self::M3ua && m3ua::message_type(frame) == Some(m3ua::MessageType::DATA)
     }
 
     pub fn purpose(self, frame: &[u8]) -> FramePurpose {
         match self {
             _ if self.is_m3ua_data(frame) => FramePurpose::Traffic,
-            Self::Mate if message_type(frame).is_some_and(mate::is_traffic) => {
+            Self::Mate if m3ua::message_type(frame).is_some_and(mate::is_traffic) => {
                 FramePurpose::Traffic
             }
             Self::M3ua | Self::Mate if m3ua::is_padding(frame) => FramePurpose::FillIn,
@@ -96,7 +96,7 @@ impl FrameFormat {
     pub fn describe(self, frame: &[u8]) -> String {
         match self {
             Self::M3ua => LoggedFrame(frame).to_string(),
-            Self::Mate => match message_type(frame).and_then(mate::name_of) {
+            Self::Mate => match m3ua::message_type(frame).and_then(mate::name_of) {
                 Some(name) => name.into(),
                 None => LoggedFrame(frame).to_string(),
             },
@@ -115,20 +115,11 @@ impl FrameFormat {
     }
 }
 
-/// The class and type in a common header (RFC 4666 §3.1).
-#[inline]
-fn message_type(frame: &[u8]) -> Option<m3ua::MessageType> {
-    let [_version, _reserved, class, kind, ..] = *frame else { return None };
-    Some(m3ua::MessageType(u16::from_be_bytes([class, kind])))
-}
-
 fn purpose_of_unit(unit: &[u8]) -> FramePurpose {
     match Msu::parse(unit).map(|msu| msu.service) {
         _ if unit.is_empty() => FramePurpose::FillIn,
-        Ok(ServiceIndicator::MANAGEMENT | ServiceIndicator::TEST) | Err(_) => {
-            FramePurpose::Management
-        }
-        Ok(_) => FramePurpose::Traffic,
+        Ok(service) if service.is_user_part() => FramePurpose::Traffic,
+        Ok(_) | Err(_) => FramePurpose::Management,
     }
 }
 

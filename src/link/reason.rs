@@ -7,10 +7,10 @@ use std::fmt;
 pub enum DownReason {
     Reconfigured,
     ShuttingDown,
+    Locked,
+    ConnectionClosed,
 
     // M3UA.
-    AspLocked,
-    NoAssociation,
     NoActiveAsp,
     NoAspUp,
     HeartbeatUnanswered,
@@ -18,7 +18,6 @@ pub enum DownReason {
 
     // Level 2.
     NeverAligned,
-    ConnectionClosed,
     ConnectionReplaced,
     AlignmentTimeout,
     RemoteOutOfService,
@@ -33,7 +32,6 @@ pub enum DownReason {
     ProvingErrors,
 
     // MTP3.
-    Locked,
     LinkTestUnanswered,
     ChangeoverOrdered,
     RemoteProcessorOutage,
@@ -52,8 +50,8 @@ pub enum DownReason {
 impl DownReason {
     /// Whether the link has failed, and was not taken down by the gateway's own choice.
     pub fn is_failure(self) -> bool {
-        use DownReason::{AspLocked, Locked, ProxiedOutOfReach, Reconfigured, ShuttingDown};
-        !matches!(self, Reconfigured | ShuttingDown | AspLocked | Locked | ProxiedOutOfReach)
+        use DownReason::{Locked, ProxiedOutOfReach, Reconfigured, ShuttingDown};
+        !matches!(self, Reconfigured | ShuttingDown | Locked | ProxiedOutOfReach)
     }
 
     /// The reason as the log and `varco status` give it.
@@ -61,14 +59,13 @@ impl DownReason {
         match self {
             Self::Reconfigured => "the link's configuration has changed",
             Self::ShuttingDown => "the gateway is shutting down",
-            Self::AspLocked => "the link is locked",
-            Self::NoAssociation => "the connection has closed",
+            Self::Locked => "the link is locked",
+            Self::ConnectionClosed => "the connection closed",
             Self::NoActiveAsp => "no ASP is active",
             Self::NoAspUp => "no ASP came up in time",
             Self::HeartbeatUnanswered => "the neighbour does not answer heartbeats",
             Self::AspReconnected => "the same ASP has connected again",
             Self::NeverAligned => "never aligned",
-            Self::ConnectionClosed => "the connection closed",
             Self::ConnectionReplaced => "a new connection has replaced it",
             Self::AlignmentTimeout => "the far end did not align",
             Self::RemoteOutOfService => "the far end took it out of service",
@@ -81,7 +78,6 @@ impl DownReason {
             Self::LineSilent => "the far end has stopped sending",
             Self::ErrorRate => "too many signal units arrive damaged",
             Self::ProvingErrors => "the line has too many errors to prove",
-            Self::Locked => "locked",
             Self::LinkTestUnanswered => "the link test went unanswered",
             Self::ChangeoverOrdered => "the far end ordered a changeover",
             Self::RemoteProcessorOutage => "the far end has a processor outage",

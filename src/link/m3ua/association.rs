@@ -12,7 +12,9 @@ use crate::link::admin::AdminState;
 use crate::link::destination::{AdvertisedRoutes, RouteStatus};
 use crate::link::error::{M3uaError, RefusalCause};
 use crate::link::outbox::Outbox;
-use crate::wire::m3ua::{Encoder, ErrorCode, Message, MessageType, Parameters, Status, Tag};
+use crate::wire::m3ua::{
+    Encoder, ErrorCode, Message, MessageType, Parameters, Status, Tag, message_type,
+};
 use crate::wire::mtp3::PointCode;
 
 /// How long a connection may stay without an ASP coming up: five times T(ack).
@@ -218,7 +220,7 @@ impl Association {
 
     /// Answers a frame with ERR (§3.8.1), unless the frame is an ERR itself.
     pub(super) fn send_error(&mut self, code: ErrorCode, frame: &[u8]) {
-        if frame.get(2..4) == Some(&MessageType::ERR.0.to_be_bytes()) {
+        if message_type(frame) == Some(MessageType::ERR) {
             return;
         }
         let parameters = Message::parse(frame).ok().map(|message| message.parameters());

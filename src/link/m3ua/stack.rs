@@ -279,8 +279,10 @@ impl M3uaStack {
         let link = &registry.links[id];
         match registry.admin_state(id) {
             AdminState::ShuttingDown => Err(DownReason::ShuttingDown),
-            AdminState::Locked => Err(DownReason::AspLocked),
-            AdminState::Unlocked if link.connections.is_empty() => Err(DownReason::NoAssociation),
+            AdminState::Locked => Err(DownReason::Locked),
+            AdminState::Unlocked if link.connections.is_empty() => {
+                Err(DownReason::ConnectionClosed)
+            }
             AdminState::Unlocked if self.associations_of(link).any(Association::can_send) => Ok(()),
             AdminState::Unlocked => Err(DownReason::NoActiveAsp),
         }

@@ -10,9 +10,9 @@ use crate::link::id::ConnectionId;
 use crate::link::load::{QueueLoad, QueueName};
 use crate::link::traffic::{DropReason, ForeignLabel};
 use crate::wire::m3ua::{
-    Message, MessageType, Parameters, ProtocolData, Tag, UsualData, is_padding,
+    Message, MessageType, Parameters, Tag, UsualData, is_padding, message_type,
 };
-use crate::wire::mtp3::{CheckedMsu, Msu, PointCode, ServiceIndicator};
+use crate::wire::mtp3::{CheckedMsu, Msu, PointCode};
 
 /// How far a backlog fills an outbox: enough for the cost of a write not to matter.
 const DEPTH: usize = 16 * 1024;
@@ -40,7 +40,7 @@ impl Association {
         let agrees = |named: Option<u32>, own| named.zip(own).is_none_or(|(it, own)| it == own);
         let is_ours =
             agrees(context, self.context) && agrees(appearance, self.settings.network_appearance);
-        if !is_ours || !self.is_active_at_either_end() || is_management(&data) {
+        if !is_ours || !self.is_active_at_either_end() || !data.service.is_user_part() {
             return None;
         }
         self.last_heard = now;
@@ -59,7 +59,7 @@ impl Association {
             Ok(message) if message.kind() == MessageType::DATA => message.parameters(),
             Ok(message) => return Err(NotTraffic::Management(message)),
             Err(_) if is_padding(frame) => return Err(NotTraffic::Padding),
-            Err(error) if frame.get(2..4) == Some(&MessageType::DATA.0.to_be_bytes()) => {
+            Err(error) if message_type(frame) == Some(MessageType::DATA) => {
                 return Err(refused(error.into()));
             }
             Err(error) => return Err(NotTraffic::Refused(error.into())),
@@ -72,7 +72,7 @@ impl Association {
             self.check_scope(MessageType::DATA, parameters).map_err(refused)?;
         }
         let data = parameters.protocol_data().map_err(|error| refused(error.into()))?;
-        if is_management(&data) {
+        if !data.service.is_user_part() {
             return Err(NotTraffic::Dropped(DropReason::Management, None));
         }
         let Some(msu) = data.msu() else {
@@ -140,9 +140,4 @@ impl Association {
         self.may_hold_data = true;
         push_data(&mut self.outbox, stream, msu, options);
     }
-}
-
-#[inline]
-fn is_management(data: &ProtocolData) -> bool {
-    matches!(data.service, ServiceIndicator::MANAGEMENT | ServiceIndicator::TEST)
 }

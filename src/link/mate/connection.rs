@@ -66,8 +66,8 @@ pub struct MateConnection {
 #[derive(Debug)]
 pub struct UnacknowledgedFrames {
     pub frames: Outbox,
-    /// How many of them, from the first, the mate may have handled.
-    pub in_doubt: usize,
+    /// How many of them, from the first, have been given to the kernel.
+    pub sent: usize,
 }
 
 impl MateConnection {
@@ -159,10 +159,10 @@ impl MateConnection {
         self.send(&MateMessage::Leave { received: self.received });
     }
 
-    /// Ends without sending any more. Nothing is in doubt if the mate `has_left` in order.
-    pub fn abort(&mut self, has_left: bool) -> UnacknowledgedFrames {
+    /// Ends without sending any more.
+    pub fn abort(&mut self) -> UnacknowledgedFrames {
         let (frames, unsent) = (self.unacknowledged.take(), self.outbox.take().frames().count());
-        let in_doubt = if has_left { 0 } else { frames.frames().count().saturating_sub(unsent) };
-        UnacknowledgedFrames { frames, in_doubt }
+        let sent = frames.frames().count().saturating_sub(unsent);
+        UnacknowledgedFrames { frames, sent }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::connection::MateConnection;
+use super::connection::{MateConnection, UnacknowledgedFrames};
 use super::custody::{KeptMessage, SentMessage, TrafficCustody, WINDOW};
 use super::destinations::MateDestinations;
 use super::message::{MateMessage, MateNotice};
@@ -175,19 +175,20 @@ impl MateSession {
         reason: DownReason,
         now: Instant,
     ) -> Option<MateConnection> {
-        use DownReason::{AspLocked, MateLeft, Reconfigured, ShuttingDown};
-
         let mut connection = self.connection.take_if(|connection| connection.id == id)?;
         self.destinations = MateDestinations::default();
         self.custody.forget_sent(u64::MAX, now);
-        if let AspLocked | Reconfigured | ShuttingDown = reason {
+        if !reason.is_failure() {
             connection.leave();
             return Some(connection);
         }
-        let (unacknowledged, mut returned) = (connection.abort(reason == MateLeft), Vec::new());
-        for (place, envelope, msu) in traffic_in(&unacknowledged.frames) {
+        let UnacknowledgedFrames { frames, sent } = connection.abort();
+        // A mate that leaves in order has said exactly what it handled.
+        let in_doubt = if reason == DownReason::MateLeft { 0 } else { sent };
+        let mut returned = Vec::new();
+        for (place, envelope, msu) in traffic_in(&frames) {
             match envelope {
-                Envelope::Unscreened { .. } if place >= unacknowledged.in_doubt => {
+                Envelope::Unscreened { .. } if place >= in_doubt => {
                     returned.push(KeptMessage::new(None, envelope, &msu));
                 }
                 Envelope::Unscreened { .. } | Envelope::Screened(_) => count_lost(&msu, registry),

@@ -94,7 +94,7 @@ impl MateStack {
     pub fn handle_closed(&mut self, registry: &mut Registry, id: ConnectionId, now: Instant) {
         let Some(connection) = self.get_mut(id) else { return };
         let has_stalled = connection.has_stalled(now);
-        let reason = if has_stalled { DownReason::Stalled } else { DownReason::NoAssociation };
+        let reason = if has_stalled { DownReason::Stalled } else { DownReason::ConnectionClosed };
         self.end(registry, id, reason, now);
         for closed in self.others.extract_if(.., |connection| connection.id == id) {
             MateSession::count_unsent(&closed.outbox, registry);
@@ -142,7 +142,7 @@ impl MateStack {
             let admin = || registry.admin_state(registry.connections[connection.id].link);
             match connection.stage {
                 ConnectionStage::Closing => None,
-                _ if admin() == AdminState::Locked => Some(DownReason::AspLocked),
+                _ if admin() == AdminState::Locked => Some(DownReason::Locked),
                 ConnectionStage::Up if admin() == AdminState::Unlocked || !is_done => None,
                 _ => (registry.run_state != RunState::Running).then_some(DownReason::ShuttingDown),
             }

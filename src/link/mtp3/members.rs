@@ -9,7 +9,7 @@ use super::link::SignallingLink;
 use super::notice::Notice;
 use super::settings::LinkSetSettings;
 use crate::link::destination::RouteStatus;
-use crate::wire::mtp3::{Management, Msu, PointCode, ServiceIndicator};
+use crate::wire::mtp3::{Management, PointCode};
 
 #[derive(Debug)]
 pub struct MemberLinks {
@@ -82,11 +82,6 @@ impl MemberLinks {
             self.send_about(slc, answer);
         }
     }
-}
-
-/// Whether a message belongs to a user part, and not to MTP3 itself.
-pub fn is_user_part(msu: &Msu) -> bool {
-    !matches!(msu.service, ServiceIndicator::MANAGEMENT | ServiceIndicator::TEST)
 }
 
 /// The first link that can deliver now, or else one that may shortly.

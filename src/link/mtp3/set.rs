@@ -6,7 +6,7 @@ use tracing::Span;
 
 use super::link::SignallingLink;
 use super::management;
-use super::members::{MemberLinks, is_user_part};
+use super::members::MemberLinks;
 use super::notice::Notice;
 use super::proxy::ProxiedStatus;
 use super::restart::RestartState;
@@ -257,7 +257,7 @@ impl LinkSet {
         now: Instant,
     ) -> Result<Option<Msu<'a>>, Mtp3Error> {
         let Some(msu) = msu else { return Ok(None) };
-        if !is_user_part(&msu) {
+        if !msu.service.is_user_part() {
             management::handle_message(&mut self.network, slc, &msu, now)?;
             self.network.settle(now);
             return Ok(None);

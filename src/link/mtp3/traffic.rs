@@ -8,7 +8,7 @@ use tracing::debug;
 
 use super::availability::Availability;
 use super::diversion::{LinkDiversion, PendingDeclaration};
-use super::members::{MemberLinks, is_user_part};
+use super::members::MemberLinks;
 use super::notice::Notice;
 use super::restart::RestartState;
 use super::routes::RouteManagement;
@@ -181,5 +181,6 @@ impl TrafficManagement {
 fn user_messages<'a>(
     units: impl Iterator<Item = &'a [u8]>,
 ) -> impl Iterator<Item = (&'a [u8], Msu<'a>)> {
-    units.filter_map(|unit| Some((unit, Msu::parse(unit).ok().filter(is_user_part)?)))
+    let messages = units.filter_map(|unit| Some((unit, Msu::parse(unit).ok()?)));
+    messages.filter(|(_, msu)| msu.service.is_user_part())
 }

@@ -163,7 +163,7 @@ fn a_locked_link_hands_over_its_traffic_and_refuses_until_unlocked() {
     rig.exchange(first, "ASPAC", &["ASPIA-ACK", "ERR c=13"]);
     rig.wait(200);
     assert_eq!(rig.numbers(second), [1, 0, 16]);
-    assert!(rig.events().contains(&LinkEvent::Down(link, DownReason::AspLocked)));
+    assert!(rig.events().contains(&LinkEvent::Down(link, DownReason::Locked)));
     rig.links.unlock(link, rig.now);
     rig.exchange(first, "ASPAC", &["ASPAC-ACK"]);
 }

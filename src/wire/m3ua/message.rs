@@ -45,6 +45,13 @@ pub fn frame_len(stream: &[u8]) -> Result<Option<usize>, DecodeError> {
     }
 }
 
+/// The class and type that a frame's header gives, however malformed the rest of it is.
+#[inline]
+pub(crate) fn message_type(frame: &[u8]) -> Option<MessageType> {
+    let [_version, _reserved, class, kind, ..] = *frame else { return None };
+    Some(MessageType(u16::from_be_bytes([class, kind])))
+}
+
 /// Whether a frame is no message, but the padding of the one before it.
 pub fn is_padding(frame: &[u8]) -> bool {
     matches!(frame, [0] | [0, 0] | [0, 0, 0])

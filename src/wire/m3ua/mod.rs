@@ -32,5 +32,6 @@ pub(crate) use data::UsualData;
 pub use encoder::Encoder;
 pub use error::DecodeError;
 pub use format::{HEADER_LEN, MAX_FRAME, PAYLOAD_PROTOCOL};
+pub(crate) use message::message_type;
 pub use message::{Message, frame_len, is_padding};
 pub use parameter::{AffectedPointCode, Parameter, Parameters, ProtocolData};

@@ -113,6 +113,12 @@ impl ServiceIndicator {
     pub const TUP: Self = Self(4);
     /// ISDN user part.
     pub const ISUP: Self = Self(5);
+
+    /// Whether the message is a user part's, and not MTP3's own management or test.
+    #[inline]
+    pub(crate) fn is_user_part(self) -> bool {
+        !matches!(self, Self::MANAGEMENT | Self::TEST)
+    }
 }
 
 /// Which signalling network a message belongs to.

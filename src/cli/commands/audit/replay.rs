@@ -12,7 +12,7 @@ use crate::st763::{Direction, UserPart};
 use crate::text::counted;
 use crate::wire::digits::{END_OF_PULSING, Signals};
 use crate::wire::isup::MessageType;
-use crate::wire::mtp3::{Cic, Label, Msu, PointCode, ServiceIndicator};
+use crate::wire::mtp3::{Cic, Label, Msu, PointCode};
 use crate::wire::tup::{self, Body, Dialect, Kind};
 
 /// A border keeps a table for each pair of exchanges, so their number is what bounds its memory.
@@ -57,9 +57,7 @@ impl<'a> Replay<'a> {
         &mut self,
         CapturedMsu { place, retransmitted, screened, msu }: CapturedMsu,
     ) {
-        let is_for_link =
-            matches!(msu.service, ServiceIndicator::MANAGEMENT | ServiceIndicator::TEST);
-        if retransmitted || screened || is_for_link {
+        if retransmitted || screened || !msu.service.is_user_part() {
             return;
         }
         let Some(direction) = self.direction(msu.label) else { return };
