@@ -237,8 +237,8 @@ impl Links {
         via.is_some_and(|hop| self.stacks.registry.is_mate(hop))
     }
 
-    /// Takes a message from the mate that is older than the traffic which waits for `to`, if its
-    /// route has just left the mate. Returns whether it has.
+    /// Takes back a message that was sent through the mate, if its route has just left the mate.
+    /// It then goes ahead of the later traffic that waits for `to`. Returns whether it was taken.
     pub fn take_back(&mut self, to: NeighbourId, msu: &Msu<'_>) -> bool {
         let (route, limit) =
             (self.routes.find_mut(to, msu.label.dpc), self.stacks.registry.queue_limit);
@@ -386,15 +386,13 @@ impl Links {
     }
 
     fn advance_shutdown(&mut self, now: Instant) {
-        // The traffic that arrives at a standby takes none of its routes.
+        // A standby's traffic crosses the mate link without taking a route, so the routes alone
+        // would look idle.
         let passed = if self.mate().is_keeping() { Some(now) } else { self.mate().last_used() };
         let registry = &mut self.stacks.registry;
         if let RunState::Draining { since } = registry.run_state {
-            match self
-                .routes
-                .quiet_at(since.max(passed.unwrap_or(since)))
-                .map(|quiet| quiet.min(since + MAX_DRAIN))
-            {
+            let idle_at = self.routes.idle_at(since.max(passed.unwrap_or(since)));
+            match idle_at.map(|idle| idle.min(since + MAX_DRAIN)) {
                 Some(end) if now < end => registry.agenda.wake_at(end),
                 _ => {
                     registry.run_state = RunState::StoppingAsps;

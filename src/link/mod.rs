@@ -13,12 +13,25 @@
 //! | `routing` | Which paths carry each point code's traffic, whose turn it is, and what the neighbours are told |
 //! | `links` | The coordinator, which passes indications from the stacks to the routes |
 //!
-//! The *relay* drives [`Links`], and has the sockets. The *owner* of a link or a route is its
-//! neighbour. To *settle* is to recompute the states of links and routes after a change.
+//! `status` and `frame` describe links and their frames for the operator. The other files hold the
+//! small types that the parts share. A stack never calls the routes: it leaves an indication in the
+//! `agenda`. A new kind of link below MTP3 implements `level2::Level2Protocol`; any other kind is a
+//! new stack, and a new variant of `stacks::Path`.
 //!
-//! The other files hold the small types that these parts share. A stack never calls the routes:
-//! it leaves an indication in the `agenda`. A new kind of link below MTP3 implements
-//! `level2::Level2Protocol`; any other kind is a new stack, and a new variant of `stacks::Path`.
+//! These words are not the standards':
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | relay | The daemon's task that has the sockets, and drives [`Links`] |
+//! | owner | The neighbour that a link or a route leads to |
+//! | hop | The adjacent neighbour that traffic goes to first: the owner, a transfer point or the mate |
+//! | path | One way out to a hop: an association, a whole link set, or the mate link |
+//! | touch, settle | To mark a neighbour as changed, and to recompute its links and routes |
+//! | backlog | The traffic that waits for a hop, and has not been given a path yet |
+//! | outbox | The frames that wait for one connection's socket |
+//! | held | Said of traffic that waits while it changes paths or links, so that it stays in order |
+//! | kept | Said of an unscreened message that waits while a pair changes its roles |
+//! | in doubt | Said of a message that was sent and not acknowledged, and so may have arrived |
 
 mod admin;
 mod affected;

@@ -20,7 +20,7 @@ use crate::config::gateway::{Config, NeighbourId};
 use crate::config::link::Protocol;
 use crate::wire::mtp3::{Msu, PointCode};
 
-/// The most connections to one M3UA link: twice as many as the SLS can share the load among.
+/// The most connections to one link: twice as many ASPs as the SLS can share the load among.
 const MAX_CONNECTIONS: usize = 32;
 
 /// A way out of the gateway.
@@ -87,7 +87,8 @@ impl Stacks {
         unsent
     }
 
-    /// Takes a frame if it is M3UA traffic in its usual form.
+    /// Takes a frame if it is M3UA DATA in the layout that nearly every stack sends. This is the
+    /// fast path, and [`Self::handle_frame`] takes whatever it declines.
     #[inline(always)]
     pub fn handle_usual<'a>(
         &mut self,

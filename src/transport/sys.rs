@@ -1,6 +1,6 @@
 //! The system calls that no safe crate offers: SCTP socket options, sending or receiving many
-//! messages at once, waiting on a socket of any kind, and the requests of the DAHDI driver. This is
-//! the only file with `unsafe` code.
+//! messages at once, waiting on a socket of any kind, TCP's queue lengths, the requests of the
+//! DAHDI driver, and one setting of the allocator. This is the only file with `unsafe` code.
 #![allow(unsafe_code)]
 
 use std::ffi::c_int;

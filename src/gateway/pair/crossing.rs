@@ -24,8 +24,9 @@ pub fn prepare<'a>(
     })?;
     let Provenance { sender, is_foreign_network, .. } = handler.provenance(inbound, &msu);
     let (from, to) = (sender?, handler.receiver(sender?, msu.label.dpc)?);
-    // The mate will lose the message, but the sender must hear of that on the link that it used.
-    if !warn_of_congestion(handler, from, to, msu.label, now) {
+    // With no route through either gateway, the message still crosses, to be counted. But only this
+    // gateway is sure to have a link on which to send its sender the DUNA or TFP.
+    if check_room(handler, from, to, msu.label, now) == Err(DropReason::NoRoute) {
         handler.links.report(from, msu.label.dpc, DestinationEvent::Unreachable, now);
     }
     let sender = *handler.config.neighbour(from).point_codes.first()?;
@@ -46,7 +47,8 @@ pub fn take_from_mate(
         // this gateway's configuration too.
         Envelope::Unscreened { sender, is_foreign_network } => {
             let named = handler.directory.find(sender);
-            // Without either, a reload has removed the sender together with its counters.
+            // An unknown sender's message is counted against the mate. If a reload has removed the
+            // mate too, there is no counter left for it.
             let Some(peer) = named.or(handler.config.mate()) else { return };
             let sender = named.filter(|_| named == origin);
             handler.screen(Provenance { sender, peer, is_foreign_network }, msu, now, observer);
@@ -69,7 +71,8 @@ pub fn report_for_mate(
     }
 }
 
-/// The mate has counted the message as sent, so all that is counted here is its loss.
+/// Sends a screened message on by this gateway's own links. The mate has counted it as sent, so
+/// all that is counted here is its loss.
 fn deliver(
     handler: &mut MessageHandler,
     origin: Option<NeighbourId>,
@@ -85,7 +88,7 @@ fn deliver(
     // is queued like any message of a call, while the mate is told to refuse the next.
     let priority = priority.max(DiscardPriority::Call);
     let is_sent = !handler.links.is_via_mate(to, msu.label.dpc)
-        && warn_of_congestion(handler, from, to, msu.label, now)
+        && check_room(handler, from, to, msu.label, now) != Err(DropReason::NoRoute)
         && (handler.links.take_back(to, msu)
             || handler.links.send(from, to, msu, priority, now).is_ok());
     if !is_sent {
@@ -93,18 +96,18 @@ fn deliver(
     }
 }
 
-/// Tells the mate if our links would shed a new call with this label, so that it refuses such
-/// calls before they seize a circuit. Returns whether there is a route at all.
-fn warn_of_congestion(
+/// Whether a new call with this label would be queued here. If it would be shed, the mate is told,
+/// so that it refuses such calls before they seize a circuit.
+fn check_room(
     handler: &mut MessageHandler,
     from: NeighbourId,
     to: NeighbourId,
     label: Label,
     now: Instant,
-) -> bool {
+) -> Result<(), DropReason> {
     let room = handler.links.admits(from, to, label, DiscardPriority::NewCall);
     if room == Err(DropReason::Congestion) {
         handler.links.mate_mut().announce_shedding(label, now);
     }
-    room != Err(DropReason::NoRoute)
+    room
 }

@@ -135,21 +135,16 @@ impl Association {
     /// Tells an ASP that is up the state of its application server, if that has changed
     /// (§4.3.4.5), and the identifier of the ASP whose failure caused it.
     pub(super) fn notify(&mut self, status: Status, failed: Option<u32>) {
-        if self.is_listening() && self.notified.replace(status) != Some(status) {
+        if self.is_served_asp_up() && self.notified.replace(status) != Some(status) {
             self.send_notify(status, failed);
         }
     }
 
     /// Tells an ASP that is up that another has failed (§3.8.2).
     pub(super) fn notify_failure(&mut self, identifier: Option<u32>) {
-        if self.is_listening() {
+        if self.is_served_asp_up() {
             self.send_notify(Status::ASP_FAILURE, identifier);
         }
-    }
-
-    /// Whether the far end is an ASP that is up, in an application server whose state we keep.
-    pub(super) fn is_listening(&self) -> bool {
-        self.serves() && self.remote != AspState::Down
     }
 
     fn send_notify(&mut self, status: Status, identifier: Option<u32>) {

@@ -157,6 +157,11 @@ impl Association {
         !self.initiates || self.settings.role == M3uaRole::Ipsp { double_exchange: true }
     }
 
+    /// Whether the far end is an ASP that is up, in an application server whose state we keep.
+    pub(super) fn is_served_asp_up(&self) -> bool {
+        self.serves() && self.remote != AspState::Down
+    }
+
     /// Whether the far end may make requests of us.
     pub(super) fn answers(&self) -> bool {
         self.settings.role != M3uaRole::Asp
@@ -264,7 +269,7 @@ impl Association {
 
     /// Takes both ASPs down, and tells the far end without waiting for an answer.
     pub fn abandon(&mut self, now: Instant) {
-        if self.serves() && self.remote != AspState::Down {
+        if self.is_served_asp_up() {
             self.send(MessageType::ASPDN_ACK, |_| {});
         }
         if self.initiates && self.local != AspState::Down {

@@ -73,7 +73,7 @@ impl ApplicationServer {
     /// Takes out an association whose connection is closing.
     pub fn remove(&mut self, id: ConnectionId, table: &AssociationTable) {
         self.members.retain(|&other| other != id);
-        if let Some(asp) = table.get(id).filter(|asp| asp.is_listening()) {
+        if let Some(asp) = table.get(id).filter(|asp| asp.is_served_asp_up()) {
             let was_active = asp.remote == AspState::Active;
             self.failures.push(AspFailure { identifier: asp.identifier, was_active });
         }

@@ -16,10 +16,10 @@ const HEARTBEAT: Duration = Duration::from_millis(200);
 
 /// A mate that acknowledges nothing for this long is given up. SCTP has time to try another path,
 /// and no exchange's timer runs out.
-const PATIENCE: Duration = Duration::from_secs(2);
+const ACK_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// A gateway whose BEAT is this late may have been given up, and must not act on what the mate sent
-/// before that. It is less than [`PATIENCE`] by the three intervals that a BEAT and its answer span.
+/// before that. It is [`ACK_TIMEOUT`] less the three intervals that a BEAT and its answer span.
 const STALL: Duration = Duration::from_millis(1400);
 
 /// Traffic is acknowledged within this time, so that little is in doubt when the link fails.
@@ -83,8 +83,8 @@ impl MateConnection {
             acknowledged: 0,
             received: 0,
             reported: 0,
-            beat_at: now + PATIENCE,
-            give_up_at: now + PATIENCE,
+            beat_at: now + ACK_TIMEOUT,
+            give_up_at: now + ACK_TIMEOUT,
         };
         let version = env!("CARGO_PKG_VERSION").into();
         connection.send(&MateMessage::Hello { seniority, version });
@@ -135,7 +135,7 @@ impl MateConnection {
         }
         if received > self.acknowledged {
             self.unacknowledged.advance((received - self.acknowledged) as usize);
-            (self.acknowledged, self.give_up_at) = (received, now + PATIENCE);
+            (self.acknowledged, self.give_up_at) = (received, now + ACK_TIMEOUT);
         }
         Ok(())
     }

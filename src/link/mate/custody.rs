@@ -97,7 +97,7 @@ impl TrafficCustody {
     }
 
     /// Keeps messages that have come back from the link. They are older than any that is kept.
-    pub fn take_back(&mut self, returned: Vec<KeptMessage>) {
+    pub fn keep_returned(&mut self, returned: Vec<KeptMessage>) {
         for message in returned.into_iter().rev() {
             self.charge(message.source, message.octets());
             self.kept.push_front(message);

@@ -14,7 +14,7 @@ const SHEDDING_TIME: Duration = Duration::from_millis(250);
 /// The traffic from one point code to another, and until when its new calls are shed.
 type ShedFlows = BTreeMap<(PointCode, PointCode), Instant>;
 
-/// It lasts as long as one connection is up.
+/// What the two gateways have told each other since their connection came up.
 #[derive(Debug, Default)]
 pub struct MateDestinations {
     /// What the mate reaches.
@@ -33,8 +33,10 @@ impl MateDestinations {
     }
 
     pub fn handle_routes(&mut self, are_reachable: bool, destinations: &[PointCode]) {
-        for code in destinations {
-            _ = if are_reachable { self.theirs.insert(*code) } else { self.theirs.remove(code) };
+        if are_reachable {
+            self.theirs.extend(destinations);
+        } else {
+            destinations.iter().for_each(|code| _ = self.theirs.remove(code));
         }
     }
 

@@ -100,8 +100,8 @@ pub enum MateMessage<'a> {
 
 /// A gateway's claim to the active role. The fields are compared in order, and the greater wins.
 ///
-/// The two gateways do not measure their ages at quite the same moment, so that decides only
-/// between equals.
+/// The two gateways do not measure their ages at quite the same moment, so age decides only
+/// between two of the same standing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Seniority {
     pub standing: Standing,

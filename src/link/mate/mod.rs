@@ -8,7 +8,7 @@
 //! |---|---|
 //! | `message` | What is sent, and its octets |
 //! | `connection` | One connection: its greeting, heartbeat and acknowledgements |
-//! | `custody` | The traffic that this gateway still answers for, and whom that holds up |
+//! | `custody` | The traffic that the mate has yet to acknowledge, and each sender's window |
 //! | `destinations` | What each gateway says of its own routes |
 //! | `session` | The connection that is up, as the routes and the gateway speak to it |
 //! | `stack` | Every connection, and when the link is up |

@@ -194,7 +194,7 @@ impl MateSession {
                 Envelope::Unscreened { .. } | Envelope::Screened(_) => count_lost(&msu, registry),
             }
         }
-        self.custody.take_back(returned);
+        self.custody.keep_returned(returned);
         Some(connection)
     }
 

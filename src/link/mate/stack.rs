@@ -19,11 +19,11 @@ use crate::wire::mtp3::Msu;
 /// What the mate link tells the gateway.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum MateIndication {
-    /// The senior has the better claim to the active role.
+    /// The link is up. The senior of the two gateways is to be the active one.
     Up {
         is_senior: bool,
     },
-    /// `has_stalled` says that this gateway was the one that fell silent.
+    /// The link is down. `has_stalled` says that this gateway was the one that fell silent.
     Down {
         has_stalled: bool,
     },

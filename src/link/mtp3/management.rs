@@ -18,9 +18,9 @@ use crate::link::reason::DownReason;
 use crate::wire::mtp3::{Label, Management, Msu, ServiceIndicator, Test};
 
 /// The bits of the sequence number in COO and COA.
-const SHORT: u32 = 0x7F;
+const SHORT_FSN_MASK: u32 = 0x7F;
 /// The bits of the sequence number in XCO and XCA.
-const EXTENDED: u32 = 0xFF_FFFF;
+const EXTENDED_FSN_MASK: u32 = 0xFF_FFFF;
 
 /// Acts on a management or test message that came on the link with code `slc`.
 pub fn handle_message(
@@ -184,7 +184,7 @@ fn handle_changeover_order(
     };
     match link.accepted_at_failure {
         Some(fsn) if extended => Management::ExtendedChangeoverAck { fsn },
-        Some(fsn) => Management::ChangeoverAck { fsn: (fsn & SHORT) as u8 },
+        Some(fsn) => Management::ChangeoverAck { fsn: (fsn & SHORT_FSN_MASK) as u8 },
         None => Management::EmergencyChangeoverAck,
     }
 }
@@ -194,10 +194,10 @@ fn last_accepted(message: Management) -> Option<LastAccepted> {
     use Management::*;
     match message {
         ChangeoverOrder { fsn } | ChangeoverAck { fsn } => {
-            Some(LastAccepted { fsn: fsn.into(), mask: SHORT })
+            Some(LastAccepted { fsn: fsn.into(), mask: SHORT_FSN_MASK })
         }
         ExtendedChangeoverOrder { fsn } | ExtendedChangeoverAck { fsn } => {
-            Some(LastAccepted { fsn, mask: EXTENDED })
+            Some(LastAccepted { fsn, mask: EXTENDED_FSN_MASK })
         }
         _ => None,
     }

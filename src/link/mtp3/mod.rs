@@ -4,6 +4,7 @@
 //!
 //! | File | Job |
 //! |---|---|
+//! | `settings`, `notice` | What a set takes from the configuration, and what it tells the stack |
 //! | `kind`, `availability`, `link_test`, `diversion`, `lock`, `link` | One signalling link and its states |
 //! | `members` | The links of one set, and sending management messages over them |
 //! | `restart`, `routes`, `sharing` | Restart (§9), route management (§13), load sharing (§2.3) |

@@ -32,11 +32,19 @@ pub struct NetworkManagement {
 
 impl NetworkManagement {
     pub fn new(members: MemberLinks) -> Self {
-        let (restart, routes, traffic, proxied) = Default::default();
-        Self { members, restart, routes, traffic, priority: None, proxied, is_proved: false }
+        Self {
+            members,
+            restart: Restart::default(),
+            routes: RouteManagement::default(),
+            traffic: TrafficManagement::default(),
+            priority: None,
+            proxied: ProxiedStatus::default(),
+            is_proved: false,
+        }
     }
 
-    /// Draws every consequence of whatever has just happened.
+    /// Brings each procedure into step with the links' states and the timers. It is called after
+    /// every change, and does nothing if there has been none.
     pub fn settle(&mut self, now: Instant) {
         self.follow_proxied(now);
         let places = 0..self.members.links.len();

@@ -89,8 +89,8 @@ impl Advertiser {
         let Some(affected) = routes.get(about) else { return };
         let concerned = concerned.and_then(|code| routes.get(code)).map(|route| route.owner);
         for &id in routes.users(affected.owner) {
-            // A neighbour behind a transfer point hears of the event from that transfer point.
-            // The mate tells nobody unasked.
+            // A neighbour behind a transfer point hears of the event from that transfer point. One
+            // behind the mate does not: the mate passes a report only to the neighbour named.
             let is_direct = |own: &RouteEntry| own.via.is_none_or(|it| stacks.registry.is_mate(it));
             let is_adjacent = routes.own(id).iter().all(is_direct);
             let is_concerned =

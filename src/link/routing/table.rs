@@ -107,7 +107,7 @@ impl RouteTable {
 
     /// When every reachable route will have been idle for the guard time, counted from `since` at
     /// the earliest. Returns `None` if no route is reachable.
-    pub fn quiet_at(&self, since: Instant) -> Option<Instant> {
+    pub fn idle_at(&self, since: Instant) -> Option<Instant> {
         let reachable = self.iter().filter(|route| route.is_reachable());
         reachable.map(|route| route.last_used.unwrap_or(since).max(since) + GUARD_TIME).max()
     }

@@ -81,9 +81,12 @@ impl ChannelKind {
     /// The kind that a channel's parameters give, if it is one for signalling.
     fn of(parameters: &[i32]) -> Option<Self> {
         const SIGNALLING: usize = 3;
+        const SIG_HDLCFCS: i32 = 0x380;
+        const SIG_HARDHDLC: i32 = 0x8_0080;
+        const SIG_MTP2: i32 = 0x10_0380;
         match parameters[SIGNALLING] {
-            0x380 | 0x8_0080 => Some(Self::Hdlc),
-            0x10_0380 => Some(Self::Mtp2),
+            SIG_HDLCFCS | SIG_HARDHDLC => Some(Self::Hdlc),
+            SIG_MTP2 => Some(Self::Mtp2),
             _ => None,
         }
     }

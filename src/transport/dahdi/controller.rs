@@ -1,4 +1,4 @@
-//! The thread that serves one channel: it fills the line, and passes on what is new.
+//! The thread that serves one channel: it keeps the line filled, and relays frames and events.
 //!
 //! It visits the driver at intervals instead of waiting on it, because the driver wakes a waiter
 //! for each fill-in unit that goes out or comes in.
@@ -28,7 +28,7 @@ const INSPECTION_INTERVAL: Duration = Duration::from_secs(1);
 const MAX_REFUSALS: u32 = 500;
 
 /// Closing discards what the driver holds, so the last status is given this long to go out.
-const LAST_WORD: Duration = Duration::from_millis(50);
+const CLOSE_DELAY: Duration = Duration::from_millis(50);
 
 /// Starts a channel's thread, and returns the socket on which it exchanges frames. The thread ends,
 /// and the channel closes, when the socket is closed; and the other way round if the channel fails.
@@ -74,7 +74,7 @@ impl ChannelController {
             if sys::wait_for_input(&self.relay, VISIT_INTERVAL)? {
                 len = self.relay.read(&mut buffer)?;
                 if len == 0 {
-                    thread::sleep(LAST_WORD);
+                    thread::sleep(CLOSE_DELAY);
                     return Ok(());
                 }
                 self.transmit(&buffer[..len])?;

@@ -1,4 +1,5 @@
-//! What level 2 is told of all that a channel receives.
+//! Filtering what a channel receives: repeated units are dropped, and silence and lost flags become
+//! events for level 2.
 
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
@@ -20,7 +21,8 @@ const MAX_COPIES: u8 = 2;
 
 /// A far end that is alive never pauses. One that runs in software may, but not for this long.
 const MAX_SILENCE: Duration = Duration::from_secs(1);
-/// While the gateway itself does not run, the far end is not taken to be silent.
+/// The most time that one visit counts for, so that a pause of the gateway's own is not taken for
+/// the far end's silence.
 const MAX_STEP: Duration = Duration::from_millis(20);
 
 /// The time that sixteen octets take at 64 kbit/s.
@@ -47,25 +49,23 @@ pub struct Reception {
     silent_for: Duration,
     /// Whether the present silence has been reported.
     is_silent: bool,
-    last_step: Instant,
+    last_visit: Instant,
     /// Until then, one fault is put down to an overrun.
     excused_until: Option<Instant>,
 }
 
 impl Reception {
     pub fn new(kind: ChannelKind, now: Instant) -> Self {
-        let (last, copies, alarm, counter, silent_for, is_silent, excused_until) =
-            Default::default();
         Self {
             kind,
-            last,
-            copies,
-            alarm,
-            counter,
-            silent_for,
-            is_silent,
-            last_step: now,
-            excused_until,
+            last: ArrayVec::new(),
+            copies: 0,
+            alarm: None,
+            counter: OctetCounter::Off,
+            silent_for: Duration::ZERO,
+            is_silent: false,
+            last_visit: now,
+            excused_until: None,
         }
     }
 
@@ -99,7 +99,7 @@ impl Reception {
         self.handle_fault(fault, now).inspect(|_| self.counter = OctetCounter::Starting)
     }
 
-    /// Takes the line's present alarm, and returns an event if that is news.
+    /// Takes the line's present alarm, and returns an event if it has changed.
     pub fn handle_alarm(&mut self, alarm: Option<LineAlarm>) -> Option<LineEvent> {
         if mem::replace(&mut self.alarm, alarm) == alarm {
             return None;
@@ -111,17 +111,17 @@ impl Reception {
     /// Notes that all that the driver held has been read, and returns what the time since the last
     /// visit shows. An `mtp2` channel is silent whenever its link is idle, so there it shows nothing.
     pub fn end_visit(&mut self, now: Instant) -> impl Iterator<Item = LineEvent> + use<> {
-        let step = (now - mem::replace(&mut self.last_step, now)).min(MAX_STEP);
+        let step = (now - mem::replace(&mut self.last_visit, now)).min(MAX_STEP);
         let mut counts = 0;
         if self.kind == ChannelKind::Hdlc && self.alarm.is_none() && self.silent_for < MAX_SILENCE {
             self.silent_for += step;
             counts = self.counter.advance(step);
         }
         let is_silent = self.silent_for >= MAX_SILENCE;
-        let news =
+        let event =
             if is_silent { LineEvent::Fault(LineFault::Silence) } else { LineEvent::SilenceEnded };
         let has_changed = mem::replace(&mut self.is_silent, is_silent) != is_silent;
-        iter::repeat_n(LineEvent::OctetsCounted, counts).chain(has_changed.then_some(news))
+        iter::repeat_n(LineEvent::OctetsCounted, counts).chain(has_changed.then_some(event))
     }
 }
 
@@ -173,7 +173,7 @@ mod tests {
 
     /// The times at which an event is reported, when so many milliseconds pass in steps of 4.
     fn times_of(wanted: LineEvent, reception: &mut Reception, time: u64) -> Vec<u64> {
-        let start = reception.last_step;
+        let start = reception.last_visit;
         let visit = |at| iter::repeat(at).zip(reception.end_visit(start + ms(at)));
         let events = (4..=time).step_by(4).flat_map(visit);
         events.filter_map(|(at, event)| (event == wanted).then_some(at)).collect()
@@ -225,7 +225,7 @@ mod tests {
     #[test]
     fn octets_are_counted_from_a_loss_of_the_flags_to_a_good_unit_of_a_later_visit() {
         let losses: [fn(&mut Reception); 2] = [
-            |it| _ = it.handle_lost_flags(LineFault::Abort, it.last_step),
+            |it| _ = it.handle_lost_flags(LineFault::Abort, it.last_visit),
             |it| _ = it.handle_frame(&[0; 279]),
         ];
         let mut reception = Reception::new(ChannelKind::Hdlc, Instant::now());
