@@ -27,7 +27,8 @@ pub enum ChannelError {
     NoDevice,
     #[error(
         "this account may not open {DEVICE}; install `varco-dahdi.rules` for udev and the drop-in \
-         `dahdi.conf` for systemd, or add the account to the device's group"
+         `dahdi.conf` for systemd, or add the account to the device's group; restart the unit if \
+         it started before the driver was loaded"
     )]
     Forbidden,
     #[error(
