@@ -6,17 +6,13 @@ use std::time::Duration;
 use flate2::read::MultiGzDecoder;
 use pcap_file::DataLink;
 use pcap_file::pcap::{PcapReadError, PcapReader, PcapTsResolution};
-use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionBlock;
-use pcap_file::pcapng::blocks::interface_description::InterfaceDescriptionOption::IfName;
 use pcap_file::pcapng::{Block, PcapNgReadError, PcapNgReader, blocks};
 
+use super::trace::{self, TraceNote};
 use super::{CaptureError, Ending};
 
 /// How many octets [`is_capture`] needs.
 pub const MAGIC_LEN: usize = 4;
-
-/// The interfaces that `varco trace` writes: for what the gateway received, and for what it sent.
-pub const TRACE_INTERFACES: [&str; 2] = ["before", "after"];
 
 /// The size of the read buffer: twice the longest frame that libpcap writes.
 const BUFFER: usize = 512 * 1024;
@@ -34,6 +30,7 @@ pub struct CapturedFrame<'a> {
     pub octets: &'a [u8],
     pub is_whole: bool,
     pub screened: bool,
+    pub note: Option<TraceNote>,
 }
 
 enum FileFormat {
@@ -119,6 +116,7 @@ fn pcap(
             octets: &packet.data,
             is_whole,
             screened: false,
+            note: None,
         })
         .map_err(CaptureError::Visitor)?;
     };
@@ -145,39 +143,33 @@ fn pcapng(
             block.type_,
             blocks::ENHANCED_PACKET_BLOCK | blocks::SIMPLE_PACKET_BLOCK | blocks::PACKET_BLOCK
         );
-        let (interface, stamp, sent, octets) = match is_packet.then(|| block.try_into_block(state))
-        {
-            Some(Ok(Block::EnhancedPacket(p))) => {
-                (p.interface_id, p.timestamp, p.original_len, p.data)
-            }
-            Some(Ok(Block::Packet(p))) => {
-                (p.interface_id.into(), p.timestamp, p.original_len, p.data)
-            }
-            // A simple packet has no time of its own.
-            Some(Ok(Block::SimplePacket(p))) => (0, time, p.original_len, p.data),
-            Some(Err(error)) => break ReadFault::Structure(root_cause(&error)),
-            _ => continue,
-        };
+        let (interface, stamp, sent, octets, options) =
+            match is_packet.then(|| block.try_into_block(state)) {
+                Some(Ok(Block::EnhancedPacket(p))) => {
+                    (p.interface_id, p.timestamp, p.original_len, p.data, p.options)
+                }
+                Some(Ok(Block::Packet(p))) => {
+                    (p.interface_id.into(), p.timestamp, p.original_len, p.data, Vec::new())
+                }
+                // A simple packet has no time of its own.
+                Some(Ok(Block::SimplePacket(p))) => (0, time, p.original_len, p.data, Vec::new()),
+                Some(Err(error)) => break ReadFault::Structure(root_cause(&error)),
+                _ => continue,
+            };
         time = stamp;
         let Some(described) = state.interfaces().get(interface as usize) else {
             break ReadFault::Structure(format!("interface {interface} is not described"));
         };
         let is_whole = octets.len() >= sent as usize;
         let link = described.linktype;
+        let is_traced = link == DataLink::MTP3 && trace::is_traced(described);
         let screened =
-            link == DataLink::MTP3 && ends_trace(&state.interfaces()[..=interface as usize]);
-        visit(CapturedFrame { time, interface, link, octets: &octets, is_whole, screened })
+            is_traced && trace::is_second_side(&state.interfaces()[..=interface as usize]);
+        let note = is_traced.then(|| TraceNote::of_packet(&options)).flatten();
+        visit(CapturedFrame { time, interface, link, octets: &octets, is_whole, screened, note })
             .map_err(CaptureError::Visitor)?;
     };
     Ok(fault.ending(source.has_ended))
-}
-
-/// Whether the last two interfaces are those that `varco trace` writes.
-fn ends_trace(interfaces: &[InterfaceDescriptionBlock]) -> bool {
-    let is_named = |(interface, name): (&InterfaceDescriptionBlock, &str)| {
-        interface.options.iter().any(|option| matches!(option, IfName(own) if own == name))
-    };
-    interfaces.last_chunk::<2>().is_some_and(|pair| pair.iter().zip(TRACE_INTERFACES).all(is_named))
 }
 
 /// A reader that notes the end of its source, because the pcap readers give the same error for the

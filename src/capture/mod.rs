@@ -30,12 +30,14 @@ mod summary;
 mod tcp;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod tunnel;
 
 pub use error::CaptureError;
-pub use file::{MAGIC_LEN, TRACE_INTERFACES, is_capture};
+pub use file::{MAGIC_LEN, is_capture};
 pub use flavour::is_ansi_iam;
 pub use msu::{CapturedMsu, FramePosition};
 pub use reader::{read, read_packet};
 use sink::Sink;
 pub use summary::{CaptureSummary, Ending, Skipped};
+pub use trace::{TRACE_INTERFACES, TraceNote, TraceRemark, TraceVerdict};

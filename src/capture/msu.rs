@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::trace::{TraceNote, TraceRemark};
 use crate::wire::mtp3::Msu;
 
 /// Where a message is in its capture.
@@ -21,5 +22,14 @@ pub struct CapturedMsu<'a> {
     pub retransmitted: bool,
     /// A gateway sent the message, in a trace that also holds what the gateway received.
     pub screened: bool,
+    /// What the gateway did with the message, in a file from `varco trace`.
+    pub note: Option<TraceNote>,
     pub msu: Msu<'a>,
+}
+
+impl CapturedMsu<'_> {
+    /// Whether the packet only shows once more a message that its receiver has had once.
+    pub fn is_repetition(&self) -> bool {
+        self.retransmitted || self.note.is_some_and(|it| it.remark == Some(TraceRemark::Held))
+    }
 }

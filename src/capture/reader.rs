@@ -35,6 +35,7 @@ pub fn read_packet(octets: &[u8], mut visit: impl FnMut(Msu<'_>)) -> bool {
         octets,
         is_whole: true,
         screened: false,
+        note: None,
     };
     // Only a visitor can fail, and this one does not.
     let _ = match sigtran::length(octets) {

@@ -5,7 +5,7 @@ use std::net::IpAddr;
 
 use super::flavour::Flavour;
 use super::recent::Recent;
-use super::{CaptureSummary, CapturedMsu, FramePosition, Skipped, is_ansi_iam};
+use super::{CaptureSummary, CapturedMsu, FramePosition, Skipped, TraceNote, is_ansi_iam};
 use crate::wire::mtp3::{Msu, ServiceIndicator};
 
 /// What tells one signalling link from another, in either direction.
@@ -25,11 +25,12 @@ impl LinkKey {
 type Visitor<'v> = &'v mut dyn FnMut(CapturedMsu<'_>) -> io::Result<()>;
 
 pub struct Sink<'v> {
-    /// This field and the next three describe the frame that is being read.
+    /// This field and the next four describe the frame that is being read.
     pub place: FramePosition,
     pub link: LinkKey,
     pub retransmitted: bool,
     screened: bool,
+    note: Option<TraceNote>,
     flavours: Recent<LinkKey, Flavour>,
     summary: CaptureSummary,
     visit: Visitor<'v>,
@@ -42,6 +43,7 @@ impl<'v> Sink<'v> {
             link: LinkKey::Interface(0),
             retransmitted: false,
             screened: false,
+            note: None,
             flavours: Recent::default(),
             summary: CaptureSummary::default(),
             visit,
@@ -54,6 +56,7 @@ impl<'v> Sink<'v> {
         self.link = LinkKey::Interface(frame.interface);
         self.retransmitted = false;
         self.screened = frame.screened;
+        self.note = frame.note;
     }
 
     /// Counts something that gives no unit. It never fails, but has the result type of
@@ -82,8 +85,8 @@ impl<'v> Sink<'v> {
         if msu.service == ServiceIndicator::ISUP && is_ansi_iam(msu.payload) {
             return self.skip(Skipped::AnsiIsup);
         }
-        let Self { place, retransmitted, screened, .. } = *self;
-        (self.visit)(CapturedMsu { place, retransmitted, screened, msu })
+        let Self { place, retransmitted, screened, note, .. } = *self;
+        (self.visit)(CapturedMsu { place, retransmitted, screened, note, msu })
     }
 
     pub fn into_summary(self) -> CaptureSummary {

@@ -139,6 +139,18 @@ impl OpenCall {
 }
 
 impl EndedCall {
+    /// The same call, for a reader of a trace who has learnt that the gateway ended it in this way.
+    pub fn ended_by_gateway(self, ending: Ending) -> Self {
+        let cause = self.end.cause.filter(|_| ending == Ending::Release);
+        let end = CallEnd::by(Party::Gateway, ending, cause);
+        let outcome = match self.outcome {
+            CallOutcome::Answered => CallOutcome::Answered,
+            // Only a caller's release is judged by whether there was an ACM.
+            _ => end.unanswered_outcome(false),
+        };
+        Self { end, outcome, ..self }
+    }
+
     /// The time from the answer to the end. It is zero if no answer was seen, and `None` if the
     /// call was answered and has ended nobody knows when.
     #[inline]

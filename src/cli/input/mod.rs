@@ -1,6 +1,7 @@
 //! What the offline tools are given: messages in hexadecimal, captures and profiles.
 
 mod captures;
+mod pairs;
 mod pasted;
 
 use std::error::Error;
@@ -9,6 +10,7 @@ use std::io::{self, Cursor, IsTerminal, Read, Write};
 use std::path::Path;
 
 pub use captures::{CaptureFile, progress_bar};
+pub use pairs::FollowedPairs;
 pub use pasted::{HexText, PasteArgs};
 
 use super::terminal::note;

@@ -82,6 +82,14 @@ impl CallRecord<'_> {
         }
     }
 
+    /// Moves the end of a call to an earlier time than that at which it became known.
+    pub fn end_at(&mut self, time: Timestamp) {
+        self.end = Some(time);
+        if let Some(answer) = self.answer {
+            self.seconds = time.duration_since(answer).try_into().ok();
+        }
+    }
+
     /// When the call began or, if that was not seen, the first time that is known of it.
     pub fn time(&self) -> Option<Timestamp> {
         self.start.or(self.alert).or(self.answer).or(self.end)

@@ -11,4 +11,4 @@ mod traffic;
 pub use management::{ManagementFilter, ManagementLine, ManagementSubscription, ManagementTraces};
 pub use management::{TappedLink, TracedFrame};
 pub use queue::MAX_READERS;
-pub use traffic::{Filter, Subscription, TraceLine, TraceVerdict, TracedMessage, Traces};
+pub use traffic::{Filter, Subscription, TraceLine, TracedMessage, Traces};

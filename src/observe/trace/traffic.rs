@@ -1,6 +1,6 @@
 //! A trace of the user parts' messages, each with what became of it.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::sync::Arc;
 use std::time::SystemTime;
 
@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::following::{NumberFollower, Sighting};
 use super::queue::{self, MAX_READERS, TraceReceiver, TraceSender};
-use crate::circuit::Report;
+use crate::capture::{TraceRemark, TraceVerdict};
+use crate::circuit::{Party, Report};
 use crate::gateway::Event;
 use crate::link::DropReason;
 use crate::observe::message::{MessageAddress, MessageRecord, OwnedMsu, Privacy};
@@ -18,7 +19,8 @@ use crate::rules::Hit;
 use crate::st763::{Action, Direction};
 use crate::wire::class::MessageClass;
 use crate::wire::kind::MessageKind;
-use crate::wire::mtp3::{Cic, Msu};
+use crate::wire::mtp3::{Cic, Msu, PointCode};
+use crate::wire::summary::MessageSummary;
 use crate::wire::{isup, tup};
 
 /// A message must meet every condition that is given.
@@ -28,21 +30,6 @@ pub struct Filter {
     pub rule: Option<String>,
     /// Digits that occur in one of the call's numbers.
     pub number: Option<String>,
-}
-
-/// What became of a message.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum TraceVerdict {
-    Pass,
-    Rewrite,
-    Discard,
-    Release,
-    /// The gateway has answered, held or converted the message.
-    Absorb,
-    /// The gateway has made the message.
-    Generate,
-    Drop,
 }
 
 /// One message, as `varco trace --json` prints it.
@@ -72,6 +59,7 @@ pub struct TraceLine {
     pub message: Option<TracedMessage>,
     /// The message as received and as sent, each from its service octet on.
     pub units: [Option<Vec<u8>>; 2],
+    pub remark: Option<TraceRemark>,
 }
 
 /// A message and the events that it caused, gathered until it is sent or ends.
@@ -86,6 +74,7 @@ struct TraceEntry {
     to: Option<Arc<Subject>>,
     after: Option<OwnedMsu>,
     dropped: Option<DropReason>,
+    remark: Option<TraceRemark>,
 }
 
 struct TraceReader {
@@ -98,6 +87,9 @@ struct TraceReader {
 pub struct Traces {
     readers: Vec<TraceReader>,
     entry: Option<TraceEntry>,
+    /// The circuits whose calls the gateway has ended since the last message arrived, each with its
+    /// calling and its called exchange. Their releases are generated before the next one does.
+    ended: HashSet<(PointCode, PointCode, Cic)>,
 }
 
 impl Traces {
@@ -123,11 +115,19 @@ impl Traces {
     fn follow(&mut self, event: &Event, subjects: &[Arc<Subject>]) {
         match *event {
             Event::Received { peer, msu } => {
+                self.ended.clear();
                 self.entry = Some(TraceEntry::new(&subjects[peer.0], msu));
             }
             Event::Generated { peer, msu } => {
+                let subject = &subjects[peer.0];
+                let remark = self.ends_call(msu, subject).then_some(TraceRemark::EndsCall);
                 self.entry =
-                    Some(TraceEntry { generated: true, ..TraceEntry::new(&subjects[peer.0], msu) });
+                    Some(TraceEntry { generated: true, remark, ..TraceEntry::new(subject, msu) });
+            }
+            Event::Report { report: Report::Ended { call, .. }, .. }
+                if call.end.by == Some(Party::Gateway) =>
+            {
+                self.ended.insert((call.opc, call.dpc, call.cic));
             }
             Event::Report { peer, report: Report::Hit { direction, hit, before, .. } } => {
                 let subject = &subjects[peer.0];
@@ -136,7 +136,7 @@ impl Traces {
                 let entry = self.entry.get_or_insert_with(|| TraceEntry::new(subject, before));
                 entry.hits.push((subject.clone(), direction, hit));
                 if is_alone {
-                    self.finish(|_| ());
+                    self.finish(|entry| entry.remark = Some(TraceRemark::Held));
                 }
             }
             Event::Sent { peer, msu } => self.finish(|entry| {
@@ -145,10 +145,25 @@ impl Traces {
             }),
             Event::Dropped { peer, reason } => self.finish(|entry| {
                 (entry.to, entry.dropped) = (Some(subjects[peer.0].clone()), Some(reason));
+                if reason == DropReason::NoRoute {
+                    entry.remark = Some(TraceRemark::NoRoute);
+                }
             }),
             Event::Absorbed { .. } | Event::Discarded { .. } => self.finish(|_| ()),
             Event::Report { .. } | Event::ForeignLabel { .. } => {}
         }
+    }
+
+    /// Whether a message that the gateway has made for `receiver` clears a call that it has ended.
+    fn ends_call(&self, msu: &Msu, receiver: &Subject) -> bool {
+        use MessageClass::*;
+        let MessageSummary { kind, cic, .. } = MessageSummary::of_header(msu, &receiver.dialect);
+        let (one, other) = (msu.label.opc, msu.label.dpc);
+        let has_ended = |cic| {
+            self.ended.contains(&(one, other, cic)) || self.ended.contains(&(other, one, cic))
+        };
+        matches!(kind.class(), Some(Release | ReleaseRequest | ClearBack | Reset))
+            && cic.is_some_and(has_ended)
     }
 
     fn finish(&mut self, end: impl FnOnce(&mut TraceEntry)) {
@@ -172,6 +187,7 @@ impl TraceEntry {
             to: None,
             after: None,
             dropped: None,
+            remark: None,
         }
     }
 
@@ -265,14 +281,21 @@ impl Subscription {
             let (entry, missed) = (self.ready.pop_front(), self.entries.take_missed());
             if entry.is_some() || missed > 0 {
                 let units = entry.as_ref().map(TraceEntry::units).unwrap_or_default();
-                return Some(TraceLine { missed, message: entry.map(|it| it.decode()), units });
+                let remark = entry.as_ref().and_then(|it| it.remark);
+                return Some(TraceLine {
+                    missed,
+                    message: entry.map(|it| it.decode()),
+                    units,
+                    remark,
+                });
             }
             let entry = self.entries.next().await?;
-            self.sift(entry);
+            self.select(entry);
         }
     }
 
-    fn sift(&mut self, entry: TraceEntry) {
+    /// Queues the messages that are to be shown now that `entry` has come.
+    fn select(&mut self, entry: TraceEntry) {
         let Some(follower) = &mut self.follower else { return self.ready.push_back(entry) };
         let (message, [received, sent]) = (entry.decode(), entry.classes());
         let sighting = Sighting {

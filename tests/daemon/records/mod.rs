@@ -2,6 +2,7 @@
 
 mod disk;
 mod reading;
+mod traces;
 mod writing;
 
 use std::fs;

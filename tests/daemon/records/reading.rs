@@ -215,19 +215,3 @@ fn with_no_path_the_gateways_own_folder_is_read_whether_or_not_it_runs() {
     daemon.ask("calls").expect(1, &[], &["no gateway is running", "--config"]);
     Setup::pair(Tcp, A).start().ask("calls").expect(1, &[], &["keeps no call records", "[calls]"]);
 }
-
-#[test]
-fn a_trace_shows_each_call_once_as_the_records_do() {
-    let daemon = setup(A, "").start();
-    let (mut home, mut acme) = daemon.attach_pair();
-    let mut trace = daemon.trace("--write calls.pcapng");
-    three_calls(&mut home, &mut acme);
-    let shown = |it: &Value| members(it, "cic called calling cause");
-    let expected = expect_records::<3>(&daemon).each_ref().map(shown);
-    eventually("the trace to hold the calls", || {
-        let calls = daemon.ask("calls calls.pcapng --json").json();
-        calls.iter().map(shown).eq(expected.clone()).then_some(())
-    });
-    trace.kill().unwrap();
-    trace.wait().unwrap();
-}

@@ -1,6 +1,6 @@
 //! Plays a capture to each profile's border, and gathers what they find call by call.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::time::Duration;
 
 use super::tally::{AuditTally, ReplayedCall};
@@ -8,15 +8,13 @@ use crate::capture::{CapturedMsu, FramePosition};
 use crate::circuit::Fate;
 use crate::cli::describe::RawMessage;
 use crate::cli::dry_run::{DryRun, DryRunEffects, is_release};
+use crate::cli::input::FollowedPairs;
 use crate::st763::{Direction, UserPart};
 use crate::text::counted;
 use crate::wire::digits::{END_OF_PULSING, Signals};
 use crate::wire::isup::MessageType;
 use crate::wire::mtp3::{Cic, Label, Msu, PointCode};
 use crate::wire::tup::{self, Body, Dialect, Kind};
-
-/// A border keeps a table for each pair of exchanges, so their number is what bounds its memory.
-const MAX_PAIRS: usize = 512;
 
 /// The most that our clock advances at once, however far a capture's clock leaps. It is longer
 /// than every timer.
@@ -33,7 +31,6 @@ pub struct Replay<'a> {
     dry_runs: Vec<DryRun<'a>>,
     /// The calls whose IAM has been seen, until their last message or the circuit's next IAM.
     calls: HashMap<ReplayKey, ReplayedCall>,
-    pairs: HashSet<(PointCode, PointCode)>,
     clock: Duration,
     tally: AuditTally,
     unaudited: UnauditedMessages,
@@ -44,20 +41,18 @@ pub struct Replay<'a> {
 pub struct UnauditedMessages {
     count: u64,
     point_codes: BTreeMap<PointCode, u64>,
-    beyond_limit: u64,
+    pairs: FollowedPairs,
 }
 
 impl<'a> Replay<'a> {
     pub fn new(peer: &'a [PointCode], dry_runs: Vec<DryRun<'a>>, tally: AuditTally) -> Self {
-        let (calls, pairs, unaudited) = Default::default();
-        Self { peer, dry_runs, calls, pairs, clock: Duration::ZERO, tally, unaudited }
+        let (calls, unaudited) = Default::default();
+        Self { peer, dry_runs, calls, clock: Duration::ZERO, tally, unaudited }
     }
 
-    pub fn handle_unit(
-        &mut self,
-        CapturedMsu { place, retransmitted, screened, msu }: CapturedMsu,
-    ) {
-        if retransmitted || screened || !msu.service.is_user_part() {
+    pub fn handle_unit(&mut self, unit: CapturedMsu) {
+        let CapturedMsu { place, screened, msu, .. } = unit;
+        if unit.is_repetition() || screened || !msu.service.is_user_part() {
             return;
         }
         let Some(direction) = self.direction(msu.label) else { return };
@@ -107,7 +102,8 @@ impl<'a> Replay<'a> {
         (self.tally, self.unaudited)
     }
 
-    fn direction(&mut self, Label { opc, dpc, .. }: Label) -> Option<Direction> {
+    fn direction(&mut self, label: Label) -> Option<Direction> {
+        let Label { opc, dpc, .. } = label;
         let Some(end) = [opc, dpc].iter().position(|code| self.peer.contains(code)) else {
             self.unaudited.count += 1;
             for code in [opc, dpc] {
@@ -115,13 +111,7 @@ impl<'a> Replay<'a> {
             }
             return None;
         };
-        let pair = (opc.min(dpc), opc.max(dpc));
-        if self.pairs.len() >= MAX_PAIRS && !self.pairs.contains(&pair) {
-            self.unaudited.beyond_limit += 1;
-            return None;
-        }
-        self.pairs.insert(pair);
-        Some(Direction::BOTH[end])
+        self.unaudited.pairs.admit(label).then_some(Direction::BOTH[end])
     }
 
     fn wait(&mut self, time: Duration) {
@@ -221,11 +211,8 @@ impl UnauditedMessages {
     }
 
     pub fn remarks(&self) -> impl Iterator<Item = String> {
-        let kinds = [
-            (self.count, "between other point codes".to_owned()),
-            (self.beyond_limit, format!("beyond the first {MAX_PAIRS} pairs of point codes")),
-        ];
-        let kinds = kinds.into_iter().filter(|&(count, _)| count > 0);
-        kinds.map(|(count, why)| format!("not audited: {} {why}", counted(count, "message")))
+        let others = (self.count > 0)
+            .then(|| format!("{} between other point codes", counted(self.count, "message")));
+        others.into_iter().chain(self.pairs.left_out()).map(|what| format!("not audited: {what}"))
     }
 }

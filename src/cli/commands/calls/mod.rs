@@ -11,6 +11,7 @@ mod sources;
 mod summary;
 mod table;
 mod tally;
+mod traced;
 mod when;
 
 use std::error::Error;

@@ -1,6 +1,6 @@
 //! Plays captures through the gateway's own circuits, with no border, to find the calls in them.
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::VecDeque;
 use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -8,8 +8,10 @@ use std::time::{Duration, Instant};
 use jiff::Timestamp;
 use jiff::civil::Date;
 
+use super::traced::{self, TracedCircuits};
 use crate::capture::CapturedMsu;
-use crate::circuit::{Arrival, Circuits, MessageContext, Report, Room, SignallingPoint};
+use crate::circuit::{Arrival, Circuits, Ending, MessageContext, Report, Room, SignallingPoint};
+use crate::cli::input::FollowedPairs;
 use crate::config::gateway::{NeighbourId, Timers};
 use crate::config::profile::PeerProfile;
 use crate::numbering::{NumberingPlan, Phase, PlanTables};
@@ -17,14 +19,11 @@ use crate::observe::calls::CallRecord;
 use crate::st763::{Direction, UserPart};
 use crate::text::counted;
 use crate::wire::class::MessageClass;
-use crate::wire::kind::MessageKind;
-use crate::wire::mtp3::{Label, PointCode};
+use crate::wire::mtp3::{Label, Msu, PointCode};
+use crate::wire::summary::MessageSummary;
 use crate::wire::tup::Dialect;
 
-/// The circuits keep a table for each pair of exchanges, so their number is what bounds the memory.
-const MAX_PAIRS: usize = 512;
-
-/// A capture whose clock goes back by more than this, or leaps by more than that, begins afresh.
+/// A capture begins afresh where its clock goes back by over a minute, or on by over a week.
 const MAX_DISORDER: Duration = Duration::from_secs(60);
 const MAX_LEAP: Duration = Duration::from_secs(7 * 24 * 3600);
 
@@ -40,12 +39,12 @@ pub struct CallReplay {
     /// What `--peer` has named, and the point code that it is if it is one.
     peers: Vec<(String, Option<PointCode>)>,
     shows_partial: bool,
-    pairs: HashSet<(PointCode, PointCode)>,
+    pairs: FollowedPairs,
+    traced: TracedCircuits,
     /// The time of the latest frame: on the circuits' clock, and since the Unix epoch.
     now: Instant,
     clock: Duration,
     partial_calls: u64,
-    beyond_limit: u64,
 }
 
 impl CallReplay {
@@ -74,62 +73,54 @@ impl CallReplay {
             plan: phase.map(|_| PlanTables::new(&plan)),
             peers: peers.iter().map(|name| (name.clone(), name.parse().ok())).collect(),
             shows_partial,
-            pairs: HashSet::new(),
+            pairs: FollowedPairs::default(),
+            traced: TracedCircuits::default(),
             now: Instant::now(),
             clock: Duration::ZERO,
             partial_calls: 0,
-            beyond_limit: 0,
         }
     }
 
     pub fn handle_unit(&mut self, unit: CapturedMsu, visit: &mut CallVisitor) -> io::Result<()> {
-        let CapturedMsu { place, retransmitted, screened, msu } = unit;
+        let msu = &unit.msu;
         let Some(which) = USER_PARTS.iter().position(|it| it.service() == msu.service) else {
             return Ok(());
         };
-        // A trace has most messages as they came and as they left. A second IAM or SAM would count
-        // twice, and any other tells what the gateway itself has sent.
-        let class = MessageKind::of(&msu, &self.dialect).class();
-        if retransmitted
-            || screened && matches!(class, Some(MessageClass::Setup | MessageClass::Digits))
-        {
-            return Ok(());
+        let MessageSummary { kind, cic, .. } = MessageSummary::of_header(msu, &self.dialect);
+        let class = kind.class().unwrap_or(MessageClass::InCall);
+        self.advance(unit.place.time, visit)?;
+        let Some(cic) = cic.filter(|_| self.pairs.admit(msu.label)) else { return Ok(()) };
+
+        let counts = traced::counts(&unit, class);
+        if counts && class == MessageClass::Setup {
+            // The IAM may end the circuit's last call, whose notes are needed for that.
+            self.play(which, msu, unit.note.and_then(traced::silent_ending), visit)?;
+            self.traced.begin_call(&unit, cic);
         }
-        let Label { opc, dpc, .. } = msu.label;
-        let pair = (opc.min(dpc), opc.max(dpc));
-        if self.pairs.len() >= MAX_PAIRS && !self.pairs.contains(&pair) {
-            self.beyond_limit += 1;
-            return Ok(());
+        self.traced.follow(&unit, class, cic, self.clock);
+        if counts && class != MessageClass::Setup {
+            self.play(which, msu, None, visit)?;
         }
-        self.advance(place.time, visit)?;
-        self.pairs.insert(pair);
-        let [from, to] = if opc <= dpc { [0, 1] } else { [1, 0] }.map(NeighbourId);
-        let arrival = Arrival { from, to, msu: &msu, is_foreign_network: false };
-        self.with_circuits(which, visit, |circuits, cx| drop(circuits.handle(&arrival, cx)))
+        Ok(())
     }
 
     /// Reports the calls that have not ended, and forgets every circuit.
     pub fn finish(&mut self, visit: &mut CallVisitor) -> io::Result<()> {
+        for which in 0..USER_PARTS.len() {
+            self.with_circuits(which, None, visit, Circuits::forget)?;
+        }
         self.pairs.clear();
-        (0..USER_PARTS.len())
-            .try_for_each(|which| self.with_circuits(which, visit, Circuits::forget))
+        self.traced = TracedCircuits::default();
+        Ok(())
     }
 
     /// What has been left out.
     pub fn remarks(&self) -> impl Iterator<Item = String> {
-        let partial = counted(self.partial_calls, "call");
-        let beyond = counted(self.beyond_limit, "message");
-        let remarks = [
-            (
-                self.partial_calls,
-                format!("left out {partial} with no IAM in the capture; --partial shows those"),
-            ),
-            (
-                self.beyond_limit,
-                format!("left out {beyond} beyond the first {MAX_PAIRS} pairs of point codes"),
-            ),
-        ];
-        remarks.into_iter().filter(|&(count, _)| count > 0).map(|(_, remark)| remark)
+        let partial = (self.partial_calls > 0).then(|| {
+            let calls = counted(self.partial_calls, "call");
+            format!("{calls} with no IAM in the capture; --partial shows those")
+        });
+        partial.into_iter().chain(self.pairs.left_out()).map(|what| format!("left out {what}"))
     }
 
     fn advance(&mut self, time: Duration, visit: &mut CallVisitor) -> io::Result<()> {
@@ -145,35 +136,63 @@ impl CallReplay {
         Ok(())
     }
 
+    /// Gives a message to its circuit. `stopped` says how a gateway stopped it, if it is an IAM.
+    fn play(
+        &mut self,
+        which: usize,
+        msu: &Msu,
+        stopped: Option<Ending>,
+        visit: &mut CallVisitor,
+    ) -> io::Result<()> {
+        let Label { opc, dpc, .. } = msu.label;
+        let [from, to] = if opc <= dpc { [0, 1] } else { [1, 0] }.map(NeighbourId);
+        let arrival = Arrival { from, to, msu, is_foreign_network: false };
+        self.with_circuits(which, stopped, visit, |circuits, cx| {
+            drop(circuits.handle(&arrival, cx))
+        })
+    }
+
+    /// Lets `work` use the circuits of one user part, and shows `visit` each call that it ends.
     fn with_circuits(
         &mut self,
         which: usize,
+        stopped: Option<Ending>,
         visit: &mut CallVisitor,
         work: impl FnOnce(&mut Circuits, &mut MessageContext),
     ) -> io::Result<()> {
         let mut outcome = Ok(());
         let mut report = |_, report: Report| {
             let Report::Ended { direction, call, details } = report else { return };
-            let time = Timestamp::UNIX_EPOCH.checked_add(self.clock).unwrap_or(Timestamp::MAX);
+            let own_end = match stopped {
+                Some(ending) if call.end.ending == Ending::NoRoute => Some((ending, self.clock)),
+                _ => self.traced.own_end(call),
+            };
+            let call = &own_end.map_or(*call, |(ending, _)| call.ended_by_gateway(ending));
             let details = details.copied().unwrap_or_default();
-            let mut record = CallRecord::of(call, &details, time, self.plan.as_ref());
+            let mut record = CallRecord::of(call, &details, utc(self.clock), self.plan.as_ref());
+            if let Some((_, time)) = own_end {
+                record.end_at(utc(time));
+            }
             let mut ends = [call.opc, call.dpc].into_iter().zip(Direction::BOTH);
             let named = |code| self.peers.iter().find(|(_, peer)| *peer == Some(code));
             if let Some(((name, _), way)) = ends.find_map(|(code, way)| Some((named(code)?, way))) {
                 (record.peer, record.direction) = (Some(name.into()), direction.and(Some(way)));
             }
-            if record.start.is_none() && !self.shows_partial {
-                self.partial_calls += 1;
-            } else if outcome.is_ok() {
-                outcome = visit(&record);
+            match record.start {
+                None if self.traced.is_converted(call, USER_PARTS[which].service()) => {}
+                None if !self.shows_partial => self.partial_calls += 1,
+                _ if outcome.is_ok() => outcome = visit(&record),
+                _ => {}
             }
         };
+        // Where there is no route, the circuits end a call at once and send nothing.
+        let room = if stopped.is_some() { Room::NoRoute } else { Room::Free };
         let mut cx = MessageContext {
             now: self.now,
             // Only a border asks for the date.
             today: Date::ZERO,
             timers: &Timers::default(),
-            room: &|_| Room::Free,
+            room: &|_| room,
             report: &mut report,
             generated: &mut VecDeque::new(),
             is_emergency: false,
@@ -181,4 +200,8 @@ impl CallReplay {
         work(&mut self.circuits[which], &mut cx);
         outcome
     }
+}
+
+fn utc(since_epoch: Duration) -> Timestamp {
+    Timestamp::UNIX_EPOCH.checked_add(since_epoch).unwrap_or(Timestamp::MAX)
 }

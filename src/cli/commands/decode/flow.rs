@@ -7,6 +7,8 @@ use super::observed::ObservedMessage;
 use crate::capture::FramePosition;
 use crate::cli::describe;
 use crate::cli::terminal::Palette;
+use crate::st763::UserPart;
+use crate::wire::class::MessageClass;
 use crate::wire::mtp3::{Cic, Label, PointCode};
 
 /// With this many messages waiting, the older half of the calls are drawn as they stand.
@@ -32,6 +34,9 @@ struct CallLadder {
     /// The label of the first message, whose sender stands on the left.
     label: Option<Label>,
     rungs: Vec<Rung>,
+    /// Whether each release that awaits its answer went leftwards, and its user part. There are two
+    /// if releases have crossed, or if the gateway has released both sides or has converted one.
+    releases: Vec<(bool, UserPart)>,
 }
 
 struct Rung {
@@ -49,7 +54,7 @@ impl CallLadders {
         out: &mut impl Write,
         palette: Palette,
     ) -> io::Result<()> {
-        if seen.retransmitted || seen.screened {
+        if seen.is_copy {
             return Ok(());
         }
         let circuit = (seen.label.map(|l| (l.opc.min(l.dpc), l.opc.max(l.dpc))), cic);
@@ -57,17 +62,21 @@ impl CallLadders {
         // An IAM that crosses another belongs on its ladder: that is a dual seizure.
         let crosses =
             |open: &CallLadder| open.rungs.len() == 1 && opc(open.label) != opc(seen.label);
-        if seen.octets.begins_call() && !self.open.get(&circuit).is_some_and(crosses) {
+        // What the gateway sends of an IAM that it has held or converted belongs to that IAM's call.
+        let begins_call = seen.octets.begins_call() && !seen.screened;
+        if begins_call && !self.open.get(&circuit).is_some_and(crosses) {
             self.close(circuit, out, palette)?;
         }
         let ladder = self.open.entry(circuit).or_insert_with(|| {
             self.begun += 1;
-            CallLadder { serial: self.begun, cic, label: seen.label, rungs: Vec::new() }
+            let (rungs, releases) = Default::default();
+            CallLadder { serial: self.begun, cic, label: seen.label, rungs, releases }
         });
         let leftwards = opc(ladder.label) != opc(seen.label);
+        let text = if seen.is_generated { format!("gateway: {text}") } else { text };
         ladder.rungs.push(Rung { place: seen.place, leftwards, text });
         self.rungs += 1;
-        if seen.octets.ends_call() {
+        if ladder.is_ended_by(seen, leftwards) {
             self.close(circuit, out, palette)?;
         }
         if self.rungs > MAX_RUNGS {
@@ -106,6 +115,28 @@ impl CallLadders {
 }
 
 impl CallLadder {
+    /// Follows the releases, and says whether this message has answered the last of them.
+    fn is_ended_by(&mut self, seen: ObservedMessage, leftwards: bool) -> bool {
+        let user_part = seen.octets.user_part;
+        match seen.octets.class() {
+            Some(MessageClass::Release) if !self.releases.contains(&(leftwards, user_part)) => {
+                self.releases.push((leftwards, user_part));
+                false
+            }
+            // A reset takes the place of any release, and has the same answer.
+            Some(MessageClass::Reset) => {
+                self.releases.clear();
+                false
+            }
+            Some(MessageClass::ReleaseAck) => {
+                // Without a label, nothing says which release is answered.
+                self.releases.retain(|&it| self.label.is_some() && it != (!leftwards, user_part));
+                self.releases.is_empty()
+            }
+            _ => false,
+        }
+    }
+
     fn draw(&self, out: &mut impl Write, palette: Palette) -> io::Result<()> {
         let Palette { strong, faint, accent, .. } = palette;
         let start = self.rungs.first().and_then(|rung| rung.place).map(|place| place.time);

@@ -8,9 +8,6 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::capture::CapturedMsu;
-use crate::capture::paste::PastedMessage;
-use crate::cli::describe::{self, RawMessage};
 use crate::cli::input::{self, PasteArgs, ToolInput};
 use crate::cli::outcome::Outcome;
 use crate::cli::terminal::{self, BufferedStdout, Palette, note};
@@ -79,8 +76,10 @@ pub fn run(args: DecodeArgs) -> Outcome {
         match input {
             ToolInput::Hex(text) => {
                 for pasted in text.messages(&args.paste, user_part, dialect)? {
-                    let seen =
-                        pasted.as_ref().map_err(String::clone).and_then(|it| sound(it, dialect));
+                    let seen = pasted
+                        .as_ref()
+                        .map_err(String::clone)
+                        .and_then(|it| ObservedMessage::pasted(it, dialect));
                     match seen {
                         Ok(seen) => printer.show(seen)?,
                         Err(fault) => {
@@ -94,17 +93,7 @@ pub fn run(args: DecodeArgs) -> Outcome {
             }
             ToolInput::Capture(capture) => {
                 let contents = capture.read(!io::stdout().is_terminal(), |unit| {
-                    let Some(octets) = RawMessage::of(&unit.msu, dialect) else { return Ok(()) };
-                    let CapturedMsu { place, retransmitted, screened, msu } = unit;
-                    let (place, label) = (Some(place), Some(msu.label));
-                    printer.show(ObservedMessage {
-                        place,
-                        start: None,
-                        label,
-                        retransmitted,
-                        screened,
-                        octets,
-                    })
+                    ObservedMessage::captured(&unit, dialect).map_or(Ok(()), |it| printer.show(it))
                 })?;
                 printer.finish()?;
                 if contents.report() != ExitCode::SUCCESS {
@@ -117,27 +106,6 @@ pub fn run(args: DecodeArgs) -> Outcome {
         note(format_args!("malformed: {}", counted(printer.malformed, "message")));
     }
     Ok(code)
-}
-
-/// A pasted message, unless it is malformed.
-fn sound<'a>(
-    pasted: &'a PastedMessage,
-    dialect: &'a Dialect,
-) -> Result<ObservedMessage<'a>, String> {
-    let (start, label, octets) =
-        (Some(pasted.start), pasted.label, RawMessage::pasted(pasted, dialect));
-    let seen = ObservedMessage {
-        place: None,
-        start,
-        label,
-        retransmitted: false,
-        screened: false,
-        octets,
-    };
-    match octets.parse() {
-        Ok(_) => Ok(seen),
-        Err(error) => Err(format!("{} is {error}", describe::quoted(seen.shown_octets()))),
-    }
 }
 
 struct MessagePrinter<'a> {

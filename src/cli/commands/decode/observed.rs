@@ -1,9 +1,10 @@
 //! A message with its place in the input.
 
-use crate::capture::FramePosition;
-use crate::capture::paste::Start;
+use crate::capture::paste::{PastedMessage, Start};
+use crate::capture::{CapturedMsu, FramePosition, TraceVerdict};
 use crate::cli::describe::{self, RawMessage};
 use crate::wire::mtp3::Label;
+use crate::wire::tup::Dialect;
 
 /// A message, with as much as is known of where it was seen.
 #[derive(Clone, Copy)]
@@ -12,12 +13,50 @@ pub struct ObservedMessage<'a> {
     /// Where a pasted message starts.
     pub start: Option<Start>,
     pub label: Option<Label>,
+    /// These two are those of a [`CapturedMsu`].
     pub retransmitted: bool,
     pub screened: bool,
+    /// An earlier packet has shown this message, as it was or before it was screened.
+    pub is_copy: bool,
+    /// A trace says that the gateway has made the message, or has held it until now.
+    pub is_generated: bool,
     pub octets: RawMessage<'a>,
 }
 
-impl ObservedMessage<'_> {
+impl<'a> ObservedMessage<'a> {
+    /// The message in a unit, if that is ISUP or TUP.
+    pub fn captured(unit: &CapturedMsu<'a>, dialect: &'a Dialect) -> Option<Self> {
+        let is_generated = unit.note.is_some_and(|it| it.verdict == TraceVerdict::Generate);
+        Some(Self {
+            place: Some(unit.place),
+            start: None,
+            label: Some(unit.msu.label),
+            retransmitted: unit.retransmitted,
+            screened: unit.screened,
+            is_copy: unit.is_repetition() || unit.screened && !is_generated,
+            is_generated,
+            octets: RawMessage::of(&unit.msu, dialect)?,
+        })
+    }
+
+    /// A pasted message, unless it is malformed.
+    pub fn pasted(pasted: &'a PastedMessage, dialect: &'a Dialect) -> Result<Self, String> {
+        let seen = Self {
+            place: None,
+            start: Some(pasted.start),
+            label: pasted.label,
+            retransmitted: false,
+            screened: false,
+            is_copy: false,
+            is_generated: false,
+            octets: RawMessage::pasted(pasted, dialect),
+        };
+        match seen.octets.parse() {
+            Ok(_) => Ok(seen),
+            Err(error) => Err(format!("{} is {error}", describe::quoted(seen.shown_octets()))),
+        }
+    }
+
     pub fn has_cic(&self) -> bool {
         self.start != Some(Start::Type)
     }

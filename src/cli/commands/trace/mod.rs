@@ -76,11 +76,11 @@ fn traffic(
     let ((), client) = gateway.target().ask(&ControlRequest::Trace(filter))?;
     let mut capture = write.map(|path| PcapngTrace::of_traffic(&path, only)).transpose()?;
     let (mut out, palette) = terminal::stdout();
-    read_lines(client, count, |TraceLine { missed, message, units }| {
+    read_lines(client, count, |TraceLine { missed, message, units, remark }| {
         note_missed(missed);
         let Some(message) = message else { return Ok(false) };
         match &mut capture {
-            Some(capture) => capture.write_message(&message, units)?,
+            Some(capture) => capture.write_message(&message, remark, units)?,
             None if json => terminal::json_line(&mut out, &message)?,
             None => text::show(&mut out, palette, &message)?,
         }

@@ -16,7 +16,7 @@ use pcap_file::pcapng::blocks::interface_description::{
 use pcap_file::pcapng::blocks::opt_common::CommonOption;
 
 use super::{output, text};
-use crate::capture::TRACE_INTERFACES;
+use crate::capture::{TRACE_INTERFACES, TraceRemark};
 use crate::observe::trace::{TracedFrame, TracedMessage};
 
 /// The tag of an exported PDU's protocol name.
@@ -64,14 +64,18 @@ impl PcapngTrace {
         Ok(capture)
     }
 
-    /// Writes a packet for each side, with a comment that gives the verdict and the rules.
+    /// Writes a packet for each side, with a comment that gives the verdict and the rules. The
+    /// tools read that comment back, so `capture::trace` defines its form.
     pub fn write_message(
         &mut self,
         message: &TracedMessage,
+        remark: Option<TraceRemark>,
         units: [Option<Vec<u8>>; 2],
     ) -> Result<(), Box<dyn Error>> {
         let rules: String = message.hits.iter().map(|hit| format!(", {}", hit.rule)).collect();
-        let comment = format!("{}: {}{rules}", text::route(message), text::outcome(message));
+        let detail = remark.map(TraceRemark::name).or(message.reason.as_deref());
+        let outcome = text::outcome(message.verdict, detail);
+        let comment = format!("{}: {outcome}{rules}", text::route(message));
         for (side, interface) in self.sides.clone().into_iter().zip(0..) {
             if let Some(unit) = &units[side as usize] {
                 self.add_packet(interface, &message.time, unit, &comment)?;

@@ -2,23 +2,25 @@
 
 use std::io::{self, Write};
 
+use crate::capture::TraceVerdict;
 use crate::cli::terminal::Palette;
 use crate::observe::message::MessageRecord;
-use crate::observe::trace::{TraceVerdict, TracedFrame, TracedMessage};
+use crate::observe::trace::{TracedFrame, TracedMessage};
 use crate::st763::Direction;
 
 /// Writes a line for the message, and one for each rule that it hit.
 pub fn show(out: &mut impl Write, palette: Palette, message: &TracedMessage) -> io::Result<()> {
     let Palette { strong, faint, .. } = palette;
     let TracedMessage { address, before, verdict, .. } = message;
-    let time = message.time.split_once('T').map_or("", |(_, time)| time);
+    let time = time_of_day(&message.time);
     let style = match verdict {
         TraceVerdict::Pass => palette.good,
         TraceVerdict::Rewrite | TraceVerdict::Absorb | TraceVerdict::Generate => palette.notice,
         TraceVerdict::Discard | TraceVerdict::Release | TraceVerdict::Drop => palette.bad,
     };
     let cic = address.cic.map(|cic| format!(" cic {cic}")).unwrap_or_default();
-    let (route, summary, outcome) = (route(message), summary(before), outcome(message));
+    let (route, summary) = (route(message), summary(before));
+    let outcome = outcome(*verdict, message.reason.as_deref());
     write!(out, "{faint}{time}{faint:#} {route}{cic}  ")?;
     writeln!(out, "{strong}{summary}{strong:#}  {style}{outcome}{style:#}")?;
     for hit in &message.hits {
@@ -39,7 +41,7 @@ pub fn show(out: &mut impl Write, palette: Palette, message: &TracedMessage) -> 
 /// Writes a line for a management message.
 pub fn show_frame(out: &mut impl Write, palette: Palette, frame: &TracedFrame) -> io::Result<()> {
     let Palette { strong, faint, .. } = palette;
-    let time = frame.time.split_once('T').map_or("", |(_, time)| time);
+    let time = time_of_day(&frame.time);
     writeln!(out, "{faint}{time}{faint:#} {}  {strong}{}{strong:#}", way(frame), frame.text)
 }
 
@@ -57,10 +59,15 @@ pub fn route(TracedMessage { from, to, address, .. }: &TracedMessage) -> String 
     format!("{} -> {to}", from.as_deref().unwrap_or("varco"))
 }
 
-/// The verdict, with the reason for a drop.
-pub fn outcome(TracedMessage { verdict, reason, .. }: &TracedMessage) -> String {
-    let verdict = format!("{verdict:?}").to_lowercase();
-    reason.as_ref().map_or_else(|| verdict.clone(), |reason| format!("{verdict} ({reason})"))
+/// The verdict with any detail, such as `pass` or `drop (no-route)`.
+pub fn outcome(verdict: TraceVerdict, detail: Option<&str>) -> String {
+    let verdict = verdict.name();
+    detail.map_or_else(|| verdict.to_owned(), |detail| format!("{verdict} ({detail})"))
+}
+
+/// What follows the date in a time of RFC 3339.
+fn time_of_day(time: &str) -> &str {
+    time.split_once('T').map_or("", |(_, time)| time)
 }
 
 /// The summary that the daemon sent, on one line.
