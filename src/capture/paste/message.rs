@@ -55,9 +55,9 @@ impl PastedMessage {
 pub enum PasteOutcome {
     /// One reading fits exactly, or was asked for. Only a packet can hold several messages.
     Certain(Vec<PastedMessage>),
-    /// Each of these readings fits exactly.
+    /// Each of these readings fits, if the spare bits of a CIC are overlooked. The likeliest is first.
     Ambiguous(Vec<PastedMessage>),
-    /// No reading fits exactly, but this one comes near.
+    /// No reading fits exactly, but this one comes near, or fits but for the spare bits of its CIC.
     Inexact(PastedMessage),
     /// No reading fits this message exactly, but from its CIC it is one of the other user part.
     OtherUserPart(PastedMessage),

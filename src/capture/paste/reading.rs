@@ -6,11 +6,15 @@ use super::message::{PasteOutcome, PastedMessage, Start};
 use crate::capture::flavour::Flavour;
 use crate::capture::mtp2::{SATURATED, ends_in_its_check_bits};
 use crate::capture::read_packet;
+use crate::wire::class::MessageClass;
 use crate::wire::isup;
 use crate::wire::mtp3::{Msu, ServiceIndicator};
 use crate::wire::tup::{self, Body, Dialect};
 
 const MTP2_HEADER_LEN: usize = 3;
+
+/// The bits between the network indicator and the service indicator (Q.704 §14.2.2).
+const SIO_SPARE_BITS: u8 = 0x30;
 
 /// What it takes to read octets that do not say what they are.
 #[derive(Clone, Copy)]
@@ -40,12 +44,16 @@ impl PasteReader<'_> {
             at_sio(octets),
             may_lack_cic.then(|| self.at_type(octets)),
         ];
-        let exact: Vec<_> = readings.into_iter().flatten().filter(|it| self.is_exact(it)).collect();
-        match exact.len() {
-            0 if packet == PasteOutcome::Unfit => self.nearest(octets),
-            0 => packet,
-            1 => PasteOutcome::Certain(exact),
-            _ => PasteOutcome::Ambiguous(exact),
+        let mut fitting: Vec<_> =
+            readings.into_iter().flatten().filter(|it| self.fills_its_octets(it)).collect();
+        fitting.sort_by_key(is_far_fetched);
+        match &fitting[..] {
+            [only] if has_plain_cic(only) => PasteOutcome::Certain(fitting),
+            _ if packet != PasteOutcome::Unfit && !fitting.iter().any(has_plain_cic) => packet,
+            [] => self.nearest(octets),
+            // Some exchanges set the spare bits, so such a reading is in doubt but not ruled out.
+            [_] => PasteOutcome::Inexact(fitting.remove(0)),
+            _ => PasteOutcome::Ambiguous(fitting),
         }
     }
 
@@ -85,20 +93,21 @@ impl PasteReader<'_> {
     }
 
     /// The reading of a message that is malformed, of an unknown format or no call control at all.
-    /// Each candidate needs something besides the message to speak for it.
+    /// A reading is taken only if its MTP2 length, its CIC or its service octet is plausible.
     fn nearest(&self, octets: &[u8]) -> PasteOutcome {
         let unit = has_mtp2_length(octets).then(|| self.read_from(Start::Mtp2, octets));
         let at_cic = self.at_cic(octets);
-        let is_headed = |it: &PastedMessage| {
-            octets[0] & 0x30 == 0 && is_call_control(it.service) && has_cic(it) && self.is_known(it)
+        let is_plausible = |it: &PastedMessage| {
+            octets[0] & SIO_SPARE_BITS == 0
+                && is_call_control(it.service)
+                && has_plain_cic(it)
+                && self.is_known(it)
         };
-        match (unit, at_sio(octets).filter(is_headed)) {
+        match (unit, at_sio(octets).filter(is_plausible)) {
             (Some(PasteOutcome::Certain(mut found)), _) => PasteOutcome::Inexact(found.remove(0)),
             (Some(foreign @ PasteOutcome::Foreign(_)), _) => foreign,
             _ if self.fits_other_user_part(octets) => PasteOutcome::OtherUserPart(at_cic),
-            _ if has_cic(&at_cic) || self.fills_its_octets(&at_cic) => {
-                PasteOutcome::Inexact(at_cic)
-            }
+            _ if has_plain_cic(&at_cic) => PasteOutcome::Inexact(at_cic),
             (Some(no_call), _) => no_call,
             (None, Some(at_sio)) => foreign_label(&at_sio).unwrap_or(PasteOutcome::Inexact(at_sio)),
             (None, None) => PasteOutcome::Unfit,
@@ -119,8 +128,10 @@ impl PasteReader<'_> {
         match body.len().checked_sub(stated) {
             Some(spare @ (0 | 2)) if stated < SATURATED => reading(spare == 2),
             _ => {
-                let exact =
-                    [false, true].into_iter().filter_map(reading).find(|it| self.is_exact(it));
+                let exact = [false, true]
+                    .into_iter()
+                    .filter_map(reading)
+                    .find(|it| self.fills_its_octets(it));
                 exact.or_else(|| reading(ends_in_its_check_bits(unit)))
             }
         }
@@ -136,7 +147,7 @@ impl PasteReader<'_> {
     }
 
     fn is_exact(&self, message: &PastedMessage) -> bool {
-        has_cic(message) && self.fills_its_octets(message)
+        has_plain_cic(message) && self.fills_its_octets(message)
     }
 
     fn fits_other_user_part(&self, octets: &[u8]) -> bool {
@@ -213,9 +224,16 @@ fn is_call_control(service: ServiceIndicator) -> bool {
 }
 
 /// Whether the four spare bits above an ISUP circuit identification code are 0 (Q.763 §1.2).
-fn has_cic(message: &PastedMessage) -> bool {
+fn has_plain_cic(message: &PastedMessage) -> bool {
     message.service == ServiceIndicator::TUP
         || message.payload.get(1).is_none_or(|high| high >> 4 == 0)
+}
+
+/// Whether a reading needs both spare bits that are set and a rare type of message. The usual ACM
+/// `06 16 34 00` has such a reading from its CIC, as a UPT.
+fn is_far_fetched(message: &PastedMessage) -> bool {
+    let class = isup::MessageType::of(&message.payload).map(|it| it.class());
+    !has_plain_cic(message) && class == Some(MessageClass::Maintenance)
 }
 
 /// Whether the third octet is the length indicator of these octets (Q.703 §2.3.3).

@@ -75,7 +75,12 @@ fn every_message_is_found_wherever_it_starts() {
         ] {
             assert_eq!(certain(outcomes(&text)), [(start, hex(&at_cic))], "{text}");
         }
-        assert_eq!(certain(outcomes(message)), [(Start::Type, hex(&format!("0000 {message}")))]);
+        let found = outcomes(message);
+        let [PasteOutcome::Certain(found) | PasteOutcome::Ambiguous(found)] = &found[..] else {
+            panic!("{message}: {found:?}")
+        };
+        assert_eq!(gist(&found[0]), (Start::Type, hex(&format!("0000 {message}"))));
+        assert_eq!(found.len() > 1, message == "06 1634 00", "{message}");
     }
 }
 
@@ -93,6 +98,27 @@ fn a_message_that_starts_at_its_cic_is_taken_so_on_every_circuit() {
             };
             assert_eq!(taken, (Start::Cic, octets));
         }
+    }
+}
+
+#[test]
+fn a_reading_whose_cic_has_spare_bits_set_is_never_passed_over() {
+    let reader = reader(ServiceIndicator::ISUP, None);
+    let starts = |octets: &[u8]| match reader.read(octets) {
+        PasteOutcome::Ambiguous(found) => Vec::from_iter(found.iter().map(|it| it.start)),
+        PasteOutcome::Inexact(found) => vec![found.start],
+        other => panic!("{octets:02x?}: {other:?}"),
+    };
+    // An ANM on circuit 7, and a CON without a circuit.
+    assert_eq!(starts(&hex("07 10 09 00")), [Start::Cic, Start::Type]);
+    for message in MESSAGES.map(hex) {
+        for (low, high) in (0..=0xFF).flat_map(|low| [0x10, 0x21, 0xF0].map(|high| (low, high))) {
+            let at_cic = [&[low, high][..], &message].concat();
+            assert_eq!(starts(&at_cic)[0], Start::Cic, "{at_cic:02x?}");
+        }
+        let at_sio = format!("{HEAD} 07 10 {}", to_hex(&message, " "));
+        assert_eq!(starts(&hex(&at_sio)), [Start::Sio], "{at_sio}");
+        assert_eq!(starts(&hex(&unit(&at_sio))), [Start::Mtp2], "{at_sio}");
     }
 }
 

@@ -15,6 +15,12 @@ use crate::wire::tup::Dialect;
 /// How many doubtful messages of one text are named. The rest are counted.
 const MAX_DOUBTS: usize = 5;
 
+const TUP_AS_ISUP: &str =
+    "as ISUP, but is a whole TUP message: give a TUP profile, or `decode --tup`";
+const ISUP_AS_TUP: &str = "as TUP, but is a whole ISUP message";
+const NO_READING: &str = "fits no reading: it is no whole message from the MTP2 header, the SIO, \
+    the CIC or the message type; if it is damaged, say where it starts with `--start`";
+
 /// How hexadecimal is to be read.
 #[derive(clap::Args)]
 pub struct PasteArgs {
@@ -121,24 +127,24 @@ struct PasteFindings<'a> {
 impl PasteFindings<'_> {
     fn add(&mut self, octets: &[u8], outcome: PasteOutcome) {
         let quoted = || describe::quoted(octets);
+        let inexact = |how| format!("no reading fits {} exactly; it is read {how}", quoted());
         let fault = match outcome {
             PasteOutcome::Certain(found) => return self.messages.extend(found.into_iter().map(Ok)),
             PasteOutcome::Inexact(nearest) => {
-                let from = place(nearest.start);
-                return self.doubt(format!("no reading fits {} exactly; it is read from {from}", quoted()), nearest);
+                return self.doubt(inexact(format!("from {}", place(nearest.start))), nearest);
             }
             PasteOutcome::OtherUserPart(message) => {
-                let hint = match RawMessage::pasted(&message, self.dialect).user_part {
-                    UserPart::Isup => "ISUP, but is a whole TUP message: give a TUP profile, or `decode --tup`",
-                    UserPart::Tup => "TUP, but is a whole ISUP message",
+                let how = match RawMessage::pasted(&message, self.dialect).user_part {
+                    UserPart::Isup => TUP_AS_ISUP,
+                    UserPart::Tup => ISUP_AS_TUP,
                 };
-                return self.doubt(format!("no reading fits {} exactly; it is read as {hint}", quoted()), message);
+                return self.doubt(inexact(how.to_owned()), message);
             }
             PasteOutcome::Ambiguous(mut readings) => {
                 let names: Vec<_> = readings.iter().map(|it| self.reading(it)).collect();
                 let fits = format!("fits more than one reading: {}", names.join(", or "));
-                // The CIC is where every other command starts a message.
-                if readings[0].start == Start::Cic {
+                // Every other command starts a message at its CIC, so that is never an error.
+                if readings.iter().any(|it| it.start == Start::Cic) {
                     let doubt = format!("{} {fits}; the first is taken", quoted());
                     return self.doubt(doubt, readings.swap_remove(0));
                 }
@@ -153,9 +159,7 @@ impl PasteFindings<'_> {
             ),
             PasteOutcome::Unfit => match self.start {
                 Some(start) => format!("cannot be read from {}", place(start)),
-                None => "fits no reading: it is no whole message from the MTP2 header, the SIO, the CIC \
-                         or the message type; if it is damaged, say where it starts with `--start`"
-                    .to_owned(),
+                None => NO_READING.to_owned(),
             },
         };
         self.messages.push(Err(format!("{} {fault}", quoted())));

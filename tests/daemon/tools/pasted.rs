@@ -62,6 +62,8 @@ fn decode_reads_a_sip_i_body() {
 fn two_readings_are_named_and_either_can_be_asked_for() {
     let both = ["RLC with `--start cic`", "CON with `--start type`"];
     decode(&["07 00 10 00"]).expect(0, &["RLC"], &both);
+    decode(&["07 10 09 00"]).expect(0, &["ANM"], &["ANM with `--start cic`", both[1]]);
+    decode(&["06 16 34 00"]).expect(0, &["ACM"], &["ACM with `--start type`, or UPT"]);
     decode(&["--start", "type", "07 00 10 00"]).expect(0, &["CON"], &[]);
     assert_eq!(decode(&["--start", "CIC", "07 00 10 00"]).expect(0, &["RLC"], &[]).stderr, "");
     decode(&["--start", "cic", SIP_I_ACM]).expect(0, &["UBL"], &[]);
