@@ -1,18 +1,15 @@
 //! The file formats: pcap and pcapng, either of them gzipped.
 
-use std::io::{self, Cursor, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read};
 use std::time::Duration;
 
-use flate2::read::MultiGzDecoder;
 use pcap_file::DataLink;
 use pcap_file::pcap::{PcapReadError, PcapReader, PcapTsResolution};
 use pcap_file::pcapng::{Block, PcapNgReadError, PcapNgReader, blocks};
 
 use super::trace::{self, TraceNote};
+use super::unpack::{GZIP_MAGIC, unpack};
 use super::{CaptureError, Ending};
-
-/// How many octets [`is_capture`] needs.
-pub const MAGIC_LEN: usize = 4;
 
 /// The size of the read buffer: twice the longest frame that libpcap writes.
 const BUFFER: usize = 512 * 1024;
@@ -34,7 +31,6 @@ pub struct CapturedFrame<'a> {
 }
 
 enum FileFormat {
-    Gzip,
     Pcap,
     PcapNg,
 }
@@ -42,7 +38,6 @@ enum FileFormat {
 impl FileFormat {
     fn of(start: &[u8]) -> Option<Self> {
         match start {
-            [0x1F, 0x8B, ..] => Some(Self::Gzip),
             [0x0A, 0x0D, 0x0D, 0x0A, ..] => Some(Self::PcapNg),
             [0xA1, 0xB2, 0xC3, 0xD4, ..]
             | [0xA1, 0xB2, 0x3C, 0x4D, ..]
@@ -51,40 +46,22 @@ impl FileFormat {
             _ => None,
         }
     }
-
-    /// The format of `source`, and `source` again from its start.
-    fn sniff<'a>(mut source: impl Read + 'a) -> Result<(Self, Box<dyn Read + 'a>), CaptureError> {
-        let mut start = Vec::new();
-        source
-            .by_ref()
-            .take(MAGIC_LEN as u64)
-            .read_to_end(&mut start)
-            .map_err(CaptureError::Input)?;
-        Ok((
-            Self::of(&start).ok_or(CaptureError::Format)?,
-            Box::new(Cursor::new(start).chain(source)),
-        ))
-    }
 }
 
-/// Whether a file that begins with these octets is one that [`read`](super::read) takes.
+/// Whether a file that begins with these octets may be one that [`read`](super::read) takes.
 pub fn is_capture(start: &[u8]) -> bool {
-    FileFormat::of(start).is_some()
+    start.starts_with(&GZIP_MAGIC) || FileFormat::of(start).is_some()
 }
 
 pub fn frames(
     source: impl Read,
     visit: impl FnMut(CapturedFrame<'_>) -> io::Result<()>,
 ) -> Result<Ending, CaptureError> {
-    let (format, source) = match FileFormat::sniff(source)? {
-        (FileFormat::Gzip, packed) => FileFormat::sniff(MultiGzDecoder::new(packed))?,
-        plain => plain,
-    };
+    let (start, source) = unpack(source).map_err(CaptureError::Input)?;
     let source = Watched { source, has_ended: false };
-    match format {
+    match FileFormat::of(&start).ok_or(CaptureError::Format)? {
         FileFormat::Pcap => pcap(source, visit),
         FileFormat::PcapNg => pcapng(source, visit),
-        FileFormat::Gzip => Err(CaptureError::Format),
     }
 }
 

@@ -32,12 +32,14 @@ mod tcp;
 mod tests;
 mod trace;
 mod tunnel;
+mod unpack;
 
 pub use error::CaptureError;
-pub use file::{MAGIC_LEN, is_capture};
+pub use file::is_capture;
 pub use flavour::is_ansi_iam;
 pub use msu::{CapturedMsu, FramePosition};
 pub use reader::{read, read_packet};
 use sink::Sink;
 pub use summary::{CaptureSummary, Ending, Skipped};
 pub use trace::{TRACE_INTERFACES, TraceNote, TraceRemark, TraceVerdict};
+pub use unpack::{MAGIC_LEN, unpack};

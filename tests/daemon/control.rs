@@ -116,7 +116,8 @@ fn the_tools_count_each_call_of_a_capture_once() {
     for (trace, file, changed, copies) in [(both, "both", 1, 6), (after, "after", 0, 0)] {
         finished(trace).expect(0, &[], &[]);
         let ask = |words: &str| daemon.ask(&format!("{words} {file}.pcapng"));
-        let total = ask("audit --json --profile a.toml --peer 2002").json().pop().unwrap();
+        let twice = format!("audit --json --profile a.toml --peer 2002 ./{file}.pcapng");
+        let total = ask(&twice).json().pop().unwrap();
         assert_eq!([&total["calls"], &total["messages"], &total["changed"]], [2, 6, changed]);
         assert_eq!(ask("decode --flow").stdout.matches("IAM").count(), 2);
         assert_eq!(ask("decode --json").stdout.matches(r#""screened":true"#).count(), copies);

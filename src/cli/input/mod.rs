@@ -1,6 +1,7 @@
 //! What the offline tools are given: messages in hexadecimal, captures and profiles.
 
 mod captures;
+mod distinct;
 mod pairs;
 mod pasted;
 
@@ -10,6 +11,7 @@ use std::io::{self, Cursor, IsTerminal, Read, Write};
 use std::path::Path;
 
 pub use captures::{CaptureFile, progress_bar};
+pub use distinct::distinct_files;
 pub use pairs::FollowedPairs;
 pub use pasted::{HexText, PasteArgs};
 

@@ -29,6 +29,18 @@ fn found(arguments: &[&str]) -> String {
     names.collect::<Vec<_>>().join(" ")
 }
 
+fn write_gzipped(setup: &Setup, name: &str, text: &str) {
+    let file = fs::File::create(setup.path(name)).unwrap();
+    let mut packed = flate2::write::GzEncoder::new(file, flate2::Compression::fast());
+    packed.write_all(text.as_bytes()).unwrap();
+    packed.finish().unwrap();
+}
+
+/// Runs `varco calls --json` on these paths within the folder of `setup`.
+fn calls_in(setup: &Setup, paths: &str) -> Ran {
+    setup.varco().args(["calls", "--json"]).args(paths.split(' ')).output().unwrap().into()
+}
+
 #[test]
 fn a_file_of_version_1_keeps_every_member() {
     let listed = calls(&["--json"]).expect(0, &[], &[]).json();
@@ -164,16 +176,40 @@ fn a_spreadsheet_keeps_the_zeros_and_finds_no_formula() {
 #[test]
 fn a_folder_may_hold_gzipped_days_and_other_files_and_far_days_are_not_opened() {
     let setup = Setup::new(Tcp).file("2026-01-01.jsonl", "spoilt").file("notes.txt", "x");
-    let packed = fs::File::create(setup.path("2027-01-15.jsonl.gz")).unwrap();
-    let mut packed = flate2::write::GzEncoder::new(packed, flate2::Compression::fast());
-    packed.write_all(day().as_bytes()).unwrap();
-    packed.finish().unwrap();
+    write_gzipped(&setup, "2027-01-15.jsonl.gz", &day());
 
     let folder = setup.folder().to_str().unwrap();
     let ran = tool(&["calls", folder, "--json", "--since", "2027-01-01"], b"");
     assert_eq!((ran.code, ran.json().len(), &*ran.stderr), (0, 16, ""));
     let ran = tool(&["calls", folder, "--json"], b"");
     assert_eq!(ran.expect(1, &[], &["2026-01-01.jsonl is neither"]).json().len(), 16);
+}
+
+#[test]
+fn a_file_counts_once_by_whatever_names_it_is_given() {
+    let setup = Setup::new(Tcp).file("2027-01-15.jsonl", &day());
+    std::os::unix::fs::symlink("2027-01-15.jsonl", setup.path("latest.jsonl")).unwrap();
+    fs::hard_link(setup.path("2027-01-15.jsonl"), setup.path("kept")).unwrap();
+    write_gzipped(&setup, "2027-01-15.jsonl.gz", &day());
+    for paths in [".", ". ./", "kept kept", ". kept", "2027-01-15.jsonl.gz 2027-01-15.jsonl"] {
+        assert_eq!(calls_in(&setup, paths).expect(0, &[], &[]).json().len(), 16, "{paths}");
+    }
+    // The gateway has begun the day's file anew, so the gzipped one is no copy of it.
+    setup.write("2027-01-15.jsonl", day().lines().last().unwrap());
+    assert_eq!(calls_in(&setup, ".").json().len(), 17);
+}
+
+#[test]
+fn a_pipe_is_read_if_it_is_named_and_is_not_waited_for_in_a_folder() {
+    let setup = Setup::new(Tcp).file("2027-01-15.jsonl", &day());
+    let pipe = setup.path("2027-01-14.jsonl");
+    assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    let ran = calls_in(&setup, ".");
+    assert_eq!(ran.expect(1, &[], &["2027-01-14.jsonl is no regular file"]).json().len(), 16);
+
+    let writer = std::thread::spawn(|| fs::write(pipe, day()).unwrap());
+    assert_eq!(calls_in(&setup, "2027-01-14.jsonl").expect(0, &[], &[]).json().len(), 16);
+    writer.join().unwrap();
 }
 
 #[test]

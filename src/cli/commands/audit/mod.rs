@@ -61,7 +61,7 @@ pub fn run(args: AuditArgs) -> Outcome {
     let mut replay = Replay::new(&args.peer, dry_runs.collect(), tally);
 
     let mut is_sound = true;
-    for path in &args.captures {
+    for path in input::distinct_files(&args.captures) {
         let ToolInput::Capture(capture) = ToolInput::open(path)? else {
             let advice = "for a message in hexadecimal, use `varco explain`";
             return Err(format!("{path} is neither pcap nor pcapng; {advice}").into());

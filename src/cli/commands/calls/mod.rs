@@ -1,6 +1,7 @@
 //! `varco calls`: the calls in records or captures, listed or summed up.
 
 mod csv;
+mod files;
 mod filter;
 mod listing;
 mod local;
@@ -29,6 +30,7 @@ use crate::cli::terminal::note;
 use crate::numbering::Phase;
 use crate::observe::calls::CallRecord;
 use csv::CsvStyle;
+use files::CallFiles;
 use filter::{CallFilter, FilterArgs};
 use listing::CallListing;
 use output::{CallsFormat, CallsOutput};
@@ -98,7 +100,7 @@ pub fn run(args: CallsArgs) -> Outcome {
         true => vec![args.gateway.target().calls_folder()?],
         false => args.paths,
     };
-    let sources = CallSources::find(&paths, &filter.period)?;
+    let sources = CallSources::new(CallFiles::find(&paths, &filter.period)?);
     let replay = args.captures.replay(filter.peers())?;
     let format = match (args.json, args.csv) {
         (true, _) => CallsFormat::Json,

@@ -1,47 +1,30 @@
-//! The files that calls are read from, each of which holds records or a capture.
+//! Reads the calls in files, each of which holds records or a capture.
 
 use std::error::Error;
 use std::fs::{self, File};
-use std::io::{self, Cursor, Read};
-use std::path::{Path, PathBuf};
+use std::io::{self, Read};
+use std::path::Path;
 use std::process::ExitCode;
 
-use flate2::read::MultiGzDecoder;
 use indicatif::ProgressBar;
-use jiff::ToSpan;
 
+use super::files::{CallFiles, unreadable};
 use super::replay::{CallReplay, CallVisitor};
-use super::when::Period;
+use crate::capture;
 use crate::cli::input::{CaptureFile, progress_bar};
 use crate::cli::outcome::Outcome;
 use crate::cli::terminal::note;
-use crate::observe::calls::{
-    BadLines, RecordFileError, RecordFileSummary, day_of_file, read_records,
-};
-use crate::{capture, clock};
-
-const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
-
-/// A call is in the file of the day on which it ended. One that has been silent for a day is ended.
-const LONGEST_CALL_DAYS: i8 = 2;
+use crate::observe::calls::{BadLines, RecordFileError, RecordFileSummary, read_records};
 
 pub struct CallSources {
-    files: Vec<PathBuf>,
+    files: CallFiles,
     bar: ProgressBar,
 }
 
 impl CallSources {
-    /// Of a folder it takes the record files that can hold a call of the `period`, in order.
-    pub fn find(paths: &[PathBuf], period: &Period) -> Result<Self, String> {
-        let mut files = Vec::new();
-        for path in paths {
-            match path.is_dir() {
-                true => files.extend(files_in(path, period)?),
-                false => files.push(path.clone()),
-            }
-        }
-        let len = files.iter().filter_map(|file| Some(fs::metadata(file).ok()?.len())).sum();
-        Ok(Self { files, bar: progress_bar(len) })
+    pub fn new(files: CallFiles) -> Self {
+        let len = files.paths.iter().filter_map(|path| Some(fs::metadata(path).ok()?.len())).sum();
+        Self { files, bar: progress_bar(len) }
     }
 
     pub fn progress_bar(&self) -> ProgressBar {
@@ -50,12 +33,14 @@ impl CallSources {
 
     /// Shows `visit` every call. A file that cannot be read is reported, and spoils no other.
     pub fn read(self, mut replay: CallReplay, visit: &mut CallVisitor) -> Outcome {
-        let mut code = ExitCode::SUCCESS;
-        for path in &self.files {
+        let CallFiles { paths, faults } = &self.files;
+        faults.iter().for_each(note);
+        let mut code = if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
+        for path in paths {
             match self.read_file(path, &mut replay, visit) {
                 Ok(true) => continue,
                 Ok(false) => {}
-                // Only the output's errors are still of this type.
+                // An input's error has become text by now, so this is the output's.
                 Err(error) if error.is::<io::Error>() => return Err(error),
                 Err(error) => self.bar.suspend(|| note(error)),
             }
@@ -86,6 +71,7 @@ impl CallSources {
             RecordFileError::Visitor(error) => error.into(),
         })?;
         let RecordFileSummary { records, broken, invalid } = summary;
+        // A crash can leave zeros in place of the first record.
         let begins_as_record = start.starts_with(b"{\"") || start.starts_with(&[0]);
         if records == 0 && (broken.is_some() || invalid.is_some()) && !begins_as_record {
             let advice = "a record is one JSON object on one line, as `jq -c` writes it";
@@ -103,10 +89,7 @@ impl CallSources {
     fn open(&self, path: &Path) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
         let file: Box<dyn Read> =
             if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-        match peek(self.bar.wrap_read(file))? {
-            (start, packed) if start.starts_with(&GZIP_MAGIC) => peek(MultiGzDecoder::new(packed)),
-            plain => Ok(plain),
-        }
+        capture::unpack(self.bar.wrap_read(file))
     }
 }
 
@@ -114,42 +97,4 @@ impl Drop for CallSources {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
     }
-}
-
-fn peek(mut source: impl Read + 'static) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
-    let mut start = Vec::new();
-    source.by_ref().take(capture::MAGIC_LEN as u64).read_to_end(&mut start)?;
-    Ok((start.clone(), Box::new(Cursor::new(start).chain(source))))
-}
-
-fn files_in(folder: &Path, period: &Period) -> Result<Vec<PathBuf>, String> {
-    let entries =
-        fs::read_dir(folder).and_then(|entries| entries.map(|it| Ok(it?.path())).collect());
-    let mut files: Vec<PathBuf> = entries.map_err(|error| unreadable(folder.display(), &error))?;
-    let had_any = !files.is_empty();
-    files.retain(|path| {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        !name.starts_with('.') && name.trim_end_matches(".gz").ends_with(".jsonl")
-    });
-    if had_any && files.is_empty() {
-        let advice = "name a capture or another file by itself";
-        return Err(format!(
-            "{} has no record file, such as 2027-01-15.jsonl; {advice}",
-            folder.display()
-        ));
-    }
-    let first = period.since.map(clock::date_of);
-    let last = period.until.map(|it| clock::date_of(it).saturating_add(LONGEST_CALL_DAYS.days()));
-    let is_in_reach = |day| first.is_none_or(|it| it <= day) && last.is_none_or(|it| day <= it);
-    files.retain(|path| day_of_file(path).is_none_or(is_in_reach));
-    files.sort();
-    Ok(files)
-}
-
-fn unreadable(name: impl std::fmt::Display, error: &io::Error) -> String {
-    let advice = match error.kind() {
-        io::ErrorKind::PermissionDenied => "; run the command as root or as the gateway's user",
-        _ => "",
-    };
-    format!("cannot read {name}: {error}{advice}")
 }
