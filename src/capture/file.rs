@@ -9,7 +9,7 @@ use pcap_file::pcapng::{Block, PcapNgReadError, PcapNgReader, blocks};
 
 use super::trace::{self, TraceNote};
 use super::unpack::{GZIP_MAGIC, unpack};
-use super::{CaptureError, Ending};
+use super::{CaptureEnd, CaptureError};
 
 /// The size of the read buffer: twice the longest frame that libpcap writes.
 const BUFFER: usize = 512 * 1024;
@@ -56,7 +56,7 @@ pub fn is_capture(start: &[u8]) -> bool {
 pub fn frames(
     source: impl Read,
     visit: impl FnMut(CapturedFrame<'_>) -> io::Result<()>,
-) -> Result<Ending, CaptureError> {
+) -> Result<CaptureEnd, CaptureError> {
     let (start, source) = unpack(source).map_err(CaptureError::Input)?;
     let source = Watched { source, has_ended: false };
     match FileFormat::of(&start).ok_or(CaptureError::Format)? {
@@ -68,7 +68,7 @@ pub fn frames(
 fn pcap(
     mut source: Watched<impl Read>,
     mut visit: impl FnMut(CapturedFrame<'_>) -> io::Result<()>,
-) -> Result<Ending, CaptureError> {
+) -> Result<CaptureEnd, CaptureError> {
     let mut reader = PcapReader::with_capacity(&mut source, BUFFER)
         .map_err(|e| ReadFault::from(e).in_header())?;
     let header = reader.header();
@@ -82,7 +82,7 @@ fn pcap(
         let packet = match reader.next_raw_packet() {
             Some(Ok(packet)) => packet,
             Some(Err(error)) => break ReadFault::from(error),
-            None => return Ok(Ending::Complete),
+            None => return Ok(CaptureEnd::Complete),
         };
         let time = Duration::from_secs(packet.ts_sec.into()) + tick * packet.ts_frac;
         let is_whole = packet.incl_len >= packet.orig_len;
@@ -103,7 +103,7 @@ fn pcap(
 fn pcapng(
     mut source: Watched<impl Read>,
     mut visit: impl FnMut(CapturedFrame<'_>) -> io::Result<()>,
-) -> Result<Ending, CaptureError> {
+) -> Result<CaptureEnd, CaptureError> {
     let mut reader = PcapNgReader::with_capacity(&mut source, BUFFER)
         .map_err(|e| ReadFault::from(e).in_header())?;
     let mut time = Duration::ZERO;
@@ -111,7 +111,7 @@ fn pcapng(
         let (block, state) = match reader.next_raw_block() {
             Some(Ok(block)) => block,
             Some(Err(error)) => break ReadFault::from(error),
-            None => return Ok(Ending::Complete),
+            None => return Ok(CaptureEnd::Complete),
         };
         if state.interfaces().len() > MAX_INTERFACES {
             break ReadFault::Structure(format!("it describes over {MAX_INTERFACES} interfaces"));
@@ -181,11 +181,13 @@ impl ReadFault {
         })
     }
 
-    fn ending(self, has_ended: bool) -> Ending {
+    fn ending(self, has_ended: bool) -> CaptureEnd {
         match self {
-            Self::OutOfOctets if has_ended => Ending::CutOff,
-            Self::OutOfOctets => Ending::Damaged(format!("a record claims over {BUFFER} octets")),
-            Self::Structure(why) => Ending::Damaged(why),
+            Self::OutOfOctets if has_ended => CaptureEnd::CutOff,
+            Self::OutOfOctets => {
+                CaptureEnd::Damaged(format!("a record claims over {BUFFER} octets"))
+            }
+            Self::Structure(why) => CaptureEnd::Damaged(why),
         }
     }
 }

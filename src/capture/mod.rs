@@ -40,6 +40,6 @@ pub use flavour::is_ansi_iam;
 pub use msu::{CapturedMsu, FramePosition};
 pub use reader::{read, read_packet};
 use sink::Sink;
-pub use summary::{CaptureSummary, Ending, Skipped};
+pub use summary::{CaptureEnd, CaptureSummary, Skipped};
 pub use trace::{TRACE_INTERFACES, TraceNote, TraceRemark, TraceVerdict};
 pub use unpack::{MAGIC_LEN, unpack};

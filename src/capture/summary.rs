@@ -7,12 +7,12 @@ use std::fmt;
 pub struct CaptureSummary {
     pub frames: u64,
     pub skipped: BTreeMap<Skipped, u64>,
-    pub ending: Ending,
+    pub ending: CaptureEnd,
 }
 
 /// Why reading stopped.
 #[derive(Debug, Default, PartialEq, Eq)]
-pub enum Ending {
+pub enum CaptureEnd {
     #[default]
     Complete,
     /// The file ends inside a frame.

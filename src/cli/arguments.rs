@@ -39,3 +39,25 @@ pub fn rule(text: &str) -> Result<Rule, String> {
         _ => Err("no such rule; `varco rules` lists them".to_owned()),
     }
 }
+
+/// A telephone number without what people group it with, the apostrophe that it has in
+/// `calls --csv`, and the last F that `decode` shows for end of pulsing. A `+` becomes `00`.
+pub fn dialled_number(text: &str) -> String {
+    let is_mark = |c: char| c.is_whitespace() || "-./()'".contains(c);
+    let bare = text.replace(is_mark, "").to_uppercase();
+    let bare = bare.trim_end_matches('F');
+    bare.strip_prefix('+').map_or_else(|| bare.to_owned(), |abroad| format!("00{abroad}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_is_the_same_however_it_is_written() {
+        for written in ["(06) 1234-5678", "06/12.34.56.78", "06\u{a0}12345678f", "'0612345678"] {
+            assert_eq!(dialled_number(written), "0612345678", "{written}");
+        }
+        assert_eq!(dialled_number(" +44 20"), "004420");
+    }
+}

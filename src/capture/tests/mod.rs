@@ -131,7 +131,7 @@ fn every_file_format_gives_the_same_places() {
             places.push((unit.place.frame, unit.place.time.as_millis()));
             Ok(())
         });
-        assert_eq!(summary.unwrap().ending, Ending::Complete);
+        assert_eq!(summary.unwrap().ending, CaptureEnd::Complete);
         assert_eq!(places, [(1, 1000), (2, 1001)]);
     }
 }
@@ -142,7 +142,7 @@ fn a_cut_off_file_gives_what_it_holds() {
     let new = pcapng(&[(MTP3, msu(&rel(1))), (MTP3, msu(&rel(2)))]);
     for file in [gzip(&old), gzip(&new), old, new] {
         let (payloads, summary) = scan(&file[..file.len() - 20]);
-        assert_eq!((payloads, summary.ending), (vec![rel(1)], Ending::CutOff));
+        assert_eq!((payloads, summary.ending), (vec![rel(1)], CaptureEnd::CutOff));
     }
 }
 
@@ -152,7 +152,7 @@ fn an_impossible_length_is_damage_and_not_a_cut() {
     file.resize(1 << 20, 0xFF);
     let (payloads, summary) = scan(&file);
     assert_eq!(payloads, [rel(1)]);
-    assert_eq!(summary.ending, Ending::Damaged("a record claims over 524288 octets".into()));
+    assert_eq!(summary.ending, CaptureEnd::Damaged("a record claims over 524288 octets".into()));
 }
 
 #[test]
@@ -251,7 +251,7 @@ proptest! {
         });
         let frames: Vec<_> = frames.collect();
         let (_, summary) = scan(&pcapng(&frames));
-        prop_assert_eq!((summary.frames, summary.ending), (frames.len() as u64, Ending::Complete));
+        prop_assert_eq!((summary.frames, summary.ending), (frames.len() as u64, CaptureEnd::Complete));
     }
 
     #[test]

@@ -3,7 +3,8 @@
 use crate::circuit::machine::{CallProgress, EndState, Machine, OwnSignal, Side};
 use crate::wire::isup::Location;
 
-/// What a circuit is doing. Of its two ends, the one that comes first here speaks for it.
+/// What a circuit is doing. Where its two ends differ, the variant that is declared first applies.
+/// `docs/status.md` defines each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Activity {
     Resetting,
@@ -28,6 +29,7 @@ impl Activity {
         match state {
             EndState::Clearing(it) => match it.signal {
                 OwnSignal::Reset => Self::Resetting,
+                // These two only pass on, in the other user part, what an exchange has sent.
                 OwnSignal::Release(why) if why.location == Location::BEYOND_INTERWORKING => {
                     Self::Releasing
                 }
@@ -39,6 +41,7 @@ impl Activity {
             EndState::Outgoing(CallProgress::Seized | CallProgress::AwaitingAcm) => Self::Seized,
             EndState::Outgoing(CallProgress::AwaitingAnswer) => Self::Proceeding,
             EndState::Outgoing(CallProgress::Answered) => Self::Answered,
+            // The calling end alone says how far a call has come.
             EndState::Idle
             | EndState::Ignored
             | EndState::Incoming(_)

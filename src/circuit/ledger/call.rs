@@ -11,11 +11,14 @@ use crate::wire::mtp3::{Cic, PointCode};
 #[derive(Clone, Debug)]
 pub struct OpenCall {
     pub stage: CallStage,
-    /// The time of the last digit and, once there is an answer, of that.
+    /// The time from which the next interval is measured: that of the last digit for the post-dial
+    /// delay, and then that of the answer for the conversation.
     pub mark: Moment,
+    /// Whether the gateway has seen the call begin.
     pub has_iam: bool,
-    /// Whether the message that `mark` stands for was seen.
+    /// Whether the message that `mark` stands for was seen. If not, there is nothing to measure.
     pub is_timed: bool,
+    /// Whether the call has come as far as the called side's border, and so counts there too.
     pub has_reached_receiver: bool,
     pub is_emergency: bool,
     pub details: Option<Box<CallDetails>>,
@@ -46,7 +49,7 @@ pub struct EndedCall {
     pub end: CallEnd,
     pub is_emergency: bool,
     pub answered: Option<Moment>,
-    /// When the gateway learnt of the end, on both clocks.
+    /// When the gateway learnt of the end, on the ledger's clock and on the relay's.
     pub ended: Moment,
     pub at: Instant,
 }
@@ -113,7 +116,7 @@ impl OpenCall {
         }
     }
 
-    /// `ends` are the calling and the called exchange.
+    /// The call as it ends. `opc` is the calling exchange, and `dpc` the called one.
     #[inline]
     pub fn ended(
         &self,
@@ -122,6 +125,7 @@ impl OpenCall {
         mut end: CallEnd,
         (ended, at): (Moment, Instant),
     ) -> EndedCall {
+        // The caller's CLF only follows the CBK, with which the called party has ended the call.
         if (self.stage, end.ending, end.by)
             == (CallStage::ClearedBack, Ending::Release, Some(Party::Caller))
         {
@@ -152,7 +156,7 @@ impl EndedCall {
     }
 
     /// The time from the answer to the end. It is zero if no answer was seen, and `None` if the
-    /// call was answered and has ended nobody knows when.
+    /// call was answered and its end was not seen.
     #[inline]
     pub fn conversation(&self) -> Option<Duration> {
         match self.answered {

@@ -12,6 +12,7 @@ use crate::wire::tup::Field;
 /// The signals that are kept of a number, which leaves [`Digits`] room for a prefix.
 const MAX_SIGNALS: usize = 40;
 
+/// The times, numbers and rules of a call. Each is `None` until a message has shown it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CallDetails {
     /// The times of the IAM, of the last digit, and of alerting.
@@ -79,6 +80,7 @@ impl CallDetails {
 
     /// The rules that have acted on the call.
     pub fn rules(&self) -> impl Iterator<Item = Rule> {
+        // Most calls meet no rule, and are spared the walk through all of them.
         let candidates = if self.rules == CodeSet::EMPTY { &[] } else { Rule::ALL };
         candidates.iter().copied().filter(|&rule| self.rules.contains(rule as u8))
     }

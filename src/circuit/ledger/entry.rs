@@ -6,6 +6,7 @@ use super::activity::Activity;
 use super::call::OpenCall;
 use super::moment::Moment;
 
+/// What is noted of one circuit. Its setters keep the trunk group's [`CircuitCounts`] in step.
 #[derive(Clone, Debug, Default)]
 pub struct CircuitLedger {
     /// The call that each side is placing. Both have one only during a dual seizure.

@@ -36,7 +36,7 @@ impl LedgerClock {
         }
     }
 
-    /// It is `None` only if the clock has never been read.
+    /// The instant that a moment stands for. It is `None` only if the clock has never been read.
     pub fn instant_of(&self, moment: Moment) -> Option<Instant> {
         Some(self.start? + moment.since(FIRST))
     }

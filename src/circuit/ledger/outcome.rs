@@ -2,6 +2,12 @@
 
 use crate::wire::isup::Cause;
 
+const USER_BUSY: Cause = Cause(17);
+const NO_USER_RESPONDING: Cause = Cause(18);
+const NO_ANSWER: Cause = Cause(19);
+const SUBSCRIBER_ABSENT: Cause = Cause(20);
+const TIMER_EXPIRY: Cause = Cause(102);
+
 /// Declares an enum whose variants have names in call records and metrics.
 macro_rules! named {
     ($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $variant:ident $text:literal,)* }) => {
@@ -51,7 +57,7 @@ named! {
 }
 
 named! {
-    /// What has ended a call, or the gateway's view of it.
+    /// What has ended a call, or has made the gateway stop following it.
     Ending {
         Release "release",
         /// A reset of its circuit or group, or a blocking for a failure.
@@ -87,19 +93,25 @@ impl CallEnd {
         Self { ending, by: Some(party), cause }
     }
 
-    /// The outcome of a call that has not been answered. `is_complete` says that it had an ACM.
-    pub(super) fn unanswered_outcome(self, is_complete: bool) -> CallOutcome {
+    /// The outcome of a call that has not been answered. `docs/calls.md` has the same table.
+    pub(super) fn unanswered_outcome(self, had_acm: bool) -> CallOutcome {
         use CallOutcome::*;
-        match (self.ending, self.by, self.cause.map(|cause| cause.0)) {
+        match (self.ending, self.by, self.cause) {
             (Ending::Reset | Ending::NoRoute, ..) => Failed,
             (Ending::Discard, ..) | (Ending::Release, Some(Party::Gateway), _) => Refused,
             (Ending::Release, Some(party), Some(cause)) => match (party, cause) {
-                (_, 18..=20) => NoAnswer,
-                (Party::Called, 17) => Busy,
-                (Party::Called, 16 | 21) => Rejected,
+                (_, NO_USER_RESPONDING | NO_ANSWER | SUBSCRIBER_ABSENT) => NoAnswer,
+                (Party::Called, USER_BUSY) => Busy,
+                (Party::Called, Cause::NORMAL_CLEARING | Cause::CALL_REJECTED) => Rejected,
                 // After the ACM, the timer that has run out is the one for the answer (Q.764 T9).
-                (Party::Caller, 102) if is_complete => NoAnswer,
-                (Party::Caller, 16 | 17 | 21 | 31) => Abandoned,
+                (Party::Caller, TIMER_EXPIRY) if had_acm => NoAnswer,
+                (
+                    Party::Caller,
+                    Cause::NORMAL_CLEARING
+                    | USER_BUSY
+                    | Cause::CALL_REJECTED
+                    | Cause::NORMAL_UNSPECIFIED,
+                ) => Abandoned,
                 _ => Failed,
             },
             _ => Unknown,

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::capture::{self, CaptureSummary, CapturedMsu, Ending, Skipped};
+use crate::capture::{self, CaptureEnd, CaptureSummary, CapturedMsu, Skipped};
 use crate::cli::describe;
 use crate::cli::terminal::note;
 use crate::text::counted;
@@ -88,16 +88,16 @@ impl CaptureContents {
         }
         let unsupported = skipped.iter().filter(|(what, _)| matches!(what, Skipped::LinkType(_)));
         match ending {
-            Ending::Damaged(why) => {
+            CaptureEnd::Damaged(why) => {
                 note(format_args!("{name} is damaged after frame {frames}: {why}"));
                 return ExitCode::FAILURE;
             }
-            Ending::CutOff => {
+            CaptureEnd::CutOff => {
                 note(format_args!(
                     "warning: {name} is truncated: it is cut off after frame {frames}"
                 ));
             }
-            Ending::Complete => {}
+            CaptureEnd::Complete => {}
         }
         if *frames > 0 && unsupported.map(|(_, count)| count).sum::<u64>() == *frames {
             note(

@@ -123,6 +123,7 @@ impl CallRecord<'_> {
     }
 }
 
+/// A number as a record has it.
 fn written(
     number: SignalledNumber,
     role: NumberRole,

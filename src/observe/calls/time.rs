@@ -11,7 +11,7 @@ use jiff::tz::Offset;
 /// RFC 3339 in UTC and to the millisecond, with a 0 for each digit.
 const FORM: [u8; 24] = *b"0000-00-00T00:00:00.000Z";
 
-/// By how much each octet may exceed that of `FORM`.
+/// By how much each octet may exceed that of `FORM`: 9 for a digit, and 0 for a separator.
 const HEADROOM: [u8; 24] = [9, 9, 9, 9, 0, 9, 9, 0, 9, 9, 0, 9, 9, 0, 9, 9, 0, 9, 9, 0, 9, 9, 9, 0];
 
 const YEAR: Range<usize> = 0..4;

@@ -25,7 +25,7 @@ type CallKey = (u16, u16, Option<u16>);
 pub type Classified<'a> = (Option<MessageClass>, &'a MessageRecord);
 
 /// What the follower needs to know of a message.
-pub struct Sighting<'a> {
+pub struct MessageFacts<'a> {
     pub address: MessageAddress,
     /// The circuits that a group message acts on.
     pub group: Vec<u16>,
@@ -59,10 +59,10 @@ impl<T> NumberFollower<T> {
     }
 
     /// Takes the next message, and returns those that are now to be shown, in order.
-    pub fn handle(&mut self, message: T, sighting: &Sighting) -> Vec<T> {
-        let MessageAddress { opc, dpc, cic } = sighting.address;
+    pub fn handle(&mut self, message: T, facts: &MessageFacts) -> Vec<T> {
+        let MessageAddress { opc, dpc, cic } = facts.address;
         let (forward, backward) = ((opc, dpc, cic), (dpc, opc, cic));
-        let class = sighting.received.and_then(|(class, _)| class);
+        let class = facts.received.and_then(|(class, _)| class);
         match class {
             Some(MessageClass::Setup) => self.begin_call(forward, backward),
             Some(MessageClass::Release | MessageClass::Reset) => {
@@ -75,7 +75,7 @@ impl<T> NumberFollower<T> {
             _ => {}
         }
 
-        let forms = [sighting.received, sighting.sent];
+        let forms = [facts.received, facts.sent];
         let is_dialled = self.dialling.get_mut(&forward).is_some_and(|call| {
             call.add_digits(forms);
             call.digits.iter().any(|digits| digits.contains(&self.wanted))
@@ -90,7 +90,7 @@ impl<T> NumberFollower<T> {
         let is_followed = |cic| {
             [(opc, dpc, cic), (dpc, opc, cic)].iter().any(|it| self.followed.contains_key(it))
         };
-        if is_followed(cic) || sighting.group.iter().any(|&cic| is_followed(Some(cic))) {
+        if is_followed(cic) || facts.group.iter().any(|&cic| is_followed(Some(cic))) {
             return vec![message];
         }
         self.keep(forward, backward, message);

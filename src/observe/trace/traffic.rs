@@ -6,7 +6,7 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
-use super::following::{NumberFollower, Sighting};
+use super::following::{MessageFacts, NumberFollower};
 use super::queue::{self, MAX_READERS, TraceReceiver, TraceSender};
 use crate::capture::{TraceRemark, TraceVerdict};
 use crate::circuit::{Party, Report};
@@ -298,12 +298,12 @@ impl Subscription {
     fn select(&mut self, entry: TraceEntry) {
         let Some(follower) = &mut self.follower else { return self.ready.push_back(entry) };
         let (message, [received, sent]) = (entry.decode(), entry.classes());
-        let sighting = Sighting {
+        let facts = MessageFacts {
             address: message.address,
             group: entry.group(),
             received: (!entry.generated).then_some((received, &message.before)),
             sent: message.after.as_ref().map(|after| (sent, after)),
         };
-        self.ready.extend(follower.handle(entry, &sighting));
+        self.ready.extend(follower.handle(entry, &facts));
     }
 }

@@ -9,6 +9,7 @@ use super::output::printable;
 use super::reason::{EndReason, rules_in_words};
 use super::when::{Period, WrittenTime, written_time};
 use crate::circuit::CallOutcome;
+use crate::cli::arguments;
 use crate::numbering::Digits;
 use crate::observe::calls::{CallRecord, RecordedNumber};
 use crate::st763::Direction;
@@ -171,10 +172,7 @@ fn continues_any(numbers: &[Digits], dialled: &str) -> bool {
 
 /// Reads the start of a number as people write it, and gives it as it is dialled in Italy.
 fn prefix(text: &str) -> Result<Digits, String> {
-    let bare = text.replace(['(', ')', '/', '\u{a0}', '\''], "");
-    let bare = bare.trim().trim_end_matches(['*', 'F', 'f']);
-    let dialled =
-        bare.strip_prefix('+').map_or_else(|| bare.to_owned(), |rest| format!("00{rest}"));
+    let dialled = arguments::dialled_number(text.trim_end().trim_end_matches('*'));
     let digits: Digits = dialled.parse().map_err(|_| "write digits, such as 06 1234 or +44 20")?;
     let national = digits.strip_prefix("0039").and_then(|rest| Digits::join(&[rest]));
     let digits = Some(national.unwrap_or(digits)).filter(|digits| !digits.is_empty());

@@ -30,7 +30,7 @@ impl CallsOutput {
         Self { lines: Vec::new(), palette, stdout, bar }
     }
 
-    /// Call it between lines.
+    /// Writes the lines once there are many. Call it only at the end of one.
     pub fn write_if_full(&mut self) -> io::Result<()> {
         if self.lines.len() >= CHUNK { self.finish() } else { Ok(()) }
     }

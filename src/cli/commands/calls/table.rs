@@ -29,7 +29,7 @@ pub struct CallTable {
     /// The words for each reason that has occurred. There are a few thousand at most.
     reasons: HashMap<EndReason, String, FixedState>,
     widths: [usize; COLUMNS],
-    /// The rows that wait to be fitted are the first `waiting`. The others are kept for their room.
+    /// The rows that wait to be fitted are the first `waiting`. The others are kept for reuse.
     rows: Vec<CallRow>,
     waiting: usize,
 }

@@ -25,8 +25,9 @@ type DirectionTallies<'a> = Vec<(Option<Direction>, &'a CallTally)>;
 #[derive(Default)]
 pub struct CallTallies {
     peers: HashMap<String, [CallTally; DIRECTIONS.len()], FixedState>,
-    /// The records that are no attempt. A call that outlasts a restart has one beside its own.
-    mere_endings: u64,
+    /// The records of only the end of a call. They are no attempts, since a call that outlasts a
+    /// restart has left another record before it.
+    lone_releases: u64,
 }
 
 #[derive(Default)]
@@ -49,10 +50,11 @@ struct MeanTime {
 impl CallTallies {
     pub fn add(&mut self, record: &CallRecord) {
         if record.start.is_none() && record.outcome == CallOutcome::Unknown {
-            self.mere_endings += 1;
+            self.lone_releases += 1;
             return;
         }
-        let direction = record.direction.map_or(2, |direction| direction as usize);
+        let direction =
+            record.direction.map_or(Direction::BOTH.len(), |direction| direction as usize);
         let tally = &mut bounded_entry(&mut self.peers, &record.between(), MAX_PEERS)[direction];
         tally.outcomes[record.outcome as usize] += 1;
         if let Some(delay) = record.post_dial_delay() {
@@ -69,8 +71,8 @@ impl CallTallies {
     }
 
     pub fn remark(&self) -> Option<String> {
-        let calls = counted(self.mere_endings, "call");
-        (self.mere_endings > 0).then(|| format!("left out {calls} of which only the end was seen"))
+        let calls = counted(self.lone_releases, "call");
+        (self.lone_releases > 0).then(|| format!("left out {calls} of which only the end was seen"))
     }
 
     /// Each peer in order, with the directions in which it has calls.

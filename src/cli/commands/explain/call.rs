@@ -3,6 +3,7 @@
 use std::error::Error;
 
 use crate::capture::paste::PastedMessage;
+use crate::cli::arguments;
 use crate::config::profile::PeerProfile;
 use crate::numbering::Digits;
 use crate::st763::UserPart;
@@ -43,14 +44,11 @@ struct TypedNumber {
 
 impl TypedNumber {
     fn of_line(text: &str) -> Result<Self, &'static str> {
-        let text = text.replace(['(', ')', '/', ' ', '\u{A0}'], "");
-        // `decode` shows end of pulsing as a last F.
-        let text = text.trim_end_matches(['F', 'f']);
-        let (text, isup_nature, tup_nature) =
-            match text.strip_prefix('+').or(text.strip_prefix("00")) {
-                Some(abroad) => (abroad, NatureOfAddress::INTERNATIONAL, value::INTERNATIONAL),
-                None => (text, NatureOfAddress::NATIONAL, value::NATIONAL),
-            };
+        let text = &*arguments::dialled_number(text);
+        let (text, isup_nature, tup_nature) = match text.strip_prefix("00") {
+            Some(abroad) => (abroad, NatureOfAddress::INTERNATIONAL, value::INTERNATIONAL),
+            None => (text, NatureOfAddress::NATIONAL, value::NATIONAL),
+        };
         let digits = text.parse().ok().filter(|digits: &Digits| !digits.is_empty());
         let digits = digits.ok_or("write it as dialled, as in 0612345678 or +442079460000")?;
         Ok(Self { digits, isup_nature, tup_nature })
@@ -92,6 +90,7 @@ impl CallArgs {
 
     fn isup(&self, called: TypedNumber) -> Result<Payload, Box<dyn Error>> {
         let mut iam = Draft::new(CIC, MessageType::IAM);
+        // No satellite, continuity check or echo control.
         iam.push(P::NATURE_OF_CONNECTION, &[0])?;
         // ISUP all the way, from an ISDN access.
         iam.push(P::FORWARD_CALL_INDICATORS, &[0x20, 0x01])?;

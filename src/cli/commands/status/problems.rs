@@ -13,14 +13,15 @@ const MAX_OF_A_KIND: usize = 4;
 /// A queue is backed up beyond this length, as for the alert `VarcoQueueBackedUp`.
 const LONG_QUEUE: usize = 64 * 1024;
 
+/// The gravest kind is declared first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum ProblemKind {
     Gateway,
-    Unreachable,
+    RouteUnavailable,
     LinkDown,
     LinkLocked,
-    Detour,
-    Backlog,
+    RouteRestricted,
+    QueueBackedUp,
     Blocking,
     Records,
 }
@@ -92,8 +93,8 @@ fn of_gateway(status: &GatewayReport) -> Vec<StatusProblem> {
 fn of_route((neighbour, route): (&NeighbourReport, &RouteReport)) -> Option<StatusProblem> {
     let kind = match route.state.as_str() {
         state if state == RouteStatus::Allowed.name() => return None,
-        state if state == RouteStatus::Restricted.name() => ProblemKind::Detour,
-        _ => ProblemKind::Unreachable,
+        state if state == RouteStatus::Restricted.name() => ProblemKind::RouteRestricted,
+        _ => ProblemKind::RouteUnavailable,
     };
     let lead = format!("The route to {} ({}) is {}", neighbour.name, route.point_code, route.state);
     let via = route.via.as_ref().map(|via| format!(" via {via}")).unwrap_or_default();
@@ -106,7 +107,7 @@ fn of_link((neighbour, link): (&NeighbourReport, &LinkReport)) -> Option<StatusP
     if link.up && !link.locked {
         let (lead, rest) = (format!("{name} is backed up"), format!(": {queued_bytes} bytes wait"));
         return (*queued_bytes > LONG_QUEUE)
-            .then(|| StatusProblem::new(ProblemKind::Backlog, lead, rest));
+            .then(|| StatusProblem::new(ProblemKind::QueueBackedUp, lead, rest));
     }
     let (kind, lead) = match (link.locked, state.as_str()) {
         (true, _) => (ProblemKind::LinkLocked, format!("{name} is locked, and down")),

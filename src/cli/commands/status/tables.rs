@@ -178,7 +178,7 @@ fn number(count: u64) -> String {
     count.to_string()
 }
 
-/// Names that are alike differ at their ends, so the middle is what is left out.
+/// Cuts a name to [`MAX_NAME`]. Names that are alike differ at their ends, so the middle is what is left out.
 fn shortened(name: &str) -> String {
     let chars: Vec<_> = name.chars().collect();
     if chars.len() <= MAX_NAME {

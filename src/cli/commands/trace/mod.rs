@@ -135,8 +135,8 @@ fn note_missed(missed: u64) {
 /// Reads a number as people write it. ISUP carries no `+`, and an Italian number may cross with or
 /// without its country code and its leading 0, so those are not looked for.
 fn digits(text: &str) -> Result<String, &'static str> {
-    let text = text.replace([' ', '-', '.', '/'], "").to_uppercase();
-    let prefixes = ["+390", "00390", "+39", "0039", "+", "00", "0"];
+    let text = arguments::dialled_number(text);
+    let prefixes = ["00390", "0039", "00", "0"];
     let rest = prefixes.iter().find_map(|prefix| text.strip_prefix(prefix)).unwrap_or(&text);
     if rest.is_empty() || !rest.chars().all(|signal| signal.is_ascii_hexdigit()) {
         return Err("write the digits of a number or of a part of one, such as 0612345678");
