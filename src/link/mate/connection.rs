@@ -14,8 +14,8 @@ use crate::link::outbox::Outbox;
 /// The longest time between two BEATs.
 const HEARTBEAT: Duration = Duration::from_millis(200);
 
-/// A mate that acknowledges nothing for this long is given up. SCTP has time to try another path,
-/// and no exchange's timer runs out.
+/// A mate that neither acknowledges anything nor sends traffic for this long is given up. SCTP has
+/// time to try another path, and no exchange's timer runs out.
 const ACK_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// A gateway whose BEAT is this late may have been given up, and must not act on what the mate sent
@@ -114,7 +114,15 @@ impl MateConnection {
         self.received += frame.len() as u64;
     }
 
-    /// Sees to it that the traffic received so far is soon acknowledged.
+    /// Takes note of a user part's message. The mate's BEAT may wait behind a full window from each
+    /// of its neighbours, so traffic counts as a sign of life. A mate that does not hear us gives
+    /// up, and then sends none.
+    pub fn handle_traffic(&mut self, now: Instant) {
+        self.give_up_at = now + ACK_TIMEOUT;
+        self.acknowledge_soon(now);
+    }
+
+    /// Sees to it that what has been received so far is soon acknowledged.
     pub fn acknowledge_soon(&mut self, now: Instant) {
         self.beat_at = self.beat_at.min(now + ACK_DELAY);
         if self.received - self.reported >= ACK_OCTETS {

@@ -81,7 +81,7 @@ impl MateStack {
         if let (ConnectionStage::Up, Ok(Some(MateMessage::Traffic(envelope, msu)))) =
             (connection.stage, &message)
         {
-            connection.acknowledge_soon(now);
+            connection.handle_traffic(now);
             return Some((*envelope, *msu));
         }
         if let Err(error) = message.transpose()?.and_then(|it| self.manage(registry, id, it, now)) {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::node::{ACME, BETA, HOME};
 use super::rig::{FIRST, PairRig, SECOND};
+use crate::gateway::Role::{Active, Alone, Standby};
 use crate::rules::testing::*;
 use crate::testing::hex;
 use crate::wire::m3ua::MessageType;
@@ -55,6 +56,29 @@ fn a_flood_faster_than_the_mate_link_holds_up_its_sender_alone_and_nothing_is_lo
     rig.wait(6000);
     assert_eq!(circuits(&mut rig, HOME, 0x01), (100..120).chain(200..220).collect());
     assert_eq!((rig.nodes[FIRST].tally.received, rig.link_lost()), (1400 * 50 + 60, 0));
+}
+
+#[test]
+fn a_standby_whose_heartbeats_wait_for_seconds_behind_its_traffic_is_not_given_up() {
+    let mut rig = PairRig::linked("", "");
+    rig.mate_rate = 1;
+    for sender in [ACME, BETA] {
+        (0..2000).for_each(|_| rig.send(SECOND, sender, HOME, &hex(CPG)));
+    }
+    rig.wait(5000);
+    assert_eq!(rig.roles(), [Active, Standby]);
+    assert_eq!((rig.nodes[FIRST].tally.received, rig.link_lost()), (4000, 0));
+}
+
+#[test]
+fn traffic_does_not_keep_up_a_link_that_works_in_one_direction_only() {
+    let mut rig = PairRig::linked("", "");
+    rig.wire.as_mut().unwrap().is_severed[FIRST] = true;
+    for _ in 0..201 {
+        rig.send(SECOND, ACME, HOME, &hex(CPG));
+        rig.wait(10);
+    }
+    assert_eq!(rig.roles(), [Alone, Alone]);
 }
 
 #[test]
