@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use crate::link::level2::{QueueMark, TransmitBuffer};
+use crate::wire::mtp3::Management;
 
 #[derive(Debug)]
 pub enum LinkDiversion {
@@ -27,7 +28,11 @@ pub struct PendingDeclaration {
 pub enum OrderState {
     /// The link still accepts the messages that crossed our Out of Service. The order will count
     /// them, so it waits until the far end has stopped too, or until this time.
-    Deferred(Instant),
+    Deferred {
+        until: Instant,
+        /// The neighbour's own order, if it has come meanwhile. We then answer it, and send none.
+        theirs: Option<Management>,
+    },
     /// The order has gone over the link with this code.
     SentOn(u8),
 }
@@ -35,7 +40,7 @@ pub enum OrderState {
 impl OrderState {
     pub fn deadline(self) -> Option<Instant> {
         match self {
-            Self::Deferred(until) => Some(until),
+            Self::Deferred { until, .. } => Some(until),
             Self::SentOn(_) => None,
         }
     }

@@ -148,7 +148,7 @@ impl SignallingLink {
 
     /// Gives up the link's order, and so makes its last sequence number final.
     pub fn cancel_order(&mut self) {
-        if let Some(OrderState::Deferred(_)) = self.order.take() {
+        if let Some(OrderState::Deferred { .. }) = self.order.take() {
             self.control.accepts_late = false;
             // What came late says nothing of the link's next test.
             self.test = LinkTest::default();

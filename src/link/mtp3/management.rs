@@ -8,6 +8,7 @@ use tracing::debug;
 use super::availability::Availability;
 use super::link::SignallingLink;
 use super::notice::Notice;
+use super::order::{self, EXTENDED_FSN_MASK, SHORT_FSN_MASK};
 use super::settings::LinkSetSettings;
 use super::supervision::NetworkManagement;
 use super::traffic::LastAccepted;
@@ -16,11 +17,6 @@ use crate::link::destination::{DestinationEvent, RouteStatus};
 use crate::link::error::Mtp3Error;
 use crate::link::reason::DownReason;
 use crate::wire::mtp3::{Label, Management, Msu, ServiceIndicator, Test};
-
-/// The bits of the sequence number in COO and COA.
-const SHORT_FSN_MASK: u32 = 0x7F;
-/// The bits of the sequence number in XCO and XCA.
-const EXTENDED_FSN_MASK: u32 = 0xFF_FFFF;
 
 /// Acts on a management or test message that came on the link with code `slc`.
 pub fn handle_message(
@@ -142,7 +138,7 @@ fn handle_link_management(
     let link = &mut links[at];
     match message {
         ChangeoverOrder { .. } | ExtendedChangeoverOrder { .. } | EmergencyChangeoverOrder => {
-            Some(handle_changeover_order(network, at, message, now))
+            handle_changeover_order(network, at, message, now)
         }
         ChangeoverAck { .. } | ExtendedChangeoverAck { .. } | EmergencyChangeoverAck => {
             network.traffic.finish_changeover(&mut network.members, at, last_accepted(message));
@@ -169,24 +165,14 @@ fn handle_changeover_order(
     at: usize,
     order: Management,
     now: Instant,
-) -> Management {
+) -> Option<Management> {
     let link = &mut network.members.links[at];
     if link.availability() != Availability::Down {
         link.control.fail(DownReason::ChangeoverOrdered, now);
         network.take_down(at, now);
     }
     network.traffic.finish_changeover(&mut network.members, at, last_accepted(order));
-    let link = &mut network.members.links[at];
-    link.cancel_order();
-    let extended = match order {
-        Management::EmergencyChangeoverOrder => link.kind.has_extended_numbers(),
-        _ => matches!(order, Management::ExtendedChangeoverOrder { .. }),
-    };
-    match link.accepted_at_failure {
-        Some(fsn) if extended => Management::ExtendedChangeoverAck { fsn },
-        Some(fsn) => Management::ChangeoverAck { fsn: (fsn & SHORT_FSN_MASK) as u8 },
-        None => Management::EmergencyChangeoverAck,
-    }
+    order::answer(&mut network.members.links[at], order)
 }
 
 /// The sequence number in a changeover message. The emergency messages have none.

@@ -227,7 +227,13 @@ fn a_locked_link_accepts_what_crossed_its_out_of_service_and_the_changeover_coun
         (|rig| rig.wait(1), "31 020000"),
         (|rig| rig.close(1), "31 020000"),
         (|rig| rig.with(|set, now| set.unlock(1, now)), "31 020000"),
-        (|rig| _ = rig.receive(0, &theirs(1, "31 000000")), "41 020000"),
+        (
+            |rig| {
+                rig.receive(0, &theirs(1, "31 000000"));
+                rig.wait(1);
+            },
+            "41 020000",
+        ),
     ];
     let late = unit(5, ADJACENT, HOME, 1, "01 00 09 00");
     for (end, message) in endings {
@@ -241,6 +247,19 @@ fn a_locked_link_accepts_what_crossed_its_out_of_service_and_the_changeover_coun
         rig.wait(500);
         assert_eq!(rig.take(0), [ours(1, message)]);
     }
+}
+
+#[test]
+fn an_order_that_overtakes_the_last_messages_of_a_locked_link_is_answered_after_them() {
+    let mut rig = SetRig::in_service(2);
+    rig.with(|set, now| set.lock(1, now));
+    rig.receive(0, &theirs(1, "11 00"));
+    assert!(rig.receive(1, &unit(5, ADJACENT, HOME, 1, "01 00 09 00")));
+    assert_eq!(rig.take(0), NOTHING);
+    rig.status(1, 9);
+    assert_eq!(rig.take(0), [ours(1, "21 01")]);
+    rig.wait(500);
+    assert_eq!(rig.take(0), NOTHING);
 }
 
 #[test]
