@@ -310,10 +310,19 @@ impl Transition<'_> {
                 self.forget(from);
                 self.forget(to);
             }
-            // No exchange places a call while it waits for this answer, so the held IAM is older
-            // than a group reset that has crossed a mate.
+            // The held IAM may be older than a group reset that has crossed a mate, and so be dead.
+            // Or this answers a repetition, and the call is alive. A reset suits both: an idle
+            // exchange only answers it, and a caller tries another circuit.
+            //
+            //    caller        gateway         called
+            //       │── GRS ──────┼──────────────▶│
+            //       │── GRS ──────┼──────────────▶│  repeated
+            //       │◀────────────┼────────── GRA │
+            //       │── IAM ─────▶│               │  held
+            //       │◀────────────┼────────── GRA │
+            //       │◀─────── RSC │               │
             (Event::GroupResetAck, _, Held(_)) if !self.ends[to].is_emergency => {
-                self.withdraw(to);
+                self.reset(to);
                 self.handle(from, event);
             }
             // What the exchange sent before this has crossed the reset, which has ended it.

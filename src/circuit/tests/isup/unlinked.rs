@@ -2,6 +2,9 @@
 
 use super::*;
 
+const GRA: &[u8] = &[0, 0, 0x29, 1, 2, 3, 0];
+const HARDWARE_BLOCK_ACK: &[u8] = &[0, 0, 0x1A, 1, 1, 2, 3, 0b0010];
+
 #[test]
 fn no_rule_releases_a_call_whose_iam_was_not_seen() {
     for direction in [In, Out] {
@@ -47,14 +50,27 @@ fn the_next_call_whose_iam_is_seen_is_screened_in_full() {
 
 #[test]
 fn a_held_iam_dies_when_the_answer_shows_that_its_call_has_ended_through_a_mate() {
-    let gra = [0, 0, 0x29, 1, 2, 3, 0];
-    let hardware_block_ack = [0, 0, 0x1A, 1, 1, 2, 3, 0b0010];
-    for answer in [RLC, &gra, &hardware_block_ack] {
-        for direction in [In, Out] {
+    for (direction, answer) in [(In, RLC), (Out, RLC), (In, GRA), (In, HARDWARE_BLOCK_ACK)] {
+        let mut rig = old_peer();
+        rig.absorbs(In, &national("33"));
+        rig.passes(direction, answer);
+        assert!(rig.states().is_empty());
+        rig.stays_quiet();
+    }
+}
+
+#[test]
+fn a_held_caller_is_reset_when_a_group_message_of_its_own_is_answered() {
+    for (request, answer) in [(GRS, GRA), (HARDWARE_BLOCK, HARDWARE_BLOCK_ACK)] {
+        let through_a_mate = [];
+        let repeated = [(In, request), (In, request), (Out, answer)];
+        for before in [&through_a_mate[..], &repeated] {
             let mut rig = old_peer();
+            before.iter().for_each(|&(direction, message)| rig.passes(direction, message));
             rig.absorbs(In, &national("33"));
-            rig.passes(direction, answer);
-            assert!(rig.states().is_empty());
+            assert_eq!(rig.send(Out, answer), [(Out, answer.to_vec()), (Out, RSC.to_vec())]);
+            rig.absorbs(In, &sam("5"));
+            rig.absorbs(In, RLC);
             rig.stays_quiet();
         }
     }
