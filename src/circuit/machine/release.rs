@@ -55,8 +55,9 @@ impl Transition<'_> {
         let is_guess = self.state(side) == EndState::Idle && self.speaks_tup(side);
         let escalation = if is_guess { Escalation::Doubt } else { Escalation::Repeat };
         let is_heard = is_caller || progress != Seized;
+        let was_answered = progress == Answered && self.is_interworked();
         let clearing =
-            Clearing { signal, is_caller, is_heard, acks_due: 0, repeats: 0, escalation };
+            Clearing { is_heard, was_answered, escalation, ..Clearing::new(signal, is_caller) };
         self.begin_clearing(side, clearing);
     }
 
@@ -71,10 +72,7 @@ impl Transition<'_> {
             EndState::Held(_) => self.act(CircuitAction::Withdraw(side)),
             _ => {}
         }
-        let (signal, is_heard, escalation) = (OwnSignal::Reset, is_caller, Escalation::Repeat);
-        let clearing =
-            Clearing { signal, is_caller, is_heard, acks_due: 0, repeats: 0, escalation };
-        self.begin_clearing(side, clearing);
+        self.begin_clearing(side, Clearing::new(OwnSignal::Reset, is_caller));
     }
 
     pub fn begin_clearing(&mut self, side: Side, clearing: Clearing) {
@@ -108,6 +106,13 @@ impl Transition<'_> {
     /// exchange that wins one is the calling side, and ignores a CLF.
     pub fn heeds_release(&self, side: Side) -> bool {
         !self.speaks_tup(side) || self.terms.controlling != side
+    }
+
+    /// Whether a backward message that fits no call is taken for that of a call which has crossed
+    /// a mate. An interworked call seldom does, so the old call must be one that can have no such
+    /// message on its way.
+    pub fn suspects_mate(&self, clearing: &Clearing) -> bool {
+        !self.is_interworked() || clearing.was_answered
     }
 
     /// Resets an exchange that is being cleared, unless it answers very soon.
@@ -259,6 +264,11 @@ impl Transition<'_> {
 const MAX_LATE: u8 = 3;
 
 impl Clearing {
+    fn new(signal: OwnSignal, is_caller: bool) -> Self {
+        let (is_heard, was_answered, escalation) = (is_caller, false, Escalation::Repeat);
+        Self { signal, is_caller, is_heard, was_answered, acks_due: 0, repeats: 0, escalation }
+    }
+
     /// The next signal. A TUP caller that has not cleared is sent "call failure", whatever it was
     /// sent first.
     fn repeated(self) -> Self {

@@ -150,8 +150,8 @@ impl Transition<'_> {
         let may_be_calling =
             clearing.awaits_clear_forward() || clearing.escalation == Escalation::Doubt;
         if is_due && !may_be_calling {
-            let superseded = EndState::Superseded(Clearing { is_heard: false, ..clearing });
-            self.enter_for(caller.other(), superseded, SEIZURE_LIFETIME);
+            let clearing = Clearing { is_heard: false, was_answered: false, ..clearing };
+            self.enter_for(caller.other(), EndState::Superseded(clearing), SEIZURE_LIFETIME);
             self.restore_blocking(caller);
             self.relay();
         } else {

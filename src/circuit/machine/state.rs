@@ -66,6 +66,8 @@ pub struct Clearing {
     /// Whether the exchange has sent anything by this gateway in the call that is being cleared.
     /// If not, its answer may cross a mate, and an IAM from it may have crossed our release.
     pub is_heard: bool,
+    /// Whether the call is an interworked one that had been answered, and none has followed it.
+    pub(super) was_answered: bool,
     /// How many of the signals sent call for an RLC or RLG.
     pub(super) acks_due: u8,
     /// How many times the timer has run out since the signal was first sent.

@@ -93,7 +93,7 @@ impl Transition<'_> {
                 self.handle(from, event);
             }
             // The refused caller is now the called side of a call that has crossed a mate.
-            (Event::Backward(_), Clearing(it), Idle) if it.is_caller => {
+            (Event::Backward(_), Clearing(it), Idle) if it.is_caller && self.suspects_mate(&it) => {
                 self.stop_clearing(from, 0);
                 self.handle(from, event);
             }
@@ -113,7 +113,7 @@ impl Transition<'_> {
             }
             // The exchange is in a call that the gateway has not seen begin, so the answer to our
             // release has crossed a mate, and one more repetition would clear that call.
-            (Event::Backward(_), Idle, Clearing(it)) => {
+            (Event::Backward(_), Idle, Clearing(it)) if self.suspects_mate(&it) => {
                 self.stop_clearing(to, it.acks_due);
                 self.handle(from, event);
             }

@@ -229,3 +229,9 @@ fn a_release_that_was_answered_through_a_mate_does_not_clear_the_next_call() {
 fn digits_cross_from_an_exchange_that_was_last_seen_as_the_called_side() {
     Rig::answered_by_tup().step("tup 41 02", "isup 02 02 00 02 80 02");
 }
+
+/// The TUP exchange has taken the IAM after its RSC or CLF had left.
+#[test]
+fn the_acm_of_a_call_that_is_being_cleared_is_not_taken_for_that_of_a_mates() {
+    Rig::after(FROM_ISUP).step("tup 77", "isup 12").wait(500, RLG).step("tup 14 25", CLF);
+}
