@@ -77,7 +77,7 @@ impl Circuits {
 
     /// Handles the expected next message of an ordinary ISUP call, and says whether this is one.
     #[inline(never)]
-    fn relay_ordinary(&mut self, arrival: &Arrival, cx: &mut MessageContext) -> bool {
+    pub(super) fn relay_ordinary(&mut self, arrival: &Arrival, cx: &mut MessageContext) -> bool {
         let Arrival { from, to, msu, is_foreign_network } = *arrival;
         let Self { points, trunks, deadlines, output, clock, .. } = self;
         let (Some(sender), Some(receiver)) = (&points[from.0], &points[to.0]) else { return false };

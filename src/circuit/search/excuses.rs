@@ -42,19 +42,25 @@ impl Circumstances {
         Self { has_third_call: calls >= 3, ..Self::default() }
     }
 
-    /// The excuse for any breach: the two exchanges no longer agree which call is which.
-    pub fn blanket_excuse(&self) -> Option<Excuse> {
+    /// The race, if any, after which the two exchanges may not agree which of three calls is which.
+    pub fn race(&self) -> Option<Excuse> {
         let mistaken = self.has_mistaken_answer.then_some(Excuse::MistakenAnswer);
         let crossed = self.has_crossed_repetition.then_some(Excuse::CrossedRepetition);
         mistaken.or(crossed).filter(|_| self.has_third_call)
     }
 
-    pub fn excuse(&self, breach: Breach, is_faultless: bool) -> Option<Excuse> {
+    /// Nothing excuses an IAM that vanishes, an emergency call that is released, or signalling that
+    /// never ends.
+    pub fn excuse(&self, breach: Breach, is_faultless: bool, has_tup: bool) -> Option<Excuse> {
         use Breach::*;
+        let race = self.race();
         match breach {
-            _ if self.blanket_excuse().is_some() => self.blanket_excuse(),
             CallTimedOut if self.has_ignored_clear_forward => Some(Excuse::IgnoredClearForward),
+            WrongAnswer if race.is_some() => race,
+            // An ISUP exchange releases its call for a stray RLC. A TUP exchange may ignore an RLG.
+            CallTimedOut | BusyAtOneEnd if race.is_some() && has_tup => race,
             _ if is_faultless => None,
+            BusyAtOneEnd if race.is_some() => race,
             BusyAtOneEnd | BlockedAtOneEnd | WrongAnswer if self.has_mistaken_answer => {
                 Some(Excuse::MistakenAnswer)
             }

@@ -36,17 +36,18 @@ pub fn explore(middle: &mut Middle, bound: Bound) -> Findings {
         let number = fair_next.len() as u32;
         let is_due = world.moves(&mut moves);
         fair_next.push(AT_REST);
-        // A wire is followed further, to show that the excuse is one.
-        if world.is_beyond_judging() && !middle.is_wire() {
+        if world.is_cut_short() {
             continue;
         }
         if let Some(breach) = judge_at_rest(&world.exchanges).filter(|_| !is_due) {
-            found.entry((breach, world.excuse(breach))).or_insert((number, None));
+            found.entry((breach, world.excuse(breach, middle))).or_insert((number, None));
         }
         for (choice, &step) in (0_u8..).zip(&moves) {
             let mut next = world.clone();
             if let Some(breach) = next.make(step, middle) {
-                found.entry((breach, next.excuse(breach))).or_insert((number, Some(choice)));
+                found
+                    .entry((breach, next.excuse(breach, middle)))
+                    .or_insert((number, Some(choice)));
             }
             let (hash, calls) = next.fingerprint();
             let new = parents.len() as u32;
@@ -56,7 +57,7 @@ pub fn explore(middle: &mut Middle, bound: Bound) -> Findings {
                 parents.push((number, choice));
                 queue.push_back(next);
             }
-            if is_due && choice == 0 && !world.is_beyond_judging() {
+            if is_due && choice == 0 {
                 fair_next[number as usize] = *successor;
             }
         }

@@ -1,14 +1,17 @@
 //! What stands between the two exchanges: the real circuit code, or a plain wire.
 //!
-//! The code is deterministic, so each of its states is numbered, and each step is run only once.
+//! The code is deterministic, so each of its states is numbered, and each step is worked out only
+//! once. A message is handled both as in the daemon, where it may take the short cut for ordinary
+//! calls, and by the transitions in full. The two must agree.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use foldhash::fast::FixedState;
 
 use super::signal::{BARRING, Signal};
+use crate::circuit::ledger::{Activity, Moment};
 use crate::circuit::machine::{CircuitTimer, EndState, Side};
 use crate::circuit::memory::CircuitSlot;
 use crate::circuit::trunk::{CircuitId, TimerKey, TrunkEnds, TrunkGroup};
@@ -56,7 +59,7 @@ pub enum Stimulus {
     Timeout(Side, CircuitTimer),
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub struct Response {
     pub state: u32,
     /// Each signal that has been sent, with its receiver.
@@ -65,9 +68,14 @@ pub struct Response {
     pub timers: Vec<(Side, CircuitTimer, Option<Duration>)>,
 }
 
+/// A way into the circuit code.
+type Handler<'a> = &'a mut dyn FnMut(&mut Circuits, &Arrival, &mut MessageContext) -> Fate;
+
 pub struct Middle {
     circuits: Option<Circuits>,
     pub user_parts: [UserPart; 2],
+    /// Each message that has taken the short cut in some state.
+    pub short_cuts: HashSet<Stimulus>,
     old_fault: Option<OldFault>,
     now: Instant,
     slots: Vec<CircuitSlot>,
@@ -99,14 +107,10 @@ impl Middle {
                 ([UserPart::Isup; 2], Some(peers))
             }
         };
-        let circuits = points.map(|points| {
-            let mut circuits = Circuits::new(points.map(Some).into());
-            circuits.trunks.insert(CIRCUIT.ends, TrunkGroup::new([lower, higher]));
-            circuits
-        });
-        let (slots, numbers, steps) = Default::default();
+        let circuits = points.map(|points| Circuits::new(points.map(Some).into()));
+        let (now, (short_cuts, slots, numbers, steps)) = (Instant::now(), Default::default());
         let mut middle =
-            Self { circuits, user_parts, old_fault, now: Instant::now(), slots, numbers, steps };
+            Self { circuits, user_parts, short_cuts, old_fault, now, slots, numbers, steps };
         middle.number(CircuitSlot::default());
         middle
     }
@@ -141,14 +145,41 @@ impl Middle {
                 let sent = vec![(from.other(), Signal::of(user_part, &signal.octets(user_part)))];
                 Response { state, sent, timers: Vec::new() }
             }
-            _ => self.run(state, stimulus, unreachable),
+            _ => self.run_each_way(state, stimulus, unreachable),
         };
         // A release for an exchange that is out of reach is all that the gateway can do for it.
-        response.sent.retain(|&(to, signal)| Some(to) != unreachable || signal.clears());
+        let ends_call = |signal: Signal| signal.clears() || signal == Signal::Ack;
+        response.sent.retain(|&(to, signal)| Some(to) != unreachable || ends_call(signal));
         Arc::clone(self.steps.entry((state, stimulus, unreachable)).or_insert(response.into()))
     }
 
-    fn run(&mut self, state: u32, stimulus: Stimulus, unreachable: Option<Side>) -> Response {
+    fn run_each_way(
+        &mut self,
+        state: u32,
+        stimulus: Stimulus,
+        unreachable: Option<Side>,
+    ) -> Response {
+        let mut run = |handle: Handler| self.run(state, stimulus, unreachable, handle);
+        let response = run(&mut Circuits::handle);
+        let in_full = run(&mut Circuits::handle_in_full);
+        assert_eq!(response, in_full, "the short cut differs for {stimulus:?}");
+
+        let mut is_short_cut = false;
+        run(&mut |circuits, arrival, cx| {
+            is_short_cut = circuits.relay_ordinary(arrival, cx);
+            Fate::Absorbed
+        });
+        self.short_cuts.extend(is_short_cut.then_some(stimulus));
+        response
+    }
+
+    fn run(
+        &mut self,
+        state: u32,
+        stimulus: Stimulus,
+        unreachable: Option<Side>,
+        handle: Handler,
+    ) -> Response {
         let mut slot = self.slots[state as usize].clone();
         if let (Stimulus::Message(from, Signal::Iam(_)), Some(OldFault::NewCallDoesNotWait)) =
             (stimulus, self.old_fault)
@@ -159,13 +190,13 @@ impl Middle {
         let unreachable =
             unreachable.filter(|_| self.old_fault != Some(OldFault::UndeliveredIamSeizes));
         let (circuits, now) = (self.circuits.as_mut().unwrap(), self.now);
-        *slot_in(circuits) = slot;
+        put_slot(circuits, slot);
         // Every timer is made to seem running and due, so that a start and a stop both show.
         let keys =
             || Side::BOTH.into_iter().flat_map(|side| TIMERS.map(|timer| (CIRCUIT, side, timer)));
         keys().for_each(|key| circuits.deadlines.start(key, now));
 
-        let sent = stimulate(circuits, stimulus, self.user_parts, unreachable, now);
+        let sent = stimulate(circuits, stimulus, self.user_parts, unreachable, now, handle);
         let deadline =
             |key: TimerKey| circuits.deadlines.iter().find(|it| it.1 == key).map(|it| it.0);
         let changed = keys().filter(|&key| deadline(key) != Some(now));
@@ -184,6 +215,17 @@ impl Middle {
     }
 }
 
+/// Gives the circuit a state, and the ledger that goes with it, at which the short cut looks too.
+fn put_slot(circuits: &mut Circuits, slot: CircuitSlot) {
+    let mut trunk = TrunkGroup::new([NeighbourId(0), NeighbourId(1)]);
+    let (entry, counts) = trunk.entry(CIRCUIT.cic);
+    let is_blocked = Side::BOTH.iter().any(|&it| slot.machine.blocking_by(it).iter().count() > 0);
+    entry.ledger.set_activity(Activity::of(&slot.machine), Moment::default(), counts);
+    entry.ledger.set_blocked(is_blocked, Moment::default(), counts);
+    entry.slot = slot;
+    circuits.trunks.insert(CIRCUIT.ends, trunk);
+}
+
 fn slot_in(circuits: &mut Circuits) -> &mut CircuitSlot {
     &mut circuits.trunks.get_mut(&CIRCUIT.ends).unwrap().entry(CIRCUIT.cic).0.slot
 }
@@ -194,6 +236,7 @@ fn stimulate(
     user_parts: [UserPart; 2],
     unreachable: Option<Side>,
     now: Instant,
+    handle: Handler,
 ) -> Vec<(Side, Signal)> {
     let id = |side: Side| NeighbourId(side as usize);
     let mut generated = VecDeque::new();
@@ -217,7 +260,7 @@ fn stimulate(
             let msu =
                 &Msu { network: NetworkIndicator::NATIONAL, priority: 0, service, label, payload };
             let arrival = Arrival { from: id(from), to: id(to), msu, is_foreign_network: false };
-            match circuits.handle(&arrival, cx) {
+            match handle(circuits, &arrival, cx) {
                 Fate::Forward => sent.push((to, Signal::of(user_parts[to], payload))),
                 Fate::Rewritten(payload) => sent.push((to, Signal::of(user_parts[to], &payload))),
                 Fate::Absorbed | Fate::Discarded | Fate::Lost(_) => {}

@@ -93,6 +93,8 @@ impl Witness {
         if signal.clears() || (matches!(signal, Signal::Iam(_)) && to == Side::Higher) {
             (latest.is_pending, latest.is_emergency) = (false, false);
         }
+        // An exchange ends its call for an RLC or RLG that it does not expect.
+        latest.is_pending &= signal != Signal::Ack || latest.is_emergency;
         if !signal.concerns_blocking() {
             latest.is_contested =
                 to == Side::Higher && matches!(signal, Signal::Iam(_) | Signal::Sam(_));

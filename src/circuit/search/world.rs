@@ -28,6 +28,8 @@ pub struct Bound {
     /// Whether either exchange may repeat one release early. The gateway does so when a call is
     /// waiting, so a wire is a fair comparison only with this.
     pub may_hurry: bool,
+    /// Whether a run is followed after a race that may leave the exchanges in different calls.
+    pub follows_races: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -250,13 +252,14 @@ impl World {
         (hash, calls)
     }
 
-    pub fn excuse(&self, breach: Breach) -> Option<Excuse> {
-        self.circumstances.excuse(breach, self.phase == FaultPhase::Ahead)
+    pub fn excuse(&self, breach: Breach, middle: &Middle) -> Option<Excuse> {
+        let has_tup = middle.user_parts.contains(&UserPart::Tup);
+        self.circumstances.excuse(breach, self.phase == FaultPhase::Ahead, has_tup)
     }
 
-    /// Whether all that could follow has an excuse.
-    pub fn is_beyond_judging(&self) -> bool {
-        self.circumstances.blanket_excuse().is_some()
+    /// Whether the run is followed no further.
+    pub fn is_cut_short(&self) -> bool {
+        !self.left.follows_races && self.circumstances.race().is_some()
     }
 
     fn note_heard(&mut self, sender: Side, signal: Signal) {
