@@ -24,6 +24,11 @@ pub struct Findings {
 /// are confused is under one in a thousand. A state is left out if it has been reached with as many
 /// calls to spare, since every run from it is then covered.
 pub fn explore(middle: &mut Middle, bound: Bound) -> Findings {
+    explore_until(middle, bound, None)
+}
+
+/// Stops as soon as the breach that is `sought` has been found without an excuse.
+pub fn explore_until(middle: &mut Middle, bound: Bound, sought: Option<Breach>) -> Findings {
     let mut first = World::new(bound);
     let mut known = HashMap::with_hasher(FixedState::default());
     known.insert(first.fingerprint().0, (0, bound.calls));
@@ -33,6 +38,11 @@ pub fn explore(middle: &mut Middle, bound: Bound) -> Findings {
     let mut found = BTreeMap::new();
 
     while let Some(world) = queue.pop_front() {
+        if sought.is_some_and(|breach| found.contains_key(&(breach, None))) {
+            // The fair runs are incomplete, so none is judged.
+            fair_next.clear();
+            break;
+        }
         let number = fair_next.len() as u32;
         let is_due = world.moves(&mut moves);
         fair_next.push(AT_REST);

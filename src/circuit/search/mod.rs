@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 use excuses::Excuse;
-use explore::{Findings, explore};
+use explore::{Findings, explore, explore_until};
 use middle::{Arrangement, Middle, OldFault, Stimulus};
 use promises::Breach;
 use signal::{CallKind, Signal};
@@ -54,7 +54,7 @@ fn prove(arrangement: Arrangement, bound: Bound) -> Findings {
 /// Requires the search to find a fault that has been put back, and prints the run.
 #[track_caller]
 fn expect_found(fault: OldFault, bound: Bound, breach: Breach) {
-    let findings = explore(&mut Middle::new(GATEWAYS[0], Some(fault)), bound);
+    let findings = explore_until(&mut Middle::new(GATEWAYS[0], Some(fault)), bound, Some(breach));
     let run = findings.breaches.get(&(breach, None));
     let run = run.unwrap_or_else(|| panic!("found only {:?}", findings.breaches.keys()));
     println!("{fault:?} leads to {breach:?}:\n{run}");
