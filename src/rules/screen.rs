@@ -106,7 +106,7 @@ impl Screen {
     /// What is known of a call, if its IAM is a usual one and breaks no rule. Any other has to be
     /// given to [`Self::isup`].
     pub fn clean_call(&self, iam: &Message, context: &ScreeningContext) -> Option<CallFacts> {
-        let rules = |judge: &mut Judge| self.isup.screen_usual_iam(iam, &self.numbers, judge);
+        let rules = |judge: &mut Judge| self.isup.usual_iam().screen(iam, &self.numbers, judge);
         self.modes.find_nothing(context, rules)
     }
 
@@ -172,7 +172,7 @@ impl Screen {
         let emergency = called.map(|(nature, signals)| {
             self.numbers.tables.emergency(nature, signals.iter(), context.from, is_whole)
         });
-        ScreeningContext { emergency: emergency.unwrap_or_default(), ..*context }
+        ScreeningContext { emergency: emergency.unwrap_or(context.emergency), ..*context }
     }
 
     /// Screens a message that does not parse.

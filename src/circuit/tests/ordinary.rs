@@ -14,7 +14,7 @@ const PROFILES: [&str; 4] = [
     "",
     "numbering.phase = 4",
     "calling_number.required = true\nnumbering.emergency_prefixes = ['0699']",
-    "calls_per_second = 1\nnumbering.en_bloc = true",
+    "limits.calls_per_second = 1\nnumbering.en_bloc = true",
 ];
 
 /// A call as it should go, with a message from elsewhere in one place of four.

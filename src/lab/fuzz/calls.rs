@@ -6,6 +6,7 @@ use std::time::Instant;
 use super::steps;
 use crate::config::gateway::{Config, NeighbourKind};
 use crate::lab::{POINT_CODES, Rig, national};
+use crate::numbering::Emergency;
 use crate::rules::{MoreDigits, RuleVerdict, Screen, ScreeningContext};
 use crate::st763::Direction;
 use crate::wire::isup::{Draft, Message};
@@ -90,10 +91,11 @@ pub fn gateway(input: &[u8]) {
 }
 
 /// Whether a gateway with the same profile, and a switch of the peer's own phase, would let the
-/// message go out as it is.
+/// message go out as it is. Any message but an IAM may belong to a call whose IAM was not seen.
 fn obeys(screen: &Screen, msu: &Msu) -> bool {
     let context = ScreeningContext::new(Direction::Out, screen.phase(), screen.phase(), Rig::TODAY);
-    let context = ScreeningContext { more_digits: MoreDigits::CannotWait, ..context };
+    let (more_digits, emergency) = (MoreDigits::CannotWait, Emergency::Unknown);
+    let context = ScreeningContext { more_digits, emergency, ..context };
     screen.admits(msu.service)
         && (msu.service == ServiceIndicator::SCCP
             || screen.octets(msu.payload, &context).verdict == RuleVerdict::Pass)

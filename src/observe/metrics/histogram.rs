@@ -39,6 +39,6 @@ impl DurationHistogram {
     }
 
     pub fn sum_seconds(&self) -> f64 {
-        self.sum_nanos as f64 / 1e9
+        Duration::from_nanos_u128(self.sum_nanos.min(Duration::MAX.as_nanos())).as_secs_f64()
     }
 }

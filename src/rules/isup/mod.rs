@@ -25,6 +25,7 @@ pub(super) use admission::Admission;
 pub use fast_path::FastPath;
 pub use numbers::{address, nature_or_unknown};
 pub use privacy::strictest_copy;
+use usual_iam::UsualIam;
 use values::AdmittedValues;
 
 /// What a profile admits in ISUP, apart from the numbers.
@@ -49,6 +50,11 @@ impl IsupRules {
     pub fn admits_mcid(&self) -> bool {
         let messages = [MessageType::IDR, MessageType::IRS, MessageType::FAR];
         messages.iter().any(|message| self.admission.messages.contains(message.0))
+    }
+
+    #[inline(always)]
+    pub(super) fn usual_iam(&self) -> UsualIam<'_> {
+        UsualIam { admission: &self.admission, values: &self.values }
     }
 
     /// Returns the rewritten message, or `None` if the message is forwarded as it came.

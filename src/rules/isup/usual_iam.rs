@@ -4,8 +4,10 @@
 //! Whatever is in doubt here is left to the rules in full. A property test checks that the two
 //! agree on the rest.
 
+use super::admission::Admission;
 use super::numbers::{assigns_identity, nature};
-use super::{IsupRules, spare};
+use super::spare;
+use super::values::AdmittedValues;
 use crate::numbering::{Digits, TelephoneNumber};
 use crate::rules::MoreDigits;
 use crate::rules::judge::{Judge, Judged};
@@ -25,11 +27,17 @@ const UNREAD: CodeSet = CodeSet::of(&[
     P::PARAMETER_COMPATIBILITY.0,
 ]);
 
-impl IsupRules {
+/// The tables by which an IAM is known for a usual one.
+pub struct UsualIam<'r> {
+    pub admission: &'r Admission,
+    pub values: &'r AdmittedValues,
+}
+
+impl UsualIam<'_> {
     /// Screens an IAM if it is a usual one. It is `Some` only if no rule has stopped the message,
     /// and the judge then has any hits.
     #[inline(always)]
-    pub fn screen_usual_iam(
+    pub fn screen(
         &self,
         iam: &Message,
         number_rules: &NumberRules,

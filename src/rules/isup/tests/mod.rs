@@ -3,4 +3,5 @@ mod diversion;
 mod modes;
 mod properties;
 mod spare;
+mod usual_iam;
 mod values;

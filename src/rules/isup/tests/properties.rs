@@ -42,7 +42,7 @@ prop_compose! {
 }
 
 /// Any rule may be set to any mode.
-fn mixed_profiles() -> impl Strategy<Value = PeerProfile> {
+pub fn mixed_profiles() -> impl Strategy<Value = PeerProfile> {
     let modes = select(&[Mode::Enforce, Mode::Monitor, Mode::Off][..]);
     let rules = prop::collection::btree_map(select(Rule::ALL), modes, 0..10);
     (profiles(), rules).prop_map(|(profile, rules)| PeerProfile { rules, ..profile })
@@ -53,7 +53,7 @@ fn digits(most: usize) -> impl Strategy<Value = String> {
         .prop_map(|digits| digits.iter().map(u8::to_string).collect())
 }
 
-fn numbers() -> impl Strategy<Value = String> {
+pub fn numbers() -> impl Strategy<Value = String> {
     let heads =
         "- 0 00 0039 02 06 033 0335 3 331 39 390 11 112 149 1022 102202 C1022 C1122 55 800 B";
     let heads: Vec<_> = heads.split(' ').map(|head| head.trim_matches('-')).collect();
@@ -63,12 +63,12 @@ fn numbers() -> impl Strategy<Value = String> {
     )
 }
 
-fn octets(len: std::ops::Range<usize>) -> impl Strategy<Value = String> {
+pub fn octets(len: std::ops::Range<usize>) -> impl Strategy<Value = String> {
     prop::collection::vec(any::<u8>(), len)
         .prop_map(|octets| octets.iter().map(|o| format!("{o:02x}")).collect())
 }
 
-fn messages() -> impl Strategy<Value = Vec<u8>> {
+pub fn messages() -> impl Strategy<Value = Vec<u8>> {
     let parameter = prop_oneof![
         (select(&IDENTITIES[..]), numbers()).prop_map(|(code, number)| opt(code, &number)),
         (select(&OTHERS[..]), octets(0..4)).prop_map(|(code, value)| opt(code, &value)),
