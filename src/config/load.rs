@@ -12,9 +12,11 @@ use super::file::{GatewayFile, ProfileFile};
 use super::gateway::Config;
 use super::kind::FileKind;
 use super::profile::PeerProfile;
-use super::read::{Checker, Loader, WHOLE_FILE};
+use super::read::{Checker, Loader, SchemaStore, WHOLE_FILE};
 use super::schema::schema_of;
 use super::source::Files;
+
+static SCHEMAS: SchemaStore = SchemaStore::new(schema_of);
 
 /// What a file without errors gives.
 #[derive(Debug)]
@@ -28,13 +30,15 @@ pub struct Loaded<T> {
 
 /// Reads a gateway file, and the files that it names.
 pub fn load(path: &Path) -> Result<Loaded<Config>, Diagnostics> {
-    read(Files::Disk, path, FileKind::Gateway, GatewayFile::check)
+    // The schemas take half a megabyte, which a running gateway should not keep between reloads.
+    let schemas = &SchemaStore::new(schema_of);
+    read(Files::Disk, schemas, path, FileKind::Gateway, GatewayFile::check)
 }
 
 /// Like [`load`], from `(path, text)` pairs, of which the first is the gateway file.
 pub fn load_from_memory(files: &[(&str, &str)]) -> Result<Loaded<Config>, Diagnostics> {
     let path = Path::new(files.first().map_or("", |(path, _)| path));
-    read(Files::Memory(files), path, FileKind::Gateway, GatewayFile::check)
+    read(Files::Memory(files), &SCHEMAS, path, FileKind::Gateway, GatewayFile::check)
 }
 
 /// Reads a profile.
@@ -51,7 +55,7 @@ pub fn parse_profile(text: &str) -> Result<Loaded<PeerProfile>, Diagnostics> {
 /// Checks a file of any kind, and the files that it names. The kind is `None` if it cannot be told.
 pub fn check(path: &Path, today: Date) -> (Option<FileKind>, Diagnostics) {
     let lists = &ListStore::default();
-    let loader = Loader { files: Files::Disk, lists, schema_of, today: Some(today) };
+    let loader = Loader { files: Files::Disk, lists, schemas: &SCHEMAS, today: Some(today) };
     let mut found = Diagnostics::default();
     let kind = loader.open(path, None, &mut found, |document, checker| {
         let Some(kind) = loader.kind_of(document) else {
@@ -75,17 +79,18 @@ pub(super) fn read_profile(
     files: Files<'_>,
     path: &Path,
 ) -> Result<Loaded<PeerProfile>, Diagnostics> {
-    read(files, path, FileKind::Profile, ProfileFile::check)
+    read(files, &SCHEMAS, path, FileKind::Profile, ProfileFile::check)
 }
 
 fn read<F: DeserializeOwned, T>(
     files: Files<'_>,
+    schemas: &SchemaStore,
     path: &Path,
     kind: FileKind,
     check: fn(&F, &mut Checker<'_>) -> Option<T>,
 ) -> Result<Loaded<T>, Diagnostics> {
     let mut found = Diagnostics::default();
-    let loader = Loader { files, lists: &ListStore::default(), schema_of, today: None };
+    let loader = Loader { files, lists: &ListStore::default(), schemas, today: None };
     let value = loader.load(path, None, kind, &mut found, check);
     found.tidy();
     match value {

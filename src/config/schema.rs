@@ -1,7 +1,5 @@
 //! The JSON Schema of each kind of file, which schemars derives from its serde types.
 
-use std::sync::LazyLock;
-
 use schemars::generate::SchemaSettings;
 use schemars::transform::RecursiveTransform;
 use schemars::{JsonSchema, Schema};
@@ -18,14 +16,11 @@ impl FileKind {
     }
 }
 
-pub fn schema_of(kind: FileKind) -> &'static Json {
-    static GATEWAY: LazyLock<Json> = LazyLock::new(|| generate::<GatewayFile>(FileKind::Gateway));
-    static PROFILE: LazyLock<Json> = LazyLock::new(|| generate::<ProfileFile>(FileKind::Profile));
-    static DIALECT: LazyLock<Json> = LazyLock::new(|| generate::<DialectFile>(FileKind::Dialect));
+pub fn schema_of(kind: FileKind) -> Json {
     match kind {
-        FileKind::Gateway => &GATEWAY,
-        FileKind::Profile => &PROFILE,
-        FileKind::Dialect => &DIALECT,
+        FileKind::Gateway => generate::<GatewayFile>(kind),
+        FileKind::Profile => generate::<ProfileFile>(kind),
+        FileKind::Dialect => generate::<DialectFile>(kind),
     }
 }
 

@@ -39,6 +39,7 @@ pub fn serve(path: &Path) -> Result<(), DaemonError> {
             }
         });
         let _watchdog = OwnedTask::spawn(systemd::watch(supervisor.relay()));
+        sys::return_free_pages();
         info!(version = %env!("CARGO_PKG_VERSION"), config = %path.display(), "gateway started");
         systemd::ready();
 

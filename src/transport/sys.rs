@@ -27,6 +27,16 @@ pub fn return_large_blocks() {
     }
 }
 
+/// Gives the kernel back the pages of the heap that hold nothing, such as those that reading the
+/// command line and the configuration has left.
+pub fn return_free_pages() {
+    // SAFETY: the call takes an integer, and touches only free memory, under the allocator's locks.
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// Registers a non-blocking socket with the current runtime, so that tasks can wait on it.
 pub fn register(socket: Socket) -> io::Result<AsyncFd<Socket>> {
     // SAFETY: a `Socket` keeps its one descriptor open until it is dropped, and this crate never

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use jiff::civil::Date;
 use serde::de::DeserializeOwned;
-use serde_json::Value as Json;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::deserializer::{BadValue, deserialize};
 use super::keys;
+use super::schemas::SchemaStore;
 use crate::config::barring::{ListStore, PrefixList};
 use crate::config::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::config::kind::FileKind;
@@ -26,7 +26,7 @@ pub struct Loader<'a> {
     pub files: Files<'a>,
     pub lists: &'a ListStore,
     /// The schema of each kind of file, which lists its keys.
-    pub schema_of: fn(FileKind) -> &'static Json,
+    pub schemas: &'a SchemaStore,
     /// The date, where the caller wants to hear of agreements that have run out.
     pub today: Option<Date>,
 }
@@ -87,8 +87,8 @@ impl Loader<'_> {
     /// The kind of file that `document` is most like, if it is like any. A tie goes to the kind
     /// whose keys the document spells correctly.
     pub fn kind_of(self, document: &Spanned<DeValue<'_>>) -> Option<FileKind> {
-        let likeness = |kind| keys::likeness(document, (self.schema_of)(kind));
-        let fits = |kind| keys::check(document, (self.schema_of)(kind)).is_empty();
+        let likeness = |kind| keys::likeness(document, self.schemas.get(kind));
+        let fits = |kind| keys::check(document, self.schemas.get(kind)).is_empty();
         let best = FileKind::ALL.into_iter().map(likeness).max().filter(|&best| best > 0)?;
         let mut likeliest = FileKind::ALL.into_iter().filter(|&kind| likeness(kind) == best);
         likeliest.clone().find(|&kind| fits(kind)).or(likeliest.next())
@@ -131,7 +131,7 @@ impl Checker<'_> {
         check: fn(&F, &mut Checker<'_>) -> Option<T>,
     ) -> Option<T> {
         let (file, bad_values) = deserialize(document, self.source);
-        let bad_keys = keys::check(document, (self.loader.schema_of)(kind));
+        let bad_keys = keys::check(document, self.loader.schemas.get(kind));
         for error in bad_values.into_iter().chain(bad_keys) {
             let (span, BadValue { message, help }) = (error.span(), error.into_inner());
             self.error(span, message).help = help;

@@ -9,11 +9,10 @@ use std::{fmt, iter, slice};
 
 use serde::de::value::{MapDeserializer, SeqDeserializer};
 use serde::de::{self, DeserializeOwned, Deserializer, Expected, IntoDeserializer, Visitor};
-use serde_spanned::de::{SpannedDeserializer, is_spanned};
 use toml::Spanned;
 use toml::de::DeValue;
 
-use super::setting::Setting;
+use super::setting::{PLACE, Setting};
 use super::text::{A_NUMBER, boolean, choose, integer_within};
 use crate::config::source::SourceFile;
 
@@ -67,22 +66,29 @@ impl LenientDeserializer<'_> {
         what: &str,
         parse: impl FnOnce(&str) -> Result<T, String>,
     ) -> Result<T, BadValue> {
+        parse(&self.text(what)?).map_err(|fix| self.refuse(what, &fix))
+    }
+
+    fn text(self, what: &str) -> Result<String, BadValue> {
         let refuse = |found: &str, fix: &str| BadValue::new(format!("{found} is not {what}"), fix);
-        let written = self.source.text_at(self.value.span());
         let text = match self.value.get_ref() {
             DeValue::Array(_) => return Err(refuse("a list", "write one value")),
             DeValue::Table(_) => return Err(refuse("a table", "write `key = value`")),
             DeValue::String(text) => text.trim().to_owned(),
             DeValue::Integer(number) => i128::from_str_radix(number.as_str(), number.radix())
                 .map_or_else(|_| number.to_string(), |number| number.to_string()),
-            _ => written.to_owned(),
+            _ => self.source.text_at(self.value.span()).to_owned(),
         };
         if self.source.is_guessed && !text.is_ascii() {
             let message = "the file is not in Unicode, so this value could be misread";
             return Err(BadValue::new(message, "save the file as UTF-8"));
         }
-        parse(&text)
-            .map_err(|fix| refuse(&format!("`{}`", written.trim_matches(['"', '\''])), &fix))
+        Ok(text)
+    }
+
+    fn refuse(self, what: &str, fix: &str) -> BadValue {
+        let written = self.source.text_at(self.value.span()).trim_matches(['"', '\'']);
+        BadValue::new(format!("`{written}` is not {what}"), fix)
     }
 
     fn unsigned(self, max: impl Into<u64>) -> Result<u64, BadValue> {
@@ -176,14 +182,25 @@ impl<'de> Deserializer<'de> for LenientDeserializer<'de> {
 
     fn deserialize_struct<V: Visitor<'de>>(
         self,
-        name: &'static str,
+        _name: &'static str,
         _fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, BadValue> {
-        if is_spanned(name) {
-            return visitor.visit_map(SpannedDeserializer::new(self, self.value.span()));
-        }
         self.deserialize_map(visitor)
+    }
+
+    /// Gives a [`Setting`] the place of its value.
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        _len: usize,
+        visitor: V,
+    ) -> Result<V::Value, BadValue> {
+        if name != PLACE {
+            return self.deserialize_seq(visitor);
+        }
+        let span = self.value.span();
+        visitor.visit_seq(SeqDeserializer::new([span.start, span.end].into_iter()))
     }
 
     fn deserialize_newtype_struct<V: Visitor<'de>>(
@@ -199,7 +216,7 @@ impl<'de> Deserializer<'de> for LenientDeserializer<'de> {
     }
 
     serde::forward_to_deserialize_any! {
-        i8 i16 i32 i64 u64 f32 f64 char bytes byte_buf unit unit_struct tuple_struct identifier
+        i8 i16 i32 i64 u64 f32 f64 char bytes byte_buf unit unit_struct identifier
     }
 }
 

@@ -3,9 +3,11 @@
 mod checker;
 mod deserializer;
 mod keys;
+mod schemas;
 mod setting;
 mod text;
 
 pub use checker::{Checker, Loader, WHOLE_FILE};
+pub use schemas::SchemaStore;
 pub use setting::{List, Setting};
 pub use text::{A_NUMBER, choose, from_text, integer, integer_within};

@@ -64,6 +64,14 @@ impl<T: Clone> Setting<T> {
     }
 }
 
+/// The name by which the deserializer knows a [`Place`].
+pub const PLACE: &str = "Place";
+
+/// Where a value starts and ends. It is read beside the value, because `Spanned<T>`'s own way of
+/// reading compiles every type of the file twice more, which costs most of a megabyte of code.
+#[derive(Deserialize)]
+struct Place(usize, usize);
+
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Setting<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         struct Recovered<T>(Option<T>);
@@ -75,11 +83,10 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Setting<T> {
             }
         }
 
-        let value = Spanned::<Recovered<T>>::deserialize(deserializer)?;
-        let span = value.span();
-        Ok(match value.into_inner().0 {
-            Some(value) => Self::Good(Spanned::new(span, value)),
-            None => Self::Bad(span),
+        let (Place(start, end), Recovered(value)) = Deserialize::deserialize(deserializer)?;
+        Ok(match value {
+            Some(value) => Self::Good(Spanned::new(start..end, value)),
+            None => Self::Bad(start..end),
         })
     }
 }

@@ -38,7 +38,8 @@ fn defaults_change_nothing<T>(kind: FileKind, text: &str, load: impl Fn(&str) ->
 where
     T: PartialEq + std::fmt::Debug,
 {
-    let mut defaults = keys(schema_of(kind));
+    let schema = &schema_of(kind);
+    let mut defaults = keys(schema);
     defaults.retain(|(_, key)| key.get("default").is_some());
     assert!(!defaults.is_empty());
     for (path, key) in defaults {
@@ -76,8 +77,9 @@ fn a_key_that_is_left_out_has_the_default_that_its_schema_gives() {
 #[test]
 fn every_key_is_described_and_every_required_key_has_an_example() {
     for kind in FileKind::ALL {
-        let mut all = keys(schema_of(kind));
-        all.push((Vec::new(), schema_of(kind)));
+        let schema = &schema_of(kind);
+        let mut all = keys(schema);
+        all.push((Vec::new(), schema));
         for (path, key) in all {
             assert!(key["description"].is_string(), "{path:?} has no doc comment");
             let table = key.get("items").unwrap_or(key);

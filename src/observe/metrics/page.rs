@@ -13,6 +13,9 @@ use super::histogram::DurationHistogram;
 /// The labels of one series.
 pub type SeriesLabels = Vec<Label>;
 
+/// A metric's series, as one type, so that the recorder's macros are not compiled for each metric.
+type Series<'a, T> = &'a mut dyn Iterator<Item = (SeriesLabels, T)>;
+
 /// Copies the names and the values of some labels.
 pub fn labels<'a>(pairs: impl IntoIterator<Item = (&'static str, &'a str)>) -> SeriesLabels {
     pairs.into_iter().map(|(name, value)| Label::new(name, value.to_owned())).collect()
@@ -39,12 +42,7 @@ impl MetricsPage {
         help: &'static str,
         series: impl IntoIterator<Item = (SeriesLabels, u64)>,
     ) {
-        with_local_recorder(&self.recorder, || {
-            describe_counter!(name, help);
-            for (labels, count) in series {
-                counter!(name, labels).absolute(count);
-            }
-        });
+        self.record_counter(name, help, &mut series.into_iter());
     }
 
     pub fn gauge(
@@ -53,12 +51,11 @@ impl MetricsPage {
         help: &'static str,
         series: impl IntoIterator<Item = (SeriesLabels, impl Into<f64>)>,
     ) {
-        with_local_recorder(&self.recorder, || {
-            describe_gauge!(name, help);
-            for (labels, value) in series {
-                gauge!(name, labels).set(value.into());
-            }
-        });
+        self.record_gauge(
+            name,
+            help,
+            &mut series.into_iter().map(|(it, value)| (it, value.into())),
+        );
     }
 
     pub fn fractional_counter(
@@ -91,6 +88,20 @@ impl MetricsPage {
             write_sample(&mut text, name, Some("count"), &labels, histogram.count());
         }
         self.formatted.push(text);
+    }
+
+    fn record_counter(&self, name: &'static str, help: &'static str, series: Series<u64>) {
+        with_local_recorder(&self.recorder, || {
+            describe_counter!(name, help);
+            series.for_each(|(labels, count)| counter!(name, labels).absolute(count));
+        });
+    }
+
+    fn record_gauge(&self, name: &'static str, help: &'static str, series: Series<f64>) {
+        with_local_recorder(&self.recorder, || {
+            describe_gauge!(name, help);
+            series.for_each(|(labels, value)| gauge!(name, labels).set(value));
+        });
     }
 
     /// The page in Prometheus's text format. The exporter's order changes with each scrape, so the
