@@ -19,7 +19,6 @@ use super::status::CircuitStatus;
 use super::trunk::{CircuitId, TimerKey, TrunkEnds, TrunkGroup};
 use crate::config::gateway::NeighbourId;
 use crate::st763::UserPart;
-use crate::wire::isup;
 use crate::wire::mtp3::{Cic, Label, Msu, PointCode, ServiceIndicator};
 
 /// How many circuits of each trunk group one sweep visits. At a sweep a second, every circuit has
@@ -75,9 +74,10 @@ impl Circuits {
         }
     }
 
-    /// Handles the expected next message of an ordinary ISUP call, and says whether this is one.
+    /// Handles the expected next message of an ordinary ISUP call, and says whether this is one. If
+    /// so it goes on as it is, and if not it is for [`Self::handle_in_full`].
     #[inline(never)]
-    pub(super) fn relay_ordinary(&mut self, arrival: &Arrival, cx: &mut MessageContext) -> bool {
+    pub fn relay_ordinary(&mut self, arrival: &Arrival, cx: &mut MessageContext) -> bool {
         let Arrival { from, to, msu, is_foreign_network } = *arrival;
         let Self { points, trunks, deadlines, output, clock, .. } = self;
         let (Some(sender), Some(receiver)) = (&points[from.0], &points[to.0]) else { return false };
@@ -88,19 +88,14 @@ impl Circuits {
         }
         let (side, ends, points) = orient(msu.label, sender, receiver);
         let Some(trunk) = trunks.get_mut(&ends) else { return false };
-        let Ok(message) = isup::Message::parse(msu.payload) else { return false };
-        let (cic, is_last) = (message.cic(), message.kind() == isup::MessageType::RLC);
         let now = clock.read(cx.now);
         let mut trunk = TrunkDriver { ends, points, trunk, now, deadlines, output, cx };
-        let is_relayed = trunk.circuit(cic).relay_ordinary(side, msu, &UserMessage::Isup(message));
-        if is_last {
-            trunk.trunk.vacate_if_blank(cic);
-        }
-        is_relayed
+        trunk.relay_ordinary(side, msu)
     }
 
+    /// Handles any message, by way of the stages and the machine's transitions.
     #[inline(never)]
-    pub(super) fn handle_in_full(&mut self, arrival: &Arrival, cx: &mut MessageContext) -> Fate {
+    pub fn handle_in_full(&mut self, arrival: &Arrival, cx: &mut MessageContext) -> Fate {
         let Arrival { from, to, msu, is_foreign_network } = *arrival;
         let Self { points, trunks, deadlines, output, clock, is_closing, .. } = self;
         let (Some(sender), Some(receiver)) = (&points[from.0], &points[to.0]) else {

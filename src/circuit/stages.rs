@@ -106,14 +106,26 @@ impl Stages<'_> {
     /// to be [run](Self::run) afresh.
     #[inline(always)]
     pub fn pass_iam(&mut self, from: Side, msu: &Msu, message: &UserMessage) -> bool {
-        let UserMessage::Isup(iam) = message else { return false };
         self.remember_caller(message);
-        let mut passes_at = |side: Side, direction| {
-            let Some(border) = &self.points[side].border else { return true };
-            let context = &self.context(border, direction, from, msu, message);
-            border.screen.clean_call(iam, context).map(|it| self.call.borders[side] = it).is_some()
-        };
-        passes_at(from, Direction::In) && passes_at(from.other(), Direction::Out)
+        self.pass_iam_at(Direction::In, from, msu, message)
+            && self.pass_iam_at(Direction::Out, from, msu, message)
+    }
+
+    #[inline(always)]
+    fn pass_iam_at(
+        &mut self,
+        direction: Direction,
+        from: Side,
+        msu: &Msu,
+        message: &UserMessage,
+    ) -> bool {
+        let side = if direction == Direction::In { from } else { from.other() };
+        let Some(border) = &self.points[side].border else { return true };
+        let UserMessage::Isup(iam) = message else { return false };
+        let context = &self.context(border, direction, from, msu, message);
+        let Some(call) = border.screen.clean_call(iam, context) else { return false };
+        self.call.borders[side] = call;
+        true
     }
 
     #[inline(always)]

@@ -58,13 +58,15 @@ impl Config {
     }
 
     /// Whether traffic from one neighbour may go to another.
-    #[inline]
+    #[inline(always)]
     pub fn may_reach(&self, from: NeighbourId, to: NeighbourId) -> bool {
         match (&self.neighbour(from).kind, &self.neighbour(to).kind) {
+            (NeighbourKind::Peer(_), NeighbourKind::Switch(_))
+            | (NeighbourKind::Switch(_), NeighbourKind::Peer(_)) => true,
             (NeighbourKind::TransferPoint | NeighbourKind::Mate, _)
             | (_, NeighbourKind::TransferPoint | NeighbourKind::Mate) => false,
             (NeighbourKind::Peer(peer), NeighbourKind::Peer(_)) => peer.transit_to.contains(&to),
-            (NeighbourKind::Switch(_), _) | (_, NeighbourKind::Switch(_)) => from != to,
+            (NeighbourKind::Switch(_), NeighbourKind::Switch(_)) => from != to,
         }
     }
 }

@@ -33,6 +33,11 @@ pub enum Event<'a> {
 /// It is called on the relay's path, so it must not block.
 pub trait Observer {
     fn observe(&mut self, event: Event<'_>);
+
+    /// Takes an [`Event::Report`]. An observer that only counts most of them can spare the copy.
+    fn observe_report(&mut self, peer: NeighbourId, report: &Report<'_>) {
+        self.observe(Event::Report { peer, report: *report });
+    }
 }
 
 impl<F: FnMut(Event<'_>)> Observer for F {

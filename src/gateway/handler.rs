@@ -126,20 +126,23 @@ impl MessageHandler {
     /// Applies `origin` to the message that a link has brought.
     #[inline(always)]
     pub fn provenance(&self, inbound: &Inbound, msu: &Msu) -> Provenance {
-        let sender = self.directory.find(msu.label.opc).filter(|&sender| {
-            sender == inbound.from || self.config.neighbour(sender).via.contains(&inbound.from)
-        });
+        let sender = match self.directory.find(msu.label.opc) {
+            Some(sender) if sender == inbound.from => Some(sender),
+            other => other.filter(|&it| self.config.neighbour(it).via.contains(&inbound.from)),
+        };
         let is_foreign_network = msu.network != inbound.expected_network;
         Provenance { sender, peer: sender.unwrap_or(inbound.from), is_foreign_network }
     }
 
     /// Applies `destination`: the exchange that has this point code, if `from` may reach it.
-    #[inline]
+    #[inline(always)]
     pub fn receiver(&self, from: NeighbourId, dpc: PointCode) -> Option<NeighbourId> {
-        self.directory.find(dpc).filter(|&to| self.config.may_reach(from, to))
+        let to = self.directory.find(dpc)?;
+        self.config.may_reach(from, to).then_some(to)
     }
 
     /// Takes a message through its circuit, and sends whatever comes of it.
+    #[inline(always)]
     pub fn screen(
         &mut self,
         Provenance { sender, peer, is_foreign_network }: Provenance,
@@ -184,11 +187,24 @@ impl MessageHandler {
         }
     }
 
-    /// Gives a message to its circuit, and carries out its fate.
+    /// Gives a message to its circuit, and sends it on if it is an ordinary one.
     #[inline(always)]
     fn forward(&mut self, arrival: &Arrival, now: Instant, observer: &mut impl Observer) {
-        let (fate, is_emergency) = self.with_circuits(now, observer, |circuits, cx| {
-            (circuits.handle(arrival, cx), cx.is_emergency)
+        if self.with_circuits(now, observer, |circuits, cx| circuits.relay_ordinary(arrival, cx)) {
+            self.send(arrival, Source::Link, false, now, observer);
+        } else {
+            self.forward_in_full(arrival, now, observer);
+        }
+    }
+
+    /// Carries out the fate of any other message.
+    #[inline(never)]
+    fn forward_in_full(&mut self, arrival: &Arrival, now: Instant, observer: &mut impl Observer) {
+        let mut is_emergency = false;
+        let fate = self.with_circuits(now, observer, |circuits, cx| {
+            let fate = circuits.handle_in_full(arrival, cx);
+            is_emergency = cx.is_emergency;
+            fate
         });
         let payload = match &fate {
             Fate::Forward => arrival.msu.payload,
@@ -227,7 +243,7 @@ impl MessageHandler {
             Err(DropReason::NoRoute) => Room::NoRoute,
             Err(_) => Room::Congested,
         };
-        let report = &mut |peer, report: Report| observer.observe(Event::Report { peer, report });
+        let report = &mut |peer, report: Report| observer.observe_report(peer, &report);
         let (today, timers) = (self.today, &config.timers);
         let mut cx =
             MessageContext { now, today, timers, room, report, generated, is_emergency: false };
@@ -252,22 +268,37 @@ impl MessageHandler {
         now: Instant,
         observer: &mut impl Observer,
     ) {
-        let Arrival { from, to, msu, is_foreign_network } = *arrival;
+        let Arrival { to, msu, is_foreign_network, .. } = *arrival;
         // A wrong network indicator that no rule has stopped is not made to look right.
         let network = if is_foreign_network { msu.network } else { self.directory.network(to) };
         let msu = &Msu { network, ..*msu };
-        let class = self.circuits.point(to).and_then(|it| priority::class_of(msu, &it.dialect));
-        let priority = priority::of(class, is_emergency);
-        // The circuits ask for room before an IAM seizes its circuit. The IAM in hand is the next
-        // message to be sent, so the answer still holds; a generated one may follow many others.
-        let queued = if source == Source::Circuits && class == Some(MessageClass::Setup) {
-            self.links.send_admitted(from, to, msu, priority, now)
-        } else {
-            self.links.send(from, to, msu, priority, now)
+        let queued = match self.links.send_at_once(to, msu, now) {
+            true => Ok(()),
+            false => self.queue(&Arrival { msu, ..*arrival }, source, is_emergency, now),
         };
         match queued {
             Ok(()) => observer.observe(Event::Sent { peer: to, msu }),
             Err(reason) => self.lose(arrival, reason, now, observer),
+        }
+    }
+
+    /// Sends a message that may have to wait, or give way to others.
+    #[inline(never)]
+    fn queue(
+        &mut self,
+        &Arrival { from, to, msu, .. }: &Arrival,
+        source: Source,
+        is_emergency: bool,
+        now: Instant,
+    ) -> Result<(), DropReason> {
+        let class = self.circuits.point(to).and_then(|it| priority::class_of(msu, &it.dialect));
+        let priority = priority::of(class, is_emergency);
+        // The circuits ask for room before an IAM seizes its circuit. The IAM in hand is the next
+        // message to be sent, so the answer still holds; a generated one may follow many others.
+        if source == Source::Circuits && class == Some(MessageClass::Setup) {
+            self.links.send_admitted(from, to, msu, priority, now)
+        } else {
+            self.links.send(from, to, msu, priority, now)
         }
     }
 

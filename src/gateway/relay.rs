@@ -112,6 +112,23 @@ impl Gateway {
         now: Instant,
         observer: &mut impl Observer,
     ) -> bool {
+        if self.pair.is_screening()
+            && let Some(inbound) = self.handler.links.handle_usual(connection, frame, now)
+        {
+            self.handler.receive(&inbound, now, observer);
+            return true;
+        }
+        self.handle_any_frame(connection, frame, now, observer)
+    }
+
+    #[inline(never)]
+    fn handle_any_frame(
+        &mut self,
+        connection: ConnectionId,
+        frame: &[u8],
+        now: Instant,
+        observer: &mut impl Observer,
+    ) -> bool {
         let Self { handler, pair } = self;
         let inbound = handler.links.handle_frame(connection, frame, now);
         match &inbound {

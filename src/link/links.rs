@@ -100,16 +100,29 @@ impl Links {
         self.settle_if_needed(now);
     }
 
-    /// Takes one whole frame, and returns the user part's message in it, if any.
+    /// Takes a frame if it is M3UA DATA in its usual form, and the links have nothing else to do.
+    /// It changes nothing if it declines the frame.
     #[inline(always)]
+    pub fn handle_usual<'a>(
+        &mut self,
+        id: ConnectionId,
+        frame: &'a [u8],
+        now: Instant,
+    ) -> Option<Inbound<'a>> {
+        if self.stacks.registry.agenda.has_work() {
+            return None;
+        }
+        self.stacks.handle_usual(id, frame, now)
+    }
+
+    /// Takes one whole frame, and returns the user part's message in it, if any.
     pub fn handle_frame<'a>(
         &mut self,
         id: ConnectionId,
         frame: &'a [u8],
         now: Instant,
     ) -> Option<Inbound<'a>> {
-        let usual = self.stacks.handle_usual(id, frame, now);
-        let inbound = usual.or_else(|| self.stacks.handle_frame(id, frame, now));
+        let inbound = self.stacks.handle_frame(id, frame, now);
         self.settle_if_needed(now);
         inbound
     }
@@ -165,7 +178,6 @@ impl Links {
 
     /// Queues a message for one of the point codes of `to`, within the share that `from` has of
     /// the queue.
-    #[inline(always)]
     pub fn send(
         &mut self,
         from: NeighbourId,
@@ -175,7 +187,15 @@ impl Links {
         now: Instant,
     ) -> Result<(), DropReason> {
         let claim = Claim::new(from, to, msu.label, priority);
-        self.forwarder.send(&mut self.routes, &mut self.stacks, claim, msu, now)
+        self.forwarder.send(&mut self.routes, &mut self.stacks, &claim, msu, now)
+    }
+
+    /// Sends a message that no priority and no share could hold back, and says whether it is one.
+    #[inline(always)]
+    pub fn send_at_once(&mut self, to: NeighbourId, msu: &Msu<'_>, now: Instant) -> bool {
+        let Some(route) = self.routes.find_mut(to, msu.label.dpc) else { return false };
+        !self.forwarder.has_backlog(route.next_hop())
+            && route.transmit_at_once(&mut self.stacks, msu, now)
     }
 
     /// Whether a message would be queued if it were the next to be sent.
@@ -202,7 +222,7 @@ impl Links {
         now: Instant,
     ) -> Result<(), DropReason> {
         let claim = Claim::new(from, to, msu.label, priority).granted();
-        self.forwarder.send(&mut self.routes, &mut self.stacks, claim, msu, now)
+        self.forwarder.send(&mut self.routes, &mut self.stacks, &claim, msu, now)
     }
 
     /// Tells a neighbour why its traffic for `about` did not get through, at most once a second

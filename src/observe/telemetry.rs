@@ -9,7 +9,7 @@ use tracing::warn;
 use super::subject::Subject;
 use super::{audit, calls, metrics, trace};
 use crate::circuit::{Circuit, Report};
-use crate::config::gateway::Config;
+use crate::config::gateway::{Config, NeighbourId};
 use crate::gateway::{Event, Observer};
 
 /// The daemon's observer of the gateway.
@@ -44,13 +44,16 @@ impl Telemetry {
         self.counters.configure(&self.subjects);
         self.audit.configure(&self.subjects);
     }
-}
 
-impl Observer for Telemetry {
-    // Each caller has one kind of event, so inlining leaves only the few lines for that kind.
+    /// Whether anybody follows the messages one by one.
     #[inline(always)]
-    fn observe(&mut self, event: Event) {
-        self.counters.count(&event);
+    fn is_followed(&self) -> bool {
+        self.tap.is_some() || self.traces.has_readers()
+    }
+
+    /// Gives an event that has been counted to all the others.
+    #[inline(never)]
+    fn pass_on(&mut self, event: Event) {
         self.audit.observe(&event, self.now);
         self.calls.observe(&event);
         self.traces.observe(&event, &self.subjects);
@@ -61,6 +64,31 @@ impl Observer for Telemetry {
         }
         if let Some(tap) = &mut self.tap {
             tap.observe(event);
+        }
+    }
+}
+
+impl Observer for Telemetry {
+    // Each caller has one kind of event, so inlining leaves only the few lines for that kind.
+    #[inline(always)]
+    fn observe(&mut self, event: Event) {
+        self.counters.count(&event);
+        let is_routine = matches!(event, Event::Received { .. } | Event::Sent { .. });
+        if !is_routine || self.is_followed() {
+            self.pass_on(event);
+        }
+    }
+
+    #[inline(always)]
+    fn observe_report(&mut self, peer: NeighbourId, report: &Report) {
+        self.counters.neighbours[peer.0].count_report(report);
+        let is_routine = match report {
+            Report::Call { .. } | Report::PostDialDelay { .. } => true,
+            Report::Ended { .. } => !self.calls.is_on(),
+            _ => false,
+        };
+        if !is_routine || self.is_followed() {
+            self.pass_on(Event::Report { peer, report: *report });
         }
     }
 }

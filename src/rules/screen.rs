@@ -15,7 +15,7 @@ use crate::numbering::{Nature, Phase, TelephoneNumber};
 use crate::st763::isup::{AgreedService, IsupVariant};
 use crate::st763::{Action, Direction, Interface, Mode, Rule, UserPart};
 use crate::wire::digits::Signals;
-use crate::wire::isup::{Message, MessageType};
+use crate::wire::isup::{BareMessage, Message, MessageType};
 use crate::wire::mtp3::ServiceIndicator;
 use crate::wire::tup::{Dialect, Kind, Message as TupMessage};
 
@@ -28,7 +28,7 @@ pub struct Screen {
     admits_sccp: bool,
     numbers: NumberRules,
     isup: IsupRules,
-    pub(super) fast_path: FastPath,
+    fast_path: FastPath,
     tup: TupRules,
 }
 
@@ -99,12 +99,13 @@ impl Screen {
 
     /// Whether an ISUP message is one that passes in any call, without being screened.
     #[inline(always)]
-    pub fn passes_unscreened(&self, message: &Message) -> bool {
+    pub fn passes_unscreened(&self, message: BareMessage) -> bool {
         self.fast_path.admits(message)
     }
 
     /// What is known of a call, if its IAM is a usual one and breaks no rule. Any other has to be
     /// given to [`Self::isup`].
+    #[inline(never)]
     pub fn clean_call(&self, iam: &Message, context: &ScreeningContext) -> Option<CallFacts> {
         let rules = |judge: &mut Judge| self.isup.usual_iam().screen(iam, &self.numbers, judge);
         self.modes.find_nothing(context, rules)
@@ -117,7 +118,8 @@ impl Screen {
         context: &ScreeningContext,
         call: CallFacts,
     ) -> ScreeningResult {
-        if self.fast_path.admits(message) && !context.limits.out_of_range {
+        let passes = BareMessage::of(message).is_some_and(|bare| self.passes_unscreened(bare));
+        if passes && !context.limits.out_of_range {
             return ScreeningResult::new(RuleVerdict::Pass, Hits::new(), call);
         }
         self.isup_in_full(message, context, call)

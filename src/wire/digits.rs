@@ -57,8 +57,10 @@ impl<'a> Signals<'a> {
     /// missing.
     #[inline]
     pub(crate) fn head(&self) -> u64 {
-        let octets = self.octets.iter().take(size_of::<u64>()).rev();
-        let all = octets.fold(0, |head, &octet| head << 8 | u64::from(octet));
+        let all = match self.octets.first_chunk() {
+            Some(octets) => u64::from_le_bytes(*octets),
+            None => self.octets.iter().rfold(0, |head, &octet| head << 8 | u64::from(octet)),
+        };
         all & !u64::MAX.unbounded_shl(4 * self.len.min(16) as u32)
     }
 

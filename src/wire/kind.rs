@@ -41,6 +41,18 @@ impl MessageKind {
         isup.chain(tup).chain([Self::Sccp, Self::Other])
     }
 
+    /// The [index](Self::index) of a message's kind.
+    #[inline(always)]
+    pub fn index_of(msu: &Msu, dialect: &Dialect) -> usize {
+        // Every message is counted twice, and this case folds to a look-up.
+        match MessageType::of(msu.payload) {
+            Some(kind) if msu.service == ServiceIndicator::ISUP && is_named(&kind) => {
+                Self::Isup(Some(kind)).index()
+            }
+            _ => Self::of(msu, dialect).index(),
+        }
+    }
+
     /// A number of its own for each kind, below [`Self::COUNT`].
     #[inline]
     pub fn index(self) -> usize {

@@ -173,7 +173,7 @@ impl CircuitDriver<'_, '_> {
     }
 
     /// Reports a step that side `by` has taken to each border that counts it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn mark(&mut self, by: Side, mark: CallMark, counting: Counting) {
         for side in Side::BOTH {
             if self.points[side].border.is_some() && counting.except != Some(side) {

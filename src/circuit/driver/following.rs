@@ -47,7 +47,9 @@ impl CircuitDriver<'_, '_> {
         let event = if let Meaning::Event(event) = meaning { Some(event) } else { None };
         self.settle(from, event, matches!(fate, Fate::Lost(_)));
         if let Some(CircuitEvent::Backward(_) | CircuitEvent::InCall) = event {
-            self.follow_progress(from.other(), message);
+            let class = message.class();
+            let is_alerting = class == MessageClass::Progress && message.is_alerting();
+            self.follow_progress(from.other(), class, is_alerting);
         }
     }
 
@@ -152,15 +154,15 @@ impl CircuitDriver<'_, '_> {
     /// Follows a message from the called side. One that the machine has absorbed has left the
     /// caller's state as it was, and so counts for nothing here.
     #[inline(always)]
-    pub(super) fn follow_progress(&mut self, caller: Side, message: &UserMessage) {
+    pub(super) fn follow_progress(&mut self, caller: Side, class: MessageClass, is_alerting: bool) {
         let (EndState::Outgoing(progress), Some(call)) =
             (self.slot.machine.state(caller), &mut self.ledger.calls[caller])
         else {
             return;
         };
-        let delay = match (progress, message.class()) {
+        let delay = match (progress, class) {
             (CallProgress::AwaitingAnswer, MessageClass::Progress) => {
-                call.proceed(message.is_alerting(), self.now)
+                call.proceed(is_alerting, self.now)
             }
             (CallProgress::Answered, class) => {
                 let delay = call.answer(class == MessageClass::Answer, self.now);

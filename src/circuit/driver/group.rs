@@ -10,6 +10,7 @@ use crate::circuit::point::SignallingPoint;
 use crate::circuit::stages::StageOutput;
 use crate::circuit::trunk::{CircuitEntry, CircuitId, TimerKey, TrunkEnds, TrunkGroup};
 use crate::wire::class::MessageClass;
+use crate::wire::isup::{BareMessage, Message, MessageType};
 use crate::wire::mtp3::{Cic, Msu};
 
 /// A trunk group, with all that its circuits need to handle a message or a timer.
@@ -38,6 +39,25 @@ impl<'c> TrunkDriver<'_, 'c> {
             output: self.output,
             cx: self.cx,
         }
+    }
+
+    /// Handles an ISUP message if it is an [ordinary](super::ordinary) one, and says whether it is.
+    #[inline(always)]
+    pub fn relay_ordinary(&mut self, from: Side, msu: &Msu) -> bool {
+        if let Some((cic, message)) = BareMessage::parse(msu.payload) {
+            let is_relayed = self.circuit(cic).relay_step(from, msu, message);
+            if message == BareMessage::ReleaseComplete {
+                self.trunk.vacate_if_blank(cic);
+            }
+            return is_relayed;
+        }
+        MessageType::of(msu.payload) == Some(MessageType::IAM) && self.relay_iam(from, msu)
+    }
+
+    #[inline(never)]
+    fn relay_iam(&mut self, from: Side, msu: &Msu) -> bool {
+        let Ok(iam) = Message::parse(msu.payload) else { return false };
+        self.circuit(iam.cic()).relay_iam(from, msu, &UserMessage::Isup(iam))
     }
 
     /// Relays a message about one circuit or a group of them, and tells each circuit that it covers.

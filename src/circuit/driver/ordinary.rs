@@ -13,42 +13,49 @@ use crate::circuit::held::SetupTerms;
 use crate::circuit::ledger::{Activity, CallEnd, Ending, Party};
 use crate::circuit::machine::{CallProgress, EndState, OrdinaryStep, Side};
 use crate::circuit::memory::CallMemory;
+use crate::circuit::point::SignallingPoint;
 use crate::circuit::report::CallMark;
 use crate::numbering::Emergency;
 use crate::rules::MoreDigits;
-use crate::wire::isup::{Message, MessageType};
+use crate::wire::class::MessageClass;
+use crate::wire::isup::{BareMessage, Cause, field};
 use crate::wire::mtp3::Msu;
 
 impl CircuitDriver<'_, '_> {
-    /// Handles a message between two ISUP exchanges if it is an ordinary one, and says whether it
-    /// is. It then goes on as it came.
+    /// Handles a message that follows an IAM, and says whether it is the next step of an ordinary
+    /// call. It then goes on as it came.
     #[inline(always)]
-    pub fn relay_ordinary(&mut self, from: Side, msu: &Msu, message: &UserMessage) -> bool {
-        let UserMessage::Isup(isup) = message else { return false };
+    pub fn relay_step(&mut self, from: Side, msu: &Msu, message: BareMessage) -> bool {
         self.note_arrival(msu);
-        let relayed = match isup.kind() {
-            MessageType::IAM => self.relay_seizure(from, msu, message),
-            _ if !self.passes_unscreened(isup) => None,
-            MessageType::ACM => self.relay_backward(from, message, CallProgress::AwaitingAnswer),
-            MessageType::ANM | MessageType::CON => {
-                self.relay_backward(from, message, CallProgress::Answered)
+        let relayed = match message {
+            _ if !self.passes_unscreened(message) => None,
+            BareMessage::AddressComplete(indicators) => {
+                let is_alerting = field::CALLED_STATUS.1.read(&indicators) == Some(1);
+                self.relay_backward(from, CallProgress::AwaitingAnswer, is_alerting)
             }
-            MessageType::REL => self.relay_release(from, message),
-            MessageType::RLC => self.relay_release_ack(from),
-            _ => None,
+            BareMessage::Answer | BareMessage::Connect(_) => {
+                self.relay_backward(from, CallProgress::Answered, false)
+            }
+            BareMessage::Release(cause) => self.relay_release(from, cause),
+            BareMessage::ReleaseComplete => self.relay_release_ack(from),
         };
         relayed.is_some()
     }
 
+    /// The same, for an IAM.
     #[inline(always)]
-    fn passes_unscreened(&self, message: &Message) -> bool {
-        let passes_at = |side: Side| {
-            let border = self.points[side].border.as_ref();
-            border.is_none_or(|border| border.screen.passes_unscreened(message))
+    pub fn relay_iam(&mut self, from: Side, msu: &Msu, iam: &UserMessage) -> bool {
+        self.note_arrival(msu);
+        self.relay_seizure(from, msu, iam).is_some()
+    }
+
+    #[inline(always)]
+    fn passes_unscreened(&self, message: BareMessage) -> bool {
+        let passes_at = |point: &SignallingPoint| {
+            point.border.as_ref().is_none_or(|border| border.screen.passes_unscreened(message))
         };
-        self.slot.call.emergency == Emergency::No
-            && passes_at(Side::Lower)
-            && passes_at(Side::Higher)
+        let [lower, higher] = self.points;
+        self.slot.call.emergency == Emergency::No && passes_at(lower) && passes_at(higher)
     }
 
     #[inline(always)]
@@ -82,24 +89,27 @@ impl CircuitDriver<'_, '_> {
     fn relay_backward(
         &mut self,
         from: Side,
-        message: &UserMessage,
         progress: CallProgress,
+        is_alerting: bool,
     ) -> Option<()> {
         let states = self.slot.machine.predict(from, OrdinaryStep::Backward(progress))?;
         self.slot.machine.take_step(from, states);
-        if progress == CallProgress::Answered {
+        let class = if progress == CallProgress::Answered {
             self.mark(from.other(), CallMark::Answer, Counting::ALL);
-        }
+            MessageClass::Answer
+        } else {
+            MessageClass::Progress
+        };
         let activity = Activity::of_end(EndState::Outgoing(progress));
         self.ledger.set_activity(activity, self.now, self.counts);
-        self.follow_progress(from.other(), message);
+        self.follow_progress(from.other(), class, is_alerting);
         Some(())
     }
 
     #[inline(always)]
-    fn relay_release(&mut self, from: Side, release: &UserMessage) -> Option<()> {
+    fn relay_release(&mut self, from: Side, cause: Cause) -> Option<()> {
         let states = self.slot.machine.predict(from, OrdinaryStep::Release)?;
-        let (caller, cause) = (self.slot.caller?, release.cause());
+        let caller = self.slot.caller?;
         self.slot.machine.take_step(from, states);
         self.slot.call = CallMemory::default();
         self.mark(from, CallMark::Release(cause), Counting::ALL);

@@ -25,15 +25,18 @@ impl Moment {
 }
 
 impl LedgerClock {
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, now: Instant) -> Moment {
         match self.last {
             Some((instant, moment)) if instant == now => moment,
-            _ => {
-                let running = now.saturating_duration_since(*self.start.get_or_insert(now));
-                self.last.insert((now, Moment(FIRST.0 + running.as_millis() as u64))).1
-            }
+            _ => self.advance(now),
         }
+    }
+
+    #[cold]
+    fn advance(&mut self, now: Instant) -> Moment {
+        let running = now.saturating_duration_since(*self.start.get_or_insert(now));
+        self.last.insert((now, Moment(FIRST.0 + running.as_millis() as u64))).1
     }
 
     /// The instant that a moment stands for. It is `None` only if the clock has never been read.

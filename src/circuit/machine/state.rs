@@ -162,7 +162,7 @@ impl Machine {
     }
 
     /// Stops believing what a circuit that has been silent for so long cannot still be in.
-    #[inline]
+    #[inline(always)]
     pub fn age(&mut self, silence: Duration) {
         if silence >= SEIZURE_LIFETIME {
             self.ends.iter_mut().for_each(|end| end.state = end.state.after(silence));

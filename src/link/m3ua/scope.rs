@@ -43,8 +43,15 @@ impl Association {
 
     /// The routing context for traffic from this point code. If we are no longer active in its own,
     /// the SGP would refuse that one, so the traffic goes in another.
-    #[inline]
+    #[inline(always)]
     pub(super) fn context_of(&self, origin: PointCode) -> Option<u32> {
+        match self.further_contexts.is_empty() && self.overridden.is_empty() {
+            true => self.context,
+            false => self.choose_context(origin),
+        }
+    }
+
+    fn choose_context(&self, origin: PointCode) -> Option<u32> {
         let further = self.further_contexts.iter().find(|it| it.0 == origin);
         let own = further.map(|it| it.1).or(self.context)?;
         let others = self.further_contexts.iter().map(|it| it.1).chain(self.context);

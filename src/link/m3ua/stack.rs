@@ -137,12 +137,16 @@ impl M3uaStack {
     /// Sends a message if the association keeps up and can carry it, and says whether it did.
     #[inline(always)]
     pub fn send_at_once(&mut self, agenda: &mut Agenda, id: ConnectionId, msu: &Msu<'_>) -> bool {
-        let sent = self.table.update(agenda, id, |association| {
-            let load = association.load(id);
-            let has_room = load.takes_burst() && msu.payload.len() <= load.max_payload;
-            has_room.then(|| association.send_data(msu, None))
-        });
-        sent.flatten().is_some()
+        let Some(association) = self.table.0.get_mut(id) else { return false };
+        let load = association.load(id);
+        if !load.takes_burst() || msu.payload.len() > load.max_payload {
+            return false;
+        }
+        if association.outbox.is_empty() {
+            agenda.writable.push_back(id);
+        }
+        association.send_data(msu, None);
+        true
     }
 
     pub fn send(

@@ -16,7 +16,7 @@ impl AssociationTable {
     }
 
     /// Acts on an association, and tells the relay if that gave it something to send.
-    #[inline(always)]
+    #[inline]
     pub fn update<T>(
         &mut self,
         agenda: &mut Agenda,

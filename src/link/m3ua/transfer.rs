@@ -128,7 +128,7 @@ impl Association {
     }
 
     /// Queues a message on the stream that its SLS selects.
-    #[inline(always)]
+    #[inline(never)]
     pub fn send_data(&mut self, msu: &Msu<'_>, correlation: Option<u32>) {
         let stream = match self.streams {
             0 | 1 => 0,

@@ -65,26 +65,7 @@ impl Forwarder {
     }
 
     /// Queues a message, unless its sender has used up its share.
-    #[inline(always)]
     pub fn send(
-        &mut self,
-        routes: &mut RouteTable,
-        stacks: &mut Stacks,
-        claim: Claim,
-        msu: &Msu<'_>,
-        now: Instant,
-    ) -> Result<(), DropReason> {
-        let route = routes.find_mut(claim.receiver, msu.label.dpc).ok_or(DropReason::NoRoute)?;
-        let is_clear = !self.has_backlog(route.next_hop()) && !route.sheds(claim.priority);
-        if is_clear && route.transmit_at_once(stacks, msu, now) {
-            return Ok(());
-        }
-        self.send_or_hold(routes, stacks, &claim, msu, now)
-    }
-
-    /// Queues a message on any kind of path, or else in the backlog.
-    #[inline(never)]
-    fn send_or_hold(
         &mut self,
         routes: &mut RouteTable,
         stacks: &mut Stacks,

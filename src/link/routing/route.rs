@@ -134,19 +134,22 @@ impl RouteEntry {
 
     /// The adjacent neighbour that the traffic goes to first.
     #[inline]
-    pub(super) fn next_hop(&self) -> NeighbourId {
+    pub(in crate::link) fn next_hop(&self) -> NeighbourId {
         self.via.unwrap_or(self.owner)
     }
 
-    /// Sends a message if it takes one association that keeps up, and says whether it did.
+    /// Sends a message if it takes one association that keeps up, to a destination that is not
+    /// congested, and says whether it did.
     #[inline(always)]
-    pub(super) fn transmit_at_once(
+    pub(in crate::link) fn transmit_at_once(
         &mut self,
         stacks: &mut Stacks,
         msu: &Msu<'_>,
         now: Instant,
     ) -> bool {
-        let is_open = matches!(self.forwarding, Forwarding::Open) && !self.paths.is_broadcast;
+        let is_open = matches!(self.forwarding, Forwarding::Open)
+            && !self.paths.is_broadcast
+            && self.congested_until.is_none();
         let is_sent = is_open
             && matches!(*self.paths.for_sls(msu.label.sls), [Path::Association(id)]
                 if stacks.m3ua.send_at_once(&mut stacks.registry.agenda, id, msu));

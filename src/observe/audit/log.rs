@@ -76,7 +76,7 @@ impl AuditLog {
         self.records_per_second.and(self.counts.health.problem(now))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn observe(&mut self, event: &Event, now: Instant) {
         match *event {
             _ if self.records_per_second.is_none() => {}

@@ -56,7 +56,12 @@ impl CallRecorder {
         self.counts.health.problem(now).filter(|_| self.is_on)
     }
 
-    #[inline(always)]
+    #[inline]
+    pub fn is_on(&self) -> bool {
+        self.is_on
+    }
+
+    #[inline]
     pub fn observe(&mut self, event: &Event) {
         if let Event::Report { peer, report: Report::Ended { direction, call, details } } = *event
             && self.is_on

@@ -14,6 +14,7 @@ use crate::observe::subject::Subject;
 use crate::rules::Hit;
 use crate::st763::{Action, Direction, Rule};
 use crate::wire::kind::MessageKind;
+use crate::wire::mtp3::Msu;
 
 /// The upper bounds of the transit histogram's buckets, in microseconds.
 const TRANSIT_BOUNDS: [u64; 14] =
@@ -101,26 +102,20 @@ impl Counters {
     pub fn count(&mut self, event: &Event) {
         match *event {
             Event::Received { peer, msu } => {
-                let neighbour = &mut self.neighbours[peer.0];
-                neighbour
-                    .count_message(Direction::In, MessageKind::of(msu, &neighbour.subject.dialect));
+                self.neighbours[peer.0].count_message(Direction::In, msu)
             }
             Event::Sent { peer, msu } => {
-                let neighbour = &mut self.neighbours[peer.0];
-                neighbour.count_message(
-                    Direction::Out,
-                    MessageKind::of(msu, &neighbour.subject.dialect),
-                );
+                self.neighbours[peer.0].count_message(Direction::Out, msu);
                 self.in_transit += 1;
             }
-            Event::Report { peer, report } => self.neighbours[peer.0].count_report(&report),
+            Event::Report { peer, ref report } => self.neighbours[peer.0].count_report(report),
             Event::Generated { peer, .. } => self.neighbours[peer.0].generated += 1,
             Event::Absorbed { peer } => self.neighbours[peer.0].absorbed += 1,
             Event::Discarded { peer } => self.neighbours[peer.0].discarded += 1,
             Event::Dropped { peer, reason } => self.count_lost(peer, reason, 1),
             Event::ForeignLabel { peer, rule } => {
                 let neighbour = &mut self.neighbours[peer.0];
-                neighbour.count_message(Direction::In, MessageKind::Other);
+                neighbour.count_kind(Direction::In, MessageKind::Other.index());
                 neighbour.count_hit(Direction::In, discard_by(rule));
                 neighbour.discarded += 1;
             }
@@ -187,9 +182,14 @@ impl NeighbourCounters {
             })
     }
 
-    #[inline]
-    fn count_message(&mut self, direction: Direction, class: MessageKind) {
-        self.directions[direction as usize].messages[class.index()] += 1;
+    #[inline(always)]
+    fn count_message(&mut self, direction: Direction, msu: &Msu) {
+        self.count_kind(direction, MessageKind::index_of(msu, &self.subject.dialect));
+    }
+
+    #[inline(always)]
+    fn count_kind(&mut self, direction: Direction, index: usize) {
+        self.directions[direction as usize].messages[index] += 1;
     }
 
     fn count_hit(&mut self, direction: Direction, Hit { rule, action, enforced }: Hit) {
@@ -198,7 +198,7 @@ impl NeighbourCounters {
     }
 
     #[inline(always)]
-    fn count_report(&mut self, report: &Report) {
+    pub fn count_report(&mut self, report: &Report) {
         match *report {
             Report::Hit { direction, hit, .. } => self.count_hit(direction, hit),
             Report::Call { direction, mark } => {

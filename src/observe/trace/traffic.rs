@@ -105,8 +105,13 @@ impl Traces {
     }
 
     #[inline]
+    pub fn has_readers(&self) -> bool {
+        !self.readers.is_empty()
+    }
+
+    #[inline]
     pub fn observe(&mut self, event: &Event, subjects: &[Arc<Subject>]) {
-        if !self.readers.is_empty() {
+        if self.has_readers() {
             self.follow(event, subjects);
         }
     }

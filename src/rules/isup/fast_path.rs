@@ -5,7 +5,7 @@
 //! else in these messages is assumed here, and a property test checks the assumption.
 
 use crate::st763::CodeSet;
-use crate::wire::isup::{Message, MessageType as M};
+use crate::wire::isup::{BareMessage, MessageType as M};
 
 #[derive(Clone, Debug, Default)]
 pub struct FastPath {
@@ -21,15 +21,12 @@ impl FastPath {
     }
 
     #[inline(always)]
-    pub fn admits(&self, message: &Message) -> bool {
-        let is_bare = message.is_compact()
-            && !message.has_optional_parameters()
-            && message.circuit_octets() == message.cic().value();
-        is_bare
-            && match (message.kind(), message.body()) {
-                (M::ACM | M::CON, &[first, ..]) => self.indicators.contains(first),
-                // No rule looks at the mandatory part of these messages: causes pass unchanged.
-                (kind, _) => matches!(kind, M::ANM | M::REL | M::RLC),
-            }
+    pub fn admits(&self, message: BareMessage) -> bool {
+        use BareMessage::*;
+        match message {
+            AddressComplete([first, _]) | Connect([first, _]) => self.indicators.contains(first),
+            // No rule looks at the mandatory part of these messages: causes pass unchanged.
+            Answer | Release(_) | ReleaseComplete => true,
+        }
     }
 }

@@ -183,7 +183,12 @@ fn checks(Parameter { code, value }: Parameter) -> Option<&'static [FieldCheck]>
 /// Whether every field of a parameter has an assigned value.
 #[inline(always)]
 pub fn is_assigned(code: P, value: &[u8]) -> bool {
-    checks(Parameter { code, value }).unwrap_or_default().iter().all(|check| check.passes(value))
+    // With a constant code the loop unrolls into a few masks, which `Iterator::all` does not.
+    let mut is_assigned = true;
+    for check in checks(Parameter { code, value }).unwrap_or_default() {
+        is_assigned &= check.passes(value);
+    }
+    is_assigned
 }
 
 pub fn screen(message: &Message, draft: &mut Draft, judge: &mut Judge) -> Judged {

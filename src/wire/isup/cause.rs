@@ -45,6 +45,7 @@ impl Cause {
     pub const PROTOCOL_ERROR: Self = Self(111);
 
     /// The value in the content of a cause indicators parameter.
+    #[inline]
     pub fn parse(value: &[u8]) -> Option<Self> {
         // Unless the first octet is the last of its group, a recommendation octet comes next.
         let place = if value.first()? & LAST == 0 { 2 } else { 1 };

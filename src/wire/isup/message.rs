@@ -76,8 +76,6 @@ impl<'a> Message<'a> {
         let (rest, _) = take(layout.fixed_len())(body).map_err(too_short)?;
         message.fixed = layout.fixed;
         match take(layout.pointers())(rest) {
-            // Most messages have a fixed part and nothing else.
-            Ok(([], [] | [0])) if layout.variable.is_empty() => {}
             Ok((_, pointers)) => message.follow_pointers(layout, pointers, rest)?,
             Err(_) if layout.ends_before_optional_pointer(body) => message.compact = false,
             Err(error) => return Err(too_short(error)),
@@ -171,10 +169,6 @@ impl<'a> Message<'a> {
     pub fn optional_parameters(&self) -> impl Iterator<Item = Parameter<'a>> + use<'a> {
         let body = self.body;
         self.optional_spans().map(move |span| span.within(body))
-    }
-
-    pub(crate) fn has_optional_parameters(&self) -> bool {
-        self.optional.first().is_some_and(|&code| code != END_OF_OPTIONAL_PARAMETERS)
     }
 
     /// Where each of [`parameters`](Self::parameters) lies in the body.

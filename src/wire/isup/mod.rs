@@ -17,6 +17,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bare;
 mod cause;
 mod draft;
 mod error;
@@ -29,6 +30,7 @@ mod parameter;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use bare::BareMessage;
 pub use cause::{Cause, Location};
 pub use draft::Draft;
 pub use error::EncodeError;

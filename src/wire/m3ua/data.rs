@@ -1,12 +1,8 @@
-//! Reading a DATA message in one pass, where it is laid out as §3.3.1 draws it.
+//! Reading and writing a DATA message in one pass, laid out as §3.3.1 draws it.
 
-use nom::Parser;
-use nom::combinator::{opt, verify};
-use nom::sequence::preceded;
-
-use super::format::{MAX_FRAME, VERSION, word};
+use super::format::{MAX_FRAME, VERSION};
 use super::parameter::PREFIX_LEN;
-use super::{MessageType, ProtocolData, Tag};
+use super::{Encoder, MessageType, ProtocolData, Tag};
 
 /// The parameters of a DATA message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,12 +19,18 @@ impl<'a> UsualData<'a> {
     #[inline(always)]
     pub fn parse(frame: &'a [u8]) -> Option<Self> {
         const TYPE: u32 = (VERSION as u32) << 24 | MessageType::DATA.0 as u32;
-        let is_whole = |&length: &u32| length as usize == frame.len() && frame.len() <= MAX_FRAME;
-        let header = (verify(word, |&first| first == TYPE), verify(word, is_whole));
-        let (rest, (_, appearance, context, prefix)) =
-            (header, number(Tag::NETWORK_APPEARANCE), number(Tag::ROUTING_CONTEXT), word)
-                .parse(frame)
-                .ok()?;
+        let mut rest = frame;
+        let header = (take_word(&mut rest)?, take_word(&mut rest)? as usize);
+        if header != (TYPE, frame.len()) || frame.len() > MAX_FRAME {
+            return None;
+        }
+        let (mut appearance, mut context, mut prefix) = (None, None, take_word(&mut rest)?);
+        if prefix == number_prefix(Tag::NETWORK_APPEARANCE) {
+            (appearance, prefix) = (Some(take_word(&mut rest)?), take_word(&mut rest)?);
+        }
+        if prefix == number_prefix(Tag::ROUTING_CONTEXT) {
+            (context, prefix) = (Some(take_word(&mut rest)?), take_word(&mut rest)?);
+        }
         let (tag, length) = (Tag((prefix >> 16) as u16), usize::from(prefix as u16));
         let (value, padding) = rest.split_at_checked(length.checked_sub(PREFIX_LEN)?)?;
         if tag != Tag::PROTOCOL_DATA || padding.len() > length.wrapping_neg() % 4 {
@@ -36,13 +38,32 @@ impl<'a> UsualData<'a> {
         }
         Some(Self { appearance, context, data: ProtocolData::parse(value).ok()? })
     }
+
+    /// Appends the message to `out`. The encoder can add further parameters to it.
+    #[inline(always)]
+    pub fn write<'o>(&self, out: &'o mut Vec<u8>) -> Encoder<'o> {
+        let mut encoder = Encoder::new(out, MessageType::DATA);
+        if let Some(appearance) = self.appearance {
+            encoder.number(Tag::NETWORK_APPEARANCE, appearance);
+        }
+        if let Some(context) = self.context {
+            encoder.number(Tag::ROUTING_CONTEXT, context);
+        }
+        encoder.protocol_data(&self.data);
+        encoder
+    }
 }
 
-/// An optional parameter that holds one 32-bit number.
 #[inline(always)]
-fn number<'a>(tag: Tag) -> impl Parser<&'a [u8], Output = Option<u32>, Error = ()> {
-    let prefix = u32::from(tag.0) << 16 | (PREFIX_LEN + size_of::<u32>()) as u32;
-    opt(preceded(verify(word, move |&found| found == prefix), word))
+fn take_word(input: &mut &[u8]) -> Option<u32> {
+    let word;
+    (word, *input) = input.split_first_chunk()?;
+    Some(u32::from_be_bytes(*word))
+}
+
+/// The tag and the length of a parameter that holds one 32-bit number.
+const fn number_prefix(tag: Tag) -> u32 {
+    (tag.0 as u32) << 16 | (PREFIX_LEN + size_of::<u32>()) as u32
 }
 
 #[cfg(test)]

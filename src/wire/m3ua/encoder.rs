@@ -21,7 +21,7 @@ pub struct Encoder<'a> {
 
 impl<'a> Encoder<'a> {
     /// Starts a message after whatever `out` already holds.
-    #[inline]
+    #[inline(always)]
     pub fn new(out: &'a mut Vec<u8>, kind: MessageType) -> Self {
         let start = out.len();
         let [class, code] = kind.0.to_be_bytes();
@@ -82,7 +82,7 @@ impl<'a> Encoder<'a> {
     }
 
     /// Pads the parameter of this length that has just been written, and counts it in the header.
-    #[inline]
+    #[inline(always)]
     fn close(&mut self, length: usize) -> &mut Self {
         let end = self.out.len() + length.wrapping_neg() % 4;
         self.out.extend_from_slice(&[0; 4]);

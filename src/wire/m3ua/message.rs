@@ -35,8 +35,17 @@ impl CommonHeader {
 /// which [`is_padding`] tells from a message.
 #[inline]
 pub fn frame_len(stream: &[u8]) -> Result<Option<usize>, DecodeError> {
-    if let [0, VERSION, ..] | [0, 0, VERSION, ..] | [0, 0, 0, VERSION, ..] = stream {
-        return Ok(stream.iter().position(|&octet| octet == VERSION));
+    match *stream {
+        [VERSION, _, _, _, 0, 0, high, low, ..] => {
+            let length = usize::from(u16::from_be_bytes([high, low]));
+            if (HEADER_LEN..=MAX_FRAME).contains(&length) && length <= stream.len() {
+                return Ok(Some(length));
+            }
+        }
+        [0, VERSION, ..] => return Ok(Some(1)),
+        [0, 0, VERSION, ..] => return Ok(Some(2)),
+        [0, 0, 0, VERSION, ..] => return Ok(Some(3)),
+        _ => {}
     }
     match CommonHeader::parse(stream) {
         Ok(CommonHeader { length, .. }) => Ok((length <= stream.len()).then_some(length)),

@@ -10,7 +10,7 @@ use crate::rules::{CallFacts, MoreDigits, RuleVerdict};
 use crate::st763::isup::AgreedService;
 use crate::st763::{Direction, Interface, Mode, Rule, UserPart};
 use crate::testing::seeded;
-use crate::wire::isup::{Message, Number, Parameter, ParameterCode as P, field};
+use crate::wire::isup::{BareMessage, Message, Number, Parameter, ParameterCode as P, field};
 
 const IDENTITIES: [u8; 6] = [0x0A, 0x0B, 0x0C, 0x21, 0x28, 0x3F];
 const OTHERS: [u8; 16] =
@@ -179,7 +179,10 @@ proptest! {
         };
         let (bench, message) = (bench(&profile, outbound, home), Message::parse(&input).unwrap());
         let in_full = bench.screen.isup_in_full(&message, &bench.context, CallFacts::default());
-        prop_assert_eq!(bench.screen.fast_path.admits(&message), in_full.hits.is_empty());
+        // A REL whose cause ends after its recommendation octet is left to the rules.
+        prop_assume!(kind != 0x0C || message.cause().is_some());
+        let bare = BareMessage::of(&message).unwrap();
+        prop_assert_eq!(bench.screen.passes_unscreened(bare), in_full.hits.is_empty());
     }
 
     #[test]
