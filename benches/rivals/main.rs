@@ -1,17 +1,20 @@
 //! varco beside its rivals, measured in turn in one run.
 //!
 //! ```sh
-//! cargo bench --bench rivals -- [--quick] [tcp] [sctp] [lists] [records] [storms] [allocations] [decode]
+//! cargo bench --bench rivals -- [--quick] [PART...]
 //! ```
 //!
-//! It runs the parts named, or all of them. `sctp` needs osmo-stp, `decode` needs tshark, and that
-//! and `records` need GNU time. `--quick` only shows that everything works: its figures mean nothing.
+//! It runs the parts named, or all of [`PARTS`]. `instructions` needs valgrind, `sctp` needs
+//! osmo-stp, `decode` needs tshark, and that and `records` need GNU time. `--quick` only shows that
+//! everything works: its figures mean nothing.
 #![cfg(test)]
 
 #[path = "../../tests/daemon/allocations.rs"]
 mod allocations;
 mod decode;
+mod instructions;
 mod lists;
+mod pauses;
 mod prefixes;
 mod records;
 mod relays;
@@ -28,9 +31,11 @@ use support::{ACME, Daemon, Sctp, Setup, Tcp, Transport};
 
 type Part = fn(Effort);
 
-const PARTS: [(&str, Part); 7] = [
+const PARTS: [(&str, Part); 9] = [
+    ("instructions", instructions::run),
     ("tcp", tcp),
     ("sctp", sctp),
+    ("pauses", pauses::run),
     ("lists", lists::run),
     ("records", records::run),
     ("storms", storms::run),
