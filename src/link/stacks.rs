@@ -109,8 +109,13 @@ impl Stacks {
         now: Instant,
     ) -> Option<Inbound<'a>> {
         let connection = self.registry.connections.get(id)?;
-        let (from, expected_network) = (connection.owner?, connection.network);
+        let (owner, expected_network) = (connection.owner, connection.network);
         let registry = &mut self.registry;
+        let Some(from) = owner else {
+            // A mate that a reload has removed still acknowledges our last messages.
+            self.mate.handle_frame(registry, id, frame, now);
+            return None;
+        };
         if self.m3ua.association(id).is_some() {
             let msu = self.m3ua.handle_frame(registry, id, from, frame, now)?;
             return Some(Inbound { from, expected_network, msu, envelope: None });

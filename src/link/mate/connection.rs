@@ -10,6 +10,7 @@ use super::message::{MateMessage, Seniority};
 use crate::link::error::MateError;
 use crate::link::id::ConnectionId;
 use crate::link::outbox::Outbox;
+use crate::link::reason::DownReason;
 
 /// The longest time between two BEATs.
 const HEARTBEAT: Duration = Duration::from_millis(200);
@@ -39,6 +40,9 @@ pub enum ConnectionStage {
         is_senior: bool,
     },
     Up,
+    /// Our LEAVE has gone, for this reason. Only acknowledgements are read, until the mate's own
+    /// LEAVE says how much of our traffic it has handled.
+    Leaving(DownReason),
     /// The relay has been asked to close the connection, and nothing more is read.
     Closing,
 }
@@ -66,8 +70,8 @@ pub struct MateConnection {
 #[derive(Debug)]
 pub struct UnacknowledgedFrames {
     pub frames: Outbox,
-    /// How many of them, from the first, have been given to the kernel.
-    pub sent: usize,
+    /// How many of them, from the first, the mate may have handled.
+    pub in_doubt: usize,
 }
 
 impl MateConnection {
@@ -102,6 +106,15 @@ impl MateConnection {
     /// How many octets have been queued since the connection began.
     pub fn sent(&self) -> u64 {
         self.acknowledged + self.unacknowledged.len() as u64
+    }
+
+    pub fn unacknowledged(&self) -> &Outbox {
+        &self.unacknowledged
+    }
+
+    /// Whether the connection is up, or may yet come up.
+    pub fn is_open(&self) -> bool {
+        !matches!(self.stage, ConnectionStage::Leaving(_) | ConnectionStage::Closing)
     }
 
     /// Whether so much is unacknowledged that whatever can wait should.
@@ -158,7 +171,11 @@ impl MateConnection {
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        (self.stage != ConnectionStage::Closing).then(|| self.beat_at.min(self.give_up_at))
+        match self.stage {
+            ConnectionStage::Closing => None,
+            ConnectionStage::Leaving(_) => Some(self.give_up_at),
+            _ => Some(self.beat_at.min(self.give_up_at)),
+        }
     }
 
     /// Ends in order: the mate will handle all that has been queued, and then learn exactly which
@@ -167,10 +184,19 @@ impl MateConnection {
         self.send(&MateMessage::Leave { received: self.received });
     }
 
+    /// Answers the mate's LEAVE with ours. The mate handles nothing more, so no other frame is
+    /// begun, and none of those that are returned is in doubt.
+    pub fn answer_leave(&mut self) -> UnacknowledgedFrames {
+        let frames = self.unacknowledged.take();
+        self.outbox.retain(|_| false);
+        self.leave();
+        UnacknowledgedFrames { frames, in_doubt: 0 }
+    }
+
     /// Ends without sending any more.
     pub fn abort(&mut self) -> UnacknowledgedFrames {
         let (frames, unsent) = (self.unacknowledged.take(), self.outbox.take().frames().count());
-        let sent = frames.frames().count().saturating_sub(unsent);
-        UnacknowledgedFrames { frames, sent }
+        let in_doubt = frames.frames().count().saturating_sub(unsent);
+        UnacknowledgedFrames { frames, in_doubt }
     }
 }

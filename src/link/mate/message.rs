@@ -80,7 +80,7 @@ pub enum MateMessage<'a> {
     Beat {
         received: u64,
     },
-    /// The sender has handled so many octets, and will handle no more.
+    /// The sender has handled so many octets, and will handle no more. It is answered in kind.
     Leave {
         received: u64,
     },

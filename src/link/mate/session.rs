@@ -182,9 +182,10 @@ impl MateSession {
             connection.leave();
             return Some(connection);
         }
-        let UnacknowledgedFrames { frames, sent } = connection.abort();
-        // A mate that leaves in order has said exactly what it handled.
-        let in_doubt = if reason == DownReason::MateLeft { 0 } else { sent };
+        let UnacknowledgedFrames { frames, in_doubt } = match reason {
+            DownReason::MateLeft => connection.answer_leave(),
+            _ => connection.abort(),
+        };
         let mut returned = Vec::new();
         for (place, envelope, msu) in traffic_in(&frames) {
             match envelope {
@@ -198,9 +199,14 @@ impl MateSession {
         Some(connection)
     }
 
-    /// Counts as lost the traffic that a connection was closed without sending.
-    pub(super) fn count_unsent(outbox: &Outbox, registry: &mut Registry) {
-        traffic_in(outbox).for_each(|(.., msu)| count_lost(&msu, registry));
+    /// Whether the mate has yet to acknowledge some of the traffic on a connection.
+    pub(super) fn has_unacknowledged(connection: &MateConnection) -> bool {
+        traffic_in(connection.unacknowledged()).next().is_some()
+    }
+
+    /// Counts as lost the traffic that was still unacknowledged when its connection closed.
+    pub(super) fn count_unacknowledged(closed: &MateConnection, registry: &mut Registry) {
+        traffic_in(closed.unacknowledged()).for_each(|(.., msu)| count_lost(&msu, registry));
     }
 
     fn transmit(

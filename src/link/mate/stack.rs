@@ -76,8 +76,20 @@ impl MateStack {
     ) -> Option<(Envelope, Msu<'a>)> {
         self.expire(registry, id, now);
         let connection = self.get_mut(id).filter(|it| it.stage != ConnectionStage::Closing)?;
-        connection.count_received(frame);
         let message = MateMessage::parse(frame);
+        if let ConnectionStage::Leaving(reason) = connection.stage {
+            if let Ok(Some(
+                ack @ (MateMessage::Beat { received } | MateMessage::Leave { received }),
+            )) = &message
+            {
+                let is_faulty = connection.handle_acknowledgement(*received, now).is_err();
+                if is_faulty || matches!(ack, MateMessage::Leave { .. }) {
+                    self.close(registry, id, reason, now);
+                }
+            }
+            return None;
+        }
+        connection.count_received(frame);
         if let (ConnectionStage::Up, Ok(Some(MateMessage::Traffic(envelope, msu)))) =
             (connection.stage, &message)
         {
@@ -97,14 +109,14 @@ impl MateStack {
         let reason = if has_stalled { DownReason::Stalled } else { DownReason::ConnectionClosed };
         self.end(registry, id, reason, now);
         for closed in self.others.extract_if(.., |connection| connection.id == id) {
-            MateSession::count_unsent(&closed.outbox, registry);
+            MateSession::count_unacknowledged(&closed, registry);
         }
     }
 
     pub fn handle_timeout(&mut self, registry: &mut Registry, now: Instant) {
         while let Some(id) = self.find(|it| it.poll_timeout().is_some_and(|due| due <= now)) {
             self.expire(registry, id, now);
-            if let Some(open) = self.get_mut(id).filter(|it| it.stage != ConnectionStage::Closing) {
+            if let Some(open) = self.get_mut(id).filter(|it| it.is_open()) {
                 open.beat(now);
             }
             self.session.advertise();
@@ -141,7 +153,7 @@ impl MateStack {
         let reason = |registry: &Registry, connection: &MateConnection| {
             let admin = || registry.admin_state(registry.connections[connection.id].link);
             match connection.stage {
-                ConnectionStage::Closing => None,
+                ConnectionStage::Leaving(_) | ConnectionStage::Closing => None,
                 _ if admin() == AdminState::Locked => Some(DownReason::Locked),
                 ConnectionStage::Up if admin() == AdminState::Unlocked || !is_done => None,
                 _ => (registry.run_state != RunState::Running).then_some(DownReason::ShuttingDown),
@@ -162,7 +174,7 @@ impl MateStack {
 
     /// The link's state in a word, for the operator.
     pub fn state(&self) -> &'static str {
-        match self.find(|it| it.stage != ConnectionStage::Closing) {
+        match self.find(MateConnection::is_open) {
             None => "down",
             Some(_) if self.session.connection.is_none() => "connected",
             Some(_) => "in-service",
@@ -239,14 +251,21 @@ impl MateStack {
             ConnectionStage::Up if connection.has_stalled(now) => DownReason::Stalled,
             _ if !connection.is_given_up(now) => return,
             ConnectionStage::Up => DownReason::HeartbeatUnanswered,
+            ConnectionStage::Leaving(reason) => reason,
             _ => DownReason::NoGreeting,
         };
         self.close(registry, id, reason, now);
     }
 
+    /// Ends a connection and has it closed. One that ends in order with traffic on its way is kept
+    /// until the mate has answered, since only the answer shows that the traffic was not lost.
     fn close(&mut self, registry: &mut Registry, id: ConnectionId, why: DownReason, now: Instant) {
+        let was_up = self.session.connection.as_ref().is_some_and(|it| it.id == id);
         self.end(registry, id, why, now);
-        registry.agenda.close(id, why);
+        match self.get_mut(id).filter(|it| was_up && MateSession::has_unacknowledged(it)) {
+            Some(connection) => connection.stage = ConnectionStage::Leaving(why),
+            None => registry.agenda.close(id, why),
+        }
     }
 
     /// Stops using a connection, and takes the link down if it was the one that was up.

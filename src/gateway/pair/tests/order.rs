@@ -83,21 +83,24 @@ fn a_planned_stop_of_either_gateway_loses_nothing() {
     }
 }
 
+/// The ways in which an operator ends the link at one gateway.
+const ORDERLY_ENDS: [fn(&mut PairRig, usize); 3] = [
+    |rig, gateway| rig.reload(gateway, PairFiles { mate: "", ..FILES[gateway] }),
+    |rig, gateway| {
+        let moved = ["mate.listen = '127.0.0.1:2911'", "mate.connect = '127.0.0.1:2911'"];
+        rig.reload(gateway, PairFiles { mate: moved[gateway], ..FILES[gateway] });
+    },
+    |rig, gateway| {
+        let (now, link) = (rig.now(), rig.nodes[gateway].link("mate").unwrap());
+        rig.nodes[gateway].gateway.links_mut().lock(link, now);
+    },
+];
+
 #[test]
 fn a_reload_or_a_lock_that_ends_the_link_at_either_gateway_loses_nothing() {
-    let changes: [fn(&mut PairRig, usize); 3] = [
-        |rig, gateway| rig.reload(gateway, PairFiles { mate: "", ..FILES[gateway] }),
-        |rig, gateway| {
-            let moved = ["mate.listen = '127.0.0.1:2911'", "mate.connect = '127.0.0.1:2911'"];
-            rig.reload(gateway, PairFiles { mate: moved[gateway], ..FILES[gateway] });
-        },
-        |rig, gateway| {
-            let (now, link) = (rig.now(), rig.nodes[gateway].link("mate").unwrap());
-            rig.nodes[gateway].gateway.links_mut().lock(link, now);
-        },
-    ];
     for delays in DELAYS {
-        for (change, gateway) in changes.into_iter().flat_map(|it| [(it, FIRST), (it, SECOND)]) {
+        for (change, gateway) in ORDERLY_ENDS.into_iter().flat_map(|it| [(it, FIRST), (it, SECOND)])
+        {
             let mut pair = StreamedPair::new(delays);
             change(&mut pair.rig, gateway);
             pair.stream(&[FIRST, SECOND], 600);
@@ -106,6 +109,35 @@ fn a_reload_or_a_lock_that_ends_the_link_at_either_gateway_loses_nothing() {
             pair.stream(&[FIRST, SECOND], 1000);
             pair.assert_whole();
         }
+    }
+}
+
+#[test]
+fn a_reload_or_a_lock_counts_each_message_that_the_mate_never_handles() {
+    let faults: [fn(&mut PairRig); 2] = [
+        |rig| rig.wire.as_mut().unwrap().is_severed = [true, true],
+        |rig| rig.nodes[FIRST].is_frozen = true,
+    ];
+    for (end, fault) in ORDERLY_ENDS.into_iter().flat_map(|it| faults.map(|fault| (it, fault))) {
+        let mut pair = StreamedPair::new(([0, 0], 20));
+        pair.rig.wait(100);
+        fault(&mut pair.rig);
+        pair.stream(&[SECOND], 100);
+        end(&mut pair.rig, SECOND);
+        pair.rig.wait(2500);
+        pair.rig.nodes[FIRST].is_frozen = false;
+        assert_eq!((pair.missing(), pair.rig.link_lost()), ([0, 20], 20));
+    }
+}
+
+#[test]
+fn gateways_that_end_the_link_at_the_same_moment_count_what_was_on_it() {
+    for end in ORDERLY_ENDS {
+        let mut pair = StreamedPair::new(([0, 0], 100));
+        pair.rig.wait(300);
+        pair.stream(&[SECOND], 50);
+        [FIRST, SECOND].into_iter().for_each(|gateway| end(&mut pair.rig, gateway));
+        assert_eq!((pair.missing(), pair.rig.link_lost()), ([0, 10], 10));
     }
 }
 
