@@ -44,6 +44,10 @@ pub struct Association {
     pub(super) further_contexts: Vec<(PointCode, u32)>,
     /// The contexts in which another ASP has taken over, while we are active in the others.
     pub(super) overridden: Vec<u32>,
+    /// The overridden contexts that need us again. They stay overridden until the ASPAC ACK.
+    pub(super) reclaimed: Vec<u32>,
+    /// When the ASPAC for those is next sent.
+    pub(super) reclaim_at: Option<Instant>,
     /// Our own routing keys whose registration has not been answered.
     pub(super) unanswered_keys: BTreeSet<PointCode>,
     /// The point codes for which the far end has registered routing keys.
@@ -101,6 +105,8 @@ impl Association {
             context: settings.routing_context,
             further_contexts: Vec::new(),
             overridden: Vec::new(),
+            reclaimed: Vec::new(),
+            reclaim_at: None,
             unanswered_keys: BTreeSet::new(),
             registered: BTreeSet::new(),
             remote: AspState::Down,
@@ -145,7 +151,8 @@ impl Association {
     /// All the state that the routes and the timers depend on, to tell whether a message changed
     /// it.
     pub(super) fn fingerprint(&self) -> impl PartialEq + use<> {
-        (self.local, self.remote, self.mode, self.is_standby, self.request.is_some())
+        let requests = (self.request.is_some(), self.reclaimed.len());
+        (self.local, self.remote, self.mode, self.is_standby, requests)
     }
 
     pub(super) fn is_single_exchange(&self) -> bool {
@@ -183,6 +190,7 @@ impl Association {
         (self.local, self.remote) = (local, remote);
         if local != AspState::Active {
             self.overridden.clear();
+            self.reclaimed.clear();
         }
         if self.state() == AspState::Down {
             self.notified = None;

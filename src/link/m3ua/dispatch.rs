@@ -72,7 +72,6 @@ impl ManagementDispatch<'_> {
         }
         let before = self.association().remote;
         let mode = self.server.mode_in_force(self.id, self.table);
-        let configured = self.server.configured_mode;
         let own = &self.registry.neighbours[self.from.0].point_codes;
         let result = self.table.update(&mut self.registry.agenda, self.id, |association| {
             let answers = association.answers();
@@ -89,7 +88,7 @@ impl ManagementDispatch<'_> {
                 {
                     association.handle_ack(kind, parameters, now)?;
                 }
-                MessageType::NTFY => association.handle_notify(parameters, configured, now)?,
+                MessageType::NTFY => association.handle_notify(parameters, now)?,
                 MessageType::BEAT => association.handle_beat(parameters),
                 MessageType::BEAT_ACK => {}
                 MessageType::REG_REQ => association.handle_registration(parameters, own, mode)?,

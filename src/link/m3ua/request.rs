@@ -64,18 +64,38 @@ impl Association {
             (Down, Down) | (Inactive, Inactive) | (Active, Active) => return,
         };
         let (identifier, contexts) = (self.settings.asp_identifier, self.contexts());
-        self.send(kind, |request| {
-            match kind {
-                MessageType::ASPUP => request.numbers(Tag::ASP_IDENTIFIER, identifier),
-                MessageType::ASPAC => request
-                    .numbers(Tag::TRAFFIC_MODE_TYPE, mode.map(mode_code))
-                    .numbers(Tag::ROUTING_CONTEXT, contexts),
-                MessageType::ASPIA => request.numbers(Tag::ROUTING_CONTEXT, contexts),
-                _ => request,
-            };
-        });
+        match kind {
+            MessageType::ASPUP => {
+                self.send(kind, |request| _ = request.numbers(Tag::ASP_IDENTIFIER, identifier));
+            }
+            MessageType::ASPAC => self.send_aspac(mode, contexts),
+            MessageType::ASPIA => {
+                self.send(kind, |request| _ = request.numbers(Tag::ROUTING_CONTEXT, contexts));
+            }
+            _ => self.send(kind, |_| {}),
+        }
         let timeout = if target < self.local { T_LEAVE } else { T_ACK };
         self.request = Some(PendingRequest { ack, target, until: now + timeout });
+    }
+
+    /// Asks every T(ack) to be active again in the overridden contexts that need us (§4.3.4.3).
+    /// Returns when it will next ask.
+    pub(super) fn reclaim(&mut self, mode: Option<TrafficMode>, now: Instant) -> Option<Instant> {
+        if self.reclaimed.is_empty() {
+            return None;
+        }
+        if self.reclaim_at.is_none_or(|due| due <= now) {
+            self.send_aspac(mode, self.reclaimed.clone());
+            self.reclaim_at = Some(now + T_ACK);
+        }
+        self.reclaim_at
+    }
+
+    fn send_aspac(&mut self, mode: Option<TrafficMode>, contexts: Vec<u32>) {
+        self.send(MessageType::ASPAC, |request| {
+            request.numbers(Tag::TRAFFIC_MODE_TYPE, mode.map(mode_code));
+            request.numbers(Tag::ROUTING_CONTEXT, contexts);
+        });
     }
 
     /// Takes an acknowledgement.
@@ -91,6 +111,12 @@ impl Association {
     ) -> Result<(), M3uaError> {
         if let MessageType::ASPAC_ACK | MessageType::ASPIA_ACK = ack {
             self.check_scope(ack, parameters)?;
+        }
+        if ack == MessageType::ASPAC_ACK {
+            let is_concerned = concerned_by(parameters)?;
+            for granted in self.reclaimed.extract_if(.., |it| is_concerned(it)) {
+                self.overridden.retain(|&context| context != granted);
+            }
         }
         let is_active = self.local == AspState::Active;
         let state = match (self.request.take_if(|request| request.ack == ack), ack) {
@@ -119,12 +145,10 @@ impl Association {
     pub(super) fn handle_notify(
         &mut self,
         parameters: Parameters<'_>,
-        mode: Option<TrafficMode>,
         now: Instant,
     ) -> Result<(), M3uaError> {
         self.check_scope(MessageType::NTFY, parameters)?;
-        let named: Vec<_> = parameters.numbers(Tag::ROUTING_CONTEXT)?.collect();
-        let is_concerned = |context: &u32| named.is_empty() || named.contains(context);
+        let is_concerned = concerned_by(parameters)?;
         match Status(parameters.required_number(Tag::STATUS)?) {
             _ if !self.initiates => {}
             Status::ALTERNATE_ASP_ACTIVE if self.local == AspState::Active => {
@@ -132,23 +156,27 @@ impl Association {
                 left.retain(|context| !self.overridden.contains(context));
                 self.overridden.extend(left.extract_if(.., |context| is_concerned(context)));
                 if left.is_empty() {
-                    self.is_standby = true;
+                    self.is_standby = self.reclaimed.is_empty();
                     self.set_local(AspState::Inactive, now);
                 }
             }
             Status::AS_INACTIVE | Status::AS_PENDING | Status::INSUFFICIENT_ASP_RESOURCES => {
                 self.is_standby = false;
-                let needed: Vec<_> =
-                    self.overridden.extract_if(.., |it| is_concerned(it)).collect();
-                if !needed.is_empty() && self.request.is_none() {
-                    self.send(MessageType::ASPAC, |request| {
-                        request.numbers(Tag::TRAFFIC_MODE_TYPE, mode.map(mode_code));
-                        request.numbers(Tag::ROUTING_CONTEXT, needed);
-                    });
+                for &context in self.overridden.iter().filter(|it| is_concerned(it)) {
+                    if !self.reclaimed.contains(&context) {
+                        self.reclaimed.push(context);
+                        self.reclaim_at = Some(now);
+                    }
                 }
             }
             _ => {}
         }
         Ok(())
     }
+}
+
+/// Tells whether a message is about a routing context. One that names none is about them all.
+fn concerned_by(parameters: Parameters<'_>) -> Result<impl Fn(&u32) -> bool, M3uaError> {
+    let named: Vec<_> = parameters.numbers(Tag::ROUTING_CONTEXT)?.collect();
+    Ok(move |context: &u32| named.is_empty() || named.contains(context))
 }

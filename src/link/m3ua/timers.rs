@@ -29,7 +29,10 @@ impl Association {
             return Err(DownReason::ShuttingDown);
         }
         self.audit(neighbour, now);
-        let retry_at = self.request.map(|request| request.until);
+        let retry_at = match self.request {
+            Some(request) => Some(request.until),
+            None => self.reclaim(neighbour.traffic_mode, now),
+        };
         Ok([self.up_by, beat_at, retry_at, self.audit_at].into_iter().flatten().min())
     }
 

@@ -112,3 +112,38 @@ fn an_override_in_one_context_leaves_the_others_active() {
         assert_eq!(rig.route_status("acme"), status);
     }
 }
+
+/// A gateway that is active in context 30, and has just asked to be so again in 31.
+fn reclaiming() -> (LinksRig, ConnectionId) {
+    let (mut rig, sgp) = registering();
+    rig.exchange(sgp, &response(&[(HOME, 0, 30), (ROMA, 0, 31)]), &["ASPAC 6=30,31"]);
+    rig.exchange(sgp, "ASPAC-ACK 6=30,31", &["DAUD 6=30 12=2002"]);
+    rig.exchange(sgp, "NTFY alternate 6=31", &[]);
+    rig.exchange(sgp, "NTFY pending 6=31", &["ASPAC 6=31"]);
+    (rig, sgp)
+}
+
+#[test]
+fn a_reclaimed_context_is_asked_for_until_it_is_acknowledged_and_is_not_used_before() {
+    let (mut rig, sgp) = reclaiming();
+    for _ in 0..2 {
+        rig.wait(1999);
+        rig.exchange(sgp, "NTFY pending 6=31", &[]);
+        rig.exchange(sgp, "ASPAC-ACK 6=30", &[]);
+        rig.offer_from("roma", "acme", 1, DiscardPriority::Call).unwrap();
+        rig.expect(sgp, &["DATA 6=30 #1"]);
+        rig.wait(1);
+        rig.expect(sgp, &["ASPAC 6=31"]);
+    }
+    rig.exchange(sgp, "ASPAC-ACK 6=31", &[]);
+    rig.wait(5000);
+    rig.offer_from("roma", "acme", 2, DiscardPriority::Call).unwrap();
+    rig.expect(sgp, &["DATA 6=31 #2"]);
+}
+
+#[test]
+fn an_asp_that_loses_its_last_context_while_it_reclaims_another_does_not_stand_by() {
+    let (mut rig, sgp) = reclaiming();
+    rig.exchange(sgp, "NTFY alternate 6=30", &["ASPAC 6=30,31"]);
+    assert_eq!(rig.route_status("acme"), RouteStatus::Prohibited);
+}
