@@ -4,15 +4,15 @@
 mod compiled;
 mod digest;
 mod directory;
+mod entry_points;
 mod event;
 mod handler;
 mod pair;
 mod priority;
-mod relay;
 #[cfg(test)]
 mod tests;
 
 pub use compiled::{CompiledConfig, RetiredConfig};
+pub use entry_points::Gateway;
 pub use event::{Event, Observer};
 pub use pair::{PairEvent, PairStatus, Role};
-pub use relay::Gateway;

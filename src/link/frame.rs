@@ -2,14 +2,12 @@
 
 use std::fmt::Display;
 
+use super::level2::mtp2::CHECK_OCTETS;
 use super::m3ua::LoggedFrame;
 use super::mate;
 use crate::config::link::Protocol;
 use crate::wire::mtp3::{Management, Msu, ServiceIndicator, Test};
 use crate::wire::{m2pa, m3ua, mtp2};
-
-/// An MTP2 frame ends with the place of its check bits.
-const CHECK_OCTETS: usize = 2;
 
 /// The protocol in which a link's frames are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,7 +85,7 @@ impl FrameFormat {
     /// The frame without check bits.
     pub fn content(self, frame: &[u8]) -> &[u8] {
         match self {
-            Self::Mtp2 => &frame[..frame.len().saturating_sub(CHECK_OCTETS)],
+            Self::Mtp2 => &frame[..frame.len().saturating_sub(CHECK_OCTETS.len())],
             _ => frame,
         }
     }

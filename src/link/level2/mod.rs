@@ -21,4 +21,6 @@ pub use queue::UnitQueue;
 pub use state::Level2State;
 #[cfg(test)]
 pub use state::StatusIndication;
+#[cfg(test)]
+pub use timeslot::OCTET_TIME;
 pub use timeslot::TimeslotBacklog;

@@ -1,6 +1,8 @@
 //! The two error rate monitors of a 64 kbit/s link (Q.703 §10).
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
+
+use super::timeslot::OCTET_TIME;
 
 /// T: the count at which a link in service fails.
 const FAILURE_THRESHOLD: u8 = 64;
@@ -12,7 +14,6 @@ const EMERGENCY_THRESHOLD: u8 = 1;
 /// M: so many aborted proving periods end the alignment.
 const MAX_ABORTED_PERIODS: u8 = 5;
 
-const OCTET_TIME: Duration = Duration::from_micros(125);
 /// The header, the check bits and a flag.
 const FILL_IN_OCTETS: u32 = 6;
 

@@ -9,7 +9,7 @@ use super::control::LinkControl;
 use super::parameters::Level2Parameters;
 use super::protocol::Level2Protocol;
 use super::state::{Level2State, StatusIndication};
-use super::timeslot::TimeslotBacklog;
+use super::timeslot::{OCTET_TIME, TimeslotBacklog};
 use crate::config::mtp_timers::MtpTimer;
 use crate::link::deadline::earliest;
 use crate::link::error::Level2Error;
@@ -29,7 +29,7 @@ pub const PARAMETERS: Level2Parameters = Level2Parameters {
 
 /// These octets stand where the check bits go. The HDLC controller computes and verifies the real
 /// ones.
-const CHECK_OCTETS: [u8; 2] = [0; 2];
+pub const CHECK_OCTETS: [u8; 2] = [0; 2];
 
 /// A line repeats its last status or fill-in unit without pause. That is left to a timeslot's
 /// controller, and a socket loses nothing. So each change goes at once, and the repetitions are few.
@@ -40,7 +40,6 @@ const REPEAT_IDLE: Duration = Duration::from_millis(100);
 /// unacknowledged, the next goes no sooner than on a 64 kbit/s line: libss7 acknowledges whatever
 /// it reads, but queues only 16 events for its application and drops the rest.
 const BURST: usize = 8;
-const OCTET_TIME: Duration = Duration::from_micros(125);
 
 /// How far ahead of a timeslot its units are made. A late timer then leaves no gap, and yet the
 /// acknowledgements in them are fresh, and management can still overtake the traffic.

@@ -4,6 +4,9 @@
 
 use std::time::{Duration, Instant};
 
+/// An octet takes this long at 64 kbit/s.
+pub const OCTET_TIME: Duration = Duration::from_micros(125);
+
 /// A bit takes 15,625 ns. Reckoning with 0.8% more keeps a difference between the host's clock and
 /// the line's from building a queue.
 const BIT_TIME: Duration = Duration::from_nanos(15_750);

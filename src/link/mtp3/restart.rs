@@ -43,8 +43,8 @@ pub struct Restart {
     state: RestartState,
     /// Whether the neighbour has sent TRA, or traffic, since the set was last unavailable.
     pub neighbour_restarted: bool,
-    /// Once we have sent TRA: when T19 runs out.
-    announced: Option<Instant>,
+    /// When T19 runs out. It is set from when we have sent TRA, and outlasts the timer.
+    t19_expiry: Option<Instant>,
     /// How far into its restart the neighbour sent a TRA that ours has never followed, as happens
     /// when a proxy's links are withheld again. libss7 sends no other until it has had ours.
     unanswered: Option<Duration>,
@@ -74,14 +74,14 @@ impl Restart {
 
     /// Whether the neighbour has had our routes and our TRA, and is owed no others.
     pub fn is_announced(&self) -> bool {
-        self.announced.is_some()
+        self.t19_expiry.is_some()
     }
 
     /// Sends TRA. The caller has sent the state of the routes.
     pub fn announce(&mut self, members: &mut MemberLinks, now: Instant) {
         members.send(Management::RestartAllowed);
         self.unanswered = None;
-        self.announced = Some(now + members.settings.timers[MtpTimer::RepeatedRestart]);
+        self.t19_expiry = Some(now + members.settings.timers[MtpTimer::RepeatedRestart]);
     }
 
     /// An unexpected TRA means that the neighbour has restarted unseen, and waits for our routes
@@ -94,7 +94,7 @@ impl Restart {
             });
         }
         if std::mem::replace(&mut self.neighbour_restarted, true) {
-            self.announced.take_if(|t19| *t19 <= now);
+            self.t19_expiry.take_if(|expiry| *expiry <= now);
         }
     }
 
@@ -116,7 +116,7 @@ impl Restart {
 
     /// Notes that the set has no usable link.
     pub fn stop(&mut self, span: &Span) {
-        self.announced = None;
+        self.t19_expiry = None;
         self.enter(RestartState::Unavailable, span);
     }
 

@@ -4,10 +4,10 @@
 use std::collections::VecDeque;
 
 use super::*;
+use crate::link::level2::OCTET_TIME;
 use crate::link::{LineEvent, LineFault};
 
 const MESSAGES: u16 = 1500;
-const OCTET_TIME: Duration = Duration::from_micros(125);
 /// How many frames the driver takes before it refuses one.
 const DRIVER_BUFFERS: usize = 32;
 

@@ -1,4 +1,4 @@
-//! The gateway as the relay drives it.
+//! [`Gateway`], through which frames, the time and each new configuration enter the core.
 
 use std::mem;
 use std::time::Instant;
