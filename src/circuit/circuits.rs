@@ -66,6 +66,7 @@ impl Circuits {
         self.points.get(id.0)?.as_ref()
     }
 
+    /// Handles any message, by the fast path if that takes it.
     #[inline(always)]
     pub fn handle(&mut self, arrival: &Arrival, cx: &mut MessageContext) -> Fate {
         match self.relay_ordinary(arrival, cx) {

@@ -123,7 +123,7 @@ impl Stages<'_> {
         let Some(border) = &self.points[side].border else { return true };
         let UserMessage::Isup(iam) = message else { return false };
         let context = &self.context(border, direction, from, msu, message);
-        let Some(call) = border.screen.clean_call(iam, context) else { return false };
+        let Some(call) = border.screen.screen_usual_iam(iam, context) else { return false };
         self.call.borders[side] = call;
         true
     }

@@ -10,7 +10,8 @@ use super::report::Circuit;
 use crate::config::gateway::NeighbourId;
 use crate::wire::mtp3::{Cic, Label, PointCode};
 
-/// Circuits are provided for this many at a time, so that a small trunk group costs little.
+/// How many circuits one page of the index covers. A page is allocated when it is first needed, so
+/// that a small trunk group costs little.
 const PAGE: usize = 256;
 
 /// The point codes of a trunk group's two exchanges, by [`Side`].
@@ -72,7 +73,7 @@ impl CircuitEntry {
     /// Whether there is nothing to remember of the circuit but when it became idle.
     #[inline]
     pub fn is_blank(&self) -> bool {
-        // The machine has a call in hand whenever the slot holds or remembers anything of one.
+        // The slot's other fields need no test: they are in use only while the machine has a call.
         self.ledger.activity() == Activity::Idle
             && self.slot.caller.is_none()
             && self.slot.machine == Machine::default()
@@ -99,6 +100,7 @@ pub struct TrunkGroup {
     pub owners: [NeighbourId; 2],
     /// They are kept as the circuits change, so that a scrape visits none.
     pub counts: CircuitCounts,
+    /// The index from a CIC to its place in `entries`.
     pages: [Option<Box<[EntryPlace; PAGE]>>; Cic::COUNT / PAGE],
     entries: Vec<CircuitEntry>,
     /// The places in `entries` that no circuit has. Each of those entries is blank.

@@ -34,7 +34,8 @@ pub enum Event<'a> {
 pub trait Observer {
     fn observe(&mut self, event: Event<'_>);
 
-    /// Takes an [`Event::Report`]. An observer that only counts most of them can spare the copy.
+    /// Takes an [`Event::Report`]. An observer that only counts most reports overrides this, to
+    /// avoid copying each into an event.
     fn observe_report(&mut self, peer: NeighbourId, report: &Report<'_>) {
         self.observe(Event::Report { peer, report: *report });
     }

@@ -197,7 +197,7 @@ impl MessageHandler {
         }
     }
 
-    /// Carries out the fate of any other message.
+    /// Gives any other message to its circuit, and carries out its fate.
     #[inline(never)]
     fn forward_in_full(&mut self, arrival: &Arrival, now: Instant, observer: &mut impl Observer) {
         let mut is_emergency = false;

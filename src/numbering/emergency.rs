@@ -58,10 +58,10 @@ impl EmergencyWatch {
     #[inline]
     pub fn of_packed(nature: Nature, signals: Signals) -> Self {
         let head = signals.head();
-        // Only ST has all four bits set.
+        // Only ST has all four bits set, so this leaves the lowest bit of each ST.
         let ends = head & head >> 1 & head >> 2 & head >> 3 & 0x1111_1111_1111_1111;
         let len = signals.len().min(ends.trailing_zeros() as usize / 4);
-        Self { head: head & first(len), len: len as u8, nature, has_ended: ends != 0 }
+        Self { head: head & mask_of_first(len), len: len as u8, nature, has_ended: ends != 0 }
     }
 
     pub fn extend(&mut self, signals: impl Iterator<Item = u8>) {
@@ -78,8 +78,9 @@ impl EmergencyWatch {
     /// Whether the first two signals already show that only a routing prefix could make this an
     /// emergency call.
     #[inline]
-    fn is_ordinary(&self) -> bool {
-        let begins_like = |code: &[u8]| self.head & first(2) == u64::from(code[1] << 4 | code[0]);
+    fn begins_like_no_emergency(&self) -> bool {
+        let begins_like =
+            |code: &[u8]| self.head & mask_of_first(2) == u64::from(code[1] << 4 | code[0]);
         self.len >= 2
             && !EMERGENCY_NUMBERS.iter().any(|code| begins_like(code))
             && !self.country_code().get(..2).is_some_and(begins_like)
@@ -105,7 +106,7 @@ impl EmergencyWatch {
         is_whole: bool,
     ) -> Emergency {
         let is_whole = is_whole || self.has_ended;
-        if self.is_ordinary() {
+        if self.begins_like_no_emergency() {
             let by_prefix = prefixes.map(|prefix| self.begins(prefix.signals(), is_whole));
             return by_prefix.max().unwrap_or_default();
         }
@@ -178,7 +179,7 @@ impl EmergencyWatch {
 
 /// The bits of a head that hold its first `count` signals.
 #[inline]
-fn first(count: usize) -> u64 {
+fn mask_of_first(count: usize) -> u64 {
     !u64::MAX.unbounded_shl(4 * count as u32)
 }
 

@@ -45,13 +45,14 @@ impl Telemetry {
         self.audit.configure(&self.subjects);
     }
 
-    /// Whether anybody follows the messages one by one.
+    /// Whether a trace or the tap needs even the routine events, which are otherwise only counted.
     #[inline(always)]
     fn is_followed(&self) -> bool {
         self.tap.is_some() || self.traces.has_readers()
     }
 
-    /// Gives an event that has been counted to all the others.
+    /// Gives an event that has been counted to the audit log, the call records, the traces and the
+    /// tap.
     #[inline(never)]
     fn pass_on(&mut self, event: Event) {
         self.audit.observe(&event, self.now);

@@ -63,7 +63,7 @@ impl Modes {
 
     /// Runs `rules`, and gives what is then known of the call if they have all found nothing.
     #[inline(always)]
-    pub fn find_nothing(
+    pub fn facts_if_no_hit(
         &self,
         context: &ScreeningContext,
         rules: impl FnOnce(&mut Judge) -> Option<()>,

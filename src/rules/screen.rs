@@ -106,9 +106,9 @@ impl Screen {
     /// What is known of a call, if its IAM is a usual one and breaks no rule. Any other has to be
     /// given to [`Self::isup`].
     #[inline(never)]
-    pub fn clean_call(&self, iam: &Message, context: &ScreeningContext) -> Option<CallFacts> {
+    pub fn screen_usual_iam(&self, iam: &Message, context: &ScreeningContext) -> Option<CallFacts> {
         let rules = |judge: &mut Judge| self.isup.usual_iam().screen(iam, &self.numbers, judge);
-        self.modes.find_nothing(context, rules)
+        self.modes.facts_if_no_hit(context, rules)
     }
 
     /// Screens an ISUP message. `call` is what earlier messages on its circuit have shown.

@@ -100,6 +100,7 @@ impl<'a> Signals<'a> {
 }
 
 fn character(signal: u8) -> char {
+    // The second mask shows the compiler that the character takes one octet in UTF-8.
     (b"0123456789ABCDEF"[usize::from(signal & 0xF)] & 0x7F).into()
 }
 

@@ -44,7 +44,7 @@ impl MessageKind {
     /// The [index](Self::index) of a message's kind.
     #[inline(always)]
     pub fn index_of(msu: &Msu, dialect: &Dialect) -> usize {
-        // Every message is counted twice, and this case folds to a look-up.
+        // This runs as each message comes and as it goes. For ISUP it compiles to a look-up.
         match MessageType::of(msu.payload) {
             Some(kind) if msu.service == ServiceIndicator::ISUP && is_named(&kind) => {
                 Self::Isup(Some(kind)).index()

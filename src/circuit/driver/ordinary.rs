@@ -1,9 +1,9 @@
-//! Relays the five messages of an ordinary ISUP call without a trial of the stages.
+//! Relays the five messages of an ordinary ISUP call without running the stages in full.
 //!
 //! A message is taken here only if its borders pass it as it is, and the machine
 //! [predicts](crate::circuit::machine::Machine::predict) it. Any other is left to
-//! [`CircuitDriver::receive`] with nothing changed. A property test checks that nobody can tell
-//! which way a message has taken.
+//! [`CircuitDriver::receive`] with only its arrival noted, which that does too. A property test
+//! checks that nobody can tell which way a message has taken.
 
 use super::actions::{CircuitDriver, Counting};
 use super::messages::TrialMemory;
@@ -42,7 +42,7 @@ impl CircuitDriver<'_, '_> {
         relayed.is_some()
     }
 
-    /// The same, for an IAM.
+    /// Handles an IAM, and says whether it begins an ordinary call. It then goes on as it came.
     #[inline(always)]
     pub fn relay_iam(&mut self, from: Side, msu: &Msu, iam: &UserMessage) -> bool {
         self.note_arrival(msu);

@@ -22,7 +22,7 @@ pub struct Claim {
     pub receiver: NeighbourId,
     pub label: Label,
     pub priority: DiscardPriority,
-    /// Room has been found for the message earlier, and is its own even if others have taken it.
+    /// Room was found for the message earlier, so it is queued even if others have taken that room.
     pub is_granted: bool,
 }
 

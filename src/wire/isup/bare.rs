@@ -29,7 +29,7 @@ impl BareMessage {
 
     #[inline(always)]
     fn read(circuit_octets: u16, kind: M, body: &[u8]) -> Option<(Cic, Self)> {
-        // The longest REL fits in a signal unit, so its length needs no other check.
+        // The longest REL, six octets and its cause, fits in a signal unit and needs no check.
         const { assert!(6 + u8::MAX as usize <= MAX_PAYLOAD) };
         let message = match (kind, body) {
             (M::ACM, &[first, second, 0]) => Self::AddressComplete([first, second]),

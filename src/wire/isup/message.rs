@@ -95,7 +95,8 @@ impl<'a> Message<'a> {
             let pointer = usize::from(*pointers.get(place).filter(|&&pointer| pointer != 0)?);
             area.get(place + pointer..).filter(|target| !target.is_empty())
         };
-        // How many octets follow the last part, and so are the next if there is no gap or overlap.
+        // How many octets follow the part last read. With no gap or overlap, the next part begins
+        // with the first of them.
         let mut left = area.len() - pointers.len();
         for place in 0..MAX_VARIABLE {
             let Some(&code) = layout.variable.get(place) else { break };

@@ -18,10 +18,11 @@ impl<'a> UsualData<'a> {
     /// `None`, and is for [`Message::parse`](super::Message::parse) to read or to find fault with.
     #[inline(always)]
     pub fn parse(frame: &'a [u8]) -> Option<Self> {
-        const TYPE: u32 = (VERSION as u32) << 24 | MessageType::DATA.0 as u32;
+        // The version, a reserved octet of 0, the class and the type.
+        const FIRST_WORD: u32 = (VERSION as u32) << 24 | MessageType::DATA.0 as u32;
         let mut rest = frame;
         let header = (take_word(&mut rest)?, take_word(&mut rest)? as usize);
-        if header != (TYPE, frame.len()) || frame.len() > MAX_FRAME {
+        if header != (FIRST_WORD, frame.len()) || frame.len() > MAX_FRAME {
             return None;
         }
         let (mut appearance, mut context, mut prefix) = (None, None, take_word(&mut rest)?);

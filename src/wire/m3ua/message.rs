@@ -35,6 +35,7 @@ impl CommonHeader {
 /// which [`is_padding`] tells from a message.
 #[inline]
 pub fn frame_len(stream: &[u8]) -> Result<Option<usize>, DecodeError> {
+    // A whole message or the padding before one is recognised without parsing the header.
     match *stream {
         [VERSION, _, _, _, 0, 0, high, low, ..] => {
             let length = usize::from(u16::from_be_bytes([high, low]));

@@ -25,7 +25,7 @@ fn assert_agreement(bench: &Bench, octets: &[u8]) -> bool {
     let Some(iam) = Message::parse(octets).ok().filter(|it| it.kind() == MessageType::IAM) else {
         return false;
     };
-    let Some(call) = bench.screen.clean_call(&iam, &bench.context) else { return false };
+    let Some(call) = bench.screen.screen_usual_iam(&iam, &bench.context) else { return false };
     let in_full = bench.screen.isup_in_full(&iam, &bench.context, CallFacts::default());
     assert!(in_full.hits.is_empty(), "{:?} in {octets:02x?}", in_full.hits);
     assert_eq!((in_full.verdict, in_full.call), (RuleVerdict::Pass, call), "{octets:02x?}");
