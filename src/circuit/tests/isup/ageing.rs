@@ -34,6 +34,18 @@ fn an_iam_that_a_link_may_have_lost_is_no_party_to_a_dual_seizure() {
 }
 
 #[test]
+fn a_loss_just_before_an_iam_does_not_put_it_in_doubt() {
+    for nanoseconds in [1, 999_999, 1_000_000] {
+        let mut rig = Rig::new("A", "");
+        rig.circuits.note_loss(PEER_ID, rig.now);
+        rig.now += std::time::Duration::from_nanos(nanoseconds);
+        rig.passes(Out, &ordinary());
+        // The peer's IAM loses the dual seizure, so a REL would clear the winner's call.
+        assert_eq!(rig.send(In, &closed()), [], "{nanoseconds} ns");
+    }
+}
+
+#[test]
 fn what_may_be_an_emergency_call_never_yields_to_a_stale_iam() {
     let mut rig = Rig::new("A", "");
     rig.passes(Out, &ordinary());
