@@ -209,9 +209,17 @@ impl Circuits {
     /// Takes new signalling points. Returns the old ones, and every trunk group that is not `kept`.
     pub fn reconfigure(
         &mut self,
-        points: Vec<Option<SignallingPoint>>,
+        mut points: Vec<Option<SignallingPoint>>,
         kept: &KeptTrunks,
     ) -> (Vec<Option<SignallingPoint>>, Vec<TrunkGroup>) {
+        // The IAMs that a loss has put in doubt stay so.
+        let owners =
+            kept.iter().flat_map(|(ends, &new)| self.trunks[ends].owners.into_iter().zip(new));
+        for (old, new) in owners {
+            if let (Some(old), Some(new)) = (&self.points[old.0], &mut points[new.0]) {
+                new.last_loss = old.last_loss;
+            }
+        }
         self.deadlines.retain(|(id, ..)| kept.contains_key(&id.ends));
         let ended = self
             .trunks

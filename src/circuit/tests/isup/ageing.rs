@@ -1,6 +1,7 @@
 //! A gateway that sees one direction only must not take what it last saw for a fact.
 
 use super::*;
+use crate::config::gateway::NeighbourId;
 
 #[test]
 fn a_call_whose_end_was_not_seen_is_forgotten() {
@@ -30,6 +31,18 @@ fn an_iam_that_a_link_may_have_lost_is_no_party_to_a_dual_seizure() {
     rig.passes(Out, &ordinary());
     rig.wait(2);
     rig.circuits.note_loss(PEER_ID, rig.now);
+    rig.answers(In, &closed(), &rel(29, ""));
+}
+
+#[test]
+fn a_reload_does_not_forget_a_loss() {
+    let mut rig = Rig::new("A", "");
+    let points = [0, 1].map(|id| rig.circuits.point(NeighbourId(id)).cloned()).to_vec();
+    rig.passes(Out, &ordinary());
+    rig.wait(2);
+    rig.circuits.note_loss(PEER_ID, rig.now);
+    let kept = rig.circuits.trunks.iter().map(|(&ends, trunk)| (ends, trunk.owners)).collect();
+    rig.circuits.reconfigure(points, &kept);
     rig.answers(In, &closed(), &rel(29, ""));
 }
 
