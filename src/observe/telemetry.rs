@@ -70,7 +70,8 @@ impl Telemetry {
 }
 
 impl Observer for Telemetry {
-    // Each caller has one kind of event, so inlining leaves only the few lines for that kind.
+    // Each caller has one kind of event, so inlining leaves only the few lines for that kind. A
+    // routine event is one that neither the audit log nor the call records take.
     #[inline(always)]
     fn observe(&mut self, event: Event) {
         self.counters.count(&event);

@@ -165,7 +165,11 @@ impl LinksRig {
 
     /// Returns whether the message came out as traffic.
     pub fn say(&mut self, from: ConnectionId, message: &str) -> bool {
-        self.links.handle_frame(from, &frame(message), self.now).is_some()
+        let frame = &frame(message);
+        let usual = self.links.handle_usual(from, frame, self.now);
+        let in_full = self.links.handle_frame(from, frame, self.now);
+        assert!(usual.is_none() || usual == in_full, "the fast path disagrees on {frame:02X?}");
+        in_full.is_some()
     }
 
     /// Empties a connection's outbox, and the backlog behind it.
@@ -223,6 +227,10 @@ impl LinksRig {
     ) -> Result<(), DropReason> {
         let payload = number.to_be_bytes();
         let msu = self.message(from, to, &payload);
+        // The gateway too tries the fast path first.
+        if self.links.send_at_once(self.id(to), &msu, self.now) {
+            return Ok(());
+        }
         self.links.send(self.id(from), self.id(to), &msu, priority, self.now)
     }
 
