@@ -6,6 +6,7 @@
 //! VARCO_SOAK_MESSAGES=100000000 cargo test --release --test daemon soak -- --nocapture
 //! ```
 
+mod history;
 mod traffic;
 
 use traffic::{TIMERS, Traffic};

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use varco::internal::lab::{Asps, POINT_CODES, SimulatedTrunk, Timing, isup, national};
 use varco::{Cic, Label, ServiceIndicator};
 
+use super::history::{History, Way};
 use crate::support::{self, Daemon, PATIENCE};
 
 const CIRCUITS: u16 = 1024;
@@ -43,6 +44,7 @@ pub struct Traffic {
     ticks: u16,
     /// How many of this tick's markers are still on their way.
     awaited: usize,
+    history: History,
 }
 
 impl Traffic {
@@ -55,6 +57,7 @@ impl Traffic {
             now: Instant::now(),
             ticks: 0,
             awaited: 0,
+            history: History::new(CIRCUITS),
         }
     }
 
@@ -76,6 +79,7 @@ impl Traffic {
     /// Stops waiting for what is in flight, because a fault may have lost it.
     pub fn give_up_markers(&mut self) {
         self.awaited = 0;
+        println!("a fault at tick {}", self.ticks);
     }
 
     /// Places calls until so many messages have arrived in all, and leaves some in flight.
@@ -102,7 +106,10 @@ impl Traffic {
     pub fn finish_calls(&mut self) {
         let started = Instant::now();
         while self.catch_up() > 0 || self.busy().is_some() {
-            assert!(started.elapsed() < PATIENCE, "stranded: {:?}", self.busy());
+            if started.elapsed() >= PATIENCE {
+                let cic = self.busy().expect("the signalling ends");
+                panic!("circuit {cic} is stranded after:\n{}", self.history.of(cic));
+            }
             self.tick();
         }
     }
@@ -114,9 +121,11 @@ impl Traffic {
         }
     }
 
+    /// The resets come first. A GRS may take another link than an IAM for one of its circuits, and
+    /// if it overtook that IAM it would strand the circuit with no gateway at all.
     fn call_for_a_tick(&mut self) {
-        (0..CALLS_PER_TICK).for_each(|_| self.trunk.place_call(self.now));
         self.trunk.reset_circuits(self.now);
+        (0..CALLS_PER_TICK).for_each(|_| self.trunk.place_call(self.now));
         self.tick();
     }
 
@@ -131,6 +140,7 @@ impl Traffic {
         let (marker, count) = (self.marker(), self.gateways.len());
         self.trunk.handle_timeout(self.now);
         self.trunk.transmit(|end, msu| {
+            self.history.note(self.ticks, end, Way::Sends, msu);
             self.gateways[(usize::from(msu.label.sls) + end) % count].1.send(end, msu);
         });
         for (_, asps) in &mut self.gateways {
@@ -167,6 +177,7 @@ impl Traffic {
                 } else if msu.payload[2] != marker[2] {
                     self.messages += 1;
                     self.arrived += 1;
+                    self.history.note(self.ticks, end, Way::Receives, msu);
                     self.trunk.handle_message(end, msu, self.now);
                 }
             });
