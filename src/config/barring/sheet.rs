@@ -251,8 +251,8 @@ impl SheetReader<'_> {
 fn delimiter_of(text: &str) -> char {
     let rows = text.lines().filter(|row| !is_comment(row)).take(SAMPLE_ROWS);
     let votes = rows.filter_map(|row| {
-        let quoted = row.strip_prefix('"').and_then(|rest| rest.find('"'));
-        let rest = &row[quoted.unwrap_or(0)..];
+        let quoted = row.strip_prefix('"').and_then(|cell| cell.split_once('"'));
+        let rest = quoted.map_or(row, |(_, after)| after);
         let rest = &rest[rest.find(DELIMITERS)?..];
         // A comma between digits is likely part of the number, if the row has another delimiter.
         let is_within = rest.strip_prefix(',').is_some_and(|it| it.starts_with(char::is_numeric));

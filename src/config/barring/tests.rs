@@ -71,6 +71,13 @@ proptest! {
 }
 
 #[test]
+fn the_delimiter_is_looked_for_after_the_whole_of_a_quoted_cell() {
+    for heading in ["Località", "Prefissi –", "Prefisso,"] {
+        holds(format!("\"{heading}\";Motivo\n899;frode\n"), &[("899", 2)]);
+    }
+}
+
+#[test]
 fn every_delimiter_line_end_and_encoding_gives_the_same_prefixes() {
     let sheet = "Frodi, giugno; 2026\n\nPrefisso|Motivo\n899|\"perché, sì;\nno\"\n|\n\n\"06 555\"|\n+39 335|x";
     let utf16 =
