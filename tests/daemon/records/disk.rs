@@ -15,16 +15,27 @@ fn a_full_disk_is_counted_and_logged_and_leaves_whole_lines_while_calls_go_on() 
     // The limit is in blocks of 512 bytes, and holds for the daemon's own log too.
     let daemon = setup(A, "").under("ulimit -f 16").start();
     let (mut home, mut acme) = daemon.attach_pair();
-    acme.calls(&mut home, 1);
-    expect_records::<1>(&daemon);
-    (0..59).for_each(|_| acme.calls(&mut home, 1));
+    let lost_of = |calls| {
+        eventually("every record to be written or lost", || {
+            let metrics = daemon.metrics();
+            let lost = metrics.sum("varco_call_records_lost_total", "reason=write-error");
+            (metrics.sum("varco_call_records_total", "") + lost == calls).then_some(lost)
+        })
+    };
+    // The calls come one at a time, because a small batch may fit where a large one has failed.
+    let is_lost = |&calls: &u64| {
+        acme.calls(&mut home, 1);
+        lost_of(calls) > 0
+    };
+    let first_lost = (1..60).find(is_lost).expect("the file fills");
     daemon.expect_log("cannot write call records");
-    daemon.expect_metric("varco_call_records_waiting", "", 0);
-    let lost = daemon.metrics().sum("varco_call_records_lost_total", "reason=write-error");
-    assert_eq!(records(&daemon).len() as u64 + lost, 60);
-    assert!(files(&daemon).iter().all(|file| fs::read(file).unwrap().ends_with(b"}\n")));
     let problem = "Call records are not being written: File too large";
     daemon.ask("status").expect(0, &["1 problem", problem], &[]);
+
+    (first_lost..60).for_each(|_| acme.calls(&mut home, 1));
+    let lost = lost_of(60);
+    assert_eq!(records(&daemon).len() as u64 + lost, 60);
+    assert!(files(&daemon).iter().all(|file| fs::read(file).unwrap().ends_with(b"}\n")));
 
     fs::remove_dir_all(daemon.setup.path("calls")).unwrap();
     acme.calls(&mut home, 1);
