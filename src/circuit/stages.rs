@@ -119,7 +119,7 @@ impl Stages<'_> {
         msu: &Msu,
         message: &UserMessage,
     ) -> bool {
-        let side = if direction == Direction::In { from } else { from.other() };
+        let side = border_side(from, direction);
         let Some(border) = &self.points[side].border else { return true };
         let UserMessage::Isup(iam) = message else { return false };
         let context = &self.context(border, direction, from, msu, message);
@@ -184,7 +184,7 @@ impl Stages<'_> {
         msu: &Msu,
         message: &UserMessage,
     ) -> Result<bool, Halt> {
-        let side = if direction == Direction::In { from } else { from.other() };
+        let side = border_side(from, direction);
         let context = self.context(border, direction, from, msu, message);
         let call = self.call.borders[side];
         let screening = match message {
@@ -327,4 +327,10 @@ fn refusal(cause: Cause, user_part: UserPart) -> Halt {
         UserPart::Tup => Location::BEYOND_INTERWORKING,
     };
     Halt::Refuse(Reason { cause, location })
+}
+
+/// The side whose border a message from side `from` crosses in this direction.
+#[inline(always)]
+fn border_side(from: Side, direction: Direction) -> Side {
+    if direction == Direction::In { from } else { from.other() }
 }

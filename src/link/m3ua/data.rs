@@ -1,7 +1,7 @@
 //! DATA messages in a queue (§3.3.1): written in place, and read back when they are rerouted.
 
 use crate::link::outbox::Outbox;
-use crate::wire::m3ua::{MAX_FRAME, Message, MessageType, Tag, UsualData};
+use crate::wire::m3ua::{Encoder, MAX_FRAME, Message, MessageType, Tag};
 use crate::wire::mtp3::Msu;
 
 /// The longest message of a user part: with the header, the label and three optional
@@ -19,13 +19,15 @@ pub struct DataOptions {
 /// Adds a DATA message to a queue.
 #[inline(always)]
 pub fn push_data(queue: &mut Outbox, stream: u16, msu: &Msu<'_>, options: DataOptions) {
-    let DataOptions { appearance, context, correlation } = options;
-    let data = UsualData { appearance, context, data: msu.into() };
     queue.push(
         stream,
         #[inline(always)]
         |out| {
-            data.write(out).numbers(Tag::CORRELATION_ID, correlation);
+            Encoder::new(out, MessageType::DATA)
+                .numbers(Tag::NETWORK_APPEARANCE, options.appearance)
+                .numbers(Tag::ROUTING_CONTEXT, options.context)
+                .protocol_data(&msu.into())
+                .numbers(Tag::CORRELATION_ID, options.correlation);
         },
     );
 }

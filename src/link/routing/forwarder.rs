@@ -79,7 +79,7 @@ impl Forwarder {
             return Err(DropReason::TooLong);
         }
         let hop = route.next_hop();
-        if load.takes_burst() && self.backlogs[hop.0].is_empty() && !route.sheds(claim.priority) {
+        if load.takes_burst() && !self.has_backlog(hop) && !route.sheds(claim.priority) {
             return route.transmit(stacks, msu, claim.priority, now);
         }
         if !claim.is_granted {

@@ -1,8 +1,8 @@
-//! Reading and writing a DATA message in one pass, laid out as §3.3.1 draws it.
+//! Reading a DATA message in one pass, where it is laid out as §3.3.1 draws it.
 
-use super::format::{MAX_FRAME, VERSION};
+use super::format::{MAX_FRAME, VERSION, word};
 use super::parameter::PREFIX_LEN;
-use super::{Encoder, MessageType, ProtocolData, Tag};
+use super::{MessageType, ProtocolData, Tag};
 
 /// The parameters of a DATA message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,27 +39,13 @@ impl<'a> UsualData<'a> {
         }
         Some(Self { appearance, context, data: ProtocolData::parse(value).ok()? })
     }
-
-    /// Appends the message to `out`. The encoder can add further parameters to it.
-    #[inline(always)]
-    pub fn write<'o>(&self, out: &'o mut Vec<u8>) -> Encoder<'o> {
-        let mut encoder = Encoder::new(out, MessageType::DATA);
-        if let Some(appearance) = self.appearance {
-            encoder.number(Tag::NETWORK_APPEARANCE, appearance);
-        }
-        if let Some(context) = self.context {
-            encoder.number(Tag::ROUTING_CONTEXT, context);
-        }
-        encoder.protocol_data(&self.data);
-        encoder
-    }
 }
 
 #[inline(always)]
 fn take_word(input: &mut &[u8]) -> Option<u32> {
-    let word;
-    (word, *input) = input.split_first_chunk()?;
-    Some(u32::from_be_bytes(*word))
+    let value;
+    (*input, value) = word(input).ok()?;
+    Some(value)
 }
 
 /// The tag and the length of a parameter that holds one 32-bit number.
